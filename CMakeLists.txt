@@ -1,0 +1,52 @@
+cmake_minimum_required(VERSION 3.25)
+project(cleave VERSION 0.1.0 LANGUAGES CXX)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+set(CMAKE_CXX_FLAGS_RELEASE "-O2 -g1 -DNDEBUG")
+
+find_program(CCACHE ccache)
+if(CCACHE)
+  set(CMAKE_CXX_COMPILER_LAUNCHER ${CCACHE})
+endif()
+find_program(LLD ld.lld)
+if(LLD)
+  add_link_options(-fuse-ld=lld)
+endif()
+
+find_package(Threads REQUIRED)
+find_package(OpenSSL 3 REQUIRED)
+find_package(fmt REQUIRED)
+find_package(spdlog REQUIRED)
+find_package(PkgConfig REQUIRED)
+
+# Partial designated initializers are how this code spells defaults.
+set(CLEAVE_WARNINGS -Wall -Wextra -Werror -Wno-missing-field-initializers)
+
+# One library per folder, made of every .cc file in it. The arguments after the name are those
+# of target_link_libraries.
+function(cleave_library name)
+  file(GLOB sources CONFIGURE_DEPENDS *.cc)
+  list(FILTER sources EXCLUDE REGEX "/main\\.cc$")
+  add_library(cleave_${name} STATIC ${sources})
+  target_include_directories(cleave_${name} PUBLIC ${PROJECT_SOURCE_DIR})
+  target_compile_options(cleave_${name} PRIVATE ${CLEAVE_WARNINGS})
+  target_link_libraries(cleave_${name} ${ARGN} PRIVATE fmt::fmt)
+endfunction()
+
+# Bottom up: a folder includes only those before it.
+foreach(folder
+    crypto grammar
+    rewriter/catalog rewriter/functions rewriter/algebra rewriter/binder rewriter/cost
+    rewriter/rules rewriter/emit
+    proxy/hs2 proxy/duck proxy/sites proxy/engine proxy/store proxy/server proxy/cli
+    tests)
+  if(EXISTS ${PROJECT_SOURCE_DIR}/${folder}/CMakeLists.txt)
+  add_subdirectory(${folder})
+  endif()
+endforeach()

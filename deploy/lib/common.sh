@@ -1,0 +1,43 @@
+# shellcheck shell=bash
+# Sourced by every script: where things are, and how to install what is missing.
+
+ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
+CACHE=${CLEAVE_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/cleave}
+export ROOT CACHE
+
+say() { printf '%s\n' "$*" >&2; }
+
+die() {
+  say "error: $*"
+  exit 1
+}
+
+# Installs those of the named Debian packages that are missing.
+need_packages() {
+  command -v dpkg-query >/dev/null || {
+    say "This is not Debian; assuming that the equivalents of these are installed: $*"
+    return
+  }
+  local missing=() package as_root=()
+  for package in "$@"; do
+    [[ $(dpkg-query -W -f '${Status}' "$package" 2>/dev/null) == *"ok installed" ]] ||
+      missing+=("$package")
+  done
+  ((${#missing[@]})) || return 0
+  if ((EUID != 0)); then
+    command -v sudo >/dev/null || die "run as root first: apt-get install ${missing[*]}"
+    as_root=(sudo)
+  fi
+  say "Installing ${missing[*]}"
+  "${as_root[@]}" apt-get update -qq >&2
+  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+    apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
+}
+
+# need_command COMMAND PACKAGE...: any installation of COMMAND will do, Debian's or not.
+need_command() {
+  command -v "$1" >/dev/null || need_packages "${@:2}"
+}
+
+# A short name for the contents of some files, so that a cache folder goes stale with them.
+fingerprint() { cat "$@" | sha256sum | cut -c1-12; }
