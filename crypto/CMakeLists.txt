@@ -1,0 +1,1 @@
+cleave_library(crypto PRIVATE OpenSSL::Crypto)

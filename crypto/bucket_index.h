@@ -1,0 +1,63 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "crypto/keyring.h"
+
+namespace cleave::crypto {
+
+// What the public site sees of an indexed value. Never negative.
+using BucketId = int32_t;
+// A value as bytes whose order is the values' order; nothing for a missing value.
+using IndexKey = std::optional<std::string_view>;
+
+enum class IndexKind : uint8_t { kRange, kHash };
+
+// Columns of one domain give equal values equal bucket ids.
+struct Domain {
+  std::string name;
+  int version = 1;
+  int key = 1;  // The keyring's root key.
+  IndexKind kind = IndexKind::kRange;
+  std::vector<std::string> cuts;  // Range: ascending; each starts a bucket.
+  int bits = 0;                   // Hash: the width of a tag.
+};
+
+// The keys k with low <= k < high. A missing end is open.
+struct RangeBucket {
+  BucketId id;
+  IndexKey low;
+  IndexKey high;
+};
+
+// Maps the values of one domain to bucket ids. Immutable, so thread-safe.
+class BucketIndex {
+ public:
+  static constexpr int kMostHashBits = 31;
+
+  BucketIndex(const Keyring& keyring, Domain domain);
+  BucketIndex(const BucketIndex&) = delete;  // ranges() points into the cuts.
+  BucketIndex& operator=(const BucketIndex&) = delete;
+
+  const Domain& domain() const { return domain_; }
+  std::vector<BucketId> Buckets(std::span<const IndexKey> keys) const;
+  BucketId Bucket(IndexKey key) const { return Buckets({&key, 1}).front(); }
+  // In key order, without the bucket that missing values have to themselves. Empty for a hash.
+  std::span<const RangeBucket> ranges() const { return ranges_; }
+
+ private:
+  Domain domain_;
+  Secret key_;
+  std::vector<RangeBucket> ranges_;
+  BucketId missing_range_ = 0;
+};
+
+// About log2(distinct) - 1, so that each tag stands for two to four values.
+int DefaultHashBits(uint64_t distinct_values);
+
+}  // namespace cleave::crypto

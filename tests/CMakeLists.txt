@@ -1,0 +1,17 @@
+find_package(GTest REQUIRED)
+find_package(benchmark REQUIRED)
+
+# One binary per folder of unit/. The arguments after the name are the libraries it tests.
+function(cleave_test name)
+  file(GLOB sources CONFIGURE_DEPENDS unit/${name}/*.cc)
+  add_executable(${name}_test ${sources})
+  target_compile_options(${name}_test PRIVATE ${CLEAVE_WARNINGS} -O0)
+  target_compile_definitions(${name}_test PRIVATE TESTS_DIR="${CMAKE_CURRENT_SOURCE_DIR}")
+  target_link_libraries(${name}_test PRIVATE ${ARGN} fmt::fmt GTest::gmock GTest::gtest_main)
+endfunction()
+
+cleave_test(crypto cleave_crypto OpenSSL::Crypto)
+
+add_executable(cipher_bench bench/cipher_bench.cc)
+target_compile_options(cipher_bench PRIVATE ${CLEAVE_WARNINGS})
+target_link_libraries(cipher_bench PRIVATE cleave_crypto OpenSSL::Crypto fmt::fmt benchmark::benchmark)
