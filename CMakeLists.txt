@@ -27,6 +27,10 @@ find_package(PkgConfig REQUIRED)
 
 # Partial designated initializers are how this code spells defaults.
 set(CLEAVE_WARNINGS -Wall -Wextra -Werror -Wno-missing-field-initializers)
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
+  # GCC 12 reports an overlap in any "text" + std::string at -O2 (its bug 105329).
+  list(APPEND CLEAVE_WARNINGS -Wno-restrict)
+endif()
 
 # One library per folder, made of every .cc file in it. The arguments after the name are those
 # of target_link_libraries.
@@ -38,6 +42,8 @@ function(cleave_library name)
   target_compile_options(cleave_${name} PRIVATE ${CLEAVE_WARNINGS})
   target_link_libraries(cleave_${name} ${ARGN} PRIVATE fmt::fmt)
 endfunction()
+
+add_custom_target(generated_code)
 
 # Bottom up: a folder includes only those before it.
 foreach(folder

@@ -18,6 +18,10 @@ using IndexKey = std::optional<std::string_view>;
 
 enum class IndexKind : uint8_t { kRange, kHash };
 
+inline std::string_view NameOf(IndexKind kind) {
+  return kind == IndexKind::kRange ? "range" : "hash";
+}
+
 // Columns of one domain give equal values equal bucket ids.
 struct Domain {
   std::string name;

@@ -16,6 +16,7 @@ class ByteStrings {
   size_t size() const { return offsets_.size() - 1; }
   std::string_view operator[](size_t i) const { return {&bytes_[offsets_[i]], length(i)}; }
   size_t length(size_t i) const { return offsets_[i + 1] - offsets_[i]; }
+  std::string_view joined() const { return {bytes_.data(), offsets_.back()}; }
   char* data(size_t i) { return &bytes_[offsets_[i]]; }
 
   void Append(std::string_view value) {

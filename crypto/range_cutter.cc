@@ -7,8 +7,11 @@ namespace cleave::crypto {
 RangeCutter::RangeCutter(uint64_t rows, std::optional<int> buckets)
     : least_rows_(buckets ? 1 : kDefaultLeastRows),
       rows_left_(rows),
-      buckets_left_(buckets ? *buckets
-                            : std::clamp(rows / kDefaultLeastRows, uint64_t{1}, kDefaultBuckets)) {}
+      buckets_left_(BucketsFor(rows, buckets)) {}
+
+uint64_t RangeCutter::BucketsFor(uint64_t rows, std::optional<int> buckets) {
+  return buckets ? *buckets : std::clamp(rows / kDefaultLeastRows, uint64_t{1}, kDefaultBuckets);
+}
 
 void RangeCutter::Add(std::string_view key, uint64_t count) {
   const uint64_t depth = std::max(least_rows_, rows_left_ / buckets_left_);

@@ -16,6 +16,8 @@ class RangeCutter {
   static constexpr uint64_t kDefaultLeastRows = 100;
 
   // Without `buckets`: kDefaultBuckets, or fewer so that each holds kDefaultLeastRows.
+  static uint64_t BucketsFor(uint64_t rows, std::optional<int> buckets);
+
   RangeCutter(uint64_t rows, std::optional<int> buckets);
 
   // Keys come in ascending order, each once, with counts that add up to `rows`.

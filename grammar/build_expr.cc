@@ -1,0 +1,245 @@
+#include <fmt/core.h>
+
+#include "grammar/ast_builder.h"
+#include "grammar/error.h"
+#include "grammar/parser.h"
+#include "grammar/text.h"
+
+namespace cleave {
+namespace {
+
+using ast::Expr;
+using Kind = ast::Expr::Kind;
+
+// Takes the arguments one by one, since an initializer list would copy whole subtrees.
+template <typename... Args>
+Expr Node(Kind kind, ast::Position position, std::string text, Args... args) {
+  Expr node{kind, position, std::move(text)};
+  (node.args.push_back(std::move(args)), ...);
+  return node;
+}
+
+template <typename... Args>
+Expr Operator(std::string name, Expr first, Args... rest) {
+  const ast::Position position = first.position;
+  return Node(Kind::kOperator, position, std::move(name), std::move(first), std::move(rest)...);
+}
+
+Expr NegatedIf(bool negated, Expr expr) {
+  return negated ? Operator("not", std::move(expr)) : std::move(expr);
+}
+
+void CheckChain(antlr4::ParserRuleContext* chain) {
+  if (chain->children.size() > 2 * kMostChainedOperators + 1) {
+    throw Unsupported(PositionOf(chain),
+                      fmt::format("a chain of over {} operators", kMostChainedOperators));
+  }
+}
+
+int DepthOf(const Expr& expr) {
+  int deepest = 0;
+  for (const Expr& arg : expr.args) deepest = std::max(deepest, DepthOf(arg));
+  return 1 + deepest;
+}
+
+// The rule's tokens in lower case, with spaces between them.
+std::string Spelling(antlr4::ParserRuleContext* rule) {
+  std::string text;
+  for (auto* child : rule->children) text += (text.empty() ? "" : " ") + child->getText();
+  return LowerAscii(text);
+}
+
+Expr BuildInterval(antlr4::Token* amount, Syntax::UnitContext* unit) {
+  std::string name = Spelling(unit);
+  if (name.ends_with('s')) name.pop_back();
+  const std::string text =
+      amount->getType() == Syntax::STRING ? UnquoteString(amount->getText()) : amount->getText();
+  return Node(Kind::kInterval, PositionOf(amount), name,
+              Node(Kind::kString, PositionOf(amount), text));
+}
+
+// "when" takes condition and result pairs, "case" a subject before them. Both end with ELSE.
+Expr BuildCase(Syntax::CaseWhenContext* syntax) {
+  Expr node = Node(Kind::kOperator, PositionOf(syntax), syntax->subject ? "case" : "when");
+  if (syntax->subject) node.args.push_back(BuildExpr(syntax->subject));
+  for (auto* part : syntax->branches) node.args.push_back(BuildExpr(part));
+  node.args.push_back(syntax->otherwise ? BuildExpr(syntax->otherwise)
+                                        : Node(Kind::kNull, node.position, ""));
+  return node;
+}
+
+Expr BuildCall(Syntax::CallContext* call) {
+  Expr node = Node(Kind::kCall, PositionOf(call), UnquoteName(call->start->getText()));
+  if (call->star) node.args.push_back(Node(Kind::kStar, PositionOf(call->star), ""));
+  if (call->expressions()) node.args = BuildExprs(call->expressions());
+  node.distinct = call->DISTINCT() != nullptr;
+  return node;
+}
+
+std::optional<Expr> BuildLiteral(Syntax::PrimaryContext* syntax) {
+  const ast::Position at = PositionOf(syntax);
+  const auto word = [&] { return LowerAscii(syntax->start->getText()); };
+  if (dynamic_cast<Syntax::NumberContext*>(syntax)) return Node(Kind::kNumber, at, word());
+  if (dynamic_cast<Syntax::NullLiteralContext*>(syntax)) return Node(Kind::kNull, at, "");
+  if (dynamic_cast<Syntax::BooleanLiteralContext*>(syntax)) return Node(Kind::kBoolean, at, word());
+  if (auto* text = dynamic_cast<Syntax::TextContext*>(syntax)) {
+    std::string value;
+    for (auto* part : text->STRING()) value += UnquoteString(part->getText());
+    return Node(Kind::kString, at, value);
+  }
+  if (auto* typed = dynamic_cast<Syntax::TypedTextContext*>(syntax)) {
+    return Node(Kind::kTypedText, at, word(),
+                Node(Kind::kString, at, UnquoteString(typed->STRING()->getText())));
+  }
+  if (auto* interval = dynamic_cast<Syntax::IntervalContext*>(syntax)) {
+    return BuildInterval(
+        (interval->STRING() ? interval->STRING() : interval->NUMBER())->getSymbol(),
+        interval->unit());
+  }
+  if (auto* bare = dynamic_cast<Syntax::BareIntervalContext*>(syntax))
+    return BuildInterval(bare->start, bare->unit());
+  return std::nullopt;
+}
+
+Expr BuildPrimary(Syntax::PrimaryContext* syntax) {
+  const ast::Position at = PositionOf(syntax);
+  if (dynamic_cast<Syntax::ColumnContext*>(syntax))
+    return Node(Kind::kColumn, at, UnquoteName(syntax->getText()));
+  if (auto literal = BuildLiteral(syntax)) return std::move(*literal);
+  if (auto* cast = dynamic_cast<Syntax::CastContext*>(syntax)) {
+    return Node(Kind::kCast, at, Spelling(cast->typeName()), BuildExpr(cast->expression()));
+  }
+  if (auto* choice = dynamic_cast<Syntax::CaseWhenContext*>(syntax)) return BuildCase(choice);
+  if (auto* extract = dynamic_cast<Syntax::ExtractContext*>(syntax)) {
+    return Node(Kind::kCall, at, UnquoteName(extract->identifier()->getText()),
+                BuildExpr(extract->expression()));
+  }
+  if (auto* function = dynamic_cast<Syntax::FunctionCallContext*>(syntax)) {
+    if (function->OVER()) throw Unsupported(at, "window functions");
+    return BuildCall(function->call());
+  }
+  if (auto* parenthesized = dynamic_cast<Syntax::ParenthesizedContext*>(syntax)) {
+    std::vector<Expr> items = BuildExprs(parenthesized->expressions());
+    if (items.size() == 1) return std::move(items.front());
+    return {Kind::kCall, at, "struct", std::move(items)};
+  }
+  throw Unsupported(at, "sub-queries outside FROM");
+}
+
+Expr BuildUnary(Syntax::UnaryContext* syntax) {
+  if (syntax->op) {
+    const std::string symbol = syntax->op->getText();
+    const std::string name = symbol == "-" ? "negative" : symbol == "+" ? "positive" : symbol;
+    return Node(Kind::kOperator, PositionOf(syntax), name, BuildUnary(syntax->unary()));
+  }
+  CheckChain(syntax);
+  Expr expr = BuildPrimary(syntax->primary());
+  for (Syntax::AccessorContext* accessor : syntax->accessor()) {
+    expr = accessor->identifier()
+               ? Node(Kind::kField, PositionOf(syntax),
+                      UnquoteName(accessor->identifier()->getText()), std::move(expr))
+               : Operator("[]", std::move(expr), BuildExpr(accessor->expression()));
+  }
+  return expr;
+}
+
+int Precedence(std::string_view symbol) {
+  if (symbol == "|") return 0;
+  if (symbol == "&") return 1;
+  if (symbol == "||") return 2;
+  if (symbol == "+" || symbol == "-") return 3;
+  return symbol == "^" ? 5 : 4;
+}
+
+Expr BuildArithmetic(Syntax::ArithmeticContext* syntax) {
+  CheckChain(syntax);
+  std::vector<Expr> operands;
+  std::vector<std::string> waiting;
+  const auto reduce_down_to = [&](int precedence) {
+    for (; !waiting.empty() && Precedence(waiting.back()) >= precedence; waiting.pop_back()) {
+      Expr right = std::move(operands.back());
+      operands.pop_back();
+      operands.back() = Operator(waiting.back(), std::move(operands.back()), std::move(right));
+    }
+  };
+  const auto terms = syntax->unary();
+  operands.push_back(BuildUnary(terms[0]));
+  for (size_t i = 1; i < terms.size(); ++i) {
+    const std::string symbol = LowerAscii(syntax->ops[i - 1]->getText());
+    reduce_down_to(Precedence(symbol));
+    waiting.push_back(symbol);
+    operands.push_back(BuildUnary(terms[i]));
+  }
+  reduce_down_to(0);
+  return std::move(operands.front());
+}
+
+Expr BuildComparison(Syntax::ComparisonContext* syntax) {
+  CheckChain(syntax);
+  Expr expr = BuildArithmetic(syntax->arithmetic());
+  for (Syntax::TestContext* test : syntax->test()) {
+    if (test->query()) throw Unsupported(PositionOf(test), "sub-queries outside FROM");
+    expr = Operator(LowerAscii(test->op->getText()), std::move(expr));
+    for (auto* operand : test->arithmetic()) expr.args.push_back(BuildArithmetic(operand));
+    if (test->expressions()) {
+      for (Expr& item : BuildExprs(test->expressions())) expr.args.push_back(std::move(item));
+    }
+    expr = NegatedIf(test->NOT() != nullptr, std::move(expr));
+  }
+  return expr;
+}
+
+Expr BuildEquality(Syntax::EqualityContext* syntax) {
+  CheckChain(syntax);
+  const auto operands = syntax->comparison();
+  Expr expr = BuildComparison(operands[0]);
+  for (size_t i = 1; i < operands.size(); ++i) {
+    const std::string spelling = Spelling(syntax->equalityOperator(i - 1));
+    const std::string name = spelling.starts_with("is") ? "<=>"
+                             : spelling == "=="         ? "="
+                             : spelling == "!="         ? "<>"
+                                                        : spelling;
+    expr = NegatedIf(spelling == "is distinct from",
+                     Operator(name, std::move(expr), BuildComparison(operands[i])));
+  }
+  return expr;
+}
+
+Expr BuildNegation(Syntax::NegationContext* syntax) {
+  if (syntax->negation()) return Operator("not", BuildNegation(syntax->negation()));
+  Expr expr = BuildEquality(syntax->equality());
+  if (!syntax->truth) return expr;
+  return NegatedIf(syntax->NOT() != nullptr,
+                   Operator("is" + LowerAscii(syntax->truth->getText()), std::move(expr)));
+}
+
+template <typename Operand>
+Expr BuildConnective(const char* name, const std::vector<Operand*>& operands,
+                     Expr (*build)(Operand*)) {
+  if (operands.size() == 1) return build(operands[0]);
+  Expr node = Node(Kind::kOperator, PositionOf(operands[0]), name);
+  for (Operand* operand : operands) node.args.push_back(build(operand));
+  return node;
+}
+
+Expr BuildConjunction(Syntax::ConjunctionContext* syntax) {
+  return BuildConnective("and", syntax->negation(), BuildNegation);
+}
+
+}  // namespace
+
+Expr BuildExpr(Syntax::ExpressionContext* expression) {
+  Expr expr = BuildConnective("or", expression->conjunction(), BuildConjunction);
+  if (DepthOf(expr) > kMostExpressionDepth)
+    throw Unsupported(expr.position,
+                      fmt::format("an expression over {} levels deep", kMostExpressionDepth));
+  return expr;
+}
+
+std::vector<Expr> BuildExprs(Syntax::ExpressionsContext* expressions) {
+  std::vector<Expr> built;
+  for (auto* expression : expressions->expression()) built.push_back(BuildExpr(expression));
+  return built;
+}
+
+}  // namespace cleave

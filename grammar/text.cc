@@ -1,0 +1,125 @@
+#include "grammar/text.h"
+
+#include <algorithm>
+#include <charconv>
+#include <optional>
+
+namespace cleave {
+namespace {
+
+std::string ShiftLetters(std::string_view text, char from, char to) {
+  std::string shifted(text);
+  for (char& c : shifted) {
+    if (c >= from && c < from + 26) c = static_cast<char>(c - from + to);
+  }
+  return shifted;
+}
+
+std::optional<unsigned> FixedDigits(std::string_view text, size_t count, int base) {
+  unsigned value = 0;
+  if (text.size() < count) return std::nullopt;
+  const char* end = text.begin() + count;
+  if (std::from_chars(text.begin(), end, value, base).ptr != end) return std::nullopt;
+  return value;
+}
+
+std::optional<unsigned> TakeUtf16Escape(std::string_view& text) {
+  const auto unit = text.starts_with("\\u") ? FixedDigits(text.substr(2), 4, 16) : std::nullopt;
+  if (unit) text.remove_prefix(6);
+  return unit;
+}
+
+void AppendUtf8(std::string& out, unsigned point) {
+  if (point >= 0xd800 && point < 0xe000) point = '?';  // As Java encodes a lone surrogate.
+  const int extra = (point >= 0x80) + (point >= 0x800) + (point >= 0x10000);
+  const unsigned lead = extra == 0 ? 0 : 0xff80U >> extra;
+  out += static_cast<char>(lead | (point >> (6 * extra)));
+  for (int i = extra - 1; i >= 0; --i) out += static_cast<char>(0x80 | ((point >> (6 * i)) & 0x3f));
+}
+
+std::string_view SimpleEscape(std::string_view escape) {
+  switch (escape[1]) {
+    case '0':
+      return {"\0", 1};
+    case 'b':
+      return "\b";
+    case 'n':
+      return "\n";
+    case 'r':
+      return "\r";
+    case 't':
+      return "\t";
+    case 'Z':
+      return "\x1a";
+    case '%':
+    case '_':
+      return escape;  // Kept for LIKE.
+    default:
+      return escape.substr(1);
+  }
+}
+
+}  // namespace
+
+std::string LowerAscii(std::string_view text) { return ShiftLetters(text, 'A', 'a'); }
+std::string UpperAscii(std::string_view text) { return ShiftLetters(text, 'a', 'A'); }
+
+std::string_view Trim(std::string_view text) {
+  const auto blank = [](unsigned char c) { return c <= ' '; };
+  while (!text.empty() && blank(text.front())) text.remove_prefix(1);
+  while (!text.empty() && blank(text.back())) text.remove_suffix(1);
+  return text;
+}
+
+std::string ReplaceAll(std::string_view text, std::string_view from, std::string_view to) {
+  std::string replaced;
+  for (size_t at = text.find(from); at != std::string_view::npos; at = text.find(from)) {
+    replaced.append(text.substr(0, at)).append(to);
+    text.remove_prefix(at + from.size());
+  }
+  return replaced.append(text);
+}
+
+size_t CountCharacters(std::string_view utf8) {
+  return utf8.size() - std::count_if(utf8.begin(), utf8.end(), IsContinuationByte);
+}
+
+std::string_view FirstCharacters(std::string_view utf8, size_t count) {
+  for (size_t i = 0; i < utf8.size(); ++i) {
+    if (!IsContinuationByte(utf8[i]) && count-- == 0) return utf8.substr(0, i);
+  }
+  return utf8;
+}
+
+std::string UnquoteString(std::string_view literal) {
+  std::string_view rest = literal.substr(1, literal.size() - 2);
+  std::string value;
+  while (!rest.empty()) {
+    if (rest[0] != '\\' || rest.size() == 1) {
+      value += rest[0];
+      rest.remove_prefix(1);
+    } else if (auto point = TakeUtf16Escape(rest)) {
+      std::string_view after = rest;
+      const unsigned low = TakeUtf16Escape(after).value_or(0);
+      if (*point >> 10 == 0x36 && low >> 10 == 0x37) {
+        point = 0x10000 + ((*point & 0x3ff) << 10) + (low & 0x3ff);
+        rest = after;
+      }
+      AppendUtf8(value, *point);
+    } else if (const auto octal = FixedDigits(rest.substr(1), 3, 8); octal && *octal < 0x80) {
+      value += static_cast<char>(*octal);
+      rest.remove_prefix(4);
+    } else {
+      value += SimpleEscape(rest.substr(0, 2));
+      rest.remove_prefix(2);
+    }
+  }
+  return value;
+}
+
+std::string UnquoteName(std::string_view identifier) {
+  if (!identifier.starts_with('`')) return LowerAscii(identifier);
+  return LowerAscii(ReplaceAll(identifier.substr(1, identifier.size() - 2), "``", "`"));
+}
+
+}  // namespace cleave

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+namespace cleave {
+
+std::string LowerAscii(std::string_view text);
+std::string UpperAscii(std::string_view text);
+// Without the spaces and control characters at either end, as Java trims.
+std::string_view Trim(std::string_view text);
+std::string ReplaceAll(std::string_view text, std::string_view from, std::string_view to);
+
+inline bool IsContinuationByte(char byte) { return (byte & 0xc0) == 0x80; }
+size_t CountCharacters(std::string_view utf8);
+std::string_view FirstCharacters(std::string_view utf8, size_t count);
+
+// The value of a HiveQL string literal, given with its quotes.
+std::string UnquoteString(std::string_view literal);
+// A HiveQL identifier, in backticks or not, as the name that it stands for.
+std::string UnquoteName(std::string_view identifier);
+
+}  // namespace cleave
