@@ -1,0 +1,1 @@
+cleave_library(algebra PUBLIC cleave_functions)

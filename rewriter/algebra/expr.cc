@@ -1,0 +1,149 @@
+#include "rewriter/algebra/expr.h"
+
+#include <algorithm>
+
+#include "grammar/error.h"
+#include "rewriter/functions/coercion.h"
+
+namespace cleave {
+namespace {
+
+// BETWEEN and CASE repeat an operand, so nesting them could double the SQL at each level.
+constexpr size_t kMostNodes = 2'000'000;
+
+ExprPtr Make(Expr expr) {
+  expr.size = expr.depth = 1;
+  for (const ExprPtr& arg : expr.args) {
+    expr.size += arg->size;
+    expr.depth = std::max(expr.depth, 1 + arg->depth);
+  }
+  if (expr.size > kMostNodes)
+    throw Error("An expression is too large to plan. Simplify it.", "54001");
+  return std::make_shared<const Expr>(std::move(expr));
+}
+
+ExprPtr Connect(std::string_view name, bool neutral, const Exprs& operands) {
+  Exprs kept;
+  for (const ExprPtr& operand : operands) {
+    for (const ExprPtr& part : operand->Calls(name) ? operand->args : Exprs{operand}) {
+      if (!part->is_literal() || IsNull(part->value)) {
+        kept.push_back(part);
+      } else if (IsTrue(*part) != neutral) {
+        return part;
+      }
+    }
+  }
+  if (kept.empty()) return Truth(neutral);
+  return kept.size() == 1 ? kept.front() : Predicate(name, std::move(kept));
+}
+
+}  // namespace
+
+Signature Expr::signature() const {
+  Signature signature{{}, type};
+  for (const ExprPtr& arg : args) signature.parameters.push_back(arg->type);
+  return signature;
+}
+
+ExprPtr Ref(const Column& column) {
+  return Make({.kind = Expr::Kind::kColumn, .type = column.type, .column = column});
+}
+
+ExprPtr Literal(Value value, Type type) {
+  return Make({.kind = Expr::Kind::kLiteral, .type = type, .value = std::move(value)});
+}
+
+ExprPtr Truth(bool truth) { return Literal(Bool(truth), kBoolean); }
+
+ExprPtr Call(const Function& function, Type result, Exprs args) {
+  const bool constant =
+      std::all_of(args.begin(), args.end(), [](const ExprPtr& arg) { return arg->is_literal(); });
+  ExprPtr call = Make(
+      {.kind = Expr::Kind::kCall, .type = result, .function = &function, .args = std::move(args)});
+  return constant ? Literal(Evaluate(*call, {}), result) : call;
+}
+
+ExprPtr Predicate(std::string_view function, Exprs args) {
+  return Call(GetFunction(function), kBoolean, std::move(args));
+}
+
+ExprPtr CastTo(const ExprPtr& expr, Type type) {
+  if (expr->type == type) return expr;
+  return expr->type == kVoid ? Literal({}, type) : Call(GetFunction("cast"), type, {expr});
+}
+
+ExprPtr And(const Exprs& operands) { return Connect("and", true, operands); }
+ExprPtr Or(const Exprs& operands) { return Connect("or", false, operands); }
+ExprPtr Not(const ExprPtr& operand) {
+  return operand->Calls("not") ? operand->args[0] : Predicate("not", {operand});
+}
+
+ExprPtr InBuckets(const Column& bucket, std::vector<crypto::BucketId> ids) {
+  if (ids.empty()) return Truth(false);
+  std::sort(ids.begin(), ids.end());  // The order of a list must not show the order of buckets.
+  ids.erase(std::unique(ids.begin(), ids.end()), ids.end());
+  return Make({.kind = Expr::Kind::kInBuckets,
+               .type = kBoolean,
+               .args = {Ref(bucket)},
+               .buckets = std::move(ids)});
+}
+
+bool IsTrue(const Expr& expr) { return expr.is_literal() && IsTrue(expr.value); }
+
+bool Equal(const Expr& left, const Expr& right) {
+  return left.kind == right.kind && left.type == right.type && left.column.id == right.column.id &&
+         left.value.index() == right.value.index() &&
+         std::is_eq(Compare(left.value, right.value)) && left.function == right.function &&
+         left.buckets == right.buckets &&
+         std::equal(left.args.begin(), left.args.end(), right.args.begin(), right.args.end(),
+                    [](const ExprPtr& a, const ExprPtr& b) { return Equal(*a, *b); });
+}
+
+Exprs Conjuncts(const ExprPtr& predicate) {
+  if (predicate->Calls("and")) return predicate->args;
+  return IsTrue(*predicate) ? Exprs{} : Exprs{predicate};
+}
+
+void Walk(const Expr& expr, const std::function<void(const Expr&)>& visit) {
+  visit(expr);
+  for (const ExprPtr& arg : expr.args) Walk(*arg, visit);
+}
+
+ColumnSet ColumnsOf(const Expr& expr) {
+  ColumnSet columns;
+  Walk(expr, [&](const Expr& part) {
+    if (part.is_column()) columns.insert(part.column.id);
+  });
+  return columns;
+}
+
+bool UsesOnly(const Expr& expr, const ColumnSet& columns) {
+  if (expr.is_column()) return columns.contains(expr.column.id);
+  return std::all_of(expr.args.begin(), expr.args.end(),
+                     [&](const ExprPtr& arg) { return UsesOnly(*arg, columns); });
+}
+
+ExprPtr Substitute(const ExprPtr& expr, const std::map<ColumnId, ExprPtr>& replacements) {
+  if (expr->is_column() && replacements.contains(expr->column.id))
+    return replacements.at(expr->column.id);
+  if (expr->args.empty()) return expr;
+  Expr copy = *expr;
+  for (ExprPtr& arg : copy.args) arg = Substitute(arg, replacements);
+  return Make(std::move(copy));
+}
+
+ExprPtr WithoutLosslessCasts(ExprPtr expr) {
+  while (expr->Calls("cast") && IsLossless(expr->args[0]->type, expr->type)) expr = expr->args[0];
+  return expr;
+}
+
+Value Evaluate(const Expr& expr, const std::map<ColumnId, Value>& row) {
+  if (expr.is_literal()) return expr.value;
+  if (expr.is_column()) return row.at(expr.column.id);
+  std::vector<Value> values;
+  for (const ExprPtr& arg : expr.args) values.push_back(Evaluate(*arg, row));
+  if (expr.function) return Evaluate(*expr.function, expr.signature(), values);
+  return Bool(std::binary_search(expr.buckets.begin(), expr.buckets.end(), AsInt(values[0])));
+}
+
+}  // namespace cleave

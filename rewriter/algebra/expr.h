@@ -1,0 +1,92 @@
+#pragma once
+
+#include <functional>
+#include <map>
+#include <memory>
+#include <set>
+#include <string>
+#include <vector>
+
+#include "crypto/bucket_index.h"
+#include "rewriter/functions/function.h"
+
+namespace cleave {
+
+// Unique within a query, so moving a node renumbers nothing.
+using ColumnId = int;
+using ColumnSet = std::set<ColumnId>;
+
+struct Column {
+  ColumnId id = 0;
+  std::string name;  // For people only: it may be a client's text, so it is never sent to a site.
+  Type type;
+  int64_t distinct = 0;  // An estimate; 0 if unknown.
+};
+
+class ColumnFactory {
+ public:
+  Column Make(std::string name, Type type, int64_t distinct = 0) {
+    return {++last_, std::move(name), type, distinct};
+  }
+
+ private:
+  ColumnId last_ = 0;
+};
+
+struct Expr;
+using ExprPtr = std::shared_ptr<const Expr>;
+using Exprs = std::vector<ExprPtr>;
+
+// Immutable and fully typed: every conversion is a call of "cast". Make one with the functions
+// below.
+struct Expr {
+  enum class Kind : uint8_t {
+    kColumn,
+    kLiteral,
+    kCall,
+    kInBuckets,  // Whether its one argument is among `buckets`. Only Map makes these.
+  };
+
+  Kind kind;
+  Type type;
+  Column column;
+  Value value;
+  const Function* function = nullptr;
+  Exprs args;
+  std::vector<crypto::BucketId> buckets;
+  size_t size = 1;  // Of the tree with shared parts written out.
+  size_t depth = 1;
+
+  bool is_column() const { return kind == Kind::kColumn; }
+  bool is_literal() const { return kind == Kind::kLiteral; }
+  bool Calls(std::string_view name) const { return function != nullptr && function->name == name; }
+  Signature signature() const;
+};
+
+ExprPtr Ref(const Column& column);
+ExprPtr Literal(Value value, Type type);
+ExprPtr Truth(bool truth);
+// These fold constants.
+ExprPtr Call(const Function& function, Type result, Exprs args);
+ExprPtr Predicate(std::string_view function, Exprs args);
+ExprPtr CastTo(const ExprPtr& expr, Type type);
+ExprPtr And(const Exprs& operands);
+ExprPtr Or(const Exprs& operands);
+ExprPtr Not(const ExprPtr& operand);
+ExprPtr InBuckets(const Column& bucket, std::vector<crypto::BucketId> ids);
+
+bool IsTrue(const Expr& expr);
+bool Equal(const Expr& left, const Expr& right);
+Exprs Conjuncts(const ExprPtr& predicate);
+// Visits the expression and all of its parts.
+void Walk(const Expr& expr, const std::function<void(const Expr&)>& visit);
+ColumnSet ColumnsOf(const Expr& expr);
+bool UsesOnly(const Expr& expr, const ColumnSet& columns);
+// Does not fold, so no constant appears that was not there before.
+ExprPtr Substitute(const ExprPtr& expr, const std::map<ColumnId, ExprPtr>& replacements);
+// The expression under any casts that keep its values apart and in order.
+ExprPtr WithoutLosslessCasts(ExprPtr expr);
+// Requires a value for each of its columns.
+Value Evaluate(const Expr& expr, const std::map<ColumnId, Value>& row);
+
+}  // namespace cleave

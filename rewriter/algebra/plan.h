@@ -1,0 +1,136 @@
+#pragma once
+
+#include <optional>
+#include <variant>
+
+#include "grammar/ast.h"
+#include "rewriter/algebra/expr.h"
+#include "rewriter/catalog/fragment.h"
+
+namespace cleave {
+
+using ast::JoinKind;
+
+struct Plan;
+using PlanPtr = std::shared_ptr<const Plan>;
+
+// A table as the client sees it. Once a plan is split, only plain tables are read this way.
+struct Scan {
+  TablePtr table;
+  std::vector<std::pair<size_t, Column>> columns;  // By position in the table.
+};
+
+struct FragmentScan {
+  TablePtr table;
+  Side side;
+  std::vector<std::pair<FragmentColumn, Column>> columns;
+  std::vector<const Segment*> segments;  // Of `table`; never empty.
+};
+
+// One row of no columns, or no row of any.
+struct Constant {
+  std::vector<Column> columns;
+  bool has_row;
+};
+
+// Keeps the rows for which the predicate is TRUE.
+struct Filter {
+  ExprPtr predicate;
+};
+
+// An item that only passes a column on keeps that column's id.
+struct Project {
+  std::vector<std::pair<Column, ExprPtr>> items;
+};
+
+struct Join {
+  JoinKind kind;
+  ExprPtr condition;
+};
+
+struct AggregateCall {
+  Column output;
+  const AggregateFunction* function;
+  Exprs args;
+  bool distinct;
+};
+
+// With no keys, it gives one row even for no input.
+struct Aggregate {
+  std::vector<Column> keys;
+  std::vector<AggregateCall> calls;
+};
+
+struct SortKey {
+  Column column;
+  bool descending;
+  bool nulls_first;
+};
+
+struct Sort {
+  std::vector<SortKey> keys;
+};
+
+struct Limit {
+  int64_t count;
+  int64_t offset;
+};
+
+// Who runs a sub-query. Plain tables are read as the client, so that Hive's grants apply to them.
+enum class Source : uint8_t { kPublic, kPrivate, kClientSession };
+
+struct DecryptedColumn {
+  size_t position;  // In the table.
+  Column column;
+  std::optional<Column> bucket;  // Among the sub-query's outputs, if it has an index.
+};
+
+// A cell that comes back from the public site, and the columns wanted from it.
+struct SealedCell {
+  TablePtr table;
+  int group;
+  Column row_id;
+  Column cell;
+  std::vector<DecryptedColumn> columns;
+};
+
+// The boundary of the proxy: its input runs at a site, and its cells are decrypted on arrival.
+struct Fetch {
+  Source source;
+  std::vector<Column> passed;  // The input's columns that are kept as they come.
+  std::vector<SealedCell> cells;
+};
+
+// Immutable, so subtrees are shared and any thread may read one.
+struct Plan {
+  using Operator = std::variant<Scan, FragmentScan, Constant, Filter, Project, Join, Aggregate,
+                                Sort, Limit, Fetch>;
+
+  Operator op;
+  std::vector<PlanPtr> inputs;
+  std::vector<Column> outputs;
+
+  template <typename Op>
+  const Op* As() const {
+    return std::get_if<Op>(&op);
+  }
+  const PlanPtr& input() const { return inputs.front(); }
+  ColumnSet output_ids() const;
+};
+
+// Throws std::logic_error if the operator uses a column that its inputs do not give.
+PlanPtr MakePlan(Plan::Operator op, std::vector<PlanPtr> inputs = {});
+// Gives the input itself if there is nothing to check.
+PlanPtr MakeFilter(const Exprs& conjuncts, PlanPtr input);
+// A fetch that passes on all of the input's columns.
+PlanPtr MakeFetch(Source source, PlanPtr input, std::vector<SealedCell> cells = {});
+Project KeepColumns(const std::vector<Column>& columns);
+
+// The same operator over rewritten inputs.
+PlanPtr MapInputs(const PlanPtr& plan, const std::function<PlanPtr(const PlanPtr&)>& rewrite);
+// Every expression of this one node, with keys as column references.
+Exprs ExpressionsOf(const Plan::Operator& op);
+// Visits inputs before the nodes that use them.
+void Walk(const Plan& plan, const std::function<void(const Plan&)>& visit);
+
+}  // namespace cleave

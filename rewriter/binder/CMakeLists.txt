@@ -1,0 +1,1 @@
+cleave_library(binder PUBLIC cleave_algebra)

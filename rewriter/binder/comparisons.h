@@ -1,0 +1,19 @@
+#pragma once
+
+#include <string_view>
+
+#include "grammar/ast.h"
+#include "rewriter/algebra/expr.h"
+
+// Hive types a comparison by its operands' forms as well as their types.
+namespace cleave {
+
+bool IsComparison(std::string_view name);
+
+ExprPtr BindComparison(std::string_view symbol, ExprPtr left, ExprPtr right, bool strict_types,
+                       ast::Position position);
+// The subject comes first among the operands.
+ExprPtr BindBetween(const Exprs& operands, ast::Position position);
+ExprPtr BindIn(const Exprs& operands, ast::Position position);
+
+}  // namespace cleave

@@ -1,0 +1,91 @@
+#include "rewriter/binder/scope.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "grammar/error.h"
+
+namespace cleave {
+namespace {
+
+std::string QualifierOf(const ast::Expr& reference) {
+  return reference.args.empty() ? "" : reference.args[0].text;
+}
+
+const NamedColumn& Usable(const NamedColumn& named, ast::Position position) {
+  if (named.column.type.is_supported()) return named;
+  throw Unsupported(position, fmt::format("queries that use a column of type {} (`{}`)",
+                                          named.column.type.ToString(), named.name));
+}
+
+}  // namespace
+
+Scope Scope::Merge(const Scope& left, const Scope& right, ast::Position position) {
+  Scope merged = left;
+  for (const NamedColumn& named : right.columns_) {
+    if (left.HasQualifier(named.qualifier)) {
+      throw SemanticError(HiveCode::kAmbiguousTableAlias, position,
+                          fmt::format("Ambiguous table alias '{}'", named.qualifier));
+    }
+    merged.columns_.push_back(named);
+  }
+  return merged;
+}
+
+bool Scope::IsReference(const ast::Expr& expr) {
+  using Kind = ast::Expr::Kind;
+  return expr.kind == Kind::kColumn ||
+         (expr.kind == Kind::kField && expr.args[0].kind == Kind::kColumn);
+}
+
+const NamedColumn* Scope::Find(const ast::Expr& reference) const {
+  const std::string qualifier = QualifierOf(reference);
+  const NamedColumn* found = nullptr;
+  for (const NamedColumn& named : columns_) {
+    if (named.name != reference.text || (!qualifier.empty() && named.qualifier != qualifier))
+      continue;
+    if (found && found->column.id != named.column.id) {
+      throw SemanticError(
+          HiveCode::kGeneric,
+          fmt::format("Column {} Found in more than One Tables/Subqueries", named.name));
+    }
+    found = &Usable(named, reference.position);
+  }
+  return found;
+}
+
+const NamedColumn& Scope::Get(const ast::Expr& reference) const {
+  if (const NamedColumn* found = Find(reference)) return *found;
+  const std::string qualifier = QualifierOf(reference);
+  if (HasQualifier(qualifier)) {
+    throw SemanticError(HiveCode::kInvalidField, reference.position,
+                        fmt::format("Invalid column reference '{}'", reference.text));
+  }
+  std::vector<std::string> names;
+  for (const NamedColumn& named : columns_) names.push_back(named.name);
+  throw SemanticError(
+      HiveCode::kInvalidColumn, reference.position,
+      fmt::format("Invalid table alias or column reference '{}': (possible column names are: {})",
+                  qualifier.empty() ? reference.text : qualifier, fmt::join(names, ", ")));
+}
+
+std::vector<NamedColumn> Scope::Expand(const ast::Expr& star) const {
+  std::vector<NamedColumn> found;
+  for (const NamedColumn& named : columns_) {
+    if (star.text.empty() || named.qualifier == star.text)
+      found.push_back(Usable(named, star.position));
+  }
+  if (found.empty()) {
+    throw SemanticError(HiveCode::kInvalidTableAlias, star.position,
+                        fmt::format("Invalid table alias '{}'", star.text));
+  }
+  return found;
+}
+
+bool Scope::HasQualifier(const std::string& qualifier) const {
+  return std::any_of(columns_.begin(), columns_.end(),
+                     [&](const NamedColumn& named) { return named.qualifier == qualifier; });
+}
+
+}  // namespace cleave

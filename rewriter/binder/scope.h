@@ -1,0 +1,39 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "grammar/ast.h"
+#include "rewriter/algebra/expr.h"
+
+namespace cleave {
+
+struct NamedColumn {
+  std::string qualifier;  // The table's alias, or empty.
+  std::string name;
+  Column column;
+};
+
+// The columns that an expression can name.
+class Scope {
+ public:
+  Scope() = default;
+  explicit Scope(std::vector<NamedColumn> columns) : columns_(std::move(columns)) {}
+
+  // Throws if both sides use one table alias.
+  static Scope Merge(const Scope& left, const Scope& right, ast::Position position);
+
+  // Whether the expression is `name` or `alias.name`, known or not.
+  static bool IsReference(const ast::Expr& expr);
+  // Null if the reference names nothing here. Throws if it is ambiguous.
+  const NamedColumn* Find(const ast::Expr& reference) const;
+  const NamedColumn& Get(const ast::Expr& reference) const;
+  std::vector<NamedColumn> Expand(const ast::Expr& star) const;
+
+ private:
+  bool HasQualifier(const std::string& qualifier) const;
+
+  std::vector<NamedColumn> columns_;
+};
+
+}  // namespace cleave

@@ -1,0 +1,1 @@
+cleave_library(catalog PUBLIC cleave_grammar cleave_crypto)

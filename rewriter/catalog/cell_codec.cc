@@ -1,0 +1,141 @@
+#include "rewriter/catalog/cell_codec.h"
+
+#include <algorithm>
+#include <bit>
+
+#include "rewriter/catalog/decimal.h"
+
+namespace cleave {
+namespace {
+
+// Zero for a type of variable length.
+size_t WidthOf(Type type) {
+  if (type.is_integer()) return type.integer_bits() / 8;
+  if (type.is_decimal()) {
+    size_t width = 1;
+    while (width < 16 && PowerOfTen(type.precision) >> (8 * width - 1) != 0) ++width;
+    return width;
+  }
+  switch (type.physical()) {
+    case Physical::kInt:
+      return type == kBoolean ? 1 : 4;
+    case Physical::kReal:
+      return type == kFloat ? 4 : 8;
+    case Physical::kWide:
+      return type == kIntervalDayTime ? 12 : 9;
+    case Physical::kBytes:
+      return 0;
+  }
+  return 0;
+}
+
+// 15 bytes are the most that SIV handles in three AES blocks.
+size_t SizeClass(size_t size) {
+  if (size < 16) return 15;
+  const size_t step = size <= 256 ? std::bit_ceil(size) : std::bit_floor(size) / 4;
+  return (size + step - 1) / step * step;
+}
+
+Int128 BitsOf(const Vector& column, size_t row) {
+  switch (column.type.physical()) {
+    case Physical::kInt:
+      return column.ints[row];
+    case Physical::kWide:
+      return column.wides[row];
+    default:
+      return column.type == kFloat ? std::bit_cast<int32_t>(static_cast<float>(column.reals[row]))
+                                   : std::bit_cast<int64_t>(column.reals[row]);
+  }
+}
+
+void AppendVariable(std::string& cell, std::string_view bytes) {
+  size_t length = bytes.size();
+  for (; length >= 0x80; length >>= 7) cell += static_cast<char>(length | 0x80);
+  cell += static_cast<char>(length);
+  cell += bytes;
+}
+
+bool TakeVariable(std::string_view& rest, Vector& column) {
+  size_t length = 0;
+  for (int shift = 0;; shift += 7) {
+    if (rest.empty() || shift > 28) return false;
+    const auto byte = static_cast<uint8_t>(rest.front());
+    rest.remove_prefix(1);
+    length |= size_t{byte & 0x7fU} << shift;
+    if (byte < 0x80) break;
+  }
+  if (length > rest.size()) return false;
+  column.bytes.Append(rest.substr(0, length));
+  rest.remove_prefix(length);
+  return true;
+}
+
+bool TakeFixed(std::string_view& rest, size_t width, Physical physical, Vector& column) {
+  if (rest.size() < width) return false;
+  Int128 bits = 0;
+  std::memcpy(&bits, rest.data(), sizeof bits);  // ByteStrings has slack for this.
+  const size_t spare = 128 - 8 * width;
+  bits = (bits << spare) >> spare;
+  rest.remove_prefix(width);
+  if (physical == Physical::kWide) {
+    column.wides.push_back(bits);
+  } else if (physical == Physical::kInt) {
+    column.ints.push_back(static_cast<int64_t>(bits));
+  } else {
+    column.reals.push_back(width == 4 ? std::bit_cast<float>(static_cast<int32_t>(bits))
+                                      : std::bit_cast<double>(static_cast<int64_t>(bits)));
+  }
+  return true;
+}
+
+}  // namespace
+
+crypto::ByteStrings EncodeCells(std::span<const Vector* const> columns) {
+  std::vector<size_t> widths;
+  for (const Vector* column : columns) widths.push_back(WidthOf(column->type));
+  const bool variable = std::count(widths.begin(), widths.end(), 0) > 0;
+
+  crypto::ByteStrings cells;
+  std::string cell;
+  for (size_t row = 0; row < columns.front()->size(); ++row) {
+    cell.assign((columns.size() + 7) / 8, '\0');
+    for (size_t i = 0; i < columns.size(); ++i) {
+      const Vector& column = *columns[i];
+      const bool null = column.nulls[row];
+      if (null) cell[i / 8] = static_cast<char>(cell[i / 8] | (1 << (i % 8)));
+      if (widths[i] == 0) {
+        AppendVariable(cell, null ? "" : column.bytes[row]);
+      } else {
+        const Int128 bits = null ? 0 : BitsOf(column, row);
+        cell.append(reinterpret_cast<const char*>(&bits), widths[i]);
+      }
+    }
+    if (variable) cell.resize(SizeClass(cell.size()));
+    cells.Append(cell);
+  }
+  return cells;
+}
+
+bool DecodeCells(const crypto::ByteStrings& cells, Batch& columns) {
+  const size_t flag_bytes = (columns.size() + 7) / 8;
+  std::vector<std::string_view> rests(cells.size());
+  for (size_t row = 0; row < cells.size(); ++row) {
+    if (cells.length(row) < flag_bytes) return false;
+    rests[row] = cells[row].substr(flag_bytes);
+  }
+  for (size_t i = 0; i < columns.size(); ++i) {
+    Vector& column = columns[i];
+    const size_t width = WidthOf(column.type);
+    const Physical physical = column.type.physical();
+    for (size_t row = 0; row < cells.size(); ++row) {
+      column.nulls.push_back((cells[row][i / 8] >> (i % 8)) & 1);
+      if (!(width == 0 ? TakeVariable(rests[row], column)
+                       : TakeFixed(rests[row], width, physical, column))) {
+        return false;
+      }
+    }
+  }
+  return true;
+}
+
+}  // namespace cleave

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <span>
+
+#include "rewriter/catalog/batch.h"
+
+// The plaintext of a cell, which holds one row's values of a group of columns (docs/formats.md).
+// Its length tells nothing of numbers or NULLs, and only a size class of strings.
+namespace cleave {
+
+crypto::ByteStrings EncodeCells(std::span<const Vector* const> columns);
+
+// Appends to `columns`, which give the types. False if a cell is not of this form.
+[[nodiscard]] bool DecodeCells(const crypto::ByteStrings& cells, Batch& columns);
+
+}  // namespace cleave

@@ -1,0 +1,52 @@
+#include "rewriter/catalog/fragment.h"
+
+#include <fmt/core.h>
+
+namespace cleave {
+namespace {
+
+// The user's name where every engine takes it as it is, and it cannot clash with ours.
+std::string ClearName(const std::string& name, size_t position) {
+  const bool plain =
+      !name.starts_with("cleave_") &&
+      name.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789_") == std::string::npos;
+  return plain ? name : fmt::format("cleave_c{}", position);
+}
+
+}  // namespace
+
+TableName FragmentName(const Table& table, Side side) {
+  constexpr size_t kMostOfName = 100;  // Hive 3 allows 128 characters.
+  const std::string readable = table.name.database + "_" + table.name.table;
+  return {std::string(side == Side::kPrivate ? kPrivateDatabase : kPublicDatabase),
+          readable.substr(0, kMostOfName) + "_" + table.generation};
+}
+
+std::vector<FragmentColumn> FragmentColumns(const Table& table, Side side) {
+  using Role = FragmentColumn::Role;
+  std::vector<FragmentColumn> stored{{Role::kRowId, 0, "cleave_row", kBigInt}};
+  const Placement clear = side == Side::kPrivate ? Placement::kPrivate : Placement::kPublic;
+  for (size_t i = 0; i < table.columns.size(); ++i) {
+    const TableColumn& column = table.columns[i];
+    if (column.placement == clear)
+      stored.push_back({Role::kClear, i, ClearName(column.name, i), column.type});
+  }
+  if (side == Side::kPrivate) return stored;
+  for (const auto& [group, members] : table.groups()) {
+    stored.push_back(
+        {Role::kCell, static_cast<size_t>(group), fmt::format("cleave_e{}", group), kBinary});
+    for (const size_t i : members) {
+      if (table.columns[i].index)
+        stored.push_back({Role::kBucket, i, fmt::format("cleave_b{}", i), kInt});
+    }
+  }
+  return stored;
+}
+
+Type StoredType(Type type) { return type.is_text() || type == kTimestamp ? kString : type; }
+
+TableName MarkerName(const TableName& table) {
+  return {"default", fmt::format("{}__{}{}", table.database, table.table, kMarkerSuffix)};
+}
+
+}  // namespace cleave

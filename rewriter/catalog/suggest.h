@@ -1,0 +1,12 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace cleave {
+
+// The sentence to follow "there is no such thing": the nearest choice, or else a list of them.
+std::string Suggest(std::string_view unknown, const std::vector<std::string>& choices);
+
+}  // namespace cleave

@@ -1,0 +1,75 @@
+#pragma once
+
+#include <compare>
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "crypto/bucket_index.h"
+#include "rewriter/catalog/batch.h"
+
+namespace cleave {
+
+struct TableName {
+  std::string database;
+  std::string table;
+
+  auto operator<=>(const TableName&) const = default;
+  std::string ToString() const { return database + "." + table; }
+};
+
+enum class Side : uint8_t { kPrivate, kPublic };
+enum class Placement : uint8_t { kPrivate, kPublic, kEncrypted };
+
+std::string_view NameOf(Side side);
+std::string_view NameOf(Placement placement);
+std::optional<Placement> PlacementNamed(std::string_view name);
+
+struct TableColumn {
+  std::string name;
+  Type type;
+  bool partition_key = false;  // In the table that it came from.
+  Placement placement = Placement::kPrivate;
+  int group = 0;                                     // Encrypted columns of a group share a cell.
+  std::shared_ptr<const crypto::BucketIndex> index;  // Only for encrypted columns.
+  int64_t distinct = 0;                              // An estimate; 0 if unknown.
+
+  // A sensitive partition key is stored like any other column, or segments would give it away.
+  bool cuts_segments() const { return partition_key && placement == Placement::kPublic; }
+};
+
+// An immutable run of rows, stored as one partition of each fragment.
+struct Segment {
+  uint64_t id = 0;  // Random.
+  int64_t first_row = 0;
+  int64_t rows = 0;
+  Row partition;                        // One value for each column that cuts_segments().
+  std::map<Side, std::string> digests;  // Keyed, of what each fragment holds.
+
+  std::string name() const;
+};
+
+// One snapshot of a table: either stored by Cleave in fragments, or a plain table of the private
+// Hive.
+struct Table {
+  TableName name;
+  std::vector<TableColumn> columns;
+  std::string generation;         // Random; empty for a plain table.
+  int key = 0;                    // The root key of its cells.
+  std::vector<Segment> segments;  // Ascending by first_row.
+  std::string kept_source;  // The table in kPrivateDatabase that this one was split from, if any.
+
+  bool is_plain() const { return generation.empty(); }
+  bool HasFragment(Side side) const;
+  int64_t rows() const;
+  std::vector<Field> fields() const;
+  // The positions of the columns in each cell, by group.
+  std::map<int, std::vector<size_t>> groups() const;
+  const Segment* SegmentOfRow(int64_t row_id) const;
+};
+
+using TablePtr = std::shared_ptr<const Table>;
+
+}  // namespace cleave

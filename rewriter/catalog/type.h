@@ -1,0 +1,107 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace cleave {
+
+// The numeric kinds stand in Hive's order of widening.
+enum class TypeKind : uint8_t {
+  kVoid,
+  kBoolean,
+  kTinyInt,
+  kSmallInt,
+  kInt,
+  kBigInt,
+  kDecimal,
+  kFloat,
+  kDouble,
+  kString,
+  kVarchar,
+  kChar,
+  kBinary,
+  kDate,
+  kTimestamp,
+  kTimestampLocalTz,
+  kIntervalYearMonth,
+  kIntervalDayTime,
+  kArray,
+  kMap,
+  kStruct,
+  kUnion,
+};
+
+// How a value is held in memory.
+enum class Physical : uint8_t {
+  kInt,    // Booleans, integers, days since 1970, months.
+  kReal,   // A FLOAT is held widened.
+  kWide,   // Unscaled decimals; nanoseconds, as Hive's years 0 to 9999 overflow 64 bits.
+  kBytes,  // A CHAR is held without its padding.
+};
+
+struct Type {
+  static constexpr int kMostDigits = 38;
+
+  TypeKind kind = TypeKind::kVoid;
+  int precision = 0;  // Of a DECIMAL; the length of a CHAR or VARCHAR.
+  int scale = 0;
+
+  static constexpr Type Decimal(int precision, int scale) {
+    return {TypeKind::kDecimal, precision, scale};
+  }
+  // Hive's spelling, in any case and spacing. The members of a complex type are dropped.
+  static std::optional<Type> Parse(std::string_view text);
+
+  bool operator==(const Type&) const = default;
+  std::string ToString() const;
+  Physical physical() const;
+
+  bool is_integer() const { return kind >= TypeKind::kTinyInt && kind <= TypeKind::kBigInt; }
+  bool is_decimal() const { return kind == TypeKind::kDecimal; }
+  bool is_floating() const { return kind == TypeKind::kFloat || kind == TypeKind::kDouble; }
+  bool is_numeric() const { return kind >= TypeKind::kTinyInt && kind <= TypeKind::kDouble; }
+  bool is_text() const { return kind >= TypeKind::kString && kind <= TypeKind::kChar; }
+  bool is_datetime() const { return kind == TypeKind::kDate || kind == TypeKind::kTimestamp; }
+  // Whether Cleave can store such values and compute with them exactly as Hive does.
+  bool is_supported() const {
+    return kind < TypeKind::kArray && kind != TypeKind::kTimestampLocalTz;
+  }
+  int integer_bits() const {
+    return 8 << (static_cast<int>(kind) - static_cast<int>(TypeKind::kTinyInt));
+  }
+};
+
+constexpr Type kVoid{TypeKind::kVoid};
+constexpr Type kBoolean{TypeKind::kBoolean};
+constexpr Type kTinyInt{TypeKind::kTinyInt};
+constexpr Type kSmallInt{TypeKind::kSmallInt};
+constexpr Type kInt{TypeKind::kInt};
+constexpr Type kBigInt{TypeKind::kBigInt};
+constexpr Type kFloat{TypeKind::kFloat};
+constexpr Type kDouble{TypeKind::kDouble};
+constexpr Type kString{TypeKind::kString};
+constexpr Type kBinary{TypeKind::kBinary};
+constexpr Type kDate{TypeKind::kDate};
+constexpr Type kTimestamp{TypeKind::kTimestamp};
+constexpr Type kIntervalYearMonth{TypeKind::kIntervalYearMonth};
+constexpr Type kIntervalDayTime{TypeKind::kIntervalDayTime};
+
+// A named column of a result or a file.
+struct Field {
+  std::string name;
+  Type type;
+};
+
+// Of fields, or of anything else that has a type.
+template <typename Typed>
+std::vector<Type> TypesOf(const std::vector<Typed>& columns) {
+  std::vector<Type> types;
+  types.reserve(columns.size());
+  for (const Typed& column : columns) types.push_back(column.type);
+  return types;
+}
+
+}  // namespace cleave

@@ -1,0 +1,1 @@
+cleave_library(functions PUBLIC cleave_catalog)

@@ -1,0 +1,211 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "rewriter/catalog/decimal.h"
+#include "rewriter/functions/builtins.h"
+#include "rewriter/functions/cast.h"
+#include "rewriter/functions/coercion.h"
+#include "rewriter/functions/duckdb_sql.h"
+
+namespace cleave {
+namespace {
+
+// The type of an exact result, which may be wider than any decimal can be.
+Type UnboundedResult(char symbol, Type left, Type right) {
+  const int left_whole = left.precision - left.scale;
+  const int right_whole = right.precision - right.scale;
+  const int scale = std::max(left.scale, right.scale);
+  switch (symbol) {
+    case '*':
+      return Type::Decimal(left.precision + right.precision + 1, left.scale + right.scale);
+    case '/': {
+      const int fraction = std::max(6, left.scale + right.precision + 1);
+      return Type::Decimal(left_whole + right.scale + fraction, fraction);
+    }
+    case '%':
+      return Type::Decimal(std::min(left_whole, right_whole) + scale, scale);
+    default:
+      return Type::Decimal(std::max(left_whole, right_whole) + scale + 1, scale);
+  }
+}
+
+// Gives up digits after the point, but not below six, to keep those before it.
+Type Bounded(Type type) {
+  const int excess = type.precision - Type::kMostDigits;
+  if (excess <= 0) return type;
+  return Type::Decimal(Type::kMostDigits, std::max(type.scale - excess, std::min(type.scale, 6)));
+}
+
+std::optional<Type> NumberType(Type type, Type other) {
+  if (type == kVoid) return other.is_integer() ? other : kDouble;
+  if (type.is_text()) return kDouble;
+  return type.is_numeric() ? std::optional(type) : std::nullopt;
+}
+
+std::optional<Signature> ResolveOperator(char symbol, Arguments arguments) {
+  if (arguments.size() != 2) return std::nullopt;
+  const auto left = NumberType(arguments[0].type, arguments[1].type);
+  const auto right = NumberType(arguments[1].type, arguments[0].type);
+  if (!left || !right) return std::nullopt;
+  Type wider = left->kind > right->kind ? *left : *right;
+  if (wider.is_decimal()) {
+    const Type a = AsDecimal(arguments[0]);
+    const Type b = AsDecimal(arguments[1]);
+    return Signature{{a, b}, Bounded(UnboundedResult(symbol, a, b))};
+  }
+  if (symbol == '/') wider = kDouble;
+  return Signature{{wider, wider}, wider};
+}
+
+Value ApplyToDecimals(char symbol, Decimal left, Decimal right, Type result) {
+  switch (symbol) {
+    case '+':
+      return Add(left, right, result);
+    case '-':
+      return Add(left, {-right.unscaled, right.scale}, result);
+    case '*':
+      return Multiply(left, right, result);
+    case '/':
+      return Divide(left, right, result);
+    default:
+      return Remainder(left, right, result);
+  }
+}
+
+template <typename Number>
+std::optional<Number> Apply(char symbol, Number left, Number right) {
+  if (symbol == '+') return left + right;
+  if (symbol == '-') return left - right;
+  if (symbol == '*') return left * right;
+  if (right == 0) return std::nullopt;
+  if (symbol == '/') return left / right;
+  if constexpr (std::is_floating_point_v<Number>) {
+    return std::fmod(left, right);
+  } else {
+    return left % right;
+  }
+}
+
+Value EvaluateOperator(char symbol, const Signature& signature, Values values) {
+  const Type result = signature.result;
+  if (result.is_decimal()) {
+    return ApplyToDecimals(symbol, {AsWide(values[0]), signature.parameters[0].scale},
+                           {AsWide(values[1]), signature.parameters[1].scale}, result);
+  }
+  if (result.is_integer()) {
+    const auto exact = Apply<Int128>(symbol, AsInt(values[0]), AsInt(values[1]));
+    return exact ? Value(Wrap(*exact, result)) : Value();
+  }
+  // Rounding a double's result to float gives the float result of these five operators.
+  const auto real = Apply(symbol, AsReal(values[0]), AsReal(values[1]));
+  return real ? CastValue(*real, kDouble, result) : Value();
+}
+
+std::string SpellForDuckDb(char symbol, const Signature& signature, SqlArguments sql) {
+  const Type result = signature.result;
+  if (symbol == '/' || symbol == '%') return "";
+  if (result.is_floating()) return fmt::format("({} {} {})", sql[0], symbol, sql[1]);
+  if (result.is_integer()) {
+    return DuckDbWrapped(fmt::format("CAST({} AS {}) {} {}", sql[0],
+                                     result == kBigInt ? "HUGEINT" : "BIGINT", symbol, sql[1]),
+                         result);
+  }
+  // Exact, and free of overflow, when the result's type lost no digit.
+  if (UnboundedResult(symbol, signature.parameters[0], signature.parameters[1]) != result)
+    return "";
+  const auto widened = [&](size_t i) {
+    return DuckDbCast(sql[i], symbol == '*'
+                                  ? Type::Decimal(result.precision, signature.parameters[i].scale)
+                                  : result);
+  };
+  return DuckDbCast(fmt::format("{} {} {}", widened(0), symbol, widened(1)), result);
+}
+
+Function Operator(char symbol) {
+  return {.name = {symbol},
+          .resolve = std::bind_front(ResolveOperator, symbol),
+          .evaluate = std::bind_front(EvaluateOperator, symbol),
+          .hive = Infix({symbol}),
+          .duckdb = std::bind_front(SpellForDuckDb, symbol)};
+}
+
+std::optional<Signature> ResolveSign(Arguments arguments) {
+  const auto type = arguments.size() == 1 ? NumberType(arguments[0].type, kVoid) : std::nullopt;
+  return type ? std::optional(Signature{{*type}, *type}) : std::nullopt;
+}
+
+Value Negate(const Signature& signature, Values values) {
+  if (signature.result.is_floating()) return -AsReal(values[0]);
+  if (signature.result.is_decimal()) return -AsWide(values[0]);
+  return Wrap(-Int128{AsInt(values[0])}, signature.result);
+}
+
+std::optional<Signature> ResolveAbs(Arguments arguments) {
+  auto signature = ResolveSign(arguments);
+  if (!signature) return std::nullopt;
+  Type type = signature->result;
+  if (type == kFloat) type = kDouble;
+  if (type.kind < TypeKind::kInt) type = kInt;
+  return Signature{{type}, type};
+}
+
+Value Abs(const Signature& signature, Values values) {
+  if (signature.result.is_floating()) return std::abs(AsReal(values[0]));
+  const bool negative =
+      signature.result.is_decimal() ? AsWide(values[0]) < 0 : AsInt(values[0]) < 0;
+  return negative ? Negate(signature, values) : values[0];
+}
+
+// The number of places decides a decimal's type, so it must be a constant.
+std::optional<Signature> ResolveRound(Arguments arguments) {
+  if (arguments.empty() || arguments.size() > 2) return std::nullopt;
+  auto signature = ResolveSign(arguments.first(1));
+  if (!signature) return std::nullopt;
+  int64_t places = 0;
+  if (arguments.size() == 2) {
+    const Argument& second = arguments[1];
+    if (second.type != kInt || !second.constant || IsNull(*second.constant)) return std::nullopt;
+    places = AsInt(*second.constant);
+    signature->parameters.push_back(kInt);
+  }
+  if (places < 0 || places > 16) return std::nullopt;
+  if (const Type input = signature->result; input.is_decimal()) {
+    const int scale = static_cast<int>(places);
+    const int whole = input.precision - input.scale + (scale < input.scale ? 1 : 0);
+    signature->result = Type::Decimal(std::min(whole + scale, Type::kMostDigits), scale);
+  }
+  return signature;
+}
+
+Value Round(const Signature& signature, Values values) {
+  const Type input = signature.parameters[0];
+  if (!input.is_floating()) return CastValue(values[0], input, signature.result);
+  // Half up, on the digits that a double prints as.
+  const Type decimal =
+      Type::Decimal(Type::kMostDigits, values.size() == 2 ? static_cast<int>(AsInt(values[1])) : 0);
+  const Value rounded = CastValue(values[0], kDouble, decimal);
+  return IsNull(rounded) ? values[0] : CastValue(rounded, decimal, input);
+}
+
+}  // namespace
+
+std::vector<Function> ArithmeticFunctions() {
+  return {
+      Operator('+'),
+      Operator('-'),
+      Operator('*'),
+      Operator('/'),
+      Operator('%'),
+      {.name = "div",
+       .resolve = Takes({kBigInt, kBigInt}, kBigInt),
+       .evaluate = std::bind_front(EvaluateOperator, '/'),
+       .hive = Infix("DIV")},
+      {.name = "negative", .resolve = ResolveSign, .evaluate = Negate, .hive = Pattern("(- {0})")},
+      {.name = "abs", .resolve = ResolveAbs, .evaluate = Abs},
+      {.name = "round", .resolve = ResolveRound, .evaluate = Round},
+  };
+}
+
+}  // namespace cleave

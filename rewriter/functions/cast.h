@@ -1,0 +1,14 @@
+#pragma once
+
+#include "rewriter/catalog/type.h"
+#include "rewriter/catalog/value.h"
+
+namespace cleave {
+
+bool CanCast(Type from, Type to);
+// Hive's CAST, which gives NULL rather than an error for a value that it cannot convert.
+Value CastValue(const Value& value, Type from, Type to);
+// Keeps the low bits, as Java's narrowing does.
+int64_t Wrap(Int128 number, Type type);
+
+}  // namespace cleave

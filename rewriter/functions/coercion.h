@@ -1,0 +1,21 @@
+#pragma once
+
+#include <optional>
+
+#include "rewriter/functions/function.h"
+
+// Hive's rules for bringing different types together.
+namespace cleave {
+
+// The decimal type that stands for an integer or decimal argument.
+Type AsDecimal(const Argument& argument);
+
+// The type of a choice between the arguments, as in CASE and COALESCE.
+std::optional<Type> CommonType(Arguments arguments);
+// The type in which two values are compared.
+std::optional<Type> ComparisonType(Type left, Type right);
+
+// Whether the cast keeps different values different and in their order.
+bool IsLossless(Type from, Type to);
+
+}  // namespace cleave

@@ -1,0 +1,79 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "rewriter/functions/builtins.h"
+#include "rewriter/functions/coercion.h"
+
+namespace cleave {
+namespace {
+
+// The arguments are pairs of condition and result, then the result for none of them.
+std::optional<Signature> ResolveWhen(Arguments arguments) {
+  if (arguments.size() < 3 || arguments.size() % 2 == 0) return std::nullopt;
+  std::vector<Argument> results;
+  for (size_t i = 0; i + 1 < arguments.size(); i += 2) {
+    if (arguments[i].type != kBoolean && arguments[i].type != kVoid) return std::nullopt;
+    results.push_back(arguments[i + 1]);
+  }
+  results.push_back(arguments.back());
+  const auto type = CommonType(results);
+  if (!type) return std::nullopt;
+  Signature signature{std::vector(arguments.size(), *type), *type};
+  for (size_t i = 0; i + 1 < arguments.size(); i += 2) signature.parameters[i] = kBoolean;
+  return signature;
+}
+
+Value When(const Signature&, Values values) {
+  for (size_t i = 0; i + 1 < values.size(); i += 2) {
+    if (IsTrue(values[i])) return values[i + 1];
+  }
+  return values.back();
+}
+
+std::string SpellWhen(const Signature&, SqlArguments sql) {
+  std::string text = "CASE";
+  for (size_t i = 0; i + 1 < sql.size(); i += 2)
+    text += fmt::format(" WHEN {} THEN {}", sql[i], sql[i + 1]);
+  return fmt::format("{} ELSE {} END", text, sql.back());
+}
+
+std::optional<Signature> ResolveCoalesce(Arguments arguments) {
+  const auto type = CommonType(arguments);
+  if (!type || arguments.empty()) return std::nullopt;
+  return Signature{std::vector(arguments.size(), *type), *type};
+}
+
+Value Coalesce(const Signature&, Values values) {
+  const auto found = std::find_if_not(values.begin(), values.end(), IsNull);
+  return found == values.end() ? Value() : *found;
+}
+
+}  // namespace
+
+std::vector<Function> ConditionalFunctions() {
+  return {
+      {.name = "when",
+       .resolve = ResolveWhen,
+       .evaluate = When,
+       .takes_nulls = true,
+       .hive = SpellWhen,
+       .duckdb = SpellWhen},
+      {.name = "if",
+       .resolve =
+           [](Arguments arguments) {
+             return arguments.size() == 3 ? ResolveWhen(arguments) : std::nullopt;
+           },
+       .evaluate = When,
+       .takes_nulls = true,
+       .hive = SpellWhen,
+       .duckdb = SpellWhen},
+      {.name = "coalesce",
+       .resolve = ResolveCoalesce,
+       .evaluate = Coalesce,
+       .takes_nulls = true,
+       .duckdb = CallOf("coalesce")},
+  };
+}
+
+}  // namespace cleave
