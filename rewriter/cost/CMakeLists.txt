@@ -1,0 +1,1 @@
+cleave_library(cost PUBLIC cleave_algebra)

@@ -1,0 +1,1 @@
+cleave_library(emit PUBLIC cleave_algebra)

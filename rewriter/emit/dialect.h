@@ -1,0 +1,39 @@
+#pragma once
+
+#include <string>
+
+#include "rewriter/algebra/plan.h"
+
+namespace cleave {
+
+// What differs between the engines' SQL.
+class Dialect {
+ public:
+  virtual ~Dialect() = default;
+
+  virtual std::string Name(std::string_view identifier) const = 0;
+  virtual std::string Literal(const Value& value, Type type) const = 0;
+  virtual std::string Call(const Function& function, const Signature& signature,
+                           SqlArguments arguments) const = 0;
+  // Given the plain call of an aggregate.
+  virtual std::string Aggregated(const AggregateCall& call, const std::string& sql) const = 0;
+  virtual std::string_view SemiJoin(bool anti) const = 0;
+
+  struct FragmentSource {
+    std::string from;
+    std::string condition;  // On the columns of `from`, unqualified; may be empty.
+  };
+  virtual FragmentSource Fragment(const TableName& fragment,
+                                  const std::vector<std::string>& segments) const = 0;
+
+  std::string QualifiedName(const TableName& name) const {
+    return Name(name.database) + "." + Name(name.table);
+  }
+  // From a fragment's StoredType to the column's own.
+  std::string FromStored(const std::string& sql, Type type) const;
+};
+
+const Dialect& HiveDialect();
+const Dialect& DuckDbDialect();
+
+}  // namespace cleave

@@ -1,0 +1,54 @@
+#include <fmt/format.h>
+
+#include "crypto/primitives.h"
+#include "grammar/text.h"
+#include "rewriter/catalog/value_text.h"
+#include "rewriter/emit/dialect.h"
+#include "rewriter/functions/duckdb_sql.h"
+
+namespace cleave {
+namespace {
+
+class DuckDb final : public Dialect {
+ public:
+  std::string Name(std::string_view identifier) const override {
+    return '"' + ReplaceAll(identifier, "\"", "\"\"") + '"';
+  }
+
+  std::string Literal(const Value& value, Type type) const override {
+    if (IsNull(value)) return DuckDbCast("NULL", type);
+    type = DuckDbCarrier(type);
+    const std::string text = ToText(value, type);
+    if (type == kString) return DuckDbString(text);
+    if (type == kBinary) return fmt::format("from_hex('{}')", crypto::ToHex(text));
+    if (type == kBoolean || (type == kInt && AsInt(value) != INT32_MIN)) return UpperAscii(text);
+    return DuckDbCast(DuckDbString(text), type);
+  }
+
+  std::string Call(const Function& function, const Signature& signature,
+                   SqlArguments arguments) const override {
+    return DuckDbCall(function, signature, arguments);
+  }
+
+  std::string Aggregated(const AggregateCall& call, const std::string& sql) const override {
+    return call.function->from_duckdb ? call.function->from_duckdb(sql, call.output.type) : sql;
+  }
+
+  std::string_view SemiJoin(bool anti) const override { return anti ? "ANTI JOIN" : "SEMI JOIN"; }
+
+  // The embedded site defines `fragment` as a table macro over its folder.
+  FragmentSource Fragment(const TableName& fragment,
+                          const std::vector<std::string>& segments) const override {
+    return {fmt::format("fragment({}, ['{}'])", DuckDbString(fragment.table),
+                        fmt::join(segments, "', '"))};
+  }
+};
+
+}  // namespace
+
+const Dialect& DuckDbDialect() {
+  static const DuckDb kDialect;
+  return kDialect;
+}
+
+}  // namespace cleave

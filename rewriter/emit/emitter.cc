@@ -1,0 +1,237 @@
+#include "rewriter/emit/emitter.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+namespace cleave {
+namespace {
+
+// The clauses of a SELECT in the order in which they take effect. An operator that needs an
+// earlier clause than the last one used starts a new SELECT around it.
+enum class Clause : uint8_t { kFrom, kWhere, kSelect, kOrderBy, kLimit };
+
+struct Select {
+  std::map<ColumnId, std::string> columns;
+  std::string from;
+  std::vector<std::string> where;
+  std::string tail;  // GROUP BY and later.
+  Clause last = Clause::kFrom;
+  bool joined = false;
+
+  ColumnSpeller speller() const {
+    return [this](const Column& column) { return columns.at(column.id); };
+  }
+};
+
+std::string Render(const Select& select, const std::vector<Column>& outputs, bool with_names) {
+  std::vector<std::string> items;
+  for (const Column& column : outputs) {
+    items.push_back(select.columns.at(column.id) + (with_names ? " AS " + SqlName(column) : ""));
+  }
+  if (items.empty()) items.emplace_back("TRUE AS c0");
+  std::string sql = fmt::format("SELECT {}", fmt::join(items, ", "));
+  if (!select.from.empty()) sql += " FROM " + select.from;
+  if (!select.where.empty()) sql += fmt::format(" WHERE {}", fmt::join(select.where, " AND "));
+  return sql + select.tail;
+}
+
+class Emitter {
+ public:
+  Emitter(const Dialect& dialect, const FetchedTable& fetched)
+      : dialect_(dialect), fetched_(fetched) {}
+
+  Select Emit(const Plan& plan) {
+    return std::visit([&](const auto& op) { return Emit(op, plan); }, plan.op);
+  }
+
+ private:
+  std::string NextAlias() { return fmt::format("t{}", ++aliases_); }
+
+  Select Named(const std::string& source, const std::vector<Column>& columns) {
+    const std::string alias = NextAlias();
+    Select select{.from = source + " " + alias};
+    for (const Column& column : columns) select.columns[column.id] = alias + "." + SqlName(column);
+    return select;
+  }
+
+  Select Wrap(const Select& select, const Plan& plan) {
+    return Named("(" + Render(select, plan.outputs, true) + ")", plan.outputs);
+  }
+
+  Select EmitUpTo(Clause clause, const Plan& plan) {
+    Select select = Emit(plan);
+    if (select.last > clause) return Wrap(select, plan);
+    return select;
+  }
+
+  std::vector<std::string> Conditions(const ExprPtr& predicate, const Select& over) const {
+    std::vector<std::string> conditions;
+    for (const ExprPtr& conjunct : Conjuncts(predicate))
+      conditions.push_back(EmitExpr(*conjunct, dialect_, over.speller()));
+    return conditions;
+  }
+
+  Select Emit(const Scan& scan, const Plan&) {
+    const std::string alias = NextAlias();
+    Select select{.from = dialect_.QualifiedName(scan.table->name) + " " + alias};
+    for (const auto& [position, column] : scan.columns) {
+      select.columns[column.id] = alias + "." + dialect_.Name(scan.table->columns[position].name);
+    }
+    return select;
+  }
+
+  Select Emit(const FragmentScan& scan, const Plan&) {
+    std::vector<std::string> segments;
+    for (const Segment* segment : scan.segments) segments.push_back(segment->name());
+    const auto [from, condition] =
+        dialect_.Fragment(FragmentName(*scan.table, scan.side), segments);
+    const std::string alias = NextAlias();
+    Select select{.from = from + " " + alias};
+    if (!condition.empty()) {
+      select.where = {alias + "." + condition};
+      select.last = Clause::kWhere;
+    }
+    for (const auto& [stored, column] : scan.columns) {
+      const bool ours = stored.role != FragmentColumn::Role::kClear;
+      select.columns[column.id] = dialect_.FromStored(
+          alias + "." + (ours ? stored.name : dialect_.Name(stored.name)), stored.type);
+    }
+    return select;
+  }
+
+  Select Emit(const Constant& constant, const Plan&) {
+    Select select{.last = Clause::kSelect};
+    for (const Column& column : constant.columns)
+      select.columns[column.id] = dialect_.Literal({}, column.type);
+    if (!constant.has_row) select.where = {"FALSE"};
+    return select;
+  }
+
+  Select Emit(const Fetch&, const Plan& plan) { return Named(fetched_(plan), plan.outputs); }
+
+  Select Emit(const Filter& filter, const Plan& plan) {
+    Select select = EmitUpTo(Clause::kWhere, *plan.input());
+    for (std::string& condition : Conditions(filter.predicate, select))
+      select.where.push_back(std::move(condition));
+    select.last = Clause::kWhere;
+    return select;
+  }
+
+  Select Emit(const Project& project, const Plan& plan) {
+    const bool computes = std::any_of(project.items.begin(), project.items.end(),
+                                      [](const auto& item) { return !item.second->is_column(); });
+    Select select = EmitUpTo(computes ? Clause::kWhere : Clause::kLimit, *plan.input());
+    for (const auto& [column, expr] : project.items)
+      select.columns[column.id] = EmitExpr(*expr, dialect_, select.speller());
+    if (computes) select.last = Clause::kSelect;
+    return select;
+  }
+
+  std::string_view Keyword(JoinKind kind) const {
+    switch (kind) {
+      case JoinKind::kInner:
+        return "JOIN";
+      case JoinKind::kLeft:
+        return "LEFT JOIN";
+      case JoinKind::kRight:
+        return "RIGHT JOIN";
+      case JoinKind::kFull:
+        return "FULL JOIN";
+      default:
+        return dialect_.SemiJoin(kind == JoinKind::kAnti);
+    }
+  }
+
+  // A side's WHERE may move above the join only if the join gives each of its rows as it is.
+  Select Emit(const Join& join, const Plan& plan) {
+    const bool pads_left = join.kind == JoinKind::kRight || join.kind == JoinKind::kFull;
+    Select select = EmitUpTo(pads_left ? Clause::kFrom : Clause::kWhere, *plan.inputs[0]);
+    Select right =
+        EmitUpTo(join.kind == JoinKind::kInner ? Clause::kWhere : Clause::kFrom, *plan.inputs[1]);
+    if (right.joined) right = Wrap(right, *plan.inputs[1]);
+    select.columns.merge(right.columns);
+    select.where.insert(select.where.end(), right.where.begin(), right.where.end());
+    const auto conditions = Conditions(join.condition, select);
+    select.from += fmt::format(" {} {} ON {}{}", Keyword(join.kind), right.from,
+                               fmt::join(conditions, " AND "), conditions.empty() ? "TRUE" : "");
+    select.last = std::max(select.last, right.last);
+    select.joined = true;
+    return select;
+  }
+
+  Select Emit(const Aggregate& aggregate, const Plan& plan) {
+    Select select = EmitUpTo(Clause::kWhere, *plan.input());
+    std::vector<std::string> keys;
+    for (const Column& key : aggregate.keys) keys.push_back(select.columns.at(key.id));
+    if (!keys.empty()) select.tail = fmt::format(" GROUP BY {}", fmt::join(keys, ", "));
+    for (const AggregateCall& call : aggregate.calls) {
+      select.columns[call.output.id] =
+          dialect_.Aggregated(call, EmitAggregate(call, dialect_, select.speller()));
+    }
+    select.last = Clause::kSelect;
+    return select;
+  }
+
+  Select Emit(const Sort& sort, const Plan& plan) {
+    Select select = EmitUpTo(Clause::kWhere, *plan.input());
+    select.tail += " ORDER BY " + EmitSortKeys(sort, select.speller());
+    select.last = Clause::kOrderBy;
+    return select;
+  }
+
+  Select Emit(const Limit& limit, const Plan& plan) {
+    Select select = EmitUpTo(Clause::kOrderBy, *plan.input());
+    select.tail += fmt::format(" LIMIT {}", limit.count);
+    if (limit.offset > 0) select.tail += fmt::format(" OFFSET {}", limit.offset);
+    select.last = Clause::kLimit;
+    return select;
+  }
+
+  const Dialect& dialect_;
+  const FetchedTable& fetched_;
+  int aliases_ = 0;
+};
+
+std::vector<std::string> EmitEach(const Exprs& exprs, const Dialect& dialect,
+                                  const ColumnSpeller& spell) {
+  std::vector<std::string> emitted;
+  for (const ExprPtr& expr : exprs) emitted.push_back(EmitExpr(*expr, dialect, spell));
+  return emitted;
+}
+
+}  // namespace
+
+std::string SqlName(const Column& column) { return fmt::format("c{}", column.id); }
+
+std::string EmitExpr(const Expr& expr, const Dialect& dialect, const ColumnSpeller& spell) {
+  if (expr.is_column()) return spell(expr.column);
+  if (expr.is_literal()) return dialect.Literal(expr.value, expr.type);
+  const std::vector<std::string> args = EmitEach(expr.args, dialect, spell);
+  if (expr.function) return dialect.Call(*expr.function, expr.signature(), args);
+  return fmt::format("({} IN ({}))", args[0], fmt::join(expr.buckets, ", "));
+}
+
+std::string EmitAggregate(const AggregateCall& call, const Dialect& dialect,
+                          const ColumnSpeller& spell) {
+  return fmt::format("{}({}{})", call.function->name,
+                     call.distinct       ? "DISTINCT "
+                     : call.args.empty() ? "*"
+                                         : "",
+                     fmt::join(EmitEach(call.args, dialect, spell), ", "));
+}
+
+std::string EmitSortKeys(const Sort& sort, const ColumnSpeller& spell) {
+  std::vector<std::string> keys;
+  for (const SortKey& key : sort.keys) {
+    keys.push_back(fmt::format("{}{} NULLS {}", spell(key.column), key.descending ? " DESC" : "",
+                               key.nulls_first ? "FIRST" : "LAST"));
+  }
+  return fmt::format("{}", fmt::join(keys, ", "));
+}
+
+std::string EmitSql(const Plan& plan, const Dialect& dialect, const FetchedTable& fetched) {
+  return Render(Emitter(dialect, fetched).Emit(plan), plan.outputs, false);
+}
+
+}  // namespace cleave

@@ -1,0 +1,91 @@
+#include "rewriter/emit/explain.h"
+
+#include <fmt/format.h>
+
+#include <array>
+
+#include "rewriter/emit/emitter.h"
+
+namespace cleave {
+namespace {
+
+std::string NameOf(const Column& column) { return column.name; }
+
+std::string Show(const ExprPtr& expr) {
+  std::vector<std::string> parts;
+  for (const ExprPtr& part : expr->Calls("and") ? expr->args : Exprs{expr}) {
+    const std::string text = EmitExpr(*part, HiveDialect(), NameOf);
+    parts.push_back(text.starts_with('(') && !expr->Calls("and") ? text.substr(1, text.size() - 2)
+                                                                 : text);
+  }
+  return fmt::format("{}", fmt::join(parts, " AND "));
+}
+
+std::string Describe(const Plan& plan) {
+  std::vector<std::string> parts;
+  if (const auto* filter = plan.As<Filter>()) return "filter " + Show(filter->predicate);
+  if (const auto* sort = plan.As<Sort>()) return "sort " + EmitSortKeys(*sort, NameOf);
+  if (const auto* limit = plan.As<Limit>()) {
+    return fmt::format("limit {}{}", limit->count,
+                       limit->offset > 0 ? fmt::format(" offset {}", limit->offset) : "");
+  }
+  if (const auto* join = plan.As<Join>()) {
+    constexpr std::array kKinds = {"", "left ", "right ", "full ", "semi ", "anti "};
+    return fmt::format("{}join on {}", kKinds.at(static_cast<size_t>(join->kind)),
+                       Show(join->condition));
+  }
+  if (const auto* project = plan.As<Project>()) {
+    for (const auto& [column, expr] : project->items) {
+      parts.push_back(expr->is_column() ? expr->column.name : Show(expr) + " AS " + column.name);
+    }
+    return fmt::format("project {}", fmt::join(parts, ", "));
+  }
+  if (const auto* aggregate = plan.As<Aggregate>()) {
+    for (const AggregateCall& call : aggregate->calls)
+      parts.push_back(" " + EmitAggregate(call, HiveDialect(), NameOf));
+    std::vector<std::string> keys;
+    for (const Column& key : aggregate->keys) keys.push_back(key.name);
+    return fmt::format("aggregate{}{}{}", fmt::join(parts, ","), keys.empty() ? "" : " by ",
+                       fmt::join(keys, ", "));
+  }
+  return std::get<Constant>(plan.op).has_row ? "one row" : "no rows";
+}
+
+struct Explainer {
+  void Add(const Plan& plan, std::string indent) {
+    const auto* fetch = plan.As<Fetch>();
+    if (!fetch) {
+      lines.push_back(indent + Describe(plan));
+      for (const PlanPtr& input : plan.inputs) Add(*input, indent + "  ");
+      return;
+    }
+    std::vector<std::string> decrypted;
+    for (const SealedCell& cell : fetch->cells) {
+      for (const DecryptedColumn& each : cell.columns) decrypted.push_back(each.column.name);
+    }
+    if (!decrypted.empty()) {
+      lines.push_back(fmt::format("{}decrypt {}", indent, fmt::join(decrypted, ", ")));
+      indent += "  ";
+    }
+    constexpr std::array kSources = {"public", "private", "private, in your session"};
+    lines.push_back(
+        fmt::format("{}{}: {}", indent, kSources.at(static_cast<size_t>(fetch->source)),
+                    EmitSql(*plan.input(),
+                            fetch->source == Source::kPublic ? public_dialect : private_dialect)));
+  }
+
+  const Dialect& private_dialect;
+  const Dialect& public_dialect;
+  std::vector<std::string> lines;
+};
+
+}  // namespace
+
+std::vector<std::string> Explain(const Plan& plan, const Dialect& private_dialect,
+                                 const Dialect& public_dialect) {
+  Explainer explainer{private_dialect, public_dialect};
+  explainer.Add(plan, "");
+  return explainer.lines;
+}
+
+}  // namespace cleave

@@ -1,0 +1,95 @@
+#include <fmt/format.h>
+
+#include <cmath>
+
+#include "crypto/primitives.h"
+#include "grammar/text.h"
+#include "rewriter/catalog/decimal.h"
+#include "rewriter/catalog/value_text.h"
+#include "rewriter/emit/dialect.h"
+
+namespace cleave {
+namespace {
+
+// Hive substitutes ${variables} and strips comments before it parses, and tracks quotes loosely
+// when it does. So whatever those steps react to is written as a code.
+std::string Quoted(std::string_view text) {
+  std::string quoted = "'";
+  for (const char c : text) {
+    const bool special = static_cast<unsigned char>(c) < ' ' ||
+                         std::string_view("'\"`\\$;").find(c) != std::string_view::npos;
+    quoted += special ? fmt::format("\\u{:04x}", static_cast<int>(c)) : std::string(1, c);
+  }
+  return quoted + "'";
+}
+
+std::string Cast(std::string_view sql, Type type) {
+  return fmt::format("CAST({} AS {})", sql, UpperAscii(type.ToString()));
+}
+
+class Hive final : public Dialect {
+ public:
+  std::string Name(std::string_view identifier) const override {
+    return "`" + ReplaceAll(identifier, "`", "``") + "`";
+  }
+
+  std::string Literal(const Value& value, Type type) const override {
+    const bool interval = type == kIntervalYearMonth || type == kIntervalDayTime;
+    if (IsNull(value)) return type == kVoid || interval ? "NULL" : Cast("NULL", type);
+    std::string text = type.is_text() ? AsBytes(value) : ToText(value, type);
+    switch (type.kind) {
+      case TypeKind::kBoolean:
+        return UpperAscii(text);
+      case TypeKind::kString:
+        return Quoted(text);
+      case TypeKind::kBinary:
+        return fmt::format("unhex('{}')", crypto::ToHex(text));
+      case TypeKind::kDate:
+        return "DATE " + Quoted(text);
+      case TypeKind::kTimestamp:
+        return "TIMESTAMP " + Quoted(text);
+      case TypeKind::kIntervalYearMonth:
+        return fmt::format("INTERVAL '{}' YEAR TO MONTH", text);
+      case TypeKind::kIntervalDayTime:
+        return fmt::format("INTERVAL '{}' DAY TO SECOND", text);
+      case TypeKind::kDecimal:
+        return NarrowestType({AsWide(value), type.scale}) == type ? text + "BD"
+                                                                  : Cast(text + "BD", type);
+      default:
+        break;
+    }
+    // A minus sign is an operator, so the least integers cannot be written as numbers.
+    if (type == kInt && AsInt(value) != INT32_MIN) return text;
+    if (type == kBigInt && AsInt(value) != INT64_MIN) return text + "L";
+    if (type == kDouble && std::isnormal(AsReal(value))) return text + "D";
+    return Cast(Quoted(text), type);
+  }
+
+  std::string Call(const Function& function, const Signature& signature,
+                   SqlArguments arguments) const override {
+    return function.hive(signature, arguments);
+  }
+
+  std::string Aggregated(const AggregateCall&, const std::string& sql) const override {
+    return sql;
+  }
+
+  std::string_view SemiJoin(bool anti) const override {
+    return anti ? "LEFT ANTI JOIN" : "LEFT SEMI JOIN";
+  }
+
+  FragmentSource Fragment(const TableName& fragment,
+                          const std::vector<std::string>& segments) const override {
+    return {QualifiedName(fragment),
+            fmt::format("{} IN ('{}')", kSegmentColumn, fmt::join(segments, "', '"))};
+  }
+};
+
+}  // namespace
+
+const Dialect& HiveDialect() {
+  static const Hive kDialect;
+  return kDialect;
+}
+
+}  // namespace cleave

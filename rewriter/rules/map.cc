@@ -1,0 +1,63 @@
+#include "rewriter/rules/map.h"
+
+#include "rewriter/catalog/index_key.h"
+
+namespace cleave {
+namespace {
+
+// NOT asks for the other truth, rather than negating a bucket condition, which would lose rows.
+Mapped MapAs(const ExprPtr& condition, bool truth, const MapContext& context) {
+  if (context.runs_as_it_is(*condition)) {
+    const ExprPtr exact = truth ? condition : Not(condition);
+    return {exact, exact};
+  }
+  if (condition->Calls("not")) return MapAs(condition->args[0], !truth, context);
+  if (condition->Calls("and") || condition->Calls("or")) {
+    Exprs maybe;
+    Exprs surely;
+    for (const ExprPtr& operand : condition->args) {
+      const Mapped part = MapAs(operand, truth, context);
+      maybe.push_back(part.maybe);
+      surely.push_back(part.surely);
+    }
+    const auto combine = condition->Calls("and") == truth ? And : Or;
+    return {combine(maybe), combine(surely)};
+  }
+  const ExprPtr atom =
+      condition->is_column() ? Predicate("=", {condition, Truth(true)}) : condition;
+  if (auto mapped = MapColumnAgainstConstants(*atom, truth, context)) return *mapped;
+  return MapColumnAgainstColumn(*atom, truth, context).value_or(Mapped{Truth(true), Truth(false)});
+}
+
+}  // namespace
+
+const IndexedColumn* MapContext::IndexOf(const ExprPtr& expr) const {
+  const ExprPtr bare = WithoutLosslessCasts(expr);
+  if (!bare->is_column() || KeyFamily(bare->type) != KeyFamily(expr->type)) return nullptr;
+  const auto found = indexes.find(bare->column.id);
+  return found == indexes.end() ? nullptr : &found->second;
+}
+
+std::map<ColumnId, IndexedColumn> IndexesOf(const std::vector<SealedCell>& cells) {
+  std::map<ColumnId, IndexedColumn> indexes;
+  for (const SealedCell& cell : cells) {
+    for (const auto& [position, column, bucket] : cell.columns) {
+      if (bucket) indexes[column.id] = {*bucket, cell.table->columns[position].index.get()};
+    }
+  }
+  return indexes;
+}
+
+std::optional<Accepted> AcceptedOrders(const Expr& atom) {
+  if (atom.Calls("=")) return Accepted{false, true, false};
+  if (atom.Calls("<>")) return Accepted{true, false, true};
+  if (atom.Calls("<") || atom.Calls("<=")) return Accepted{true, atom.Calls("<="), false};
+  if (atom.Calls(">") || atom.Calls(">=")) return Accepted{false, atom.Calls(">="), true};
+  return std::nullopt;
+}
+
+Mapped Map(const ExprPtr& condition, const MapContext& context) {
+  return MapAs(condition, true, context);
+}
+
+}  // namespace cleave

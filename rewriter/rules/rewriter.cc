@@ -1,0 +1,67 @@
+#include "rewriter/rules/rewriter.h"
+
+#include <algorithm>
+#include <array>
+#include <utility>
+
+#include "rewriter/rules/egress_check.h"
+#include "rewriter/rules/rules.h"
+
+namespace cleave {
+namespace {
+
+struct Rule {
+  const char* name;
+  PlanPtr (*apply)(const PlanPtr&, const RuleContext&);
+  bool optional = true;
+};
+
+constexpr Rule kPruneColumns{"PruneColumns", PruneColumns, false};
+constexpr Rule kPushFilters{"PushFilters", PushFilters};
+constexpr Rule kMapFilters{"MapFilters", MapFilters};
+
+constexpr std::array kSequence = {
+    kPruneColumns,
+    Rule{"ExpandScans", ExpandScans, false},
+    kPushFilters,
+    Rule{"PruneSegments", PruneSegments},
+    kMapFilters,  // Before the joins are chosen, so that their estimates see it.
+    Rule{"GatherJoins", GatherJoins},
+    kPushFilters,
+    kMapFilters,  // Again, for conditions between tables that now meet at the public site.
+    kPushFilters,
+    Rule{"ShipOperators", ShipOperators},
+    Rule{"ShipLimits", ShipLimits},
+    kPruneColumns,
+};
+
+}  // namespace
+
+std::vector<std::string> OptionalRules() {
+  std::vector<std::string> names;
+  for (const Rule& rule : kSequence) {
+    if (rule.optional && std::count(names.begin(), names.end(), rule.name) == 0)
+      names.emplace_back(rule.name);
+  }
+  return names;
+}
+
+SplitPlan Rewrite(const PlanPtr& query, ColumnFactory& columns, const RewriteOptions& options) {
+  const SensitiveConstants sensitive(*query);
+  const RuleContext context{columns, options, sensitive};
+  SplitPlan split{query};
+  for (const Rule& rule : kSequence) {
+    if (rule.optional && options.rules_off.contains(rule.name)) continue;
+    const PlanPtr before = std::exchange(split.plan, rule.apply(split.plan, context));
+    if (split.plan != before) split.fired.insert(rule.name);
+  }
+  const auto& outputs = split.plan->outputs;
+  if (!std::equal(outputs.begin(), outputs.end(), query->outputs.begin(), query->outputs.end(),
+                  [](const Column& a, const Column& b) { return a.id == b.id; })) {
+    split.plan = MakePlan(KeepColumns(query->outputs), {split.plan});
+  }
+  CheckEgress(*query, *split.plan);
+  return split;
+}
+
+}  // namespace cleave

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <set>
+#include <string>
+#include <vector>
+
+#include "rewriter/algebra/plan.h"
+
+namespace cleave {
+
+enum class BucketJoin : uint8_t { kAuto, kAlways, kNever };
+
+struct RewriteOptions {
+  BucketJoin bucket_join = BucketJoin::kAuto;
+  std::set<std::string> rules_off;
+};
+
+struct SplitPlan {
+  PlanPtr plan;                 // Every scan is under a Fetch. The outputs are the query's.
+  std::set<std::string> fired;  // The rules that changed it.
+};
+
+// The rules that may be switched off without changing any answer.
+std::vector<std::string> OptionalRules();
+
+// Divides a bound query between the sites and the proxy. The result has passed the egress check.
+SplitPlan Rewrite(const PlanPtr& query, ColumnFactory& columns, const RewriteOptions& options);
+
+}  // namespace cleave

@@ -1,0 +1,29 @@
+#pragma once
+
+#include "rewriter/rules/rewriter.h"
+#include "rewriter/rules/sensitive_constants.h"
+
+namespace cleave {
+
+struct RuleContext {
+  ColumnFactory& columns;
+  const RewriteOptions& options;
+  const SensitiveConstants& sensitive;
+
+  // Whether the source may be sent this expression, given that it has the columns.
+  bool MaySend(const Expr& expr, Source source) const {
+    return source != Source::kPublic || !sensitive.AppearIn(expr);
+  }
+};
+
+// Each takes a whole plan and gives one with the same rows. Each has a file of its own.
+PlanPtr PruneColumns(const PlanPtr& plan, const RuleContext& context);
+PlanPtr ExpandScans(const PlanPtr& plan, const RuleContext& context);
+PlanPtr PushFilters(const PlanPtr& plan, const RuleContext& context);
+PlanPtr PruneSegments(const PlanPtr& plan, const RuleContext& context);
+PlanPtr MapFilters(const PlanPtr& plan, const RuleContext& context);
+PlanPtr GatherJoins(const PlanPtr& plan, const RuleContext& context);
+PlanPtr ShipOperators(const PlanPtr& plan, const RuleContext& context);
+PlanPtr ShipLimits(const PlanPtr& plan, const RuleContext& context);
+
+}  // namespace cleave

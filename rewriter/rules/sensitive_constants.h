@@ -1,0 +1,23 @@
+#pragma once
+
+#include <set>
+#include <string>
+
+#include "rewriter/algebra/plan.h"
+
+namespace cleave {
+
+// The constants that a query compares with a private or encrypted column, or with a column that it
+// equates with one. They are known by value, wherever else they stand: in
+// `name = 'Ann' OR city = 'Ann'`, the second would give the first away.
+class SensitiveConstants {
+ public:
+  explicit SensitiveConstants(const Plan& bound_query);
+
+  bool AppearIn(const Expr& expr) const;
+
+ private:
+  std::set<std::string> spellings_;
+};
+
+}  // namespace cleave
