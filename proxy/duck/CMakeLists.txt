@@ -1,0 +1,11 @@
+find_library(DUCKDB_LIBRARY duckdb)
+find_path(DUCKDB_INCLUDE duckdb.h)
+if(NOT EXISTS "${DUCKDB_LIBRARY}" OR NOT EXISTS "${DUCKDB_INCLUDE}")
+  execute_process(COMMAND ${PROJECT_SOURCE_DIR}/deploy/fetch-duckdb OUTPUT_VARIABLE folder
+                  OUTPUT_STRIP_TRAILING_WHITESPACE COMMAND_ERROR_IS_FATAL ANY)
+  set(DUCKDB_LIBRARY ${folder}/libduckdb.so)
+  set(DUCKDB_INCLUDE ${folder})
+endif()
+
+cleave_library(duck PUBLIC cleave_functions PRIVATE ${DUCKDB_LIBRARY})
+target_include_directories(cleave_duck SYSTEM PRIVATE ${DUCKDB_INCLUDE})

@@ -1,0 +1,167 @@
+#include "proxy/duck/database.h"
+
+#include <fmt/format.h>
+
+#include <deque>
+#include <functional>
+
+#include "crypto/primitives.h"
+#include "grammar/error.h"
+#include "proxy/duck/vectors.h"
+#include "rewriter/functions/duckdb_sql.h"
+
+namespace cleave::duck {
+namespace {
+
+using Result = Owned<duckdb_result, duckdb_destroy_result>;
+
+void Check(duckdb_state state, const char* message) {
+  if (state != DuckDBSuccess) throw Error(message ? message : "DuckDB failed without a reason");
+}
+
+void ThrowIfFailed(Result& result) {
+  if (const char* message = duckdb_result_error(&result.raw)) throw Error(message);
+}
+
+}  // namespace
+
+struct Database::Handle : Owned<duckdb_database, duckdb_close> {};
+
+struct Connection::Handle {
+  void CheckStop() const {
+    if (stop.stop_requested()) throw Cancelled();
+  }
+
+  Owned<duckdb_connection, duckdb_disconnect> connection;
+  std::stop_token stop;
+  std::optional<std::stop_callback<std::function<void()>>> on_stop;
+  std::optional<Result> result;
+  std::vector<Type> types;
+};
+
+struct Appender::Handle : Owned<duckdb_appender, duckdb_appender_destroy> {
+  void Check(duckdb_state state) const {
+    duck::Check(state, state == DuckDBSuccess ? "" : duckdb_appender_error(raw));
+  }
+};
+
+Database::Database(const std::filesystem::path& scratch,
+                   const std::optional<std::vector<std::filesystem::path>>& folders)
+    : handle_(std::make_unique<Handle>()) {
+  Check(duckdb_open(nullptr, &handle_->raw), "DuckDB cannot start");
+  Connection setup(*this);
+  RegisterBridgeFunctions(setup.handle_->connection.raw);
+  const auto spill = scratch / ("spill-" + crypto::ToHex(crypto::RandomBytes(8)));
+  setup.Execute(fmt::format(
+      "SET autoinstall_known_extensions = false; SET autoload_known_extensions = false;"
+      "SET temp_directory = {}; SET temp_file_encryption = true; SET GLOBAL TimeZone = 'UTC';"
+      // A cached file could outlive a change that the provider made to it.
+      "SET enable_external_file_cache = false",
+      DuckDbString(spill.string())));
+  if (!folders) return;
+  std::vector<std::string> allowed;
+  for (const auto& folder : *folders) allowed.push_back(DuckDbString(folder.string()));
+  setup.Execute(
+      fmt::format("SET allowed_directories = [{}]; SET enable_external_access = false;"
+                  "SET lock_configuration = true",
+                  fmt::join(allowed, ", ")));
+}
+
+Database::~Database() = default;
+
+Connection::Connection(const Database& database, const std::stop_token& stop)
+    : handle_(std::make_unique<Handle>()) {
+  Check(duckdb_connect(database.handle_->raw, &handle_->connection.raw),
+        "DuckDB refused a connection");
+  handle_->stop = stop;
+  handle_->on_stop.emplace(stop, [raw = handle_->connection.raw] { duckdb_interrupt(raw); });
+}
+
+Connection::~Connection() = default;
+
+void Connection::Execute(const std::string& sql) {
+  handle_->result.reset();
+  Result result;
+  duckdb_query(handle_->connection.raw, sql.c_str(), &result.raw);
+  ThrowIfFailed(result);
+}
+
+void Connection::CreateTable(const std::string& name, const std::vector<Field>& fields) {
+  std::vector<std::string> columns;
+  for (const Field& field : fields)
+    columns.push_back(fmt::format("\"{}\" {}", field.name, DuckDbTypeName(field.type)));
+  Execute(fmt::format("CREATE OR REPLACE TABLE {} ({})", name, fmt::join(columns, ", ")));
+}
+
+void Connection::Start(const std::string& sql, std::vector<Type> types) {
+  handle_->types = std::move(types);
+  Result& result = handle_->result.emplace();
+  Owned<duckdb_prepared_statement, duckdb_destroy_prepare> statement;
+  const duckdb_state prepared =
+      duckdb_prepare(handle_->connection.raw, sql.c_str(), &statement.raw);
+  Check(prepared, duckdb_prepare_error(statement.raw));
+  Owned<duckdb_pending_result, duckdb_destroy_pending> pending;
+  const duckdb_state started = duckdb_pending_prepared_streaming(statement.raw, &pending.raw);
+  Check(started, duckdb_pending_error(pending.raw));
+  handle_->CheckStop();  // Starting a query forgets any earlier interrupt.
+  duckdb_execute_pending(pending.raw, &result.raw);
+  ThrowIfFailed(result);
+}
+
+std::optional<Batch> Connection::Next() {
+  handle_->CheckStop();
+  if (!handle_->result) return std::nullopt;
+  const Chunk chunk(duckdb_fetch_chunk(handle_->result->raw));
+  ThrowIfFailed(*handle_->result);
+  if (!chunk.raw) {
+    handle_->result.reset();
+    return std::nullopt;
+  }
+  Batch batch;
+  for (const Type type : handle_->types) {
+    batch.push_back(ReadVector(duckdb_data_chunk_get_vector(chunk.raw, batch.size()),
+                               duckdb_data_chunk_get_size(chunk.raw), type));
+  }
+  return batch;
+}
+
+void Connection::Query(const std::string& sql, std::vector<Type> types, const BatchSink& sink) {
+  Start(sql, std::move(types));
+  while (auto batch = Next()) sink(std::move(*batch));
+}
+
+std::vector<Row> Connection::Rows(const std::string& sql, std::vector<Type> types) {
+  std::vector<Row> rows;
+  Query(sql, std::move(types), [&](const Batch& batch) {
+    for (size_t row = 0; row < RowCount(batch); ++row) rows.push_back(RowAt(batch, row));
+  });
+  return rows;
+}
+
+Appender::Appender(Connection& connection, const std::string& table)
+    : handle_(std::make_unique<Handle>()) {
+  handle_->Check(duckdb_appender_create(connection.handle_->connection.raw, nullptr, table.c_str(),
+                                        &handle_->raw));
+}
+
+Appender::~Appender() = default;
+
+void Appender::Append(const Batch& batch) {
+  std::deque<LogicalType> owners;
+  std::vector<duckdb_logical_type> types;
+  for (const Vector& vector : batch)
+    types.push_back(owners.emplace_back(NewLogicalType(vector.type)).raw);
+  const size_t step = duckdb_vector_size();
+  for (size_t first = 0; first < RowCount(batch); first += step) {
+    const size_t rows = std::min(step, RowCount(batch) - first);
+    const Chunk chunk(duckdb_create_data_chunk(types.data(), types.size()));
+    for (size_t i = 0; i < batch.size(); ++i)
+      WriteVector(batch[i], first, rows, duckdb_data_chunk_get_vector(chunk.raw, i));
+    duckdb_data_chunk_set_size(chunk.raw, rows);
+    handle_->Check(duckdb_append_data_chunk(handle_->raw, chunk.raw));
+  }
+}
+
+void Appender::Finish() { handle_->Check(duckdb_appender_flush(handle_->raw)); }
+
+}  // namespace cleave::duck

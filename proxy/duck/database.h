@@ -1,0 +1,68 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <optional>
+#include <stop_token>
+#include <string>
+#include <vector>
+
+#include "rewriter/catalog/batch.h"
+
+// DuckDB in this process, in terms of our own types. Failures throw Error.
+namespace cleave::duck {
+
+// An in-memory database with Hive's functions. Thread-safe; must outlive its connections.
+class Database {
+ public:
+  // It spills, encrypted, to a folder of its own under `scratch`. Its SQL can reach files only
+  // under `folders`, or anywhere if that is not given.
+  Database(const std::filesystem::path& scratch,
+           const std::optional<std::vector<std::filesystem::path>>& folders);
+  ~Database();
+
+ private:
+  friend class Connection;
+  struct Handle;
+  std::unique_ptr<Handle> handle_;
+};
+
+// For one thread at a time, and one query at a time.
+class Connection {
+ public:
+  // A stop request interrupts whatever is running.
+  explicit Connection(const Database& database, const std::stop_token& stop = {});
+  ~Connection();
+
+  void Execute(const std::string& sql);
+  void CreateTable(const std::string& name, const std::vector<Field>& fields);
+
+  // Starts a query whose columns are the DuckDB carriers of `types`. It runs only as far ahead of
+  // Next as a small buffer allows.
+  void Start(const std::string& sql, std::vector<Type> types);
+  std::optional<Batch> Next();
+  void Query(const std::string& sql, std::vector<Type> types, const BatchSink& sink);
+  std::vector<Row> Rows(const std::string& sql, std::vector<Type> types);
+
+ private:
+  friend class Appender;
+  friend class Database;
+  struct Handle;
+  std::unique_ptr<Handle> handle_;
+};
+
+// Adds batches to a table. They are there after Finish.
+class Appender {
+ public:
+  Appender(Connection& connection, const std::string& table);
+  ~Appender();
+
+  void Append(const Batch& batch);
+  void Finish();
+
+ private:
+  struct Handle;
+  std::unique_ptr<Handle> handle_;
+};
+
+}  // namespace cleave::duck

@@ -1,0 +1,35 @@
+#pragma once
+
+// What this library's files share about DuckDB's C API.
+
+#include <duckdb.h>
+
+#include "rewriter/catalog/batch.h"
+
+namespace cleave::duck {
+
+// Owns one of the C API's handles.
+template <typename Raw, auto Destroy>
+struct Owned {
+  Owned() = default;
+  explicit Owned(Raw handle) : raw(handle) {}
+  Owned(const Owned&) = delete;
+  Owned& operator=(const Owned&) = delete;
+  ~Owned() { Destroy(&raw); }
+
+  Raw raw{};
+};
+
+using LogicalType = Owned<duckdb_logical_type, duckdb_destroy_logical_type>;
+using Chunk = Owned<duckdb_data_chunk, duckdb_destroy_data_chunk>;
+
+// The caller owns the result.
+duckdb_logical_type NewLogicalType(Type type);
+
+// Both throw std::logic_error if DuckDB's vector cannot carry the type.
+Vector ReadVector(duckdb_vector source, size_t rows, Type type);
+void WriteVector(const Vector& source, size_t first, size_t rows, duckdb_vector target);
+
+void RegisterBridgeFunctions(duckdb_connection connection);
+
+}  // namespace cleave::duck

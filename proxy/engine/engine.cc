@@ -1,0 +1,117 @@
+#include "proxy/engine/engine.h"
+
+#include <fmt/core.h>
+#include <spdlog/spdlog.h>
+
+#include <thread>
+
+#include "proxy/engine/decryptor.h"
+#include "rewriter/emit/emitter.h"
+
+namespace cleave {
+namespace {
+
+// The last step of a plan, and the tables of fetched rows that it reads.
+class FinishingCursor final : public Cursor {
+ public:
+  FinishingCursor(const duck::Database& database, const std::stop_token& stop)
+      : database_(database), connection_(std::in_place, database, stop) {}
+
+  ~FinishingCursor() override {
+    connection_.reset();
+    try {
+      for (const auto& entry : tables_)
+        duck::Connection(database_).Execute("DROP TABLE " + entry.second);
+    } catch (const std::exception& error) {
+      spdlog::warn("cannot free a query's rows: {}", error.what());
+    }
+  }
+
+  void AddTable(const Plan& fetch, const std::string& name) {
+    std::vector<Field> fields;
+    for (const Column& column : fetch.outputs) fields.push_back({SqlName(column), column.type});
+    connection_->CreateTable(name, fields);
+    tables_[&fetch] = name;
+  }
+
+  const std::map<const Plan*, std::string>& tables() const { return tables_; }
+
+  void Start(const Plan& plan) {
+    connection_->Start(
+        EmitSql(plan, DuckDbDialect(), [&](const Plan& fetch) { return tables_.at(&fetch); }),
+        TypesOf(plan.outputs));
+  }
+
+  std::optional<Batch> Next() override { return connection_->Next(); }
+
+ private:
+  const duck::Database& database_;
+  std::optional<duck::Connection> connection_;
+  std::map<const Plan*, std::string> tables_;
+};
+
+bool ComputesWithFloatingPoint(const Plan& subquery) {
+  bool found = false;
+  Walk(subquery, [&](const Plan& node) {
+    for (const ExprPtr& expr : ExpressionsOf(node.op)) {
+      if (node.As<Project>() && expr->is_column()) continue;
+      Walk(*expr, [&](const Expr& part) { found |= part.type.is_floating(); });
+    }
+  });
+  return found;
+}
+
+}  // namespace
+
+Engine::Engine(const Sites& sites, const crypto::Keyring& keyring,
+               const std::filesystem::path& scratch)
+    : sites_(sites), keyring_(keyring), database_(scratch, std::vector<std::filesystem::path>()) {}
+
+std::unique_ptr<Cursor> Engine::Run(const Plan& plan, QuerySource* client,
+                                    const std::stop_token& stop) {
+  auto cursor = std::make_unique<FinishingCursor>(database_, stop);
+  Walk(plan, [&](const Plan& node) {
+    if (node.As<Fetch>()) cursor->AddTable(node, fmt::format("fetched_{}", ++tables_));
+  });
+
+  // The first failure stops the other sub-queries, and is the one reported.
+  const std::stop_source abandon;
+  const std::stop_callback on_stop(stop, [&] { abandon.request_stop(); });
+  std::atomic_flag failed;
+  std::exception_ptr failure;
+  {
+    std::vector<std::jthread> loaders;
+    for (const auto& entry : cursor->tables()) {
+      loaders.emplace_back([&] {
+        try {
+          Load(*entry.first, entry.second, client, abandon.get_token());
+        } catch (...) {
+          if (!failed.test_and_set()) failure = std::current_exception();
+          abandon.request_stop();
+        }
+      });
+    }
+  }
+  if (failure) std::rethrow_exception(failure);
+  cursor->Start(plan);
+  return cursor;
+}
+
+void Engine::Load(const Plan& fetch, const std::string& table, QuerySource* client,
+                  const std::stop_token& stop) {
+  const Source source = std::get<Fetch>(fetch.op).source;
+  Site& site = sites_.at(source == Source::kPublic ? Side::kPublic : Side::kPrivate);
+  const Plan& input = *fetch.input();
+  const Subquery subquery{EmitSql(input, site.dialect()), TypesOf(input.outputs),
+                          ComputesWithFloatingPoint(input)};
+
+  Decryptor decryptor(fetch, keyring_);
+  duck::Connection connection(database_);
+  duck::Appender appender(connection, table);
+  (source == Source::kClientSession ? *client : site).Query(subquery, stop, [&](Batch batch) {
+    appender.Append(decryptor.Apply(std::move(batch)));
+  });
+  appender.Finish();
+}
+
+}  // namespace cleave

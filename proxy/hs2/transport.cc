@@ -1,0 +1,98 @@
+#include "proxy/hs2/transport.h"
+
+#include <algorithm>
+
+namespace cleave::hs2 {
+namespace {
+
+constexpr size_t kMostNegotiationBytes = size_t{64} << 10;
+
+bool IsSaslStatus(char byte) {
+  return byte >= static_cast<char>(SaslStatus::kStart) &&
+         byte <= static_cast<char>(SaslStatus::kComplete);
+}
+
+}  // namespace
+
+std::string EncodeFrame(std::string_view message) {
+  std::string frame;
+  frame.reserve(4 + message.size());
+  for (const int shift : {24, 16, 8, 0}) frame += static_cast<char>(message.size() >> shift);
+  return frame.append(message);
+}
+
+std::string EncodeNegotiation(SaslStatus status, std::string_view payload) {
+  return static_cast<char>(status) + EncodeFrame(payload);
+}
+
+std::string EncodePlainLogin(const Login& login) {
+  return '\0' + login.user + '\0' + login.password;
+}
+
+// The payload is "[identity NUL] user NUL password".
+std::optional<Login> DecodePlainLogin(std::string_view payload) {
+  const auto separators = std::count(payload.begin(), payload.end(), '\0');
+  if (separators < 1 || separators > 2) return std::nullopt;
+  if (separators == 2) payload.remove_prefix(payload.find('\0') + 1);
+  const size_t gap = payload.find('\0');
+  Login login{std::string(payload.substr(0, gap)), std::string(payload.substr(gap + 1))};
+  if (login.user.empty() || login.password.empty()) return std::nullopt;
+  return login;
+}
+
+Decoder::Event Decoder::Next() {
+  if (mode_ == Mode::kUnknown) {
+    if (input_.empty()) return NeedMore{};
+    if (input_[0] != '\x80' && !IsSaslStatus(input_[0])) {
+      return ProtocolError{
+          "the peer speaks neither SASL nor bare Thrift; TLS and HTTP are not supported"};
+    }
+    mode_ = input_[0] == '\x80' ? Mode::kBare : Mode::kNegotiating;
+  }
+  if (mode_ == Mode::kNegotiating) return NextNegotiation();
+  if (framed()) Unframe();
+  std::string& bytes = framed() ? payload_ : input_;
+  switch (scanner_.Scan(bytes)) {
+    case MessageScanner::State::kNeedMore:
+      return NeedMore{};
+    case MessageScanner::State::kMalformed:
+      return ProtocolError{"a message is not valid Thrift"};
+    case MessageScanner::State::kTooLarge:
+      return ProtocolError{"a message is too large"};
+    case MessageScanner::State::kComplete:
+      break;
+  }
+  const size_t size = scanner_.TakeSize();
+  Message message{std::move(bytes)};
+  bytes = message.bytes.substr(size);
+  message.bytes.resize(size);
+  return message;
+}
+
+Decoder::Event Decoder::NextNegotiation() {
+  if (input_.size() < 5) return NeedMore{};
+  const size_t size = ReadLength(std::string_view(input_).substr(1));
+  if (!IsSaslStatus(input_[0]) || size > kMostNegotiationBytes)
+    return ProtocolError{"a SASL message is malformed"};
+  if (input_.size() < 5 + size) return NeedMore{};
+  Negotiation negotiation{static_cast<SaslStatus>(input_[0]), input_.substr(5, size)};
+  input_.erase(0, 5 + size);
+  return negotiation;
+}
+
+void Decoder::Unframe() {
+  std::string_view rest = input_;
+  while (frame_left_ > 0 ? !rest.empty() : rest.size() >= 4) {
+    if (frame_left_ == 0) {
+      frame_left_ = ReadLength(rest);
+      rest.remove_prefix(4);
+    }
+    const std::string_view part = rest.substr(0, frame_left_);
+    payload_ += part;
+    frame_left_ -= part.size();
+    rest.remove_prefix(part.size());
+  }
+  input_.erase(0, input_.size() - rest.size());
+}
+
+}  // namespace cleave::hs2

@@ -1,0 +1,65 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <variant>
+
+#include "proxy/hs2/message_scanner.h"
+
+// HS2's binary transport: bare Thrift messages (NOSASL), or a SASL negotiation and then frames.
+// No socket, clock or thread.
+namespace cleave::hs2 {
+
+enum class SaslStatus : uint8_t { kStart = 1, kOk, kBad, kError, kComplete };
+
+struct Login {
+  std::string user;
+  std::string password;
+};
+
+std::string EncodeNegotiation(SaslStatus status, std::string_view payload);
+std::string EncodeFrame(std::string_view message);
+std::string EncodePlainLogin(const Login& login);
+std::optional<Login> DecodePlainLogin(std::string_view payload);
+
+// Turns one peer's bytes into events. The first byte tells which transport it speaks.
+class Decoder {
+ public:
+  struct NeedMore {};
+  struct Negotiation {
+    SaslStatus status;
+    std::string payload;
+  };
+  struct Message {
+    std::string bytes;
+  };
+  struct ProtocolError {  // Final.
+    std::string reason;
+  };
+  using Event = std::variant<NeedMore, Negotiation, Message, ProtocolError>;
+
+  // A declared size is checked before anything waits for it.
+  explicit Decoder(size_t most_message_bytes) : scanner_(most_message_bytes) {}
+
+  void Feed(std::string_view bytes) { input_ += bytes; }
+  [[nodiscard]] Event Next();
+  void FinishNegotiation() { mode_ = Mode::kFramed; }
+
+  bool framed() const { return mode_ == Mode::kFramed; }
+  size_t buffered() const { return input_.size() + payload_.size(); }
+
+ private:
+  enum class Mode : uint8_t { kUnknown, kNegotiating, kFramed, kBare };
+
+  Event NextNegotiation();
+  void Unframe();
+
+  Mode mode_ = Mode::kUnknown;
+  std::string input_;
+  std::string payload_;  // Messages may cross frames.
+  size_t frame_left_ = 0;
+  MessageScanner scanner_;
+};
+
+}  // namespace cleave::hs2

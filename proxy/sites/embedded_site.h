@@ -1,0 +1,30 @@
+#pragma once
+
+#include "proxy/duck/database.h"
+#include "proxy/sites/site.h"
+
+namespace cleave {
+
+// A folder of the same Parquet segments that a Hive would hold, queried by DuckDB in this process.
+// It keeps no other state, so any number of processes may open it.
+class EmbeddedSite final : public Site {
+ public:
+  EmbeddedSite(Side side, const std::filesystem::path& folder, const std::filesystem::path& scratch,
+               std::filesystem::path log);
+
+  void Query(const Subquery& subquery, const std::stop_token& stop, const BatchSink& sink) override;
+  const Dialect& dialect() const override;
+  std::filesystem::path StagingFolder() const override { return folder_; }
+  void CreateFragment(const TableName& fragment, const std::vector<Field>& fields) override;
+  void AddSegment(const TableName& fragment, const std::string& segment,
+                  const std::filesystem::path& file) override;
+  void DropFragment(const TableName& fragment) override;
+
+ private:
+  Side side_;
+  std::filesystem::path folder_;
+  std::filesystem::path log_;
+  duck::Database database_;
+};
+
+}  // namespace cleave

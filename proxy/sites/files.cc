@@ -1,0 +1,79 @@
+#include "proxy/sites/files.h"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <sys/file.h>
+#include <unistd.h>
+
+#include <array>
+#include <system_error>
+
+#include "crypto/primitives.h"
+
+namespace cleave {
+namespace {
+
+template <typename Status>
+Status Checked(Status status, std::string_view verb, const std::filesystem::path& path) {
+  if (status >= 0) return status;
+  const int cause = errno;
+  throw std::system_error(cause, std::generic_category(),
+                          fmt::format("cannot {} {}", verb, path.string()));
+}
+
+}  // namespace
+
+File::File(const std::filesystem::path& path, int flags)
+    : path_(path),
+      descriptor_(Checked(open(path.c_str(), flags | O_CLOEXEC, 0600), "open", path)) {}
+
+File::~File() { close(descriptor_); }
+
+void File::Write(std::string_view bytes) const {
+  while (!bytes.empty())
+    bytes.remove_prefix(Checked(write(descriptor_, bytes.data(), bytes.size()), "write", path_));
+}
+
+bool File::TryLock() const { return flock(descriptor_, LOCK_EX | LOCK_NB) == 0; }
+
+TemporaryPath::TemporaryPath(const std::filesystem::path& folder, std::string_view extension)
+    : path_(folder / fmt::format("cleave-{}{}", crypto::ToHex(crypto::RandomBytes(8)), extension)) {
+}
+
+TemporaryPath::~TemporaryPath() {
+  std::error_code ignored;
+  std::filesystem::remove(path_, ignored);
+}
+
+std::string ReadFile(const std::filesystem::path& path) {
+  const File file(path, O_RDONLY);
+  std::string contents;
+  std::array<char, 16384> buffer{};
+  while (const size_t size =
+             Checked(read(file.descriptor(), buffer.data(), buffer.size()), "read", path)) {
+    contents.append(buffer.data(), size);
+  }
+  return contents;
+}
+
+void Sync(const std::filesystem::path& path) {
+  Checked(fsync(File(path, O_RDONLY).descriptor()), "sync", path);
+}
+
+bool CreatePrivateFile(const std::filesystem::path& path, std::string_view contents) {
+  const std::filesystem::path folder = std::filesystem::absolute(path).parent_path();
+  const TemporaryPath draft(folder, ".tmp");
+  File(draft.path(), O_WRONLY | O_CREAT | O_EXCL).Write(contents);
+  Sync(draft.path());
+  const int status = link(draft.path().c_str(), path.c_str());  // Unlike rename, never replaces.
+  if (status < 0 && errno == EEXIST) return false;
+  Checked(status, "create", path);
+  Sync(folder);
+  return true;
+}
+
+void AppendToPrivateFile(const std::filesystem::path& path, std::string_view text) {
+  File(path, O_WRONLY | O_CREAT | O_APPEND).Write(text);
+}
+
+}  // namespace cleave

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <string_view>
+
+namespace cleave {
+
+// These throw std::system_error, naming the path.
+std::string ReadFile(const std::filesystem::path& path);
+// Makes sure that the file, or a folder's entries, are on the disk.
+void Sync(const std::filesystem::path& path);
+// Creates the file whole or not at all, with mode 0600. False if it was already there.
+bool CreatePrivateFile(const std::filesystem::path& path, std::string_view contents);
+void AppendToPrivateFile(const std::filesystem::path& path, std::string_view text);
+
+// An open file, closed when this goes.
+class File {
+ public:
+  File(const std::filesystem::path& path, int flags);
+  File(const File&) = delete;
+  File& operator=(const File&) = delete;
+  ~File();
+
+  void Write(std::string_view bytes) const;
+  // False if another process holds the lock.
+  bool TryLock() const;
+  int descriptor() const { return descriptor_; }
+
+ private:
+  std::filesystem::path path_;
+  int descriptor_;
+};
+
+// A file name that nothing else uses; whatever is there is removed when this goes.
+class TemporaryPath {
+ public:
+  TemporaryPath(const std::filesystem::path& folder, std::string_view extension);
+  TemporaryPath(const TemporaryPath&) = delete;
+  TemporaryPath& operator=(const TemporaryPath&) = delete;
+  ~TemporaryPath();
+
+  const std::filesystem::path& path() const { return path_; }
+
+ private:
+  std::filesystem::path path_;
+};
+
+}  // namespace cleave

@@ -1,0 +1,122 @@
+#include "proxy/sites/hs2_site.h"
+
+#include <fmt/format.h>
+
+#include "grammar/error.h"
+#include "grammar/text.h"
+#include "proxy/sites/files.h"
+#include "rewriter/emit/dialect.h"
+
+namespace cleave {
+namespace {
+
+constexpr int kMostSessions = 4;
+
+}  // namespace
+
+std::string ColumnDefinitions(const std::vector<Field>& fields) {
+  std::vector<std::string> columns;
+  for (const Field& field : fields)
+    columns.push_back(HiveDialect().Name(field.name) + " " + field.type.ToString());
+  return fmt::format("{}", fmt::join(columns, ", "));
+}
+
+Hs2Site::Hs2Site(Side side, JdbcUrl url, std::filesystem::path staging, std::filesystem::path log)
+    : side_(side),
+      endpoint_{fmt::format("the {} site", NameOf(side)), std::move(url)},
+      staging_(std::move(staging)),
+      log_(std::move(log)) {
+  if (endpoint_.url.user.empty()) endpoint_.url.user = "cleave";
+}
+
+void Hs2Site::WithSession(const std::string& sql, const std::stop_token& stop,
+                          const std::function<void(Hs2Session&)>& use) {
+  std::unique_ptr<Hs2Session> session;
+  {
+    std::unique_lock lock(mutex_);
+    if (!released_.wait(lock, stop, [&] { return busy_ < kMostSessions; })) throw Cancelled();
+    ++busy_;
+    if (!idle_.empty()) {
+      session = std::move(idle_.back());
+      idle_.pop_back();
+    }
+  }
+  const auto release = [&] {
+    const std::scoped_lock lock(mutex_);
+    if (session) idle_.push_back(std::move(session));
+    --busy_;
+    released_.notify_all();
+  };
+  try {
+    if (!session || !session->IsAlive()) session = std::make_unique<Hs2Session>(endpoint_);
+    if (!log_.empty()) AppendToPrivateFile(log_, sql + ";\n");
+    use(*session);
+  } catch (const Error& error) {
+    release();
+    if (error.code() == 0) throw;  // Ours, and already clear about where it arose.
+    throw Error(fmt::format("The {} site ({}) failed: {}", NameOf(side_), endpoint_.url.address(),
+                            error.what()),
+                error.sql_state(), error.code());
+  } catch (...) {
+    release();
+    throw;
+  }
+  release();
+}
+
+std::vector<std::vector<std::string>> Hs2Site::Execute(const std::string& sql) {
+  std::vector<std::vector<std::string>> rows;
+  WithSession(sql, {}, [&](Hs2Session& session) { rows = session.Execute(sql); });
+  return rows;
+}
+
+bool Hs2Site::ChecksPrivileges() {
+  // Anything but a plain "no" counts as yes.
+  return !LowerAscii(Execute("SET hive.security.authorization.enabled").at(0).at(0))
+              .ends_with("=false");
+}
+
+void Hs2Site::CreateDatabase(const std::string& database) {
+  Execute("CREATE DATABASE IF NOT EXISTS " + dialect().Name(database));
+}
+
+void Hs2Site::Query(const Subquery& subquery, const std::stop_token& stop, const BatchSink& sink) {
+  WithSession(subquery.sql, stop,
+              [&](Hs2Session& session) { session.Query(subquery, stop, sink); });
+}
+
+const Dialect& Hs2Site::dialect() const { return HiveDialect(); }
+
+std::filesystem::path Hs2Site::StagingFolder() const {
+  if (staging_.empty()) {
+    throw Error(
+        fmt::format("Loading into the {0} site needs a folder that both it and Cleave can reach. "
+                    "Set sites.{0}.staging to file:///PATH.",
+                    NameOf(side_)));
+  }
+  std::filesystem::create_directories(staging_);
+  return staging_;
+}
+
+// External, because a managed table must be transactional, and those take only ORC.
+void Hs2Site::CreateFragment(const TableName& fragment, const std::vector<Field>& fields) {
+  CreateDatabase(fragment.database);
+  Execute(fmt::format(
+      "CREATE EXTERNAL TABLE IF NOT EXISTS {} ({}) PARTITIONED BY ({} string) STORED AS PARQUET "
+      "TBLPROPERTIES ('external.table.purge' = 'true')",
+      dialect().QualifiedName(fragment), ColumnDefinitions(fields), kSegmentColumn));
+}
+
+void Hs2Site::AddSegment(const TableName& fragment, const std::string& segment,
+                         const std::filesystem::path& file) {
+  Execute(fmt::format("LOAD DATA LOCAL INPATH {} INTO TABLE {} PARTITION ({} = '{}')",
+                      dialect().Literal(file.string(), kString), dialect().QualifiedName(fragment),
+                      kSegmentColumn, segment));
+  std::filesystem::remove(file);
+}
+
+void Hs2Site::DropFragment(const TableName& fragment) {
+  Execute("DROP TABLE IF EXISTS " + dialect().QualifiedName(fragment));
+}
+
+}  // namespace cleave

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <condition_variable>
+#include <mutex>
+
+#include "proxy/sites/hs2_session.h"
+
+namespace cleave {
+
+// A Hive, reached through a small pool of the service account's sessions. Connects on first use.
+class Hs2Site final : public Site {
+ public:
+  Hs2Site(Side side, JdbcUrl url, std::filesystem::path staging, std::filesystem::path log);
+
+  // With the service account's login.
+  const Endpoint& endpoint() const { return endpoint_; }
+  std::vector<std::vector<std::string>> Execute(const std::string& sql);
+  bool ChecksPrivileges();
+  void CreateDatabase(const std::string& database);
+
+  void Query(const Subquery& subquery, const std::stop_token& stop, const BatchSink& sink) override;
+  const Dialect& dialect() const override;
+  std::filesystem::path StagingFolder() const override;
+  void CreateFragment(const TableName& fragment, const std::vector<Field>& fields) override;
+  void AddSegment(const TableName& fragment, const std::string& segment,
+                  const std::filesystem::path& file) override;
+  void DropFragment(const TableName& fragment) override;
+
+ private:
+  void WithSession(const std::string& sql, const std::stop_token& stop,
+                   const std::function<void(Hs2Session&)>& use);
+
+  Side side_;
+  Endpoint endpoint_;
+  std::filesystem::path staging_;
+  std::filesystem::path log_;
+
+  std::mutex mutex_;
+  std::condition_variable_any released_;
+  std::vector<std::unique_ptr<Hs2Session>> idle_;
+  int busy_ = 0;
+};
+
+// "`name` type, ...", as CREATE TABLE takes them.
+std::string ColumnDefinitions(const std::vector<Field>& fields);
+
+}  // namespace cleave

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <stop_token>
+#include <string>
+#include <vector>
+
+#include "rewriter/catalog/table.h"
+
+namespace cleave {
+
+class Dialect;
+
+struct Subquery {
+  std::string sql;
+  std::vector<Type> types;
+  // Hive's vectorised code and Parquet filters differ from its row mode on NaN and -0.0.
+  bool needs_row_mode = false;
+};
+
+// Anything that runs sub-queries: a site as Cleave's service account, or a client's own session.
+class QuerySource {
+ public:
+  virtual ~QuerySource() = default;
+
+  // Blocks until every row has gone to `sink`. Thread-safe. Throws Error.
+  virtual void Query(const Subquery& subquery, const std::stop_token& stop,
+                     const BatchSink& sink) = 0;
+};
+
+// A place that stores fragments and runs SQL over them.
+class Site : public QuerySource {
+ public:
+  virtual const Dialect& dialect() const = 0;
+
+  // Where to write the Parquet file of a segment. Throws if the site has no such place.
+  virtual std::filesystem::path StagingFolder() const = 0;
+  // Does nothing if it is there.
+  virtual void CreateFragment(const TableName& fragment, const std::vector<Field>& fields) = 0;
+  // Takes the file, which is in the staging folder.
+  virtual void AddSegment(const TableName& fragment, const std::string& segment,
+                          const std::filesystem::path& file) = 0;
+  virtual void DropFragment(const TableName& fragment) = 0;
+};
+
+}  // namespace cleave

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <optional>
+
+#include "proxy/sites/jdbc_url.h"
+#include "proxy/sites/site.h"
+
+namespace cleave {
+
+class Hs2Site;
+
+struct SiteConfig {
+  std::optional<JdbcUrl> url;    // Otherwise it is embedded.
+  std::filesystem::path folder;  // An embedded site's, or an HS2 site's staging.
+  std::filesystem::path log;     // If set, gets every statement of the service account.
+};
+
+class Sites {
+ public:
+  Sites(const SiteConfig& private_site, const SiteConfig& public_site,
+        const std::filesystem::path& scratch);
+
+  Site& at(Side side) const { return side == Side::kPrivate ? *private_ : *public_; }
+  // Null if the private site is embedded.
+  Hs2Site* private_hive() const;
+
+ private:
+  std::unique_ptr<Site> private_;
+  std::unique_ptr<Site> public_;
+};
+
+}  // namespace cleave
