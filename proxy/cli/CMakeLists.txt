@@ -1,0 +1,11 @@
+find_package(yaml-cpp REQUIRED)
+find_package(CLI11 REQUIRED)
+find_package(nlohmann_json REQUIRED)
+
+cleave_library(cli PUBLIC cleave_server PRIVATE yaml-cpp nlohmann_json::nlohmann_json spdlog::spdlog)
+
+add_executable(cleave main.cc)
+set_target_properties(cleave PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+target_compile_options(cleave PRIVATE ${CLEAVE_WARNINGS})
+target_compile_definitions(cleave PRIVATE CLEAVE_VERSION="${PROJECT_VERSION}")
+target_link_libraries(cleave PRIVATE cleave_cli CLI11::CLI11 spdlog::spdlog)

@@ -1,0 +1,194 @@
+#include "proxy/cli/config.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "grammar/error.h"
+#include "grammar/text.h"
+#include "proxy/cli/config_node.h"
+#include "rewriter/catalog/value_text.h"
+
+namespace cleave {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr int kMostRangeBuckets = 4096;  // A condition lists the buckets that it accepts.
+constexpr int kMostHashTags = 1 << 30;
+
+fs::path Resolve(const fs::path& base, const std::string& path) {
+  const fs::path resolved = fs::weakly_canonical(base / path);
+  return resolved.has_filename() ? resolved : resolved.parent_path();
+}
+
+bool IsWithin(const fs::path& inner, const fs::path& outer) {
+  return !outer.empty() &&
+         std::mismatch(outer.begin(), outer.end(), inner.begin(), inner.end()).first == outer.end();
+}
+
+SiteConfig ReadSite(const ConfigNode& node, const fs::path& base) {
+  const auto keys = node.Keys({"url", "embedded", "staging", "log"});
+  if (keys.contains("url") == keys.contains("embedded"))
+    node.Fail("a site needs either `url` or `embedded`, and not both.");
+  SiteConfig site;
+  if (keys.contains("log")) site.log = Resolve(base, keys.at("log").Text());
+  if (keys.contains("embedded")) {
+    if (keys.contains("staging"))
+      keys.at("staging").Fail("an embedded site needs no `staging`. Remove it.");
+    site.folder = Resolve(base, keys.at("embedded").Text());
+    return site;
+  }
+  const std::string url = keys.at("url").Text();
+  try {
+    site.url = JdbcUrl::Parse(url);
+  } catch (const Error& error) {
+    keys.at("url").Fail(error.what());
+  }
+  if (keys.contains("staging")) {
+    constexpr std::string_view kScheme = "file://";
+    const std::string staging = keys.at("staging").Text();
+    if (!staging.starts_with(kScheme))
+      keys.at("staging").Fail(
+          "only a file:// folder can be used for staging, such as file:///mnt/shared.");
+    site.folder = Resolve(base, staging.substr(kScheme.size()));
+  }
+  return site;
+}
+
+std::string ReadLabel(const ConfigNode& node) {
+  std::string label = LowerAscii(node.Text());
+  if (!IsPlainName(label))
+    node.Fail(fmt::format("`{}` should have only letters, digits and underscores.", label));
+  return label;
+}
+
+void ReadEncryption(const ConfigNode& node, ColumnWish& wish) {
+  const auto keys = node.is_map() ? node.Keys({"index", "buckets", "domain", "group"})
+                                  : std::map<std::string, ConfigNode>{{"index", node}};
+  const std::string index =
+      keys.contains("index") ? keys.at("index").Choice("index", {"range", "hash", "none"}) : "none";
+  if (index != "none")
+    wish.index = index == "range" ? crypto::IndexKind::kRange : crypto::IndexKind::kHash;
+  if (!wish.index && (keys.contains("buckets") || keys.contains("domain"))) {
+    node.Fail("`buckets` and `domain` need an index. Add `index: range` or `index: hash`.");
+  }
+  if (keys.contains("domain")) wish.domain = ReadLabel(keys.at("domain"));
+  if (keys.contains("group")) wish.group = ReadLabel(keys.at("group"));
+  if (keys.contains("buckets")) {
+    const int most = index == "range" ? kMostRangeBuckets : kMostHashTags;
+    const int64_t buckets = AsInt(FromText(keys.at("buckets").Text(), kInt).value_or(int64_t{0}));
+    if (buckets < 1 || buckets > most)
+      keys.at("buckets").Fail(
+          fmt::format("`buckets` should be a whole number from 1 to {}.", most));
+    wish.buckets = static_cast<int>(buckets);
+  }
+}
+
+ColumnWish& AddColumn(TableWish& table, const ConfigNode& name, Placement placement) {
+  ColumnWish wish{LowerAscii(name.Text()), name.location(), placement};
+  for (const ColumnWish& earlier : table.columns) {
+    if (earlier.name != wish.name) continue;
+    name.Fail(fmt::format("column `{}` of {} is listed twice: it is also {} at {}. Keep one.",
+                          wish.name, table.name.ToString(), NameOf(earlier.placement),
+                          earlier.location));
+  }
+  return table.columns.emplace_back(std::move(wish));
+}
+
+TableWish ReadTable(const ConfigNode& key, const ConfigNode& node) {
+  const auto name = ParseTableName(key.Text());
+  if (!name)
+    key.Fail(fmt::format("`{}` should be DATABASE.TABLE, in letters, digits and underscores.",
+                         key.Text()));
+  TableWish table{*name, key.location()};
+  for (const auto& [field, value] : node.Entries()) {
+    const auto placement =
+        PlacementNamed(field.Choice("key", {"default", "private", "public", "encrypted"}));
+    if (!placement) {
+      table.otherwise =
+          PlacementNamed(value.Choice("placement", {"private", "public", "encrypted"}))
+              .value_or(Placement::kPrivate);
+    } else if (placement == Placement::kEncrypted && !value.is_list()) {
+      for (const auto& [column, how] : value.Entries())
+        ReadEncryption(how, AddColumn(table, column, *placement));
+    } else {
+      for (const ConfigNode& column : value.Items()) AddColumn(table, column, *placement);
+    }
+  }
+  return table;
+}
+
+void ReadSites(const ConfigNode& node, const fs::path& base, Config& config) {
+  const auto sites = node.Keys({"private", "public"});
+  if (sites.size() < 2) node.Fail("`sites` needs both `private` and `public`.");
+  config.private_site = ReadSite(sites.at("private"), base);
+  config.public_site = ReadSite(sites.at("public"), base);
+  for (const fs::path& secret :
+       {config.state, config.private_site.folder, config.private_site.log}) {
+    if (!IsWithin(secret, config.public_site.folder)) continue;
+    sites.at("public").Fail(fmt::format(
+        "the public site's folder would hold {}, which is private. Give it a folder of its own.",
+        secret.string()));
+  }
+}
+
+}  // namespace
+
+Config Config::Load(const fs::path& file) {
+  const ConfigNode root = ConfigNode::Load(file);
+  const auto keys = root.Keys({"listen", "allow_unauthenticated", "state", "sites", "tables"});
+  const fs::path base = fs::absolute(file).parent_path();
+  Config config;
+  if (keys.contains("listen") &&
+      (keys.at("listen").Text().find(':') == std::string::npos ||
+       !ParseAddress(keys.at("listen").Text(), config.host, config.port))) {
+    keys.at("listen").Fail("`listen` should be HOST:PORT, such as 127.0.0.1:10000.");
+  }
+  config.allow_unauthenticated =
+      keys.contains("allow_unauthenticated") &&
+      keys.at("allow_unauthenticated").Choice("value", {"true", "false"}) == "true";
+  config.state = Resolve(base, keys.contains("state") ? keys.at("state").Text() : "state");
+  if (!keys.contains("sites"))
+    root.Fail("`sites` is missing. Add it, with `private` and `public` under it.");
+  ReadSites(keys.at("sites"), base, config);
+  if (!keys.contains("tables")) return config;
+  for (const auto& [key, value] : keys.at("tables").Entries()) {
+    TableWish table = ReadTable(key, value);
+    if (config.FindTable(table.name))
+      key.Fail(fmt::format("`{}` is listed twice. Keep one.", table.name.ToString()));
+    config.tables.push_back(std::move(table));
+  }
+  return config;
+}
+
+const TableWish* Config::FindTable(const TableName& name) const {
+  const auto found = std::find_if(tables.begin(), tables.end(),
+                                  [&](const TableWish& table) { return table.name == name; });
+  return found == tables.end() ? nullptr : &*found;
+}
+
+std::string_view StarterConfig() {
+  return R"(# Paths are relative to this file.
+listen: 127.0.0.1:10000   # port 0 picks a free one
+state: ./state            # the catalog and the keyring: back them up
+
+# Either site is an embedded folder, or a Hive with a folder that it and Cleave can both reach:
+#   private: {url: "jdbc:hive2://localhost:10010/;user=hive", staging: "file:///srv/staging"}
+sites:
+  private: {embedded: ./private}
+  public: {embedded: ./public}
+
+# The tables to split. After a change, run `cleave plan`, then `cleave apply`.
+#tables:
+#  sales.customer:
+#    default: public       # where unlisted columns go: public, encrypted or (if omitted) private
+#    private: [name]
+#    encrypted:
+#      balance: range      # the public site can filter on =, <, >, BETWEEN and prefix LIKE
+#      phone: hash         # on = and IN
+#      address: none       # on nothing
+)";
+}
+
+}  // namespace cleave

@@ -1,0 +1,27 @@
+#pragma once
+
+#include "proxy/sites/sites.h"
+#include "proxy/store/layout.h"
+
+namespace cleave {
+
+// cleave.yaml, with its paths made absolute.
+struct Config {
+  // Throws at the first mistake, giving its file and line and what to do.
+  static Config Load(const std::filesystem::path& file);
+
+  const TableWish* FindTable(const TableName& name) const;
+
+  std::string host = "127.0.0.1";
+  int port = 10000;
+  bool allow_unauthenticated = false;
+  std::filesystem::path state;
+  SiteConfig private_site;
+  SiteConfig public_site;
+  std::vector<TableWish> tables;
+};
+
+// What `cleave init` writes.
+std::string_view StarterConfig();
+
+}  // namespace cleave

@@ -1,0 +1,92 @@
+#include "proxy/cli/config_node.h"
+
+#include <fmt/core.h>
+#include <yaml-cpp/yaml.h>
+
+#include <algorithm>
+#include <set>
+
+#include "grammar/error.h"
+#include "proxy/sites/files.h"
+#include "rewriter/catalog/suggest.h"
+
+namespace cleave {
+
+ConfigNode::ConfigNode(const YAML::Node& node, std::string file, int line, std::string name)
+    : node_(std::make_shared<YAML::Node>(node)),
+      file_(std::move(file)),
+      line_(line),
+      name_(std::move(name)) {}
+
+ConfigNode ConfigNode::Load(const std::filesystem::path& file) {
+  if (!std::filesystem::exists(file)) {
+    throw Error(
+        fmt::format("There is no {}. Run `cleave init` to write one, or name yours with --config.",
+                    file.string()));
+  }
+  try {
+    const std::vector<YAML::Node> documents = YAML::LoadAll(ReadFile(file));
+    if (documents.size() > 1)
+      throw YAML::Exception(documents[1].Mark(), "a second document starts here; remove the ---");
+    return {documents.empty() ? YAML::Node() : documents[0], file.string(), 1, "the config"};
+  } catch (const YAML::Exception& error) {
+    throw Error(fmt::format("{}:{}: this is not valid YAML: {}.", file.string(),
+                            error.mark.line + 1, error.msg));
+  }
+}
+
+// An empty value has no place of its own, and takes its key's.
+ConfigNode ConfigNode::Child(const YAML::Node& node, int line, std::string name) const {
+  return {node, file_, node.IsNull() ? line : node.Mark().line + 1, std::move(name)};
+}
+
+std::string ConfigNode::location() const { return fmt::format("{}:{}", file_, line_); }
+
+void ConfigNode::Fail(const std::string& problem) const {
+  throw Error(location() + ": " + problem);
+}
+
+bool ConfigNode::is_map() const { return node_->IsMap(); }
+bool ConfigNode::is_list() const { return node_->IsSequence(); }
+
+std::string ConfigNode::Text() const {
+  if (!node_->IsScalar() || node_->Scalar().empty())
+    Fail(fmt::format("{} needs one plain value.", name_));
+  return node_->Scalar();
+}
+
+std::string ConfigNode::Choice(const std::string& what,
+                               const std::vector<std::string>& choices) const {
+  std::string text = Text();
+  if (std::count(choices.begin(), choices.end(), text) == 0)
+    Fail(fmt::format("unknown {} `{}`. {}", what, text, Suggest(text, choices)));
+  return text;
+}
+
+std::vector<ConfigNode> ConfigNode::Items() const {
+  if (!is_list()) Fail(fmt::format("{} needs a list, such as [a, b].", name_));
+  std::vector<ConfigNode> items;
+  for (const auto& item : *node_) items.push_back(Child(item, line_, "each item of " + name_));
+  return items;
+}
+
+std::vector<std::pair<ConfigNode, ConfigNode>> ConfigNode::Entries() const {
+  if (!is_map() && !node_->IsNull()) Fail(fmt::format("{} needs `key: value` entries.", name_));
+  std::vector<std::pair<ConfigNode, ConfigNode>> entries;
+  std::set<std::string> seen;
+  for (const auto& entry : *node_) {
+    const ConfigNode key = Child(entry.first, line_, "a key of " + name_);
+    if (!seen.insert(key.Text()).second)
+      key.Fail(fmt::format("`{}` is listed twice. Keep one.", key.Text()));
+    entries.emplace_back(key, Child(entry.second, key.line_, fmt::format("`{}`", key.Text())));
+  }
+  return entries;
+}
+
+std::map<std::string, ConfigNode> ConfigNode::Keys(const std::vector<std::string>& known) const {
+  std::map<std::string, ConfigNode> values;
+  for (const auto& [key, value] : Entries()) values.emplace(key.Choice("key", known), value);
+  return values;
+}
+
+}  // namespace cleave

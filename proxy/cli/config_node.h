@@ -1,0 +1,45 @@
+#pragma once
+
+#include <filesystem>
+#include <map>
+#include <memory>
+#include <string>
+#include <vector>
+
+namespace YAML {
+class Node;
+}
+
+namespace cleave {
+
+// A part of a YAML file that knows its place there. Each accessor throws an Error, with that place,
+// if the part is of another shape.
+class ConfigNode {
+ public:
+  static ConfigNode Load(const std::filesystem::path& file);
+
+  std::string location() const;
+  [[noreturn]] void Fail(const std::string& problem) const;
+
+  bool is_map() const;
+  bool is_list() const;
+  std::string Text() const;
+  // The text, which must be one of `choices`.
+  std::string Choice(const std::string& what, const std::vector<std::string>& choices) const;
+  std::vector<ConfigNode> Items() const;
+  // Keys and values in the file's order. A key may not repeat.
+  std::vector<std::pair<ConfigNode, ConfigNode>> Entries() const;
+  // The same, for a map that has only known keys.
+  std::map<std::string, ConfigNode> Keys(const std::vector<std::string>& known) const;
+
+ private:
+  ConfigNode(const YAML::Node& node, std::string file, int line, std::string name);
+  ConfigNode Child(const YAML::Node& node, int line, std::string name) const;
+
+  std::shared_ptr<const YAML::Node> node_;
+  std::string file_;
+  int line_;
+  std::string name_;  // For messages.
+};
+
+}  // namespace cleave

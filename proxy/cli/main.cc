@@ -1,0 +1,93 @@
+#include <spdlog/sinks/stdout_sinks.h>
+#include <spdlog/spdlog.h>
+
+#include <CLI/CLI.hpp>
+#include <iostream>
+
+#include "proxy/cli/commands.h"
+#include "proxy/cli/result_printer.h"
+
+namespace cleave {
+namespace {
+
+constexpr int kFailed = 1;
+constexpr int kMisused = 2;
+
+int Main(int argc, char** argv) {
+  spdlog::set_default_logger(spdlog::stderr_logger_mt("cleave"));
+  CLI::App app(
+      "Splits Hive tables by column between a private and a public site, and serves them whole.",
+      "cleave");
+  app.set_version_flag("--version", "cleave " CLEAVE_VERSION);
+  app.require_subcommand(1);
+
+  std::string config = "cleave.yaml";
+  const auto add_config = [&](CLI::App* to) {
+    to->add_option("--config", config, "The config file")->type_name("FILE")->capture_default_str();
+  };
+  add_config(&app);
+  const auto command = [&](const char* name, const char* description, std::function<void()> run) {
+    CLI::App* added = app.add_subcommand(name, description)->callback(std::move(run));
+    add_config(added);
+    return added;
+  };
+
+  command("init", "Write a commented config, a keyring and a catalog, where there are none",
+          [&] { RunInit(config); });
+
+  std::string table;
+  std::vector<std::string> files;
+  CLI::App* import =
+      command("import", "Load CSV or Parquet files into a table; split it if the config lists it",
+              [&] { RunImport(config, table, files); });
+  import->add_option("table", table, "Made if it is not there")->type_name("DB.TABLE")->required();
+  import->add_option("files", files, "Parquet, or UTF-8 CSV with a header")
+      ->type_name("FILE")
+      ->required();
+
+  command("plan", "Show what `apply` would do", [&] { RunPlan(config); });
+
+  bool confirmed = false;
+  command("apply", "Split the tables that the config lists", [&] {
+    RunApply(config, confirmed);
+  })->add_flag("-y,--yes", confirmed, "Do not ask first");
+
+  command("serve", "Run the proxy; prints its JDBC URL when ready", [&] { RunServe(config); });
+
+  SqlOptions options;
+  CLI::App* sql = command(
+      "sql", "Run statements on the proxy or any HiveServer2; by default from standard input",
+      [&] { RunSql(config, options); });
+  sql->add_option("-u,--url", options.url, "A JDBC URL; by default the config's proxy")
+      ->type_name("URL");
+  CLI::Option* text =
+      sql->add_option_function<std::string>(
+             "-e,--execute", [&](const std::string& given) { options.statements = given; },
+             "Statements, separated by semicolons")
+          ->type_name("SQL");
+  sql->add_option("-f,--file", options.file, "A file of statements")
+      ->type_name("FILE")
+      ->excludes(text);
+  sql->add_option("--format", options.format, "How to print results")
+      ->check(CLI::IsMember(ResultPrinter::Formats()))
+      ->capture_default_str();
+
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::ParseError& error) {
+    return app.exit(error) == 0 ? 0 : kMisused;
+  }
+  return 0;
+}
+
+}  // namespace
+}  // namespace cleave
+
+int main(int argc, char** argv) {
+  try {
+    return cleave::Main(argc, argv);
+  } catch (const std::exception& error) {
+    std::cerr << "error: " << error.what() << '\n';
+    return cleave::kFailed;
+  }
+}

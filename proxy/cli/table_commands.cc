@@ -1,0 +1,83 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <iostream>
+
+#include "grammar/error.h"
+#include "grammar/text.h"
+#include "proxy/cli/commands.h"
+#include "proxy/cli/config.h"
+#include "proxy/store/import.h"
+#include "proxy/store/moves.h"
+
+namespace cleave {
+namespace {
+
+void Say(const std::string& line) { std::cout << line << '\n' << std::flush; }
+
+// Gives the number of tables that `apply` would change.
+size_t ShowMoves(const std::vector<Move>& moves) {
+  for (const Move& move : moves) {
+    for (size_t i = 0; i < move.description.size(); ++i)
+      Say((i == 0 ? move.name.ToString() + ": " : "") + move.description[i]);
+  }
+  for (const Move& move : moves) {
+    if (move.kind == Move::Kind::kRefused)
+      throw Error(fmt::format("The config cannot be applied: see {} above.", move.name.ToString()));
+  }
+  return std::count_if(moves.begin(), moves.end(), std::mem_fn(&Move::changes_table));
+}
+
+void Confirm() {
+  std::cout << "What reaches the public site cannot be taken back. Go ahead? [y/N] " << std::flush;
+  std::string answer;
+  std::getline(std::cin, answer);
+  answer = LowerAscii(Trim(answer));
+  if (answer != "y" && answer != "yes")
+    throw Error("Nothing was changed. To apply without being asked, add --yes.");
+}
+
+}  // namespace
+
+void RunInit(const std::string& config) {
+  std::vector<std::filesystem::path> made;
+  std::filesystem::create_directories(std::filesystem::absolute(config).parent_path());
+  if (!std::filesystem::exists(config) && CreatePrivateFile(config, StarterConfig()))
+    made.emplace_back(config);
+  for (const auto& file : Store::Initialize(Config::Load(config).state)) made.push_back(file);
+  for (const auto& file : made) Say("Wrote " + file.string());
+  Say(made.empty() ? "Everything is already there."
+                   : "Back up the keyring: encrypted columns are lost without it.\n"
+                     "Next, list tables in the config, then run `cleave import` or `cleave plan`.");
+}
+
+void RunImport(const std::string& config, const std::string& table,
+               const std::vector<std::string>& files) {
+  const auto name = ParseTableName(table);
+  if (!name)
+    throw Error(
+        fmt::format("`{}` should be DATABASE.TABLE, in letters, digits and underscores.", table));
+  const Config loaded = Config::Load(config);
+  Store store(loaded.state, loaded.private_site, loaded.public_site);
+  Import(store, *name, loaded.FindTable(*name), {files.begin(), files.end()}, Say);
+}
+
+void RunPlan(const std::string& config) {
+  const Config loaded = Config::Load(config);
+  Store store(loaded.state, loaded.private_site, loaded.public_site);
+  Say(ShowMoves(PlanMoves(store, loaded.tables)) > 0 ? "Run `cleave apply` to do this."
+                                                     : "Nothing to do.");
+}
+
+void RunApply(const std::string& config, bool confirmed) {
+  const Config loaded = Config::Load(config);
+  Store store(loaded.state, loaded.private_site, loaded.public_site);
+  const auto lock = store.LockForWriting();
+  const std::vector<Move> moves = PlanMoves(store, loaded.tables);
+  const size_t changes = ShowMoves(moves);
+  if (changes > 0 && !confirmed) Confirm();
+  for (const Move& move : moves) ApplyMove(store, move, Say);
+  Say(changes > 0 ? "Done." : "Nothing to do.");
+}
+
+}  // namespace cleave

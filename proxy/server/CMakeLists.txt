@@ -1,0 +1,3 @@
+pkg_check_modules(LIBUV REQUIRED IMPORTED_TARGET libuv)
+
+cleave_library(server PUBLIC cleave_store cleave_binder PRIVATE PkgConfig::LIBUV spdlog::spdlog)

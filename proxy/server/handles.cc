@@ -1,0 +1,67 @@
+// Whatever may block, such as closing or dropping an entry, happens after the lock is released.
+
+#include "proxy/server/handles.h"
+
+namespace cleave {
+namespace {
+
+std::string KeyOf(const Session& session) {
+  return hs2::KeyOf(session.opened.sessionHandle.sessionId);
+}
+
+Error InvalidSession() {
+  return Error("Invalid SessionHandle: the session is closed. Connect again.");
+}
+
+}  // namespace
+
+void Handles::Add(const std::shared_ptr<Session>& session) {
+  const std::scoped_lock lock(mutex_);
+  sessions_[KeyOf(*session)] = {session};
+}
+
+std::shared_ptr<Session> Handles::Find(const hs2::TSessionHandle& handle) {
+  const std::scoped_lock lock(mutex_);
+  const auto found = sessions_.find(hs2::KeyOf(handle.sessionId));
+  if (found == sessions_.end()) throw InvalidSession();
+  return found->second.session;
+}
+
+void Handles::Close(const Session& session) {
+  std::unique_lock lock(mutex_);
+  const auto node = sessions_.extract(KeyOf(session));
+  if (!node) return;
+  std::vector<OperationEntry> closed;
+  for (const std::string& key : node.mapped().operations)
+    closed.push_back(std::move(operations_.extract(key).mapped()));
+  lock.unlock();
+  for (const OperationEntry& entry : closed) {
+    if (entry.local) entry.local->Close();
+  }
+}
+
+void Handles::Add(const hs2::TOperationHandle& handle, OperationEntry entry) {
+  const std::scoped_lock lock(mutex_);
+  const auto owner = sessions_.find(KeyOf(*entry.session));
+  if (owner == sessions_.end()) throw InvalidSession();
+  const std::string key = hs2::KeyOf(handle.operationId);
+  if (operations_.try_emplace(key, std::move(entry)).second) owner->second.operations.insert(key);
+}
+
+Handles::OperationEntry Handles::Find(const hs2::TOperationHandle& handle) {
+  const std::scoped_lock lock(mutex_);
+  const auto found = operations_.find(hs2::KeyOf(handle.operationId));
+  if (found == operations_.end()) throw Error("Invalid OperationHandle: the operation is closed.");
+  return found->second;
+}
+
+void Handles::Close(const hs2::TOperationHandle& handle) {
+  std::unique_lock lock(mutex_);
+  const auto node = operations_.extract(hs2::KeyOf(handle.operationId));
+  if (!node) return;
+  sessions_.at(KeyOf(*node.mapped().session)).operations.erase(node.key());
+  lock.unlock();
+  if (node.mapped().local) node.mapped().local->Close();
+}
+
+}  // namespace cleave

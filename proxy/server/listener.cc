@@ -1,0 +1,140 @@
+#include "proxy/server/listener.h"
+
+#include <fmt/core.h>
+
+#include <array>
+#include <csignal>
+#include <utility>
+
+#include "grammar/error.h"
+#include "proxy/server/client_connection.h"
+#include "proxy/sites/jdbc_url.h"
+
+namespace cleave {
+namespace {
+
+// Work for the loop from other threads. It outlives the loop, as a worker may finish late.
+struct Mailbox {
+  void Post(std::function<void()> task) {
+    const std::scoped_lock lock(mutex);
+    if (!bell) return;
+    tasks.push_back(std::move(task));
+    uv_async_send(bell);
+  }
+
+  std::vector<std::function<void()>> Take() {
+    const std::scoped_lock lock(mutex);
+    return std::exchange(tasks, {});
+  }
+
+  void Close() {
+    const std::scoped_lock lock(mutex);
+    bell = nullptr;
+  }
+
+  std::mutex mutex;
+  uv_async_t* bell = nullptr;
+  std::vector<std::function<void()>> tasks;
+};
+
+}  // namespace
+
+class Listener::Loop {
+ public:
+  Loop(WorkerPool& workers, PeerFactory make_peer)
+      : services_{workers, std::move(make_peer), std::bind_front(&Mailbox::Post, mailbox_)} {
+    if (uv_loop_init(&loop_) != 0) throw Error("Cannot start an event loop.");
+    loop_.data = this;
+    uv_tcp_init(&loop_, &server_);
+    uv_async_init(&loop_, &bell_, [](uv_async_t* bell) {
+      for (auto& task : Of(bell).mailbox_->Take()) task();
+    });
+    mailbox_->bell = &bell_;
+    for (const size_t i : {0, 1}) {
+      uv_signal_init(&loop_, &signals_[i]);
+      uv_signal_start(
+          &signals_[i], [](uv_signal_t* signal, int) { uv_stop(signal->loop); },
+          i == 0 ? SIGINT : SIGTERM);
+    }
+  }
+
+  ~Loop() {
+    mailbox_->Close();
+    uv_walk(
+        &loop_,
+        [](uv_handle_t* handle, void*) {
+          if (handle->data) {
+            static_cast<ClientConnection*>(handle->data)->Close();
+          } else {
+            uv_close(handle, nullptr);
+          }
+        },
+        nullptr);
+    uv_run(&loop_, UV_RUN_DEFAULT);
+    uv_loop_close(&loop_);
+  }
+
+  void Listen(const std::string& host, int port) {
+    const auto check = [&](int status) {
+      if (status == 0) return;
+      throw Error(fmt::format("Cannot listen on {}: {}. Change `listen` in the config.",
+                              FormatAddress(host, port), uv_strerror(status)));
+    };
+    uv_getaddrinfo_t lookup{};
+    check(uv_getaddrinfo(&loop_, &lookup, nullptr, host.c_str(), std::to_string(port).c_str(),
+                         nullptr));
+    const int bound = uv_tcp_bind(&server_, lookup.addrinfo->ai_addr, 0);
+    uv_freeaddrinfo(lookup.addrinfo);
+    check(bound);
+    check(uv_listen(reinterpret_cast<uv_stream_t*>(&server_), SOMAXCONN,
+                    [](uv_stream_t* server, int status) {
+                      if (status == 0)
+                        std::make_shared<ClientConnection>(Of(server).services_)->Accept(server);
+                    }));
+  }
+
+  std::pair<std::string, int> Address() const {
+    sockaddr_storage storage{};
+    int size = sizeof storage;
+    auto* address = reinterpret_cast<sockaddr*>(&storage);
+    uv_tcp_getsockname(&server_, address, &size);
+    std::array<char, INET6_ADDRSTRLEN> host{};
+    uv_ip_name(address, host.data(), host.size());
+    return {host.data(),
+            ntohs(reinterpret_cast<sockaddr_in*>(address)->sin_port)};  // Same place in IPv6.
+  }
+
+  void Run() { uv_run(&loop_, UV_RUN_DEFAULT); }
+
+ private:
+  template <typename Handle>
+  static Loop& Of(Handle* handle) {
+    return *static_cast<Loop*>(handle->loop->data);
+  }
+
+  std::shared_ptr<Mailbox> mailbox_ = std::make_shared<Mailbox>();
+  LoopServices services_;
+  uv_loop_t loop_{};
+  uv_tcp_t server_{};
+  uv_async_t bell_{};
+  std::array<uv_signal_t, 2> signals_{};
+};
+
+Listener::Listener(const std::string& host, int port, WorkerPool& workers, PeerFactory make_peer)
+    : loop_(std::make_unique<Loop>(workers, std::move(make_peer))) {
+  std::signal(SIGPIPE, SIG_IGN);
+  loop_->Listen(host, port);
+}
+
+Listener::~Listener() = default;
+
+int Listener::port() const { return loop_->Address().second; }
+
+bool Listener::is_loopback() const {
+  const std::string host = loop_->Address().first;
+  return host.starts_with("127.") || host == "::1";
+}
+
+void Listener::Run() { loop_->Run(); }
+
+}  // namespace cleave

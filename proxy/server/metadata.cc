@@ -1,0 +1,217 @@
+#include "proxy/server/metadata.h"
+
+#include <algorithm>
+#include <array>
+#include <sstream>
+
+#include "grammar/text.h"
+#include "proxy/server/local_commands.h"
+
+namespace cleave {
+namespace {
+
+using Kind = hs2::TOperationType;
+
+// From "NAME NAME:type ...", where the type defaults to STRING.
+std::vector<Field> Schema(const char* columns) {
+  std::vector<Field> fields;
+  std::istringstream words(columns);
+  for (std::string word; words >> word;) {
+    const size_t colon = word.find(':');
+    fields.push_back(
+        {word.substr(0, colon), colon == std::string::npos
+                                    ? kString
+                                    : Type::Parse(word.substr(colon + 1)).value_or(kString)});
+  }
+  return fields;
+}
+
+// The columns that are not given are NULL.
+void AddRow(Answer& answer, const std::map<std::string, Value>& values) {
+  Row& row = answer.rows.emplace_back();
+  for (const Field& field : answer.fields)
+    row.push_back(values.contains(field.name) ? values.at(field.name) : Value());
+}
+
+// What JDBC says of the types that a column can have. A size of 0 is the type's own parameter.
+struct JdbcType {
+  TypeKind kind;
+  int64_t code;
+  int64_t size;
+  std::optional<int64_t> digits;
+};
+constexpr std::array<JdbcType, 14> kJdbcTypes = {{{TypeKind::kBoolean, 16, -1, 0},
+                                                  {TypeKind::kTinyInt, -6, 3, 0},
+                                                  {TypeKind::kSmallInt, 5, 5, 0},
+                                                  {TypeKind::kInt, 4, 10, 0},
+                                                  {TypeKind::kBigInt, -5, 19, 0},
+                                                  {TypeKind::kFloat, 6, 7, 7},
+                                                  {TypeKind::kDouble, 8, 15, 15},
+                                                  {TypeKind::kString, 12, INT32_MAX},
+                                                  {TypeKind::kChar, 1, 0},
+                                                  {TypeKind::kVarchar, 12, 0},
+                                                  {TypeKind::kDate, 91, 10},
+                                                  {TypeKind::kTimestamp, 93, 29, 9},
+                                                  {TypeKind::kBinary, -2, INT32_MAX},
+                                                  {TypeKind::kDecimal, 3, 0}}};
+
+std::map<std::string, Value> DescribeType(Type type) {
+  const JdbcType& jdbc =
+      *std::find_if(kJdbcTypes.begin(), kJdbcTypes.end(),
+                    [&](const JdbcType& each) { return each.kind == type.kind; });
+  const std::string name = UpperAscii(type.ToString());
+  std::map<std::string, Value> values = {{"TYPE_NAME", name.substr(0, name.find('('))},
+                                         {"DATA_TYPE", jdbc.code},
+                                         {"NULLABLE", int64_t{1}}};
+  if (jdbc.size >= 0) values["COLUMN_SIZE"] = jdbc.size > 0 ? jdbc.size : int64_t{type.precision};
+  if (jdbc.digits || type.is_decimal()) values["DECIMAL_DIGITS"] = jdbc.digits.value_or(type.scale);
+  if (type.is_numeric())
+    values.insert({{"NUM_PREC_RADIX", int64_t{10}}, {"PRECISION", values.at("COLUMN_SIZE")}});
+  return values;
+}
+
+template <typename Request>
+std::vector<TablePtr> MatchingTables(const Request& request, const Snapshot& snapshot) {
+  std::vector<TablePtr> tables;
+  for (const auto& [name, table] : snapshot.tables) {
+    if (MatchesPattern(name.database, request.schemaName) &&
+        MatchesPattern(name.table, request.tableName))
+      tables.push_back(table);
+  }
+  return tables;
+}
+
+Answer GetSchemas(const hs2::TGetSchemasReq& request, const Snapshot& snapshot) {
+  Answer answer{Schema("TABLE_SCHEM TABLE_CATALOG")};
+  for (const std::string& database : DatabasesOf(snapshot)) {
+    if (MatchesPattern(database, request.schemaName))
+      answer.rows.push_back({database, std::string()});
+  }
+  return answer;
+}
+
+Answer GetTables(const hs2::TGetTablesReq& request, const Snapshot& snapshot) {
+  Answer answer{
+      Schema("TABLE_CAT TABLE_SCHEM TABLE_NAME TABLE_TYPE REMARKS TYPE_CAT TYPE_SCHEM TYPE_NAME "
+             "SELF_REFERENCING_COL_NAME REF_GENERATION")};
+  const auto& kinds = request.tableTypes;
+  if (!kinds.empty() && std::count(kinds.begin(), kinds.end(), "TABLE") == 0) return answer;
+  for (const TablePtr& table : MatchingTables(request, snapshot)) {
+    AddRow(answer, {{"TABLE_CAT", ""},
+                    {"TABLE_SCHEM", table->name.database},
+                    {"TABLE_NAME", table->name.table},
+                    {"TABLE_TYPE", "TABLE"}});
+  }
+  return answer;
+}
+
+Answer GetColumns(const hs2::TGetColumnsReq& request, const Snapshot& snapshot) {
+  Answer answer{
+      Schema("TABLE_CAT TABLE_SCHEM TABLE_NAME COLUMN_NAME DATA_TYPE:int TYPE_NAME COLUMN_SIZE:int "
+             "BUFFER_LENGTH:tinyint "
+             "DECIMAL_DIGITS:int NUM_PREC_RADIX:int NULLABLE:int REMARKS COLUMN_DEF "
+             "SQL_DATA_TYPE:int SQL_DATETIME_SUB:int "
+             "CHAR_OCTET_LENGTH:int ORDINAL_POSITION:int IS_NULLABLE SCOPE_CATALOG SCOPE_SCHEMA "
+             "SCOPE_TABLE "
+             "SOURCE_DATA_TYPE:smallint IS_AUTO_INCREMENT")};
+  for (const TablePtr& table : MatchingTables(request, snapshot)) {
+    int64_t position = 0;
+    for (const TableColumn& column : table->columns) {
+      auto values = DescribeType(column.type);
+      values.insert({{"TABLE_SCHEM", table->name.database},
+                     {"TABLE_NAME", table->name.table},
+                     {"COLUMN_NAME", column.name},
+                     {"ORDINAL_POSITION", ++position},
+                     {"IS_NULLABLE", "YES"},
+                     {"IS_AUTO_INCREMENT", "NO"}});
+      if (MatchesPattern(column.name, request.columnName)) AddRow(answer, values);
+    }
+  }
+  return answer;
+}
+
+Answer GetTypeInfo() {
+  Answer answer{
+      Schema("TYPE_NAME DATA_TYPE:int PRECISION:int LITERAL_PREFIX LITERAL_SUFFIX CREATE_PARAMS "
+             "NULLABLE:smallint "
+             "CASE_SENSITIVE:boolean SEARCHABLE:smallint UNSIGNED_ATTRIBUTE:boolean "
+             "FIXED_PREC_SCALE:boolean "
+             "AUTO_INCREMENT:boolean LOCAL_TYPE_NAME MINIMUM_SCALE:smallint MAXIMUM_SCALE:smallint "
+             "SQL_DATA_TYPE:int "
+             "SQL_DATETIME_SUB:int NUM_PREC_RADIX:int")};
+  for (const JdbcType& jdbc : kJdbcTypes) {
+    const Type type{jdbc.kind, jdbc.kind == TypeKind::kDecimal ? Type::kMostDigits : 0};
+    auto values = DescribeType(type);
+    values.insert({{"CASE_SENSITIVE", Bool(type == kString)},
+                   {"SEARCHABLE", int64_t{3}},
+                   {"UNSIGNED_ATTRIBUTE", Bool(!type.is_numeric())},
+                   {"FIXED_PREC_SCALE", Bool(false)},
+                   {"AUTO_INCREMENT", Bool(false)},
+                   {"MINIMUM_SCALE", int64_t{0}},
+                   {"MAXIMUM_SCALE", int64_t{0}}});
+    AddRow(answer, values);
+  }
+  return answer;
+}
+
+Answer GetFunctions(const hs2::TGetFunctionsReq& request) {
+  Answer answer{
+      Schema("FUNCTION_CAT FUNCTION_SCHEM FUNCTION_NAME REMARKS FUNCTION_TYPE:int SPECIFIC_NAME")};
+  for (const std::string& name : FunctionNames()) {
+    if (request.schemaName.empty() && MatchesPattern(name, request.functionName)) {
+      AddRow(answer, {{"FUNCTION_NAME", name},
+                      {"REMARKS", ""},
+                      {"FUNCTION_TYPE", int64_t{1}},
+                      {"SPECIFIC_NAME", name}});
+    }
+  }
+  return answer;
+}
+
+}  // namespace
+
+std::optional<Kind::type> MetadataOperation(std::string_view method) {
+  // Hive labels both key calls GET_FUNCTIONS.
+  static const std::map<std::string_view, Kind::type> kKinds = {
+      {"GetTypeInfo", Kind::GET_TYPE_INFO},      {"GetCatalogs", Kind::GET_CATALOGS},
+      {"GetSchemas", Kind::GET_SCHEMAS},         {"GetTables", Kind::GET_TABLES},
+      {"GetTableTypes", Kind::GET_TABLE_TYPES},  {"GetColumns", Kind::GET_COLUMNS},
+      {"GetFunctions", Kind::GET_FUNCTIONS},     {"GetPrimaryKeys", Kind::GET_FUNCTIONS},
+      {"GetCrossReference", Kind::GET_FUNCTIONS}};
+  return kKinds.contains(method) ? std::optional(kKinds.at(method)) : std::nullopt;
+}
+
+Answer AnswerMetadata(std::string_view method, std::string_view call, const Snapshot& snapshot) {
+  if (method == "GetSchemas") return GetSchemas(hs2::Read<hs2::TGetSchemasReq>(call), snapshot);
+  if (method == "GetTables") return GetTables(hs2::Read<hs2::TGetTablesReq>(call), snapshot);
+  if (method == "GetColumns") return GetColumns(hs2::Read<hs2::TGetColumnsReq>(call), snapshot);
+  if (method == "GetFunctions") return GetFunctions(hs2::Read<hs2::TGetFunctionsReq>(call));
+  if (method == "GetTypeInfo") return GetTypeInfo();
+  if (method == "GetCatalogs") return {Schema("TABLE_CAT")};
+  if (method == "GetTableTypes") return {Schema("TABLE_TYPE"), {{"TABLE"}}};
+  // Cleave's tables have no declared keys. KEQ_SEQ is Hive's spelling.
+  if (method == "GetPrimaryKeys")
+    return {Schema("TABLE_CAT TABLE_SCHEM TABLE_NAME COLUMN_NAME KEY_SEQ:int PK_NAME")};
+  return {
+      Schema("PKTABLE_CAT PKTABLE_SCHEM PKTABLE_NAME PKCOLUMN_NAME FKTABLE_CAT FKTABLE_SCHEM "
+             "FKTABLE_NAME FKCOLUMN_NAME "
+             "KEQ_SEQ:int UPDATE_RULE:int DELETE_RULE:int FK_NAME PK_NAME DEFERRABILITY:int")};
+}
+
+hs2::TGetInfoResp AnswerGetInfo(int info_type) {
+  // Drivers choose their features by the name and version, so these are of the Hive we answer as.
+  static const std::map<int, std::string> kTexts = {
+      {13, "Hive"}, {17, "Apache Hive"}, {18, "4.0.1"}, {10006, "LIMIT,RLIKE,SHOW,USE"}};
+  constexpr int64_t kLongestName = 128;
+  hs2::TGetInfoResp reply;
+  if (kTexts.contains(info_type)) {
+    reply.infoValue.__set_stringValue(kTexts.at(info_type));
+  } else if (info_type == 30 || info_type == 32 || info_type == 35) {
+    reply.infoValue.__set_lenValue(kLongestName);
+  } else {
+    throw Error("Unrecognized GetInfoType value: " + std::to_string(info_type));
+  }
+  return reply;
+}
+
+}  // namespace cleave

@@ -1,0 +1,64 @@
+#include "proxy/server/privileges.h"
+
+#include <fmt/format.h>
+
+#include "proxy/sites/hs2_site.h"
+#include "rewriter/emit/dialect.h"
+
+namespace cleave {
+namespace {
+
+std::set<std::string> ColumnsRead(const Table& table, const Plan& split) {
+  std::set<std::string> columns;
+  const auto add = [&](const Table& owner, size_t position) {
+    if (owner.name == table.name) columns.insert(HiveDialect().Name(owner.columns[position].name));
+  };
+  Walk(split, [&](const Plan& node) {
+    if (const auto* scan = node.As<FragmentScan>()) {
+      for (const auto& entry : scan->columns) {
+        if (entry.first.role == FragmentColumn::Role::kClear)
+          add(*scan->table, entry.first.position);
+      }
+    } else if (const auto* fetch = node.As<Fetch>()) {
+      for (const SealedCell& cell : fetch->cells) {
+        for (const DecryptedColumn& each : cell.columns) add(*cell.table, each.position);
+      }
+    }
+  });
+  if (columns.empty()) columns.insert("1");
+  return columns;
+}
+
+// If the stand-in stayed, the table's name would give an empty answer where it should fail.
+void DropOrHangUp(Hs2Session& session, const std::string& marker) {
+  try {
+    session.Execute("DROP TABLE " + marker);
+  } catch (...) {
+    session.connection().Break();
+    throw;
+  }
+}
+
+}  // namespace
+
+// The view under a split table's name carries its grants, and resolves while the session has a
+// temporary table of the marker's name.
+void CheckSelectPrivileges(Hs2Session& session, const std::vector<TablePtr>& tables,
+                           const Plan& split) {
+  for (const TablePtr& table : tables) {
+    const std::string marker = HiveDialect().QualifiedName(MarkerName(table->name));
+    session.Execute(
+        fmt::format("CREATE TEMPORARY TABLE {} ({})", marker, ColumnDefinitions(table->fields())));
+    try {
+      session.Execute(fmt::format("SELECT {} FROM {} LIMIT 0",
+                                  fmt::join(ColumnsRead(*table, split), ", "),
+                                  HiveDialect().QualifiedName(table->name)));
+    } catch (...) {
+      DropOrHangUp(session, marker);
+      throw;
+    }
+    DropOrHangUp(session, marker);
+  }
+}
+
+}  // namespace cleave

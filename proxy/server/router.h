@@ -1,0 +1,26 @@
+#pragma once
+
+#include "proxy/server/operation.h"
+#include "proxy/server/session.h"
+
+namespace cleave {
+
+// The private Hive's reply to the call, as it gave it.
+struct Relayed {
+  std::string reply;
+};
+
+// A split plan, ready to run.
+struct Planned {
+  std::vector<Field> fields;
+  PlanPtr plan;
+};
+
+using Routed = std::variant<Relayed, Answer, Planned>;
+
+// Sends one ExecuteStatement on its way. `call` is the request's own bytes. Throws what Hive would
+// report as a compile error.
+Routed Route(Store& store, Session& session, const hs2::TExecuteStatementReq& request,
+             std::string_view call);
+
+}  // namespace cleave

@@ -1,0 +1,123 @@
+#include "proxy/server/session_settings.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <sstream>
+
+#include "grammar/error.h"
+#include "grammar/text.h"
+#include "rewriter/catalog/suggest.h"
+
+namespace cleave {
+namespace {
+
+constexpr const char* kBucketJoin = "cleave.bucket_join";
+constexpr const char* kRulesOff = "cleave.rules_off";
+constexpr int kMostSubstitutionDepth = 40;  // As Hive.
+constexpr size_t kMostSubstitutedBytes = size_t{100} << 20;
+
+std::string Canonical(std::string_view name) {
+  constexpr std::string_view kPrefix = "hiveconf:";
+  return std::string(name.starts_with(kPrefix) ? name.substr(kPrefix.size()) : name);
+}
+
+size_t Choose(std::string_view what, const std::string& value,
+              const std::vector<std::string>& choices) {
+  const auto found = std::find(choices.begin(), choices.end(), value);
+  if (found == choices.end())
+    throw Error(fmt::format("There is no {} `{}`. {}", what, value, Suggest(value, choices)),
+                "42000");
+  return found - choices.begin();
+}
+
+BucketJoin ParseBucketJoin(const std::string& value) {
+  return static_cast<BucketJoin>(
+      Choose("bucket join mode", LowerAscii(value), {"auto", "always", "never"}));
+}
+
+std::set<std::string> ParseRules(const std::string& list) {
+  std::set<std::string> rules;
+  std::istringstream names(ReplaceAll(list, ",", " "));
+  for (std::string name; names >> name; rules.insert(name))
+    Choose("optional rule", name, OptionalRules());
+  return rules;
+}
+
+}  // namespace
+
+bool SessionSettings::IsOurs(std::string_view name) {
+  return Canonical(name).starts_with("cleave.");
+}
+
+void SessionSettings::Set(std::string_view name, const std::string& value) {
+  const std::string key = Canonical(name);
+  if (IsOurs(key)) Choose("setting", key, {kBucketJoin, kRulesOff});
+  if (key == kBucketJoin) ParseBucketJoin(value);
+  if (key == kRulesOff) ParseRules(value);
+  kept_[key] = value;
+}
+
+std::optional<std::string> SessionSettings::Get(std::string_view name) {
+  const std::string key = Canonical(name);
+  if (!hive_ || IsOurs(key))
+    return kept_.contains(key) ? std::optional(kept_.at(key)) : std::nullopt;
+  if (!asked_.contains(key)) asked_.emplace(key, hive_->Lookup(key));
+  return asked_.at(key);
+}
+
+std::optional<std::string> SessionSettings::Get(const std::string& name, const Settings& overlay) {
+  const auto found = overlay.find(Canonical(name));
+  return found != overlay.end() ? found->second : Get(name);
+}
+
+bool SessionSettings::Flag(const std::string& name, bool otherwise, const Settings& overlay) {
+  const std::string value = LowerAscii(Trim(Get(name, overlay).value_or("")));
+  return value == "true" || (otherwise && value != "false");
+}
+
+std::string SessionSettings::Substitute(std::string sql, const Settings& overlay) {
+  if (sql.find("${") == std::string::npos || !Flag("hive.variable.substitute", true, overlay))
+    return sql;
+  for (int depth = 0; depth < kMostSubstitutionDepth; ++depth) {
+    std::string result;
+    size_t copied = 0;
+    for (size_t start = sql.find("${"); start != std::string::npos;
+         start = sql.find("${", start + 2)) {
+      const size_t end = sql.find_first_of("}$ ", start + 2);
+      if (end == std::string::npos || sql[end] != '}' || end == start + 2) continue;
+      const std::string name = sql.substr(start + 2, end - start - 2);
+      const auto value =
+          Get(name.find(':') == std::string::npos ? "hivevar:" + name : name, overlay);
+      if (!value) continue;
+      result.append(sql, copied, start - copied).append(*value);
+      copied = end + 1;
+      if (result.size() > kMostSubstitutedBytes)
+        throw Error("The statement is too long once its variables are replaced.", "54000");
+    }
+    if (copied == 0) return sql;
+    sql = result.append(sql, copied);
+  }
+  throw Error("Variable substitution depth is deeper than 40. Does a variable refer to itself?",
+              "42000");
+}
+
+BindContext SessionSettings::BindSettings(const Settings& overlay) {
+  BindContext context;
+  const auto read = [&](const char* name, bool& flag) { flag = Flag(name, flag, overlay); };
+  read("hive.default.nulls.last", context.nulls_last);
+  read("hive.resultset.use.unique.column.names", context.qualified_names);
+  read("hive.groupby.position.alias", context.group_by_position);
+  read("hive.orderby.position.alias", context.order_by_position);
+  read("hive.strict.checks.type.safety", context.strict_types);
+  if (Flag("hive.groupby.orderby.position.alias", false, overlay))
+    context.group_by_position = context.order_by_position = true;
+  return context;
+}
+
+RewriteOptions SessionSettings::RewriteSettings(const Settings& overlay) {
+  return {ParseBucketJoin(Get(kBucketJoin, overlay).value_or("auto")),
+          ParseRules(Get(kRulesOff, overlay).value_or(""))};
+}
+
+}  // namespace cleave

@@ -1,0 +1,40 @@
+#pragma once
+
+#include "proxy/sites/hs2_session.h"
+#include "rewriter/binder/binder.h"
+#include "rewriter/rules/rewriter.h"
+
+namespace cleave {
+
+// A session's settings and variables. Those named cleave.* are kept here. The others are the
+// private Hive's, and are asked of it, unless the private site is embedded. Not thread-safe.
+class SessionSettings {
+ public:
+  explicit SessionSettings(Hs2Session* hive) : hive_(hive) {}
+
+  // Names are as in SET: `x`, `hiveconf:x` or `hivevar:x`.
+  static bool IsOurs(std::string_view name);
+  // Throws on a cleave.* name or value that is not known.
+  void Set(std::string_view name, const std::string& value);
+  std::optional<std::string> Get(std::string_view name);
+  const Settings& kept_here() const { return kept_; }
+  // After a statement that may have changed Hive's.
+  void ForgetHives() { asked_.clear(); }
+  void Reset() { kept_.clear(); }
+
+  // With each ${variable} replaced, as Hive does before it parses.
+  std::string Substitute(std::string sql, const Settings& overlay);
+  // `overlay` holds one statement's own settings.
+  BindContext BindSettings(const Settings& overlay);
+  RewriteOptions RewriteSettings(const Settings& overlay);
+
+ private:
+  std::optional<std::string> Get(const std::string& name, const Settings& overlay);
+  bool Flag(const std::string& name, bool otherwise, const Settings& overlay);
+
+  Hs2Session* hive_;
+  Settings kept_;
+  std::map<std::string, std::optional<std::string>> asked_;
+};
+
+}  // namespace cleave

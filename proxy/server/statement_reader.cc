@@ -1,0 +1,108 @@
+#include "proxy/server/statement_reader.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "grammar/error.h"
+#include "grammar/parser.h"
+#include "grammar/text.h"
+#include "rewriter/catalog/fragment.h"
+
+namespace cleave {
+namespace {
+
+using Words = std::initializer_list<std::string_view>;
+
+bool IsAnyOf(const Token& token, Words words) {
+  return std::any_of(words.begin(), words.end(),
+                     [&](std::string_view word) { return token.Is(word); });
+}
+
+// Spares the lexer a bulk INSERT that has nothing to do with us.
+bool IsLongAndUnrelated(std::string_view sql, const Snapshot& snapshot) {
+  if (sql.size() < size_t{64} << 10) return false;
+  const std::string lower = LowerAscii(sql);
+  const auto names = [&](std::string_view name) { return lower.find(name) != std::string::npos; };
+  return !names("cleave") &&
+         std::none_of(snapshot.tables.begin(), snapshot.tables.end(), [&](const auto& entry) {
+           return names(entry.first.table) || names(entry.first.database);
+         });
+}
+
+// Whether the table name that starts at `at` is what the statement acts on.
+bool IsTarget(const std::vector<Token>& tokens, size_t at) {
+  if (at == 0 || IsAnyOf(tokens[0], {"select", "show", "describe", "desc", "grant", "revoke"}))
+    return false;
+  if (IsAnyOf(tokens[at - 1], {"table", "into", "update", "view", "exists", "truncate"}))
+    return true;
+  return at >= 2 && ((tokens[at - 2].Is("delete") && tokens[at - 1].Is("from")) ||
+                     (tokens[at - 2].Is("rename") && tokens[at - 1].Is("to")));
+}
+
+void RefuseDroppingTables(const std::vector<Token>& tokens, const Snapshot& snapshot) {
+  if (tokens.size() < 3 || !tokens[0].Is("drop") || !IsAnyOf(tokens[1], {"database", "schema"}))
+    return;
+  const std::string& database = tokens[tokens.size() > 4 && tokens[2].Is("if") ? 4 : 2].text;
+  for (const auto& entry : snapshot.tables) {
+    if (entry.first.database != database) continue;
+    throw Error(fmt::format("Database {} holds {}, which Cleave stores and cannot drop. Drop the "
+                            "other tables one by one.",
+                            database, entry.first.ToString()),
+                "0A000");
+  }
+}
+
+}  // namespace
+
+void RefuseInternalName(std::string_view name) {
+  if (name == kPrivateDatabase || name == kPublicDatabase || name.ends_with(kMarkerSuffix)) {
+    throw Error(
+        fmt::format(
+            "Permission denied: `{}` is Cleave's own. Query split tables by their usual names.",
+            name),
+        "42000");
+  }
+}
+
+StatementReading ReadStatement(std::string_view sql, const std::string& database,
+                               const Snapshot& snapshot) {
+  const std::vector<Token> tokens =
+      IsLongAndUnrelated(sql, snapshot) ? std::vector<Token>() : Tokenize(sql);
+  if (tokens.empty()) return {};
+  StatementReading reading{tokens[0].text};
+  if (tokens[0].Is("set")) {
+    reading.argument = Trim(sql.substr(FirstCharacters(sql, tokens[0].end).size()));
+    return reading;
+  }
+  if (tokens[0].Is("use") && tokens.size() == 2) reading.argument = tokens[1].text;
+  reading.changes_something =
+      IsAnyOf(tokens[0], {"create", "alter", "drop", "insert", "update", "delete", "merge", "load",
+                          "truncate", "grant", "revoke"});
+  RefuseDroppingTables(tokens, snapshot);
+
+  for (size_t i = 0; i < tokens.size(); ++i) {
+    const Token& token = tokens[i];
+    // Under one of Hive's settings, double quotes make a name.
+    if (token.text.size() > 1 && token.text.starts_with('"'))
+      RefuseInternalName(LowerAscii(UnquoteString(token.text)));
+    if (!token.is_name()) continue;
+    RefuseInternalName(token.text);
+    if (i + 1 < tokens.size() && tokens[i + 1].Is(".")) continue;
+    const bool qualified = i >= 2 && tokens[i - 1].Is(".");
+    const TableName name{qualified ? tokens[i - 2].text : database, token.text};
+    if (!snapshot.tables.contains(name)) continue;
+    if (IsTarget(tokens, qualified ? i - 2 : i)) {
+      throw Error(
+          fmt::format(
+              "Table {} is stored by Cleave, which cannot write to it or alter it through SQL. "
+              "Nothing was changed. To add rows, use `cleave import`.",
+              name.ToString()),
+          "0A000");
+    }
+    reading.may_query_split_table = IsAnyOf(tokens[0], {"select", "with", "from", "(", "explain"});
+  }
+  return reading;
+}
+
+}  // namespace cleave

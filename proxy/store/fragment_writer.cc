@@ -1,0 +1,78 @@
+#include "proxy/store/fragment_writer.h"
+
+#include <fmt/core.h>
+
+#include <numeric>
+
+#include "rewriter/catalog/cell_codec.h"
+#include "rewriter/catalog/index_key.h"
+
+namespace cleave {
+
+FragmentWriter::FragmentWriter(const Table& table, Side side, Site& site,
+                               const crypto::Keyring& keyring, const duck::Database& database)
+    : table_(table),
+      side_(side),
+      site_(site),
+      database_(database),
+      layout_(FragmentColumns(table, side)),
+      digest_(keyring.Derive(table.key, fmt::format("digest/{}/{}", table.generation, NameOf(side)),
+                             32)) {
+  for (const FragmentColumn& stored : layout_) fields_.push_back({stored.name, stored.type});
+  for (const auto& entry : table.groups())
+    ciphers_.try_emplace(entry.first, keyring, table.key, table.generation, entry.first);
+  SegmentFile::CreateFragment(site, FragmentName(table, side), fields_);
+}
+
+void FragmentWriter::Append(const Segment& segment, const Batch& rows) {
+  Vector row_ids(kBigInt);
+  row_ids.nulls.resize(RowCount(rows));
+  row_ids.ints.resize(RowCount(rows));
+  std::iota(row_ids.ints.begin(), row_ids.ints.end(), segment.first_row + segment.rows);
+
+  Batch batch;
+  for (const FragmentColumn& stored : layout_) {
+    using Role = FragmentColumn::Role;
+    switch (stored.role) {
+      case Role::kRowId:
+        batch.push_back(row_ids);
+        break;
+      case Role::kClear:
+        batch.push_back(rows[stored.position]);
+        break;
+      case Role::kCell:
+        batch.push_back(Seal(static_cast<int>(stored.position), segment, row_ids, rows));
+        break;
+      case Role::kBucket:
+        batch.push_back(BucketsOf(*table_.columns[stored.position].index, rows[stored.position]));
+        break;
+    }
+  }
+  std::vector<const Vector*> columns;
+  for (const Vector& vector : batch) columns.push_back(&vector);
+  digest_.Update(EncodeCells(columns).joined());
+  if (!file_) file_.emplace(database_, fields_);
+  file_->Append(batch);
+}
+
+Vector FragmentWriter::Seal(int group, const Segment& segment, const Vector& row_ids,
+                            const Batch& rows) {
+  std::vector<crypto::CellAddress> addresses;
+  for (const int64_t row_id : row_ids.ints)
+    addresses.push_back({segment.id, static_cast<uint64_t>(row_id)});
+  const auto groups = table_.groups();
+  std::vector<const Vector*> members;
+  for (const size_t position : groups.at(group)) members.push_back(&rows[position]);
+  Vector cells(kBinary);
+  cells.nulls.resize(addresses.size());
+  ciphers_.at(group).Seal(addresses, EncodeCells(members), cells.bytes);
+  return cells;
+}
+
+void FragmentWriter::Finish(Segment& segment) {
+  file_->Deliver(site_, FragmentName(table_, side_), segment.name());
+  file_.reset();
+  segment.digests[side_] = crypto::ToHex(digest_.Finish());
+}
+
+}  // namespace cleave

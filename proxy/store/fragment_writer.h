@@ -1,0 +1,35 @@
+#pragma once
+
+#include "crypto/cell_cipher.h"
+#include "proxy/store/segment_file.h"
+#include "rewriter/catalog/fragment.h"
+
+namespace cleave {
+
+// Writes one site's part of a table's new segments. This is the only way by which rows reach the
+// public site, and it writes just what FragmentColumns lists for the side.
+class FragmentWriter {
+ public:
+  FragmentWriter(const Table& table, Side side, Site& site, const crypto::Keyring& keyring,
+                 const duck::Database& database);
+
+  // Whole rows of the table, which follow the `segment.rows` that the segment already has.
+  void Append(const Segment& segment, const Batch& rows);
+  // Delivers the segment and records its digest.
+  void Finish(Segment& segment);
+
+ private:
+  Vector Seal(int group, const Segment& segment, const Vector& row_ids, const Batch& rows);
+
+  const Table& table_;
+  Side side_;
+  Site& site_;
+  const duck::Database& database_;
+  std::vector<FragmentColumn> layout_;
+  std::vector<Field> fields_;
+  std::map<int, crypto::CellCipher> ciphers_;
+  crypto::Hmac digest_;
+  std::optional<SegmentFile> file_;
+};
+
+}  // namespace cleave

@@ -1,0 +1,144 @@
+#include "proxy/store/hive_source.h"
+
+#include <fmt/format.h>
+#include <spdlog/spdlog.h>
+
+#include <algorithm>
+
+#include "grammar/error.h"
+#include "grammar/text.h"
+#include "rewriter/emit/dialect.h"
+
+namespace cleave {
+namespace {
+
+std::string Sql(const TableName& name) { return HiveDialect().QualifiedName(name); }
+
+}  // namespace
+
+HiveSource::HiveSource(Hs2Site& hive, TableName name)
+    : hive_(hive),
+      name_(std::move(name)),
+      session_(hive.endpoint()),
+      checks_privileges_(hive.ChecksPrivileges()) {
+  try {
+    if (checks_privileges_) session_.Execute("SET ROLE ADMIN");
+  } catch (const Error& error) {
+    spdlog::debug("no admin role, which only some authorizers need: {}", error.what());
+  }
+}
+
+void HiveSource::CheckRetirable() {
+  for (const auto& row : session_.Execute("DESCRIBE FORMATTED " + Sql(name_))) {
+    if (Trim(row.at(0)) == "Table Type:" && Trim(row.at(1)).ends_with("_VIEW")) {
+      throw Error(fmt::format(
+          "{} is a view, and only tables can be split. List the tables that it reads instead. If "
+          "it was split before, point `state` at the catalog that holds it.",
+          name_.ToString()));
+    }
+  }
+  try {
+    GrantsOn(name_);
+  } catch (const Error& error) {
+    throw Error(
+        fmt::format("Cleave cannot carry over the grants on {}: {}\nGive `{}`, the user in "
+                    "sites.private.url, the admin role.",
+                    name_.ToString(), error.what(), hive_.endpoint().url.user));
+  }
+}
+
+std::string HiveSource::ChecksumOf(const TableName& table) {
+  const auto rows = session_.Execute("SELECT count(*), sum(h) FROM (SELECT hash(*) AS h FROM " +
+                                     Sql(table) + ") hashed");
+  return fmt::format("{}", fmt::join(rows.at(0), " "));
+}
+
+bool HiveSource::Retire(const PendingSplit& split, const Report& report) {
+  const TableName kept{std::string(kPrivateDatabase), split.table->kept_source};
+  const auto rename = [&](const TableName& from, const TableName& to) {
+    session_.Execute(fmt::format("ALTER TABLE {} RENAME TO {}", Sql(from), Sql(to)));
+  };
+  hive_.CreateDatabase(kept.database);
+  if (!DescribeHiveTable(session_, kept)) rename(name_, kept);
+  // Only now can no one write to it.
+  if (ChecksumOf(kept) != split.source_checksum) {
+    rename(kept, name_);
+    return false;
+  }
+  const auto source = DescribeHiveTable(session_, kept);
+  LeaveMarker(*split.table, source ? source->comments : std::vector<std::string>());
+  if (checks_privileges_) MoveGrants(kept, report);
+  return true;
+}
+
+void HiveSource::LeaveMarker(const Table& table, const std::vector<std::string>& comments) {
+  const std::string marker = Sql(MarkerName(name_));
+  if (!Describe()) {
+    std::vector<std::string> columns;
+    for (const TableColumn& column : table.columns) {
+      const std::string comment = columns.size() < comments.size() ? comments[columns.size()] : "";
+      columns.push_back(
+          HiveDialect().Name(column.name) +
+          (comment.empty() ? "" : " COMMENT " + HiveDialect().Literal(comment, kString)));
+    }
+    hive_.CreateDatabase(name_.database);
+    session_.Execute(fmt::format("CREATE TABLE IF NOT EXISTS {} ({})", marker,
+                                 ColumnDefinitions(table.fields())));
+    session_.Execute(fmt::format("CREATE VIEW {} ({}) AS SELECT * FROM {}", Sql(name_),
+                                 fmt::join(columns, ", "), marker));
+  }
+  session_.Execute("DROP TABLE IF EXISTS " + marker);
+}
+
+std::vector<HiveSource::Grant> HiveSource::GrantsOn(const TableName& table) {
+  std::vector<Grant> grants;
+  if (!checks_privileges_) return grants;
+  for (const auto& row : session_.Execute("SHOW GRANT ON TABLE " + Sql(table))) {
+    const bool ours = row.at(5) == "USER" && row.at(4) == hive_.endpoint().url.user;
+    const std::string column = row.at(3).empty() ? "" : " (" + HiveDialect().Name(row[3]) + ")";
+    if (!ours)
+      grants.push_back({row.at(6) + column, row[5] + " " + HiveDialect().Name(row[4]),
+                        row.at(7) == "true", row.at(9)});
+  }
+  return grants;
+}
+
+// Grants follow a table when it is renamed.
+void HiveSource::MoveGrants(const TableName& kept, const Report& report) {
+  const std::string& service_user = hive_.endpoint().url.user;
+  const std::vector<Grant> copied = GrantsOn(name_);
+  std::vector<Grant> grants = GrantsOn(kept);
+  // Hive refuses a privilege that the grantor has given already, so the widest goes first.
+  std::stable_sort(grants.begin(), grants.end(),
+                   [](const Grant& a, const Grant& b) { return a.with_option > b.with_option; });
+  std::set<std::pair<std::string, std::string>> given;
+  for (const Grant& grant : copied) given.emplace(grant.privilege, grant.principal);
+  for (const Grant& grant : grants) {
+    if (!given.emplace(grant.privilege, grant.principal).second) continue;
+    session_.Execute(fmt::format("GRANT {} ON TABLE {} TO {}{}", grant.privilege, Sql(name_),
+                                 grant.principal, grant.with_option ? " WITH GRANT OPTION" : ""));
+  }
+  for (const Grant& grant : grants) {
+    const std::string revoke =
+        fmt::format("REVOKE {} ON TABLE {} FROM {}", grant.privilege, Sql(kept), grant.principal);
+    // Only its grantor can revoke a privilege; not even an admin can.
+    Endpoint as_grantor = hive_.endpoint();
+    as_grantor.url.configuration["hive.server2.proxy.user"] = grant.grantor;
+    try {
+      if (grant.grantor == service_user) {
+        session_.Execute(revoke);
+      } else {
+        Hs2Session(as_grantor).Execute(revoke);
+      }
+    } catch (const Error& error) {
+      report(
+          fmt::format("  warning: the kept source is still open to {} on the private Hive itself. "
+                      "As {}, run: {}\n  ({})",
+                      grant.principal, grant.grantor, revoke, error.what()));
+    }
+  }
+  session_.Execute(
+      fmt::format("ALTER TABLE {} SET OWNER USER {}", Sql(kept), HiveDialect().Name(service_user)));
+}
+
+}  // namespace cleave

@@ -1,0 +1,43 @@
+#pragma once
+
+#include "proxy/sites/hive_table.h"
+#include "proxy/sites/hs2_site.h"
+#include "proxy/store/loader.h"
+
+namespace cleave {
+
+// A table of the private Hive on its way to being split. Every step can be repeated after a crash.
+class HiveSource {
+ public:
+  HiveSource(Hs2Site& hive, TableName name);
+
+  std::optional<HiveTable> Describe() { return DescribeHiveTable(session_, name_); }
+  // Throws now if it is plain that Retire would fail.
+  void CheckRetirable();
+  std::string Checksum() { return ChecksumOf(name_); }
+
+  // Moves the source out of its users' reach, and leaves the marker view with its grants.
+  // False, with everything as it was, if the source has changed since its checksum was taken.
+  [[nodiscard]] bool Retire(const PendingSplit& split, const Report& report);
+  // Does nothing if the name is taken.
+  void LeaveMarker(const Table& table, const std::vector<std::string>& comments = {});
+
+ private:
+  struct Grant {
+    std::string privilege;
+    std::string principal;  // As SQL.
+    bool with_option;
+    std::string grantor;
+  };
+
+  std::string ChecksumOf(const TableName& table);
+  std::vector<Grant> GrantsOn(const TableName& table);
+  void MoveGrants(const TableName& kept, const Report& report);
+
+  Hs2Site& hive_;
+  TableName name_;
+  Hs2Session session_;
+  bool checks_privileges_;
+};
+
+}  // namespace cleave

@@ -1,0 +1,102 @@
+#include "proxy/store/import.h"
+
+#include <fmt/format.h>
+
+#include "grammar/error.h"
+#include "proxy/sites/hive_table.h"
+#include "proxy/sites/hs2_site.h"
+#include "proxy/store/hive_source.h"
+#include "proxy/store/input_files.h"
+#include "rewriter/emit/dialect.h"
+
+namespace cleave {
+namespace {
+
+Table TableOf(const TableName& name, const std::vector<Field>& fields) {
+  Table table{name};
+  for (const Field& field : fields) table.columns.push_back({field.name, field.type});
+  return table;
+}
+
+// By way of a fragment, so that Hive itself writes the table, in whatever format that has.
+int64_t ImportIntoHive(Store& store, Hs2Site& hive, const Table& table, bool create,
+                       const RowSource& rows, const Report& report) {
+  const Dialect& sql = hive.dialect();
+  const Table staged = LoadNewTable(store, table, WishesFor({table.name}, table), rows, report);
+  std::vector<std::string> items;
+  for (const FragmentColumn& stored : FragmentColumns(staged, Side::kPrivate)) {
+    if (stored.role == FragmentColumn::Role::kClear)
+      items.push_back(sql.FromStored(sql.Name(stored.name), stored.type));
+  }
+  const std::string target = sql.QualifiedName(table.name);
+  try {
+    if (create) {
+      hive.CreateDatabase(table.name.database);
+      hive.Execute(fmt::format("CREATE TABLE {} ({}) STORED AS PARQUET", target,
+                               ColumnDefinitions(table.fields())));
+    }
+    hive.Execute(fmt::format("INSERT INTO {} SELECT {} FROM {}", target, fmt::join(items, ", "),
+                             sql.QualifiedName(FragmentName(staged, Side::kPrivate))));
+  } catch (...) {
+    DropFragments(store, staged);
+    throw;
+  }
+  DropFragments(store, staged);
+  return staged.rows();
+}
+
+std::optional<Table> FindPlainTable(Hs2Site* hive, const TableName& name) {
+  if (!hive) return std::nullopt;
+  Hs2Session session(hive->endpoint());
+  const auto described = DescribeHiveTable(session, name);
+  return described ? std::optional(described->table) : std::nullopt;
+}
+
+}  // namespace
+
+void Import(Store& store, const TableName& name, const TableWish* wish,
+            const std::vector<std::filesystem::path>& files, const Report& report) {
+  const auto lock = store.LockForWriting();
+  const auto snapshot = store.catalog().Current();
+  Hs2Site* hive = store.sites().private_hive();
+  const TablePtr stored = snapshot->Find(name);
+  const std::optional<Table> plain = stored ? std::nullopt : FindPlainTable(hive, name);
+  if (snapshot->pending.contains(name) || (plain && wish)) {
+    throw Error(
+        fmt::format("{} is in the private Hive, and not yet split as the config says. Run `cleave "
+                    "apply` first.",
+                    name.ToString()));
+  }
+
+  InputFiles input(files, store.scratch());
+  const Table table = stored ? *stored : plain ? *plain : TableOf(name, input.InferFields());
+  const std::vector<ColumnWish> wishes = WishesFor(wish ? *wish : TableWish{name}, table);
+  if (const auto differences =
+          stored && wish ? Differences(table, wishes) : std::vector<std::string>();
+      !differences.empty()) {
+    throw Error(fmt::format(
+        "{}: {} is not stored as the config says: {}. Nothing was loaded; see `cleave plan`.",
+        wish->location, name.ToString(), fmt::join(differences, "; ")));
+  }
+  const RowSource rows = [&](const BatchSink& sink) { input.Read(table.fields(), sink); };
+
+  int64_t added = 0;
+  bool split = false;
+  if (hive && !stored && !wish) {
+    added = ImportIntoHive(store, *hive, table, !plain, rows, report);
+  } else {
+    const Table loaded = stored ? LoadMoreRows(store, table, rows)
+                                : LoadNewTable(store, table, wishes, rows, report);
+    CommitTable(store, loaded);
+    // After the commit, so that a view never stands for a table that is not there. If this fails,
+    // `apply` or the next import makes up for it.
+    if (hive) HiveSource(*hive, name).LeaveMarker(loaded);
+    added = loaded.rows() - table.rows();
+    split = loaded.HasFragment(Side::kPublic);
+  }
+  report(fmt::format("{}: imported {} {}, {}", name.ToString(), added, added == 1 ? "row" : "rows",
+                     split ? "split between the sites" : "all at the private site"));
+  if (!stored && !plain) report("  columns: " + ColumnDefinitions(table.fields()));
+}
+
+}  // namespace cleave

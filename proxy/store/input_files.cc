@@ -1,0 +1,211 @@
+#include "proxy/store/input_files.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <fstream>
+
+#include "grammar/error.h"
+#include "grammar/text.h"
+#include "proxy/store/type_guess.h"
+#include "rewriter/catalog/suggest.h"
+#include "rewriter/catalog/value_text.h"
+#include "rewriter/emit/dialect.h"
+#include "rewriter/functions/duckdb_sql.h"
+
+namespace cleave {
+namespace {
+
+namespace fs = std::filesystem;
+
+[[noreturn]] void Refuse(const fs::path& file, std::string_view problem) {
+  throw Error(fmt::format("{}: {} Nothing was loaded.", file.string(), problem));
+}
+
+// DuckDB's message, without its advice on options that we do not have.
+template <typename Step>
+auto Reading(const fs::path& file, Step step) {
+  try {
+    return step();
+  } catch (const Error& error) {
+    const std::string_view message = error.what();
+    if (message.find("sniffing") != std::string_view::npos) {
+      Refuse(file,
+             "its rows do not all have the fields of its first line, which must be the header, or "
+             "a quote is not closed.");
+    }
+    Refuse(file, Trim(message.substr(0, std::min(message.find("Possible"), message.find("\n\n")))));
+  }
+}
+
+std::string FirstLine(const fs::path& file) {
+  if (!fs::is_regular_file(file)) Refuse(file, "there is no such file.");
+  std::ifstream input(file, std::ios::binary);
+  std::string line(size_t{64} << 10, '\0');
+  line.resize(input.read(line.data(), std::ssize(line)).gcount());
+  if (line.empty()) Refuse(file, "it is empty or cannot be read.");
+  return line.substr(0, line.find_first_of("\r\n"));
+}
+
+// Nothing is left to DuckDB's guesses, which may skip lines without a word.
+std::string CsvReader(const fs::path& file, const std::string& pattern, std::string_view header) {
+  if (header.find('\0') != std::string_view::npos || header.starts_with("\xff\xfe") ||
+      header.starts_with("\x1f\x8b")) {
+    Refuse(file, "it is neither Parquet nor UTF-8 text. Unpack it, or save it as UTF-8 CSV.");
+  }
+  std::string unquoted;
+  bool quoted = false;
+  for (const char c : header) {
+    if (c == '"') quoted = !quoted;
+    if (!quoted) unquoted += c;
+  }
+  constexpr std::string_view kSeparators = ",\t;|";
+  const char separator =
+      *std::max_element(kSeparators.begin(), kSeparators.end(), [&](char a, char b) {
+        return std::count(unquoted.begin(), unquoted.end(), a) <
+               std::count(unquoted.begin(), unquoted.end(), b);
+      });
+  return fmt::format(
+      "read_csv({}, delim = '{}', quote = '\"', escape = '\"', comment = '', header = true, skip = "
+      "0, "
+      "all_varchar = true, allow_quoted_nulls = false, hive_partitioning = false)",
+      pattern, separator);
+}
+
+// The Hive type of a file's column, and the SQL that reads it as that.
+std::optional<std::pair<Type, std::string>> ReadAs(const std::string& column,
+                                                   const std::string& duckdb_type) {
+  static const std::map<std::string, Type> kOthers = {
+      {"VARCHAR", kString}, {"BLOB", kBinary},     {"UUID", kString},
+      {"TIME", kString},    {"JSON", kString},     {"UTINYINT", kSmallInt},
+      {"USMALLINT", kInt},  {"UINTEGER", kBigInt}, {"UBIGINT", Type::Decimal(20, 0)}};
+  if (duckdb_type.ends_with(']')) return std::nullopt;
+  if (duckdb_type.starts_with("TIMESTAMP")) {
+    const char* nanos =
+        duckdb_type == "TIMESTAMP_NS" ? "epoch_ns({})" : "CAST(epoch_us({}) AS HUGEINT) * 1000";
+    return std::pair(kTimestamp, DuckDbCast(fmt::format(fmt::runtime(nanos), column), kTimestamp));
+  }
+  const auto type =
+      kOthers.contains(duckdb_type) ? kOthers.at(duckdb_type) : Type::Parse(duckdb_type);
+  if (!type || !type->is_supported()) return std::nullopt;
+  return std::pair(*type, DuckDbCast(column, *type));
+}
+
+std::vector<std::string> NamesOf(const std::vector<Field>& fields) {
+  std::vector<std::string> names;
+  for (const Field& field : fields) names.push_back(field.name);
+  return names;
+}
+
+// Through text, which also proves that a date is one that Hive has.
+Vector Convert(Vector vector, const Field& field, const fs::path& file, size_t rows_before) {
+  if (vector.type == field.type && !field.type.is_datetime()) return vector;
+  Vector converted(field.type);
+  for (size_t row = 0; row < vector.size(); ++row) {
+    std::optional<Value> value = Value();
+    try {
+      if (!vector.nulls[row]) value = ReadCell(ToText(vector.Get(row), vector.type), field.type);
+    } catch (const Error&) {
+      value.reset();
+    }
+    if (!value) {
+      Refuse(file,
+             fmt::format(
+                 "row {}, column {}: the value is not a valid {}. Correct it and import again.",
+                 rows_before + row + 1, field.name, field.type.ToString()));
+    }
+    converted.Append(*value);
+  }
+  return converted;
+}
+
+}  // namespace
+
+InputFiles::InputFiles(std::vector<fs::path> files, const fs::path& scratch)
+    : files_(std::move(files)), database_(scratch, std::nullopt), connection_(database_) {}
+
+InputFiles::Opened InputFiles::Open(const fs::path& file) {
+  const std::string first_line = FirstLine(file);
+  std::string literal_path;  // DuckDB takes a path for a pattern.
+  for (const char c : fs::absolute(file).string())
+    literal_path += c == '[' || c == '*' || c == '?' ? fmt::format("[{}]", c) : std::string(1, c);
+  const std::string pattern = DuckDbString(literal_path);
+  Opened opened{.is_csv = !first_line.starts_with("PAR1")};
+  const std::string reader =
+      opened.is_csv ? CsvReader(file, pattern, first_line)
+                    : fmt::format("read_parquet({}, hive_partitioning = false)", pattern);
+
+  std::vector<std::string> items;
+  for (const Row& row : Reading(
+           file, [&] { return connection_.Rows("DESCRIBE FROM " + reader, {kString, kString}); })) {
+    const std::string name = LowerAscii(Trim(AsBytes(row[0])));
+    const auto read = ReadAs(DuckDbDialect().Name(AsBytes(row[0])), AsBytes(row[1]));
+    if (!read)
+      Refuse(file, fmt::format("column `{}` has the type {}, which Cleave cannot store.", name,
+                               AsBytes(row[1])));
+    if (name.find_first_of(".:,;$`\"\t\r\n") != std::string::npos) {
+      Refuse(file,
+             fmt::format("`{}` cannot be a column's name. The first line must be the header, with "
+                         "no quote or any of . : , ; $ in a name.",
+                         name));
+    }
+    opened.fields.push_back({name, read->first});
+    items.push_back(read->second);
+  }
+  opened.query = fmt::format("SELECT {} FROM {}", fmt::join(items, ", "), reader);
+  return opened;
+}
+
+void InputFiles::Scan(const fs::path& file, const std::vector<Field>& fields,
+                      const BatchSink& sink) {
+  const Opened opened = Open(file);
+  const std::vector<std::string> given = NamesOf(opened.fields);
+  const std::vector<std::string> wanted = NamesOf(fields);
+  for (const std::string& name : given) {
+    if (std::count(wanted.begin(), wanted.end(), name) == 0)
+      Refuse(file, fmt::format("the table has no column `{}`. {}", name, Suggest(name, wanted)));
+  }
+  std::vector<size_t> positions;
+  for (const std::string& name : wanted) {
+    if (std::count(given.begin(), given.end(), name) != 1)
+      Refuse(file, fmt::format("it must have exactly one column `{}`.", name));
+    positions.push_back(std::find(given.begin(), given.end(), name) - given.begin());
+  }
+  Reading(file, [&] { connection_.Start(opened.query, TypesOf(opened.fields)); });
+  while (auto batch = Reading(file, [&] { return connection_.Next(); })) {
+    Batch ordered;
+    for (const size_t position : positions) ordered.push_back(std::move((*batch)[position]));
+    sink(std::move(ordered));
+  }
+}
+
+std::vector<Field> InputFiles::InferFields() {
+  Opened first = Open(files_.at(0));
+  if (!first.is_csv) return first.fields;
+  std::vector<TypeGuess> guesses(first.fields.size());
+  for (const fs::path& file : files_) {
+    Scan(file, first.fields, [&](const Batch& batch) {
+      for (size_t i = 0; i < batch.size(); ++i) {
+        for (size_t row = 0; row < RowCount(batch); ++row) {
+          if (!batch[i].nulls[row]) guesses[i].Observe(ToText(batch[i].Get(row), batch[i].type));
+        }
+      }
+    });
+  }
+  for (size_t i = 0; i < guesses.size(); ++i) first.fields[i].type = guesses[i].type();
+  return first.fields;
+}
+
+void InputFiles::Read(const std::vector<Field>& fields, const BatchSink& sink) {
+  for (const fs::path& file : files_) {
+    size_t rows = 0;
+    Scan(file, fields, [&](Batch batch) {
+      for (size_t i = 0; i < batch.size(); ++i)
+        batch[i] = Convert(std::move(batch[i]), fields[i], file, rows);
+      rows += RowCount(batch);
+      sink(std::move(batch));
+    });
+  }
+}
+
+}  // namespace cleave

@@ -1,0 +1,124 @@
+#include "proxy/store/layout.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "grammar/error.h"
+#include "grammar/text.h"
+#include "rewriter/catalog/fragment.h"
+#include "rewriter/catalog/index_key.h"
+#include "rewriter/catalog/suggest.h"
+
+namespace cleave {
+namespace {
+
+// A group is numbered by the position of its first column.
+int GroupOf(const std::vector<ColumnWish>& wishes, size_t position) {
+  const std::string& name = wishes[position].group;
+  const auto first = std::find_if(wishes.begin(), wishes.end(),
+                                  [&](const ColumnWish& wish) { return wish.group == name; });
+  return static_cast<int>(name.empty() ? position : first - wishes.begin());
+}
+
+std::optional<crypto::IndexKind> IndexOf(const TableColumn& column) {
+  return column.index ? std::optional(column.index->domain().kind) : std::nullopt;
+}
+
+}  // namespace
+
+std::vector<ColumnWish> WishesFor(const TableWish& wish, const Table& table) {
+  std::vector<std::string> names;
+  std::vector<ColumnWish> wishes;
+  for (const TableColumn& column : table.columns) {
+    names.push_back(column.name);
+    wishes.push_back({column.name, wish.location, wish.otherwise});
+  }
+  for (const ColumnWish& listed : wish.columns) {
+    const auto found = std::find(names.begin(), names.end(), listed.name);
+    if (found == names.end()) {
+      throw Error(fmt::format("{}: table {} has no column `{}`. {}", listed.location,
+                              wish.name.ToString(), listed.name, Suggest(listed.name, names)));
+    }
+    wishes[found - names.begin()] = listed;
+  }
+  return wishes;
+}
+
+Table NewGeneration(const Table& source, const std::vector<ColumnWish>& wishes,
+                    const crypto::Keyring& keyring) {
+  Table table{source.name, {}, crypto::ToHex(crypto::RandomBytes(6)), keyring.newest_key()};
+  for (size_t i = 0; i < wishes.size(); ++i) {
+    const TableColumn& column = source.columns[i];
+    if (!column.type.is_supported() || column.type == kVoid) {
+      throw Error(
+          fmt::format("Cleave cannot store {}: column `{}` has the type {}. Leave the table out of "
+                      "the config, or split a copy without that column.",
+                      source.name.ToString(), column.name, column.type.ToString()));
+    }
+    table.columns.push_back({column.name, column.type,
+                             column.partition_key && column.type != kBinary, wishes[i].placement,
+                             GroupOf(wishes, i)});
+  }
+  return table;
+}
+
+std::vector<std::string> Differences(const Table& table, const std::vector<ColumnWish>& wishes) {
+  std::vector<std::string> differences;
+  for (size_t i = 0; i < wishes.size(); ++i) {
+    const TableColumn& column = table.columns[i];
+    const ColumnWish& wish = wishes[i];
+    if (column.placement != wish.placement) {
+      differences.push_back(fmt::format("{} is {}, not {}", column.name, NameOf(column.placement),
+                                        NameOf(wish.placement)));
+    } else if (IndexOf(column) != wish.index ||
+               (column.index && column.index->domain().name != DomainName(table, wish))) {
+      differences.push_back(column.name + " has another index or domain");
+    } else if (column.group != GroupOf(wishes, i)) {
+      differences.push_back(column.name + " is in another group");
+    }
+  }
+  return differences;
+}
+
+// The config's names have no slash, so the two kinds never meet.
+std::string DomainName(const Table& table, const ColumnWish& wish) {
+  return wish.domain.empty() ? table.generation + "/" + wish.name : wish.domain;
+}
+
+std::shared_ptr<const crypto::BucketIndex> FindDomain(const Snapshot& snapshot, const Table& table,
+                                                      const ColumnWish& wish, Type type) {
+  std::vector<const Table*> tables{&table};
+  for (const auto& entry : snapshot.tables) tables.push_back(entry.second.get());
+  for (const auto& entry : snapshot.pending) tables.push_back(entry.second.table.get());
+  for (const Table* other : tables) {
+    for (const TableColumn& column : other->columns) {
+      if (!column.index || column.index->domain().name != wish.domain) continue;
+      if (IndexOf(column) == wish.index && KeyFamily(column.type) == KeyFamily(type))
+        return column.index;
+      throw Error(fmt::format(
+          "{}: `{}` ({}) cannot share the domain `{}` with {}.{} ({}, {} index). Columns of "
+          "a domain need the same kind of index and of type; give it another domain.",
+          wish.location, wish.name, type.ToString(), wish.domain, other->name.ToString(),
+          column.name, column.type.ToString(), NameOf(column.index->domain().kind)));
+    }
+  }
+  return nullptr;
+}
+
+bool IsPlainName(std::string_view name) {
+  return !name.empty() &&
+         name.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789_") == std::string_view::npos;
+}
+
+std::optional<TableName> ParseTableName(std::string_view text) {
+  const std::string lower = LowerAscii(text);
+  const size_t dot = lower.find('.');
+  if (dot == std::string::npos) return std::nullopt;
+  TableName name{lower.substr(0, dot), lower.substr(dot + 1)};
+  const bool ours = name.database == kPrivateDatabase || name.database == kPublicDatabase;
+  if (!IsPlainName(name.database) || !IsPlainName(name.table) || ours) return std::nullopt;
+  return name;
+}
+
+}  // namespace cleave

@@ -1,0 +1,48 @@
+#pragma once
+
+#include "proxy/store/catalog.h"
+
+// The config's wishes, and how they meet a table's real columns.
+namespace cleave {
+
+struct ColumnWish {
+  std::string name;
+  std::string location;  // file:line
+  Placement placement = Placement::kPrivate;
+  std::optional<crypto::IndexKind> index;
+  std::optional<int> buckets;
+  std::string domain;
+  std::string group;
+};
+
+struct TableWish {
+  TableName name;
+  std::string location;
+  Placement otherwise = Placement::kPrivate;
+  std::vector<ColumnWish> columns;
+};
+
+// One wish for each of the table's columns. Throws if the config names a column that is not
+// there, so that a misspelt one never falls through to the default.
+std::vector<ColumnWish> WishesFor(const TableWish& wish, const Table& table);
+
+// A new generation of the table with no rows and, as yet, no indexes. Throws if it cannot be
+// stored.
+Table NewGeneration(const Table& source, const std::vector<ColumnWish>& wishes,
+                    const crypto::Keyring& keyring);
+
+// In words, each way in which a stored table is not as wished. The number of buckets is not
+// compared, as the data may allow fewer than were asked for.
+std::vector<std::string> Differences(const Table& table, const std::vector<ColumnWish>& wishes);
+
+// The name of a column's domain: the one in the config, or else one of its own.
+std::string DomainName(const Table& table, const ColumnWish& wish);
+// The index of the wished domain if one of the tables has it. Throws if the column cannot share it.
+std::shared_ptr<const crypto::BucketIndex> FindDomain(const Snapshot& snapshot, const Table& table,
+                                                      const ColumnWish& wish, Type type);
+
+// Hive's rule for the names of databases and tables.
+std::optional<TableName> ParseTableName(std::string_view text);
+bool IsPlainName(std::string_view name);
+
+}  // namespace cleave

@@ -1,0 +1,42 @@
+#include "proxy/store/segment_file.h"
+
+#include <fmt/format.h>
+
+#include "proxy/sites/files.h"
+#include "rewriter/emit/dialect.h"
+#include "rewriter/functions/duckdb_sql.h"
+
+namespace cleave {
+
+SegmentFile::SegmentFile(const duck::Database& database, std::vector<Field> fields)
+    : fields_(std::move(fields)), connection_(database) {
+  connection_.CreateTable("temp.segment", fields_);
+  appender_.emplace(connection_, "segment");
+}
+
+void SegmentFile::CreateFragment(Site& site, const TableName& fragment, std::vector<Field> fields) {
+  for (Field& field : fields) field.type = StoredType(field.type);
+  site.CreateFragment(fragment, fields);
+}
+
+void SegmentFile::Deliver(Site& site, const TableName& fragment, const std::string& segment) {
+  appender_->Finish();
+  std::vector<std::string> items;
+  for (const auto& [name, type] : fields_) {
+    const std::string column = DuckDbDialect().Name(name);
+    const Type stored = StoredType(type);
+    items.push_back(fmt::format(
+        "{} AS {}",
+        stored == type ? column : DuckDbCall(GetFunction("cast"), {{type}, stored}, {&column, 1}),
+        column));
+  }
+  const TemporaryPath file(site.StagingFolder(), ".parquet");
+  // Without that key, Hive reads dates before 1582 in the Julian calendar.
+  connection_.Execute(
+      fmt::format("COPY (SELECT {} FROM segment) TO {} (FORMAT parquet, KV_METADATA "
+                  "{{'writer.date.proleptic': 'true'}})",
+                  fmt::join(items, ", "), DuckDbString(file.path().string())));
+  site.AddSegment(fragment, segment, file.path());
+}
+
+}  // namespace cleave

@@ -1,0 +1,25 @@
+#pragma once
+
+#include "proxy/duck/database.h"
+#include "proxy/sites/site.h"
+
+namespace cleave {
+
+// Gathers the rows of one segment of one fragment, and hands them to a site as Parquet.
+class SegmentFile {
+ public:
+  // The fields have the types of the rows. The file has their StoredTypes.
+  SegmentFile(const duck::Database& database, std::vector<Field> fields);
+
+  static void CreateFragment(Site& site, const TableName& fragment, std::vector<Field> fields);
+
+  void Append(const Batch& batch) { appender_->Append(batch); }
+  void Deliver(Site& site, const TableName& fragment, const std::string& segment);
+
+ private:
+  std::vector<Field> fields_;
+  duck::Connection connection_;
+  std::optional<duck::Appender> appender_;
+};
+
+}  // namespace cleave

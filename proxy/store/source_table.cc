@@ -1,0 +1,52 @@
+#include "proxy/store/source_table.h"
+
+#include "rewriter/emit/emitter.h"
+#include "rewriter/rules/rewriter.h"
+
+namespace cleave {
+namespace {
+
+PlanPtr ScanAll(const TablePtr& table, ColumnFactory& columns) {
+  Scan scan{table};
+  for (const TableColumn& column : table->columns)
+    scan.columns.emplace_back(scan.columns.size(), columns.Make(column.name, column.type));
+  return MakePlan(std::move(scan));
+}
+
+// Straight from the site, as the proxy has nothing to add to these queries.
+void RunAtHome(Store& store, const PlanPtr& query, ColumnFactory& columns, const BatchSink& sink) {
+  const PlanPtr plan = Rewrite(query, columns, {}).plan;
+  Site& site = store.sites().at(Side::kPrivate);
+  if (plan->As<Fetch>())
+    return site.Query({EmitSql(*plan->input(), site.dialect()), TypesOf(plan->outputs), true}, {},
+                      sink);
+  const auto cursor = store.engine().Run(*plan, &site, {});  // A table with no segments.
+  while (auto batch = cursor->Next()) sink(std::move(*batch));
+}
+
+}  // namespace
+
+void ReadSource(Store& store, const TablePtr& table, const BatchSink& sink) {
+  ColumnFactory columns;
+  RunAtHome(store, ScanAll(table, columns), columns, sink);
+}
+
+std::vector<int64_t> CountSource(Store& store, const TablePtr& table,
+                                 const std::vector<size_t>& columns) {
+  ColumnFactory factory;
+  const PlanPtr scan = ScanAll(table, factory);
+  Aggregate counts{{}, {{factory.Make("rows", kBigInt), FindAggregate("count"), {}, false}}};
+  for (const size_t column : columns) {
+    counts.calls.push_back({factory.Make("values", kBigInt),
+                            FindAggregate("count"),
+                            {Ref(scan->outputs[column])},
+                            true});
+  }
+  std::vector<int64_t> numbers;
+  RunAtHome(store, MakePlan(std::move(counts), {scan}), factory, [&](const Batch& batch) {
+    for (const Vector& vector : batch) numbers.push_back(vector.ints[0]);
+  });
+  return numbers;
+}
+
+}  // namespace cleave

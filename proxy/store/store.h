@@ -1,0 +1,36 @@
+#pragma once
+
+#include "proxy/engine/engine.h"
+#include "proxy/sites/files.h"
+#include "proxy/store/catalog.h"
+
+namespace cleave {
+
+// Everything that a command works with: the state folder, opened, and the sites.
+class Store {
+ public:
+  // Makes the keyring and the catalog if they are not there. Gives the files that it made.
+  static std::vector<std::filesystem::path> Initialize(const std::filesystem::path& state);
+
+  Store(const std::filesystem::path& state, const SiteConfig& private_site,
+        const SiteConfig& public_site);
+
+  const crypto::Keyring& keyring() const { return keyring_; }
+  Catalog& catalog() { return catalog_; }
+  const Sites& sites() const { return sites_; }
+  Engine& engine() { return engine_; }
+  // Where DuckDB may spill.
+  const std::filesystem::path& scratch() const { return state_; }
+
+  // Held by whoever changes tables. Throws if another process has it.
+  [[nodiscard]] std::unique_ptr<File> LockForWriting() const;
+
+ private:
+  std::filesystem::path state_;
+  crypto::Keyring keyring_;
+  Catalog catalog_;
+  Sites sites_;
+  Engine engine_;
+};
+
+}  // namespace cleave

@@ -1,0 +1,136 @@
+#include "proxy/store/table_document.h"
+
+#include <fmt/core.h>
+
+#include <nlohmann/json.hpp>
+
+#include "crypto/cell_cipher.h"
+#include "grammar/error.h"
+#include "rewriter/catalog/value_text.h"
+
+namespace cleave {
+namespace {
+
+using nlohmann::json;
+
+template <typename T>
+T Required(std::optional<T> parsed) {
+  if (!parsed) throw Error("it holds a value that Cleave did not write");
+  return std::move(*parsed);
+}
+
+std::vector<Type> PartitionTypes(const Table& table) {
+  std::vector<Type> types;
+  for (const TableColumn& column : table.columns) {
+    if (column.cuts_segments()) types.push_back(column.type);
+  }
+  return types;
+}
+
+json WriteDomain(const crypto::Domain& domain) {
+  json cuts = json::array();
+  for (const std::string& cut : domain.cuts) cuts.push_back(crypto::ToHex(cut));
+  return {{"name", domain.name}, {"version", domain.version},
+          {"key", domain.key},   {"kind", NameOf(domain.kind)},
+          {"cuts", cuts},        {"bits", domain.bits}};
+}
+
+crypto::Domain ReadDomain(const json& node) {
+  crypto::Domain domain{
+      .name = node.at("name"),
+      .version = node.at("version"),
+      .key = node.at("key"),
+      .kind = node.at("kind") == "hash" ? crypto::IndexKind::kHash : crypto::IndexKind::kRange,
+      .bits = node.at("bits")};
+  for (const json& cut : node.at("cuts"))
+    domain.cuts.push_back(crypto::FromHex(cut.get<std::string>()));
+  return domain;
+}
+
+json WriteColumn(const TableColumn& column) {
+  json node = {{"name", column.name},
+               {"type", column.type.ToString()},
+               {"partition_key", column.partition_key},
+               {"placement", NameOf(column.placement)},
+               {"group", column.group},
+               {"distinct", column.distinct}};
+  if (column.index) node["domain"] = WriteDomain(column.index->domain());
+  return node;
+}
+
+TableColumn ReadColumn(const json& node, const crypto::Keyring& keyring) {
+  TableColumn column{.name = node.at("name"),
+                     .type = Required(Type::Parse(node.at("type").get<std::string>())),
+                     .partition_key = node.at("partition_key"),
+                     .placement = Required(PlacementNamed(node.at("placement").get<std::string>())),
+                     .group = node.at("group"),
+                     .distinct = node.at("distinct")};
+  if (node.contains("domain"))
+    column.index = std::make_shared<crypto::BucketIndex>(keyring, ReadDomain(node["domain"]));
+  return column;
+}
+
+json WriteSegment(const Segment& segment, const std::vector<Type>& partition_types) {
+  json node = {{"id", segment.name()},
+               {"first_row", segment.first_row},
+               {"rows", segment.rows},
+               {"partition", json::array()}};
+  for (size_t i = 0; i < partition_types.size(); ++i) {
+    const Value& value = segment.partition[i];
+    node["partition"].push_back(IsNull(value) ? json() : json(ToText(value, partition_types[i])));
+  }
+  for (const auto& [side, digest] : segment.digests)
+    node["digests"][std::string(NameOf(side))] = digest;
+  return node;
+}
+
+Segment ReadSegment(const json& node, const std::vector<Type>& partition_types) {
+  Segment segment{std::stoull(node.at("id").get<std::string>(), nullptr, 16), node.at("first_row"),
+                  node.at("rows")};
+  for (const Type type : partition_types) {
+    const json& value = node.at("partition").at(segment.partition.size());
+    segment.partition.push_back(
+        value.is_null() ? Value() : Required(FromText(value.get<std::string>(), type)));
+  }
+  for (const auto& entry : node.at("digests").items()) {
+    segment.digests[entry.key() == "public" ? Side::kPublic : Side::kPrivate] = entry.value();
+  }
+  return segment;
+}
+
+}  // namespace
+
+std::string WriteTableDocument(const Table& table) {
+  json node = {{"database", table.name.database},
+               {"table", table.name.table},
+               {"generation", table.generation},
+               {"key", table.key},
+               {"cell_format", crypto::CellCipher::kFormatVersion},
+               {"kept_source", table.kept_source},
+               {"segments", json::array()}};
+  for (const TableColumn& column : table.columns) node["columns"].push_back(WriteColumn(column));
+  for (const Segment& segment : table.segments)
+    node["segments"].push_back(WriteSegment(segment, PartitionTypes(table)));
+  return node.dump();
+}
+
+TablePtr ReadTableDocument(std::string_view text, const crypto::Keyring& keyring) {
+  try {
+    const json node = json::parse(text);
+    if (node.at("cell_format") != crypto::CellCipher::kFormatVersion)
+      throw Error("its cells have a format that needs a newer Cleave");
+    Table table{.name = {node.at("database"), node.at("table")},
+                .generation = node.at("generation"),
+                .key = node.at("key"),
+                .kept_source = node.at("kept_source")};
+    for (const json& column : node.at("columns"))
+      table.columns.push_back(ReadColumn(column, keyring));
+    for (const json& segment : node.at("segments"))
+      table.segments.push_back(ReadSegment(segment, PartitionTypes(table)));
+    return std::make_shared<const Table>(std::move(table));
+  } catch (const std::exception& error) {
+    throw Error(fmt::format("Cannot read a table of the catalog: {}.", error.what()));
+  }
+}
+
+}  // namespace cleave

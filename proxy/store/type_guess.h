@@ -1,0 +1,32 @@
+#pragma once
+
+#include <optional>
+#include <string_view>
+#include <vector>
+
+#include "rewriter/catalog/type.h"
+#include "rewriter/catalog/value.h"
+
+namespace cleave {
+
+// A file's field as a value of the type, or nothing if it is none. Except in text, spaces around
+// it do not count and an empty field is NULL.
+std::optional<Value> ReadCell(std::string_view text, Type type);
+
+// Finds the type of a text column. Whatever could lose something stays STRING: 007, +4712345678
+// and 01/02/2024 do.
+class TypeGuess {
+ public:
+  void Observe(std::string_view text);
+  Type type() const;
+
+ private:
+  std::vector<Type> candidates_ = {kBoolean, kBigInt, Type::Decimal(Type::kMostDigits, 0),
+                                   kDouble,  kDate,   kTimestamp};
+  bool seen_ = false;
+  bool needs_floating_point_ = false;
+  int whole_digits_ = 1;
+  int scale_ = 0;
+};
+
+}  // namespace cleave
