@@ -41,7 +41,7 @@ groupingSet: '(' ')' | expression;
 
 relation: source join*;
 join
-    : (',' | (INNER | CROSS | (LEFT | RIGHT | FULL) OUTER? | LEFT SEMI | LEFT? ANTI)? JOIN) source
+    : (',' | (INNER | CROSS | (LEFT | RIGHT | FULL) OUTER? | LEFT SEMI)? JOIN) source
       (ON expression | USING '(' identifier (',' identifier)* ')')?
     ;
 source: (tableName alias? | '(' query ')' alias | '(' relation ')') lateralView*;
@@ -101,7 +101,7 @@ typeName: WORD (PRECISION | '(' NUMBER (',' NUMBER)? ')')? | DATE | TIMESTAMP (W
 
 identifier: WORD | QUOTED_WORD | unreserved;
 unreserved
-    : ANALYZE | ANTI | ASC | CLUSTER | DATABASES | DAY | DAYS | DESC | DISTRIBUTE | EXPLAIN
+    : ANALYZE | ASC | CLUSTER | DATABASES | DAY | DAYS | DESC | DISTRIBUTE | EXPLAIN
     | FIRST | HOUR | HOURS | LAST | LIMIT | MINUTE | MINUTES | MONTH | MONTHS | NULLS | OFFSET
     | ROW | SCHEMAS | SECOND | SECONDS | SEMI | SETS | SHOW | SORT | TABLES | USE | VIEW | YEAR
     | YEARS | ZONE
@@ -109,7 +109,7 @@ unreserved
 
 // Tokens
 
-ALL: 'ALL'; ANALYZE: 'ANALYZE'; AND: 'AND'; ANTI: 'ANTI'; AS: 'AS'; ASC: 'ASC'; BETWEEN: 'BETWEEN';
+ALL: 'ALL'; ANALYZE: 'ANALYZE'; AND: 'AND'; AS: 'AS'; ASC: 'ASC'; BETWEEN: 'BETWEEN';
 BY: 'BY'; CASE: 'CASE'; CAST: 'CAST'; CLUSTER: 'CLUSTER'; CROSS: 'CROSS'; CUBE: 'CUBE';
 CURRENT: 'CURRENT'; DATABASES: 'DATABASES'; DATE: 'DATE'; DAY: 'DAY'; DAYS: 'DAYS'; DESC: 'DESC';
 DESCRIBE: 'DESCRIBE'; DISTINCT: 'DISTINCT'; DISTRIBUTE: 'DISTRIBUTE'; DIV: 'DIV'; ELSE: 'ELSE';

@@ -48,7 +48,7 @@ struct TableName {
   std::string table;
 };
 
-enum class JoinKind : uint8_t { kInner, kLeft, kRight, kFull, kSemi, kAnti };
+enum class JoinKind : uint8_t { kInner, kLeft, kRight, kFull, kSemi };
 
 struct Join;
 

@@ -49,7 +49,7 @@ ast::Relation BuildSource(Syntax::SourceContext* syntax) {
 
 ast::JoinKind KindOf(Syntax::JoinContext* join) {
   if (join->SEMI()) return ast::JoinKind::kSemi;
-  if (join->ANTI()) return ast::JoinKind::kAnti;
+
   if (join->LEFT()) return ast::JoinKind::kLeft;
   if (join->RIGHT()) return ast::JoinKind::kRight;
   return join->FULL() ? ast::JoinKind::kFull : ast::JoinKind::kInner;

@@ -9,7 +9,7 @@ namespace cleave {
 
 void RunInit(const std::string& config);
 void RunImport(const std::string& config, const std::string& table,
-               const std::vector<std::string>& files);
+               const std::vector<std::string>& files, const std::vector<std::string>& types);
 void RunPlan(const std::string& config);
 void RunApply(const std::string& config, bool confirmed);
 void RunServe(const std::string& config);

@@ -37,13 +37,20 @@ int Main(int argc, char** argv) {
 
   std::string table;
   std::vector<std::string> files;
+  std::vector<std::string> types;
   CLI::App* import =
       command("import", "Load CSV or Parquet files into a table; split it if the config lists it",
-              [&] { RunImport(config, table, files); });
+              [&] { RunImport(config, table, files, types); });
   import->add_option("table", table, "Made if it is not there")->type_name("DB.TABLE")->required();
   import->add_option("files", files, "Parquet, or UTF-8 CSV with a header")
       ->type_name("FILE")
       ->required();
+
+  import
+      ->add_option("--type", types,
+                   "The Hive type of a new table's column, instead of the inferred one")
+      ->type_name("COLUMN=TYPE")
+      ->allow_extra_args(false);
 
   command("plan", "Show what `apply` would do", [&] { RunPlan(config); });
 

@@ -28,6 +28,18 @@ size_t ShowMoves(const std::vector<Move>& moves) {
   return std::count_if(moves.begin(), moves.end(), std::mem_fn(&Move::changes_table));
 }
 
+Field ParseTypeOption(std::string_view assignment) {
+  const size_t equals = assignment.rfind('=');
+  const auto type =
+      equals == std::string_view::npos ? std::nullopt : Type::Parse(assignment.substr(equals + 1));
+  if (!type || !type->is_storable()) {
+    throw Error(fmt::format(
+        "--type {}: expected a column and a Hive scalar type, such as 'price=decimal(10,2)'.",
+        assignment));
+  }
+  return {LowerAscii(assignment.substr(0, equals)), *type};
+}
+
 void Confirm() {
   std::cout << "What reaches the public site cannot be taken back. Go ahead? [y/N] " << std::flush;
   std::string answer;
@@ -52,14 +64,16 @@ void RunInit(const std::string& config) {
 }
 
 void RunImport(const std::string& config, const std::string& table,
-               const std::vector<std::string>& files) {
+               const std::vector<std::string>& files, const std::vector<std::string>& types) {
   const auto name = ParseTableName(table);
   if (!name)
     throw Error(
         fmt::format("`{}` should be DATABASE.TABLE, in letters, digits and underscores.", table));
+  ImportRequest request{*name, {files.begin(), files.end()}};
+  for (const std::string& assignment : types) request.types.push_back(ParseTypeOption(assignment));
   const Config loaded = Config::Load(config);
   Store store(loaded.state, loaded.private_site, loaded.public_site);
-  Import(store, *name, loaded.FindTable(*name), {files.begin(), files.end()}, Say);
+  Import(store, request, loaded.FindTable(*name), Say);
 }
 
 void RunPlan(const std::string& config) {

@@ -15,12 +15,17 @@ namespace {
 
 using Result = Owned<duckdb_result, duckdb_destroy_result>;
 
+[[noreturn]] void Throw(std::string_view message) {
+  constexpr std::string_view kLabel = "Invalid Input Error: ";  // What DuckDB calls our own errors.
+  throw Error(std::string(message.starts_with(kLabel) ? message.substr(kLabel.size()) : message));
+}
+
 void Check(duckdb_state state, const char* message) {
-  if (state != DuckDBSuccess) throw Error(message ? message : "DuckDB failed without a reason");
+  if (state != DuckDBSuccess) Throw(message ? message : "DuckDB failed without a reason");
 }
 
 void ThrowIfFailed(Result& result) {
-  if (const char* message = duckdb_result_error(&result.raw)) throw Error(message);
+  if (const char* message = duckdb_result_error(&result.raw)) Throw(message);
 }
 
 }  // namespace
@@ -86,11 +91,13 @@ void Connection::Execute(const std::string& sql) {
   ThrowIfFailed(result);
 }
 
-void Connection::CreateTable(const std::string& name, const std::vector<Field>& fields) {
+void Connection::CreateTable(const std::string& name, const std::vector<Field>& fields,
+                             bool temporary) {
   std::vector<std::string> columns;
   for (const Field& field : fields)
     columns.push_back(fmt::format("\"{}\" {}", field.name, DuckDbTypeName(field.type)));
-  Execute(fmt::format("CREATE OR REPLACE TABLE {} ({})", name, fmt::join(columns, ", ")));
+  Execute(fmt::format("CREATE {}TABLE {} ({})", temporary ? "TEMPORARY " : "", name,
+                      fmt::join(columns, ", ")));
 }
 
 void Connection::Start(const std::string& sql, std::vector<Type> types) {

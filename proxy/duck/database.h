@@ -35,7 +35,9 @@ class Connection {
   ~Connection();
 
   void Execute(const std::string& sql);
-  void CreateTable(const std::string& name, const std::vector<Field>& fields);
+  // A temporary table is seen by this connection alone, and goes with it.
+  void CreateTable(const std::string& name, const std::vector<Field>& fields,
+                   bool temporary = false);
 
   // Starts a query whose columns are the DuckDB carriers of `types`. It runs only as far ahead of
   // Next as a small buffer allows.

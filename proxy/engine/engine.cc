@@ -3,10 +3,13 @@
 #include <fmt/core.h>
 #include <spdlog/spdlog.h>
 
+#include <algorithm>
+#include <array>
 #include <thread>
 
 #include "proxy/engine/decryptor.h"
 #include "rewriter/emit/emitter.h"
+#include "rewriter/functions/coercion.h"
 
 namespace cleave {
 namespace {
@@ -50,12 +53,23 @@ class FinishingCursor final : public Cursor {
   std::map<const Plan*, std::string> tables_;
 };
 
-bool ComputesWithFloatingPoint(const Plan& subquery) {
+// Hive's vectorised code departs from its row mode, which is the judge, on NaN, -0.0, several casts
+// and substrings, among others. So it is left on only for what is known to agree.
+bool IsSameWhenVectorised(const Expr& expr) {
+  constexpr std::array kAgreeing = {"=",  "<>",  "<",      "<=",   ">", ">=", "in", "and",
+                                    "or", "not", "isnull", "like", "+", "-",  "*"};
+  if (expr.type.is_floating()) return false;
+  if (expr.Calls("cast")) return IsLossless(expr.args[0]->type, expr.type);
+  return !expr.function || std::any_of(kAgreeing.begin(), kAgreeing.end(),
+                                       [&](const char* name) { return expr.Calls(name); });
+}
+
+bool NeedsRowMode(const Plan& subquery) {
   bool found = false;
   Walk(subquery, [&](const Plan& node) {
     for (const ExprPtr& expr : ExpressionsOf(node.op)) {
       if (node.As<Project>() && expr->is_column()) continue;
-      Walk(*expr, [&](const Expr& part) { found |= part.type.is_floating(); });
+      Walk(*expr, [&](const Expr& part) { found |= !IsSameWhenVectorised(part); });
     }
   });
   return found;
@@ -103,7 +117,7 @@ void Engine::Load(const Plan& fetch, const std::string& table, QuerySource* clie
   Site& site = sites_.at(source == Source::kPublic ? Side::kPublic : Side::kPrivate);
   const Plan& input = *fetch.input();
   const Subquery subquery{EmitSql(input, site.dialect()), TypesOf(input.outputs),
-                          ComputesWithFloatingPoint(input)};
+                          NeedsRowMode(input)};
 
   Decryptor decryptor(fetch, keyring_);
   duck::Connection connection(database_);

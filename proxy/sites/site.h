@@ -15,7 +15,7 @@ class Dialect;
 struct Subquery {
   std::string sql;
   std::vector<Type> types;
-  // Hive's vectorised code and Parquet filters differ from its row mode on NaN and -0.0.
+  // Keeps a Hive from vectorised code and from filtering by Parquet's statistics.
   bool needs_row_mode = false;
 };
 

@@ -7,6 +7,7 @@
 #include "proxy/sites/hs2_site.h"
 #include "proxy/store/hive_source.h"
 #include "proxy/store/input_files.h"
+#include "rewriter/catalog/suggest.h"
 #include "rewriter/emit/dialect.h"
 
 namespace cleave {
@@ -16,6 +17,22 @@ Table TableOf(const TableName& name, const std::vector<Field>& fields) {
   Table table{name};
   for (const Field& field : fields) table.columns.push_back({field.name, field.type});
   return table;
+}
+
+void SetType(Table& table, const Field& wanted, bool table_exists) {
+  std::vector<std::string> names;
+  for (TableColumn& column : table.columns) {
+    names.push_back(column.name);
+    if (column.name != wanted.name) continue;
+    if (table_exists && column.type != wanted.type) {
+      throw Error(fmt::format("Column `{}` of {} is already {}. Leave out its --type.", column.name,
+                              table.name.ToString(), column.type.ToString()));
+    }
+    column.type = wanted.type;
+    return;
+  }
+  throw Error(
+      fmt::format("--type: there is no column `{}`. {}", wanted.name, Suggest(wanted.name, names)));
 }
 
 // By way of a fragment, so that Hive itself writes the table, in whatever format that has.
@@ -54,8 +71,9 @@ std::optional<Table> FindPlainTable(Hs2Site* hive, const TableName& name) {
 
 }  // namespace
 
-void Import(Store& store, const TableName& name, const TableWish* wish,
-            const std::vector<std::filesystem::path>& files, const Report& report) {
+void Import(Store& store, const ImportRequest& request, const TableWish* wish,
+            const Report& report) {
+  const TableName& name = request.name;
   const auto lock = store.LockForWriting();
   const auto snapshot = store.catalog().Current();
   Hs2Site* hive = store.sites().private_hive();
@@ -68,8 +86,9 @@ void Import(Store& store, const TableName& name, const TableWish* wish,
                     name.ToString()));
   }
 
-  InputFiles input(files, store.scratch());
-  const Table table = stored ? *stored : plain ? *plain : TableOf(name, input.InferFields());
+  InputFiles input(request.files, store.scratch());
+  Table table = stored ? *stored : plain ? *plain : TableOf(name, input.InferFields());
+  for (const Field& wanted : request.types) SetType(table, wanted, stored || plain);
   const std::vector<ColumnWish> wishes = WishesFor(wish ? *wish : TableWish{name}, table);
   if (const auto differences =
           stored && wish ? Differences(table, wishes) : std::vector<std::string>();

@@ -4,9 +4,15 @@
 
 namespace cleave {
 
+struct ImportRequest {
+  TableName name;
+  std::vector<std::filesystem::path> files;
+  std::vector<Field> types;  // For some of the columns.
+};
+
 // Adds the files' rows to a table, all of them or none, making it if it is not there.
 // `wish` is null if the config does not list the table.
-void Import(Store& store, const TableName& name, const TableWish* wish,
-            const std::vector<std::filesystem::path>& files, const Report& report);
+void Import(Store& store, const ImportRequest& request, const TableWish* wish,
+            const Report& report);
 
 }  // namespace cleave

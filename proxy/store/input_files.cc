@@ -87,7 +87,7 @@ std::optional<std::pair<Type, std::string>> ReadAs(const std::string& column,
   }
   const auto type =
       kOthers.contains(duckdb_type) ? kOthers.at(duckdb_type) : Type::Parse(duckdb_type);
-  if (!type || !type->is_supported()) return std::nullopt;
+  if (!type || !type->is_storable()) return std::nullopt;
   return std::pair(*type, DuckDbCast(column, *type));
 }
 

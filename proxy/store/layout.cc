@@ -50,7 +50,7 @@ Table NewGeneration(const Table& source, const std::vector<ColumnWish>& wishes,
   Table table{source.name, {}, crypto::ToHex(crypto::RandomBytes(6)), keyring.newest_key()};
   for (size_t i = 0; i < wishes.size(); ++i) {
     const TableColumn& column = source.columns[i];
-    if (!column.type.is_supported() || column.type == kVoid) {
+    if (!column.type.is_storable()) {
       throw Error(
           fmt::format("Cleave cannot store {}: column `{}` has the type {}. Leave the table out of "
                       "the config, or split a copy without that column.",

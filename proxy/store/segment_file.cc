@@ -10,7 +10,7 @@ namespace cleave {
 
 SegmentFile::SegmentFile(const duck::Database& database, std::vector<Field> fields)
     : fields_(std::move(fields)), connection_(database) {
-  connection_.CreateTable("temp.segment", fields_);
+  connection_.CreateTable("segment", fields_, /*temporary=*/true);
   appender_.emplace(connection_, "segment");
 }
 

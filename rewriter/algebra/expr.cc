@@ -123,6 +123,14 @@ bool UsesOnly(const Expr& expr, const ColumnSet& columns) {
                      [&](const ExprPtr& arg) { return UsesOnly(*arg, columns); });
 }
 
+bool StaysInProxy(const Expr& expr) {
+  if (expr.function && expr.function->stays_in_proxy &&
+      expr.function->stays_in_proxy(expr.signature()))
+    return true;
+  return std::any_of(expr.args.begin(), expr.args.end(),
+                     [](const ExprPtr& arg) { return StaysInProxy(*arg); });
+}
+
 ExprPtr Substitute(const ExprPtr& expr, const std::map<ColumnId, ExprPtr>& replacements) {
   if (expr->is_column() && replacements.contains(expr->column.id))
     return replacements.at(expr->column.id);

@@ -82,6 +82,7 @@ Exprs Conjuncts(const ExprPtr& predicate);
 void Walk(const Expr& expr, const std::function<void(const Expr&)>& visit);
 ColumnSet ColumnsOf(const Expr& expr);
 bool UsesOnly(const Expr& expr, const ColumnSet& columns);
+bool StaysInProxy(const Expr& expr);
 // Does not fold, so no constant appears that was not there before.
 ExprPtr Substitute(const ExprPtr& expr, const std::map<ColumnId, ExprPtr>& replacements);
 // The expression under any casts that keep its values apart and in order.

@@ -20,7 +20,7 @@ std::vector<Column> OutputsOf(const Plan::Operator& op, const std::vector<PlanPt
                         },
                         [&](const Join& join) {
                           outputs = inputs[0]->outputs;
-                          if (join.kind == JoinKind::kSemi || join.kind == JoinKind::kAnti) return;
+                          if (join.kind == JoinKind::kSemi) return;
                           outputs.insert(outputs.end(), inputs[1]->outputs.begin(),
                                          inputs[1]->outputs.end());
                         },

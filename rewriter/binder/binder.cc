@@ -94,9 +94,9 @@ class RelationBinder {
     const Scope both = Scope::Merge(left.scope, right.scope, join.right.position);
     const ExprPtr condition =
         join.condition ? ExprBinder(context_, both).BindCondition(*join.condition) : Truth(true);
-    const bool left_only = join.kind == JoinKind::kSemi || join.kind == JoinKind::kAnti;
+
     return {MakePlan(Join{join.kind, condition}, {left.plan, right.plan}),
-            left_only ? left.scope : both};
+            join.kind == JoinKind::kSemi ? left.scope : both};
   }
 
   const BindContext& context_;

@@ -6,6 +6,7 @@
 
 #include "grammar/error.h"
 #include "rewriter/binder/comparisons.h"
+#include "rewriter/binder/constant_types.h"
 #include "rewriter/binder/literals.h"
 #include "rewriter/functions/cast.h"
 
@@ -16,14 +17,10 @@ using Kind = ast::Expr::Kind;
 
 std::string_view CanonicalName(std::string_view name) {
   if (name == "||") return "concat";
+  if (name == "nvl") return "coalesce";
   if (name == "substring") return "substr";
   if (name == "dayofmonth") return "day";
   return name;
-}
-
-bool IsWrittenNumber(const ast::Expr& expr) {
-  return expr.kind == Kind::kNumber ||
-         (expr.kind == Kind::kOperator && expr.text == "negative" && IsWrittenNumber(expr.args[0]));
 }
 
 }  // namespace
@@ -48,11 +45,10 @@ ExprPtr ResolveCall(std::string_view name, Exprs args, std::span<const ast::Expr
                     ast::Position position) {
   const auto overloads = FindOverloads(CanonicalName(name));
   if (overloads.empty()) throw Unsupported(position, fmt::format("the function `{}`", name));
+  NarrowConstants(name, args, written);
   std::vector<Argument> arguments;
-  for (size_t i = 0; i < args.size(); ++i) {
-    arguments.push_back({args[i]->type, args[i]->is_literal() ? &args[i]->value : nullptr,
-                         i < written.size() && IsWrittenNumber(written[i])});
-  }
+  for (const ExprPtr& arg : args)
+    arguments.push_back({arg->type, arg->is_literal() ? &arg->value : nullptr});
   for (const Function* function : overloads) {
     const auto signature = function->resolve(arguments);
     if (!signature) continue;
@@ -116,7 +112,7 @@ ExprPtr ExprBinder::BindCall(const ast::Expr& expr) const {
       return ResolveCall("when", std::move(args), std::span(expr.args).subspan(1), at);
     }
   }
-  if (name == "nvl" && args.size() == 2) return ResolveCall("coalesce", std::move(args), {}, at);
+  if (name == "nvl" && args.size() != 2) RefuseArguments(name, args, at);
   return ResolveCall(name, std::move(args), expr.args, at);
 }
 

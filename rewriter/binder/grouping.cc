@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "grammar/error.h"
+#include "rewriter/functions/coercion.h"
 
 namespace cleave {
 
@@ -62,8 +63,13 @@ ExprPtr Grouping::AddAverage(const Exprs& args, const ast::Expr& call) {
   const Type input = args[0]->type;
   const ExprPtr count =
       AddCall("count", {input.is_text() ? CastTo(args[0], kDouble) : args[0]}, call);
-  ExprPtr quotient = ResolveCall("/", {sum, count}, {}, call.position);
-  if (!input.is_decimal()) return quotient;
+  if (!input.is_decimal()) return ResolveCall("/", {sum, count}, {}, call.position);
+  // Unlike a division that a user writes, this one may keep fewer than six places.
+  const Type divisor = AsDecimal(kBigInt);
+  const int sum_whole = sum->type.precision - sum->type.scale;
+  const int places = std::min(input.scale + divisor.precision + 1, Type::kMostDigits - sum_whole);
+  const ExprPtr quotient = Call(GetFunction("/"), Type::Decimal(sum_whole + places, places),
+                                {sum, CastTo(count, divisor)});
   const int whole = input.precision - input.scale;
   const int scale = std::min(input.scale + 4, Type::kMostDigits - whole);
   return CastTo(quotient, Type::Decimal(whole + scale, scale));

@@ -65,10 +65,11 @@ struct Type {
   bool is_numeric() const { return kind >= TypeKind::kTinyInt && kind <= TypeKind::kDouble; }
   bool is_text() const { return kind >= TypeKind::kString && kind <= TypeKind::kChar; }
   bool is_datetime() const { return kind == TypeKind::kDate || kind == TypeKind::kTimestamp; }
-  // Whether Cleave can store such values and compute with them exactly as Hive does.
+  // Whether Cleave can compute with such values exactly as Hive does.
   bool is_supported() const {
     return kind < TypeKind::kArray && kind != TypeKind::kTimestampLocalTz;
   }
+  bool is_storable() const { return kind >= TypeKind::kBoolean && kind <= TypeKind::kTimestamp; }
   int integer_bits() const {
     return 8 << (static_cast<int>(kind) - static_cast<int>(TypeKind::kTinyInt));
   }

@@ -36,7 +36,7 @@ double Selectivity(const Expr& predicate) {
 
 double JoinRows(const Join& join, const Plan& left, const Plan& right) {
   const double left_rows = EstimateRows(left);
-  if (join.kind == JoinKind::kSemi || join.kind == JoinKind::kAnti) return left_rows / 2;
+  if (join.kind == JoinKind::kSemi) return left_rows / 2;
   const double right_rows = EstimateRows(right);
   const double larger = std::max(left_rows, right_rows);
   double finest_key = 1;

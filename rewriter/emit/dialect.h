@@ -17,7 +17,7 @@ class Dialect {
                            SqlArguments arguments) const = 0;
   // Given the plain call of an aggregate.
   virtual std::string Aggregated(const AggregateCall& call, const std::string& sql) const = 0;
-  virtual std::string_view SemiJoin(bool anti) const = 0;
+  virtual std::string_view SemiJoin() const = 0;
 
   struct FragmentSource {
     std::string from;

@@ -34,7 +34,7 @@ class DuckDb final : public Dialect {
     return call.function->from_duckdb ? call.function->from_duckdb(sql, call.output.type) : sql;
   }
 
-  std::string_view SemiJoin(bool anti) const override { return anti ? "ANTI JOIN" : "SEMI JOIN"; }
+  std::string_view SemiJoin() const override { return "SEMI JOIN"; }
 
   // The embedded site defines `fragment` as a table macro over its folder.
   FragmentSource Fragment(const TableName& fragment,

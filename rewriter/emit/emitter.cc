@@ -139,7 +139,7 @@ class Emitter {
       case JoinKind::kFull:
         return "FULL JOIN";
       default:
-        return dialect_.SemiJoin(kind == JoinKind::kAnti);
+        return dialect_.SemiJoin();
     }
   }
 

@@ -30,7 +30,7 @@ std::string Describe(const Plan& plan) {
                        limit->offset > 0 ? fmt::format(" offset {}", limit->offset) : "");
   }
   if (const auto* join = plan.As<Join>()) {
-    constexpr std::array kKinds = {"", "left ", "right ", "full ", "semi ", "anti "};
+    constexpr std::array kKinds = {"", "left ", "right ", "full ", "semi "};
     return fmt::format("{}join on {}", kKinds.at(static_cast<size_t>(join->kind)),
                        Show(join->condition));
   }

@@ -74,9 +74,7 @@ class Hive final : public Dialect {
     return sql;
   }
 
-  std::string_view SemiJoin(bool anti) const override {
-    return anti ? "LEFT ANTI JOIN" : "LEFT SEMI JOIN";
-  }
+  std::string_view SemiJoin() const override { return "LEFT SEMI JOIN"; }
 
   FragmentSource Fragment(const TableName& fragment,
                           const std::vector<std::string>& segments) const override {

@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "grammar/error.h"
 #include "rewriter/catalog/decimal.h"
+#include "rewriter/catalog/value_text.h"
 #include "rewriter/functions/builtins.h"
 #include "rewriter/functions/cast.h"
 #include "rewriter/functions/coercion.h"
@@ -51,8 +53,8 @@ std::optional<Signature> ResolveOperator(char symbol, Arguments arguments) {
   if (!left || !right) return std::nullopt;
   Type wider = left->kind > right->kind ? *left : *right;
   if (wider.is_decimal()) {
-    const Type a = AsDecimal(arguments[0]);
-    const Type b = AsDecimal(arguments[1]);
+    const Type a = AsDecimal(*left);
+    const Type b = AsDecimal(*right);
     return Signature{{a, b}, Bounded(UnboundedResult(symbol, a, b))};
   }
   if (symbol == '/') wider = kDouble;
@@ -123,12 +125,29 @@ std::string SpellForDuckDb(char symbol, const Signature& signature, SqlArguments
   return DuckDbCast(fmt::format("{} {} {}", widened(0), symbol, widened(1)), result);
 }
 
+// A Hive would type the constants of a sub-query anew, and so might round at another digit.
+bool RoundsDecimals(char symbol, const Signature& signature) {
+  const Type result = signature.result;
+  return result.is_decimal() &&
+         (symbol == '/' ||
+          result.scale <
+              UnboundedResult(symbol, signature.parameters[0], signature.parameters[1]).scale);
+}
+
+// Alone among the operators, it fails on zero.
+Value DivideIntegers(const Signature& signature, Values values) {
+  if (AsInt(values[1]) == 0)
+    throw Error("DIV by zero. Guard the divisor with CASE, or use /.", "22012");
+  return EvaluateOperator('/', signature, values);
+}
+
 Function Operator(char symbol) {
   return {.name = {symbol},
           .resolve = std::bind_front(ResolveOperator, symbol),
           .evaluate = std::bind_front(EvaluateOperator, symbol),
           .hive = Infix({symbol}),
-          .duckdb = std::bind_front(SpellForDuckDb, symbol)};
+          .duckdb = std::bind_front(SpellForDuckDb, symbol),
+          .stays_in_proxy = std::bind_front(RoundsDecimals, symbol)};
 }
 
 std::optional<Signature> ResolveSign(Arguments arguments) {
@@ -186,7 +205,7 @@ Value Round(const Signature& signature, Values values) {
   const Type decimal =
       Type::Decimal(Type::kMostDigits, values.size() == 2 ? static_cast<int>(AsInt(values[1])) : 0);
   const Value rounded = CastValue(values[0], kDouble, decimal);
-  return IsNull(rounded) ? values[0] : CastValue(rounded, decimal, input);
+  return IsNull(rounded) ? values[0] : FromText(ToText(rounded, decimal), input).value_or(Value());
 }
 
 }  // namespace
@@ -200,7 +219,7 @@ std::vector<Function> ArithmeticFunctions() {
       Operator('%'),
       {.name = "div",
        .resolve = Takes({kBigInt, kBigInt}, kBigInt),
-       .evaluate = std::bind_front(EvaluateOperator, '/'),
+       .evaluate = DivideIntegers,
        .hive = Infix("DIV")},
       {.name = "negative", .resolve = ResolveSign, .evaluate = Negate, .hive = Pattern("(- {0})")},
       {.name = "abs", .resolve = ResolveAbs, .evaluate = Abs},

@@ -34,10 +34,13 @@ Value TextToInteger(std::string_view text, Type to) {
   return whole.empty() || whole == "-" || whole == "+" ? Value(int64_t{0}) : Parsed(whole, to);
 }
 
-// Whatever follows the date is ignored.
+// Whatever follows the date is ignored, unless it is one more digit.
 Value TextToDate(std::string_view text) {
+  const bool before_year_zero = text.starts_with('-');
+  if (before_year_zero) text.remove_prefix(1);
   const auto days = TakeDate(text);
-  return days ? Value(*days) : Value();
+  if (!days || text.find_first_of(kDigits) == 0) return {};
+  return CheckedDays(before_year_zero ? INT32_MIN : *days);
 }
 
 Value TextToTimestamp(std::string_view text) {
@@ -84,8 +87,13 @@ Value CastReal(double number, Type from, Type to) {
 }
 
 Value CastDecimal(Decimal number, Type to) {
-  if (to == kBoolean) return Bool(number.unscaled != 0);
   if (to.is_decimal()) return Rescale(number, to);
+  // In row mode, Hive passes the number through a decimal(38,18) first.
+  constexpr Type kPassage = Type::Decimal(Type::kMostDigits, 18);
+  const Value passed = Rescale(number, kPassage);
+  if (IsNull(passed)) return {};
+  number = {AsWide(passed), kPassage.scale};
+  if (to == kBoolean) return Bool(number.unscaled != 0);
   if (to.is_floating()) return Parsed(DecimalText(number), to);
   const Int128 whole = number.unscaled / PowerOfTen(number.scale);
   return Wrap(whole, to) == whole ? Value(Wrap(whole, to)) : Value();

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <array>
 
-#include "rewriter/catalog/decimal.h"
-
 namespace cleave {
 namespace {
 
@@ -13,8 +11,8 @@ int WholeDigits(Type decimal) { return decimal.precision - decimal.scale; }
 Type CommonNumber(Type left, Type right) {
   const Type wider = left.kind > right.kind ? left : right;
   if (!wider.is_decimal()) return wider;
-  left = AsDecimal({left});
-  right = AsDecimal({right});
+  left = AsDecimal(left);
+  right = AsDecimal(right);
   const int whole = std::max(WholeDigits(left), WholeDigits(right));
   const int scale = std::min(std::max(left.scale, right.scale), Type::kMostDigits - whole);
   return Type::Decimal(whole + scale, scale);
@@ -40,23 +38,17 @@ std::optional<Type> CommonOfTwo(Type left, Type right) {
 
 }  // namespace
 
-Type AsDecimal(const Argument& argument) {
-  if (!argument.type.is_integer()) return argument.type;
-  if (argument.written_as_literal && argument.constant)
-    return NarrowestType({AsInt(*argument.constant), 0});
+Type AsDecimal(Type type) {
+  if (!type.is_integer()) return type;
   constexpr std::array kDigits = {3, 5, 10, 19};
   return Type::Decimal(
-      kDigits.at(static_cast<size_t>(argument.type.kind) - static_cast<size_t>(TypeKind::kTinyInt)),
-      0);
+      kDigits.at(static_cast<size_t>(type.kind) - static_cast<size_t>(TypeKind::kTinyInt)), 0);
 }
 
 std::optional<Type> CommonType(Arguments arguments) {
-  const bool decimals =
-      std::any_of(arguments.begin(), arguments.end(),
-                  [](const Argument& argument) { return argument.type.is_decimal(); });
   std::optional<Type> common = kVoid;
   for (const Argument& argument : arguments) {
-    if (common) common = CommonOfTwo(*common, decimals ? AsDecimal(argument) : argument.type);
+    if (common) common = CommonOfTwo(*common, argument.type);
   }
   return common;
 }
@@ -76,7 +68,7 @@ bool IsLossless(Type from, Type to) {
   if (from == kFloat) return to == kDouble;
   if (!from.is_integer() && !from.is_decimal()) return false;
   if (to.is_integer()) return from.is_integer() && from.kind < to.kind;
-  const Type exact = AsDecimal({from});
+  const Type exact = AsDecimal(from);
   if (to.is_floating()) return exact.precision <= (to == kFloat ? 6 : 15);
   return to.is_decimal() && exact.scale <= to.scale && WholeDigits(exact) <= WholeDigits(to);
 }

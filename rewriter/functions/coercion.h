@@ -7,8 +7,8 @@
 // Hive's rules for bringing different types together.
 namespace cleave {
 
-// The decimal type that stands for an integer or decimal argument.
-Type AsDecimal(const Argument& argument);
+// The decimal type that stands for an integer type. Any other type is given back.
+Type AsDecimal(Type type);
 
 // The type of a choice between the arguments, as in CASE and COALESCE.
 std::optional<Type> CommonType(Arguments arguments);

@@ -17,6 +17,12 @@ std::optional<Signature> ResolveShift(int sign, Arguments arguments) {
   return signature;
 }
 
+// Hive finds the whole seconds from the milliseconds, rounding towards 1970 rather than down.
+Int128 ForSubtraction(Int128 timestamp) {
+  const Int128 fraction = (timestamp % kNanosPerSecond + kNanosPerSecond) % kNanosPerSecond;
+  return timestamp < 0 && fraction >= 1'000'000 ? timestamp + kNanosPerSecond : timestamp;
+}
+
 Value Shift(int sign, const Signature& signature, Values values) {
   const size_t moment_at = signature.parameters[0].is_datetime() ? 0 : 1;
   const Value& moment = values[moment_at];
@@ -26,8 +32,10 @@ Value Shift(int sign, const Signature& signature, Values values) {
     const int64_t days = DaysOf(AsWide(moment));
     return AsWide(moment) + Int128{AddMonths(days, sign * AsInt(amount)) - days} * kNanosPerDay;
   }
+  if (signature.result == kIntervalDayTime)
+    return ForSubtraction(AsWide(moment)) - ForSubtraction(AsWide(amount));
   const Int128 nanos = AsWide(moment) + sign * AsWide(amount);
-  if (signature.result == kTimestamp) DaysOf(nanos);  // Checks the range.
+  DaysOf(nanos);  // Checks the range.
   return nanos;
 }
 

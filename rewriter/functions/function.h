@@ -15,7 +15,6 @@ namespace cleave {
 struct Argument {
   Type type;
   const Value* constant = nullptr;
-  bool written_as_literal = false;  // Hive types `2` more narrowly than `1 + 1`.
 };
 
 // The binder casts each argument to its parameter's type.
@@ -40,6 +39,8 @@ struct Function {
   bool takes_nulls = false;  // Otherwise a NULL argument gives NULL, without `evaluate`.
   Speller hive;              // By default name(arguments).
   Speller duckdb;
+  // Where a site might answer otherwise than the Hive that the client has in mind. May be empty.
+  std::function<bool(const Signature&)> stays_in_proxy;
 };
 
 struct AggregateFunction {

@@ -46,8 +46,7 @@ PlanPtr Push(const PlanPtr& plan, Exprs conjuncts, const RuleContext& context);
 PlanPtr PushIntoJoin(const Plan& plan, JoinKind kind, Exprs on, Exprs where,
                      const RuleContext& context) {
   if (kind == JoinKind::kInner) Add(on, std::exchange(where, {}));
-  const bool keeps_left =
-      kind == JoinKind::kLeft || kind == JoinKind::kFull || kind == JoinKind::kAnti;
+  const bool keeps_left = kind == JoinKind::kLeft || kind == JoinKind::kFull;
   const bool keeps_right = kind == JoinKind::kRight || kind == JoinKind::kFull;
   const auto side = [&](const PlanPtr& input, bool kept, bool padded) {
     Exprs taken = padded ? Exprs() : TakeOver(where, input->output_ids());

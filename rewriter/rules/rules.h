@@ -12,7 +12,7 @@ struct RuleContext {
 
   // Whether the source may be sent this expression, given that it has the columns.
   bool MaySend(const Expr& expr, Source source) const {
-    return source != Source::kPublic || !sensitive.AppearIn(expr);
+    return !StaysInProxy(expr) && (source != Source::kPublic || !sensitive.AppearIn(expr));
   }
 };
 
