@@ -44,6 +44,7 @@ function(cleave_library name)
 endfunction()
 
 add_custom_target(generated_code)
+enable_testing()
 
 # Bottom up: a folder includes only those before it.
 foreach(folder
@@ -52,7 +53,5 @@ foreach(folder
     rewriter/rules rewriter/emit
     proxy/hs2 proxy/duck proxy/sites proxy/engine proxy/store proxy/server proxy/cli
     tests)
-  if(EXISTS ${PROJECT_SOURCE_DIR}/${folder}/CMakeLists.txt)
   add_subdirectory(${folder})
-  endif()
 endforeach()

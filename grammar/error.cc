@@ -32,10 +32,11 @@ Error TableNotFound(const ast::TableName& name) {
 }
 
 Error Unsupported(ast::Position position, const std::string& construct) {
-  return Error(fmt::format("line {}:{}: Cleave does not support {} on its tables. Rewrite the "
-                           "statement without it; docs/sql.md lists what is supported.",
-                           position.line, position.column, construct),
-               "0A000");
+  return Error(
+      fmt::format("line {}:{}: not supported on Cleave's tables: {}. Rewrite the statement; "
+                  "docs/sql.md lists what is supported.",
+                  position.line, position.column, construct),
+      "0A000");
 }
 
 Error Cancelled() { return Error("Query was cancelled.", "HY008"); }

@@ -8,9 +8,13 @@ function(cleave_test name)
   target_compile_options(${name}_test PRIVATE ${CLEAVE_WARNINGS} -O0)
   target_compile_definitions(${name}_test PRIVATE TESTS_DIR="${CMAKE_CURRENT_SOURCE_DIR}")
   target_link_libraries(${name}_test PRIVATE ${ARGN} fmt::fmt GTest::gmock GTest::gtest_main)
+  add_test(NAME ${name} COMMAND ${name}_test --gtest_brief=1)
 endfunction()
 
 cleave_test(crypto cleave_crypto OpenSSL::Crypto)
+cleave_test(grammar cleave_grammar)
+cleave_test(rewriter cleave_binder cleave_rules cleave_emit)
+cleave_test(hs2 cleave_hs2)
 
 add_executable(cipher_bench bench/cipher_bench.cc)
 target_compile_options(cipher_bench PRIVATE ${CLEAVE_WARNINGS})

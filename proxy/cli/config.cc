@@ -109,7 +109,7 @@ TableWish ReadTable(const ConfigNode& key, const ConfigNode& node) {
       table.otherwise =
           PlacementNamed(value.Choice("placement", {"private", "public", "encrypted"}))
               .value_or(Placement::kPrivate);
-    } else if (placement == Placement::kEncrypted && !value.is_list()) {
+    } else if (placement == Placement::kEncrypted && value.is_map()) {
       for (const auto& [column, how] : value.Entries())
         ReadEncryption(how, AddColumn(table, column, *placement));
     } else {

@@ -47,7 +47,6 @@ void ConfigNode::Fail(const std::string& problem) const {
 }
 
 bool ConfigNode::is_map() const { return node_->IsMap(); }
-bool ConfigNode::is_list() const { return node_->IsSequence(); }
 
 std::string ConfigNode::Text() const {
   if (!node_->IsScalar() || node_->Scalar().empty())
@@ -64,7 +63,7 @@ std::string ConfigNode::Choice(const std::string& what,
 }
 
 std::vector<ConfigNode> ConfigNode::Items() const {
-  if (!is_list()) Fail(fmt::format("{} needs a list, such as [a, b].", name_));
+  if (!node_->IsSequence()) Fail(fmt::format("{} needs a list, such as [a, b].", name_));
   std::vector<ConfigNode> items;
   for (const auto& item : *node_) items.push_back(Child(item, line_, "each item of " + name_));
   return items;

@@ -22,7 +22,7 @@ class ConfigNode {
   [[noreturn]] void Fail(const std::string& problem) const;
 
   bool is_map() const;
-  bool is_list() const;
+
   std::string Text() const;
   // The text, which must be one of `choices`.
   std::string Choice(const std::string& what, const std::vector<std::string>& choices) const;

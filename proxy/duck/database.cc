@@ -82,7 +82,14 @@ Connection::Connection(const Database& database, const std::stop_token& stop)
   handle_->on_stop.emplace(stop, [raw = handle_->connection.raw] { duckdb_interrupt(raw); });
 }
 
-Connection::~Connection() = default;
+// While an exception unwinds, DuckDB frees a connection without stopping its query's threads.
+// Starting another query always waits for them.
+Connection::~Connection() {
+  handle_->on_stop.reset();
+  if (!handle_->result) return;
+  duckdb_interrupt(handle_->connection.raw);
+  duckdb_query(handle_->connection.raw, "SELECT 1", nullptr);
+}
 
 void Connection::Execute(const std::string& sql) {
   handle_->result.reset();

@@ -29,6 +29,8 @@ auto Reading(const fs::path& file, Step step) {
     return step();
   } catch (const Error& error) {
     const std::string_view message = error.what();
+    if (message.find("Invalid unicode") != std::string_view::npos)
+      Refuse(file, "it is not UTF-8 text. Save it as UTF-8.");
     if (message.find("sniffing") != std::string_view::npos) {
       Refuse(file,
              "its rows do not all have the fields of its first line, which must be the header, or "

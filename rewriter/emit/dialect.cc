@@ -4,7 +4,8 @@ namespace cleave {
 
 std::string Dialect::FromStored(const std::string& sql, Type type) const {
   const Type stored = StoredType(type);
-  return stored == type ? sql : Call(GetFunction("cast"), {{stored}, type}, {&sql, 1});
+  return stored == type || type.is_text() ? sql
+                                          : Call(GetFunction("cast"), {{stored}, type}, {&sql, 1});
 }
 
 }  // namespace cleave

@@ -76,7 +76,9 @@ class Emitter {
     const std::string alias = NextAlias();
     Select select{.from = dialect_.QualifiedName(scan.table->name) + " " + alias};
     for (const auto& [position, column] : scan.columns) {
-      select.columns[column.id] = alias + "." + dialect_.Name(scan.table->columns[position].name);
+      const std::string sql = alias + "." + dialect_.Name(scan.table->columns[position].name);
+      const bool bounded = column.type.is_text() && column.type != kString;
+      select.columns[column.id] = bounded ? fmt::format("CAST({} AS STRING)", sql) : sql;
     }
     return select;
   }

@@ -27,6 +27,8 @@ std::string Cast(std::string_view sql, Type type) {
   return fmt::format("CAST({} AS {})", sql, UpperAscii(type.ToString()));
 }
 
+// Hive's optimizer mishandles the padding of a CHAR that is computed. So in this SQL all text is
+// STRING, and a CHAR has no padding, just as in the proxy.
 class Hive final : public Dialect {
  public:
   std::string Name(std::string_view identifier) const override {
@@ -34,9 +36,10 @@ class Hive final : public Dialect {
   }
 
   std::string Literal(const Value& value, Type type) const override {
+    if (type.is_text()) type = kString;
     const bool interval = type == kIntervalYearMonth || type == kIntervalDayTime;
     if (IsNull(value)) return type == kVoid || interval ? "NULL" : Cast("NULL", type);
-    std::string text = type.is_text() ? AsBytes(value) : ToText(value, type);
+    std::string text = ToText(value, type);
     switch (type.kind) {
       case TypeKind::kBoolean:
         return UpperAscii(text);

@@ -109,6 +109,13 @@ std::string SpellForDuckDb(const Signature& signature, SqlArguments arguments) {
   return same ? DuckDbCast(arguments[0], to) : "";
 }
 
+// A Hive's optimizer may drop a cast to CHAR or VARCHAR, or change the scale that a decimal prints
+// at.
+bool InvolvesPaddingOrScale(const Signature& signature) {
+  return signature.result.is_text() &&
+         (signature.result != kString || signature.parameters[0].is_decimal());
+}
+
 }  // namespace
 
 int64_t Wrap(Int128 number, Type type) {
@@ -145,7 +152,8 @@ Function CastFunction() {
               [](const Signature& s, SqlArguments sql) {
                 return fmt::format("CAST({} AS {})", sql[0], UpperAscii(s.result.ToString()));
               },
-          .duckdb = SpellForDuckDb};
+          .duckdb = SpellForDuckDb,
+          .stays_in_proxy = InvolvesPaddingOrScale};
 }
 
 }  // namespace cleave

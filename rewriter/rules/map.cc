@@ -1,9 +1,36 @@
 #include "rewriter/rules/map.h"
 
+#include <algorithm>
+
 #include "rewriter/catalog/index_key.h"
 
 namespace cleave {
 namespace {
+
+// AND or OR, with one list for each bucket column: the two lists of a BETWEEN would tell the
+// provider on which side of it every other bucket lies.
+ExprPtr Combine(const Exprs& parts, bool all) {
+  Exprs merged;
+  std::map<ColumnId, size_t> lists;
+  for (const ExprPtr& part : parts) {
+    const bool is_list = part->kind == Expr::Kind::kInBuckets;
+    if (!is_list || lists.emplace(part->args[0]->column.id, merged.size()).second) {
+      merged.push_back(part);
+      continue;
+    }
+    ExprPtr& known = merged[lists.at(part->args[0]->column.id)];
+    std::vector<crypto::BucketId> ids = known->buckets;
+    if (all) {
+      std::erase_if(ids, [&](crypto::BucketId id) {
+        return !std::binary_search(part->buckets.begin(), part->buckets.end(), id);
+      });
+    } else {
+      ids.insert(ids.end(), part->buckets.begin(), part->buckets.end());
+    }
+    known = InBuckets(part->args[0]->column, std::move(ids));
+  }
+  return all ? And(merged) : Or(merged);
+}
 
 // NOT asks for the other truth, rather than negating a bucket condition, which would lose rows.
 Mapped MapAs(const ExprPtr& condition, bool truth, const MapContext& context) {
@@ -20,8 +47,8 @@ Mapped MapAs(const ExprPtr& condition, bool truth, const MapContext& context) {
       maybe.push_back(part.maybe);
       surely.push_back(part.surely);
     }
-    const auto combine = condition->Calls("and") == truth ? And : Or;
-    return {combine(maybe), combine(surely)};
+    const bool all = condition->Calls("and") == truth;
+    return {Combine(maybe, all), Combine(surely, all)};
   }
   const ExprPtr atom =
       condition->is_column() ? Predicate("=", {condition, Truth(true)}) : condition;

@@ -78,7 +78,7 @@ PlanPtr Prune(const PlanPtr& plan, const ColumnSet& needed, ColumnFactory& colum
 }  // namespace
 
 PlanPtr PruneColumns(const PlanPtr& plan, const RuleContext& context) {
-  return Prune(plan, plan->output_ids(), context.columns);
+  return Prune(plan, context.results, context.columns);
 }
 
 }  // namespace cleave

@@ -48,7 +48,7 @@ std::vector<std::string> OptionalRules() {
 
 SplitPlan Rewrite(const PlanPtr& query, ColumnFactory& columns, const RewriteOptions& options) {
   const SensitiveConstants sensitive(*query);
-  const RuleContext context{columns, options, sensitive};
+  const RuleContext context{query->output_ids(), columns, options, sensitive};
   SplitPlan split{query};
   for (const Rule& rule : kSequence) {
     if (rule.optional && options.rules_off.contains(rule.name)) continue;

@@ -6,6 +6,7 @@
 namespace cleave {
 
 struct RuleContext {
+  const ColumnSet results;  // Of the query; a plan may give more until it is pruned.
   ColumnFactory& columns;
   const RewriteOptions& options;
   const SensitiveConstants& sensitive;

@@ -1,0 +1,84 @@
+"""The product, driven as an operator would."""
+
+import json
+import subprocess
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from support.client import Client
+from support.paths import CLEAVE
+
+
+@dataclass
+class Proxy:
+    port: int
+    process: subprocess.Popen
+
+    @property
+    def url(self):
+        return f"jdbc:hive2://127.0.0.1:{self.port}/"
+
+    def connect(self, **options):
+        return Client(self.port, **options)
+
+
+class Cleave:
+    """One installation. Its sites are embedded unless they are given."""
+
+    def __init__(self, folder, tables=None, private=None, public=None):
+        self.folder = folder
+        self.config = folder / "cleave.yaml"
+        self.sites = {
+            "private": private or {"embedded": "private"},
+            "public": public or {"embedded": "public", "log": "public.log"},
+        }
+        folder.mkdir(exist_ok=True)
+        self.configure(tables)
+        self.run("init")
+
+    def configure(self, tables):
+        """`tables` is a dict, or YAML text that starts on the config's third line."""
+        if not isinstance(tables, str):
+            tables = "tables: " + json.dumps(tables or {})
+        self.config.write_text(f"listen: 127.0.0.1:0\nsites: {json.dumps(self.sites)}\n{tables}\n")
+
+    def attempt(self, *arguments, stdin=""):
+        command = [CLEAVE, *arguments, "--config", self.config]
+        return subprocess.run(command, capture_output=True, text=True, input=stdin, cwd=self.folder)
+
+    def run(self, *arguments, **options):
+        done = self.attempt(*arguments, **options)
+        assert done.returncode == 0, done.stderr
+        return done.stdout
+
+    def fail(self, *arguments, **options):
+        done = self.attempt(*arguments, **options)
+        assert done.returncode == 1, done
+        return done.stderr
+
+    def load(self, table, csv, *options):
+        file = self.folder / "input.csv"
+        file.write_text(csv)
+        return self.run("import", table, file, *options)
+
+    @contextmanager
+    def serve(self):
+        command = [CLEAVE, "serve", "--config", self.config]
+        with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+            try:
+                ready = process.stdout.readline()
+                assert "jdbc:hive2://" in ready
+                yield Proxy(int(ready.strip("/\n").rsplit(":", 1)[1]), process)
+                process.terminate()
+                assert process.wait(60) == 0
+            finally:
+                process.kill()
+
+    @contextmanager
+    def session(self, **options):
+        with self.serve() as proxy, proxy.connect(**options) as client:
+            yield client
+
+    def rows(self, sql):
+        with self.session() as client:
+            return client.rows(sql)

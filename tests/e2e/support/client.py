@@ -1,0 +1,92 @@
+"""An HS2 client on PyHive's transport and Thrift stubs, which hides nothing that a server sends."""
+
+from dataclasses import dataclass
+
+from pyhive import hive
+from TCLIService import ttypes
+
+
+class SqlError(Exception):
+    def __init__(self, status):
+        super().__init__(status.errorMessage)
+        self.sql_state = status.sqlState
+        self.code = status.errorCode
+
+
+@dataclass
+class Result:
+    names: list
+    types: list
+    rows: list
+
+
+def checked(reply):
+    if reply.status.statusCode >= ttypes.TStatusCode.ERROR_STATUS:
+        raise SqlError(reply.status)
+    return reply
+
+
+def type_name(column):
+    entry = column.typeDesc.types[0].primitiveEntry
+    name = ttypes.TTypeId._VALUES_TO_NAMES[entry.type].removesuffix("_TYPE").lower()
+    qualifiers = entry.typeQualifiers.qualifiers if entry.typeQualifiers else {}
+    numbers = ",".join(str(qualifiers[key].i32Value) for key in sorted(qualifiers))
+    return f"{name}({numbers})" if numbers else name
+
+
+class Client:
+    def __init__(self, port, user="hive", **options):
+        self.connection = hive.connect("127.0.0.1", port, username=user, **options)
+        self.rpc = self.connection.client
+        self.session = self.connection.sessionHandle
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.connection.close()
+
+    def start(self, sql, **fields):
+        request = ttypes.TExecuteStatementReq(self.session, sql, **fields)
+        return checked(self.rpc.ExecuteStatement(request)).operationHandle
+
+    def status(self, operation):
+        return checked(self.rpc.GetOperationStatus(ttypes.TGetOperationStatusReq(operation)))
+
+    def fetch(self, operation, count=10000, **fields):
+        request = ttypes.TFetchResultsReq(operation, maxRows=count, **fields)
+        columns = checked(self.rpc.FetchResults(request)).results.columns
+        return list(zip(*map(hive._unwrap_column, columns), strict=True))
+
+    def schema(self, operation):
+        request = ttypes.TGetResultSetMetadataReq(operation)
+        columns = checked(self.rpc.GetResultSetMetadata(request)).schema.columns
+        return Result([c.columnName for c in columns], [type_name(c) for c in columns], [])
+
+    def close(self, operation):
+        checked(self.rpc.CloseOperation(ttypes.TCloseOperationReq(operation)))
+
+    def read(self, operation):
+        result = self.schema(operation) if operation.hasResultSet else None
+        while result and (rows := self.fetch(operation)):
+            result.rows += rows
+        self.close(operation)
+        return result
+
+    def describe(self, sql):
+        """The names and types of a query's result."""
+        result = self.run(sql)
+        return result.names, result.types
+
+    def run(self, sql, **fields):
+        return self.read(self.start(sql, **fields))
+
+    def rows(self, sql):
+        return self.run(sql).rows
+
+    def explain(self, sql):
+        return "\n".join(row[0] for row in self.rows("EXPLAIN " + sql))
+
+    def metadata(self, call, **fields):
+        request = getattr(ttypes, f"T{call}Req")(self.session, **fields)
+        return self.read(checked(getattr(self.rpc, call)(request)).operationHandle)

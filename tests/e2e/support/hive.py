@@ -1,0 +1,56 @@
+"""Real HiveServer2 and real Beeline, from deploy/local-hive."""
+
+import socket
+import subprocess
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from support.client import Client
+from support.paths import LOCAL_HIVE
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+@dataclass
+class Hive:
+    port: int
+    folder: Path
+
+    def connect(self, **options):
+        return Client(self.port, **options)
+
+    def run(self, *statements, **login):
+        with self.connect(**login) as client:
+            return [client.run(statement) for statement in statements][-1]
+
+    def site(self, port=None):
+        """Its entry in a config; `port` is for going through a tap."""
+        return {
+            "url": f"jdbc:hive2://127.0.0.1:{port or self.port}/;user=hive",
+            "staging": f"file://{self.folder}/staging",
+        }
+
+
+@contextmanager
+def running_hive(folder, *options):
+    hive = Hive(free_port(), folder)
+    where = ["--port", str(hive.port), "--dir", folder]
+    try:
+        subprocess.run([LOCAL_HIVE, "start", *where, *options], check=True)
+        yield hive
+    finally:
+        subprocess.run([LOCAL_HIVE, "stop", *where], check=True)
+
+
+def beeline(port, statements, path="", check=True):
+    command = [LOCAL_HIVE, "beeline", "-u", f"jdbc:hive2://127.0.0.1:{port}/{path}", "-n", "hive"]
+    command += ["--silent=true", "--outputformat=csv2"]
+    for statement in statements:
+        command += ["-e", statement]
+    done = subprocess.run(command, capture_output=True, text=True, stdin=subprocess.DEVNULL)
+    assert not check or done.returncode == 0, done.stderr
+    return done

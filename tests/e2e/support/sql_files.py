@@ -1,0 +1,97 @@
+"""The files of tests/sql: cases of SQL, a line of ----, and Hive's answer."""
+
+import base64
+import csv
+import json
+import re
+from dataclasses import dataclass
+
+from support.client import SqlError
+from support.paths import TESTS
+
+FOLDER = TESTS / "sql"
+NULL = "\\N"
+
+
+@dataclass
+class Case:
+    text: str  # With its comments. Statements before the last are settings.
+    expected: str
+
+    @property
+    def statements(self):
+        lines = [line for line in self.text.splitlines() if not line.startswith("#")]
+        return "\n".join(lines).split(";\n")
+
+
+def read_cases(file):
+    blocks = [block.partition("\n----") for block in file.read_text().strip().split("\n\n")]
+    return [Case(text, expected.strip("\n")) for text, _, expected in blocks]
+
+
+def write_cases(file, cases):
+    file.write_text("\n".join(f"{case.text}\n----\n{case.expected}\n" for case in cases))
+
+
+def show(value):
+    if isinstance(value, bytes):
+        return f"x'{value.hex()}'"
+    return json.dumps(value, ensure_ascii=False)
+
+
+def answer(server, database, case, settings):
+    """Rows are sorted unless the case's last line orders them. An error is known by its code."""
+    *before, query = case.statements
+    with server.connect(database=database, configuration=settings) as client:
+        for statement in before:
+            client.run(statement)
+        try:
+            result = client.run(query)
+        except SqlError as error:
+            if error.sql_state not in ("42000", "42S02"):
+                return f"failed: {error}"
+            return f"error {error.sql_state} {error.code}"
+    rows = [" | ".join(map(show, row)) for row in result.rows]
+    header = " | ".join(map(" ".join, zip(result.names, result.types, strict=True)))
+    ordered = re.search(r"ORDER BY(?!.*\) \w+$)", query.splitlines()[-1])
+    return "\n".join([header, *(rows if ordered else sorted(rows))])
+
+
+@dataclass
+class Table:
+    name: str
+    types: dict
+    rows: list
+
+    def import_arguments(self, folder):
+        file = folder / f"{self.name}.csv"
+        lines = [self.types, *self.rows]
+        quoted = [["" if v == NULL else '"' + v.replace('"', '""') + '"' for v in r] for r in lines]
+        file.write_text("".join(",".join(fields) + "\n" for fields in quoted))
+        return [file, *(f"--type={name}={type_}" for name, type_ in self.types.items())]
+
+    def hive_definition(self, database, folder):
+        """A text table, which Hive reads with no help from Cleave or Parquet."""
+        binary = [type_ == "binary" for type_ in self.types.values()]
+        folder.mkdir(exist_ok=True)
+        with (folder / "rows").open("w") as file:
+            for row in self.rows:
+                fields = [
+                    base64.b64encode(value.encode()).decode() if encode and value != NULL else value
+                    for value, encode in zip(row, binary, strict=True)
+                ]
+                print("\x01".join(fields), file=file)
+        columns = ", ".join(f"`{name}` {type_}" for name, type_ in self.types.items())
+        return (
+            f"CREATE EXTERNAL TABLE {database}.{self.name} ({columns}) LOCATION 'file://{folder}'"
+        )
+
+
+def read_tables():
+    """Each file's header has `name type` for each column."""
+    tables = []
+    for file in sorted((FOLDER / "tables").glob("*.psv")):
+        with file.open() as lines:
+            header, *rows = csv.reader(lines, delimiter="|", quoting=csv.QUOTE_NONE)
+        tables.append(Table(file.stem, dict(column.split(" ") for column in header), rows))
+    return tables

@@ -1,0 +1,43 @@
+"""A loopback TCP relay in front of one of the tests' own Hives, to record and to inject faults."""
+
+import socket
+import threading
+from contextlib import suppress
+
+
+class Tap:
+    def __init__(self, port):
+        self.sent = []  # What each connection has sent towards the server.
+        self.on_data = lambda data: None  # Runs before the data goes on. False cuts the connection.
+        self._target = ("127.0.0.1", port)
+        self._server = socket.create_server(("127.0.0.1", 0))
+        self.port = self._server.getsockname()[1]
+        threading.Thread(target=self._accept, daemon=True).start()
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self._server.shutdown(socket.SHUT_RDWR)
+        self._server.close()
+
+    def _accept(self):
+        with suppress(OSError):
+            while True:
+                near, _ = self._server.accept()
+                far = socket.create_connection(self._target)
+                self.sent.append(bytearray())
+                for ends in ((near, far, self.sent[-1]), (far, near, None)):
+                    threading.Thread(target=self._pump, args=ends, daemon=True).start()
+
+    def _pump(self, source, sink, record):
+        with suppress(OSError):
+            while data := source.recv(1 << 16):
+                if record is not None:
+                    record += data
+                    if self.on_data(data) is False:
+                        break
+                sink.sendall(data)
+        for end in (source, sink):
+            with suppress(OSError):
+                end.shutdown(socket.SHUT_RDWR)

@@ -1,0 +1,146 @@
+"""Splitting a table that is in a real Hive, without losing it or opening it to anyone."""
+
+import re
+import subprocess
+
+import pytest
+
+from support.cleave import Cleave
+from support.client import SqlError
+from support.hive import running_hive
+from support.paths import CLEAVE
+from support.tap import Tap
+
+pytestmark = pytest.mark.jvm
+LAYOUT = {"public": ["id"], "encrypted": {"pay": "range"}}
+ROWS = [(1, "ash", 10), (2, "elm", 20)]
+
+
+def create(hive, table, *more, **login):
+    hive.run(
+        f"CREATE DATABASE IF NOT EXISTS {table.split('.')[0]}",
+        f"CREATE TABLE {table} (id int COMMENT 'it\\'s a key', name string, pay int)",
+        f"INSERT INTO {table} VALUES (1, 'ash', 10), (2, 'elm', 20)",
+        *more,
+        **login,
+    )
+
+
+def kept_source(output):
+    return re.search(r"kept as (\S+)", output)[1]
+
+
+def test_the_source_is_kept_and_its_name_fails_loudly(private_hive, hive_sites, tmp_path):
+    create(private_hive, "moved.t", "CREATE VIEW moved.older AS SELECT name FROM moved.t")
+    described = private_hive.run("DESCRIBE moved.t").rows
+    cleave = Cleave(tmp_path, {"moved.t": LAYOUT}, **hive_sites)
+    (tmp_path / "more.csv").write_text("id,name,pay\n3,fir,30\n")
+    assert "Run `cleave apply` first" in cleave.fail("import", "moved.t", "more.csv")
+
+    kept = kept_source(cleave.run("apply", "--yes"))
+    assert sorted(private_hive.run(f"SELECT * FROM {kept}").rows) == ROWS
+    assert private_hive.run("DESCRIBE moved.t").rows == described
+    for sql in ("SELECT * FROM moved.t WHERE id = 1", "SELECT * FROM moved.older"):
+        with pytest.raises(SqlError, match="t_is_split_connect_through_cleave"):
+            private_hive.run(sql)
+    with pytest.raises(SqlError):
+        private_hive.run("INSERT INTO moved.t VALUES (3, 'x', 1)")
+    assert not list(private_hive.folder.glob("staging/*"))
+
+    cleave.run("import", "moved.t", "more.csv")
+    assert cleave.rows("SELECT * FROM moved.t ORDER BY id") == [*ROWS, (3, "fir", 30)]
+
+
+def test_only_clear_partition_keys_cut_segments(private_hive, public_hive, hive_sites, tmp_path):
+    private_hive.run(
+        "CREATE DATABASE parts",
+        "CREATE TABLE parts.t (id int) PARTITIONED BY (yr int, ward string)",
+        "INSERT INTO parts.t VALUES (1, 2023, 'a'), (2, 2023, 'b'), (3, 2024, 'a'), (4, NULL, 'c')",
+    )
+    cleave = Cleave(tmp_path, {"parts.t": {"public": ["yr"], "encrypted": ["ward"]}}, **hive_sites)
+    cleave.run("apply", "--yes")
+    assert len(list(public_hive.folder.glob("external/cleave_public.db/parts_t_*/*"))) == 3
+    with cleave.session() as client:
+        sql = "SELECT id, ward FROM parts.t WHERE yr = 2023 OR yr IS NULL ORDER BY id"
+        assert client.rows(sql) == [(1, "a"), (2, "b"), (4, "c")]
+        assert re.search(r"public: .*cleave_segment IN \('\w+', '\w+'\)", client.explain(sql))
+
+
+def test_what_cannot_be_split_is_left_alone(private_hive, hive_sites, tmp_path):
+    create(
+        private_hive, "odd.t", "CREATE VIEW odd.v AS SELECT 1", "CREATE TABLE odd.a (x array<int>)"
+    )
+    cleave = Cleave(tmp_path, **hive_sites)
+    for table, message in [("odd.v", "is a view"), ("odd.a", "column `x` has the type array")]:
+        cleave.configure({"odd.t": LAYOUT, table: {"default": "public"}})
+        assert message in cleave.fail("apply", "--yes")
+    cleave.sites["public"] = {"url": hive_sites["public"]["url"]}
+    cleave.configure({"odd.t": LAYOUT})
+    assert "Set sites.public.staging" in cleave.fail("apply", "--yes")
+    assert sorted(private_hive.run("SELECT * FROM odd.t").rows) == ROWS
+
+
+def test_a_write_during_the_split_is_not_lost(private_hive, tmp_path):
+    create(private_hive, "raced.t")
+    with Tap(private_hive.port) as tap:
+
+        def write_just_before_the_switch(data):
+            if b"RENAME TO `cleave_private`" in data:
+                private_hive.run("INSERT INTO raced.t VALUES (3, 'fir', 30)")
+
+        tap.on_data = write_just_before_the_switch
+        cleave = Cleave(tmp_path, {"raced.t": LAYOUT}, private_hive.site(tap.port))
+        assert "was written to while it was being split" in cleave.fail("apply", "--yes")
+        assert not list((tmp_path / "public").iterdir())
+        tap.on_data = lambda data: None
+        cleave.run("apply", "--yes")
+        assert cleave.rows("SELECT sum(pay) FROM raced.t") == [(60,)]
+
+
+@pytest.mark.parametrize(
+    "step", ["LOAD DATA", "RENAME TO", "CREATE VIEW", "DROP TABLE", "cleave_manifests"]
+)
+def test_a_killed_apply_is_finished_by_the_next(private_hive, tmp_path, step):
+    table = f"killed.at_{step.split()[0].lower()}"
+    create(private_hive, table)
+    with Tap(private_hive.port) as tap:
+        cleave = Cleave(tmp_path, {table: LAYOUT}, private_hive.site(tap.port))
+        with subprocess.Popen([CLEAVE, "apply", "--yes", "--config", cleave.config]) as applying:
+            tap.on_data = lambda data: step.encode() not in data or bool(applying.kill())
+        assert applying.returncode == -9
+        tap.on_data = lambda data: None
+        kept = kept_source(cleave.run("apply", "--yes"))
+        assert cleave.rows(f"SELECT * FROM {table} ORDER BY id") == ROWS
+    assert sorted(private_hive.run(f"SELECT * FROM {kept}").rows) == ROWS
+    with pytest.raises(SqlError, match="is_split_connect_through_cleave"):
+        private_hive.run(f"SELECT * FROM {table}")
+
+
+def test_grants_move_to_the_view_and_guard_the_split_table(tmp_path):
+    with running_hive(tmp_path / "hive", "--grants") as hive:
+        create(hive, "hr.t", "GRANT SELECT ON TABLE hr.t TO USER reader", user="owner")
+        hive.run(
+            "SET ROLE ADMIN",
+            "CREATE ROLE audit",
+            "GRANT audit TO USER auditor",
+            "GRANT SELECT ON TABLE hr.t TO ROLE audit",
+        )
+        cleave = Cleave(tmp_path / "cleave", {"hr.t": LAYOUT}, hive.site())
+        output = cleave.run("apply", "--yes")
+        assert "warning" not in output
+        hidden = [name for (name,) in hive.run("SHOW TABLES IN cleave_private").rows]
+        assert len(hidden) == 3  # The fragment, the kept source and the manifests.
+
+        with cleave.serve() as proxy:
+            for user in ("owner", "reader", "auditor"):
+                with proxy.connect(user=user) as client, hive.connect(user=user) as direct:
+                    assert client.rows("SELECT * FROM hr.t ORDER BY id") == ROWS
+                    for name in hidden:
+                        with pytest.raises(SqlError, match="Permission denied"):
+                            direct.run(f"SELECT * FROM cleave_private.{name}")
+            hive.run("SET ROLE ADMIN", "REVOKE SELECT ON TABLE hr.t FROM ROLE audit")
+            for user in ("stranger", "auditor"):
+                with proxy.connect(user=user) as client:
+                    for sql in ("SELECT pay", "SELECT count(*)", "EXPLAIN SELECT id"):
+                        with pytest.raises(SqlError, match="Permission denied"):
+                            client.run(f"{sql} FROM hr.t")

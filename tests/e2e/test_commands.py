@@ -1,0 +1,97 @@
+"""`plan`, `apply` and `sql` on embedded sites, and the quickstart."""
+
+import json
+import subprocess
+
+import pytest
+
+from support.cleave import Cleave
+from support.hive import free_port
+from support.paths import ROOT
+
+ROWS = "id,name,grade\n" + "".join(f"{n},n{n},{n % 3}\n" for n in range(600))
+SPLIT = {"db.t": {"public": ["id"], "encrypted": {"grade": "range"}}}
+
+
+def test_plan_changes_nothing_and_apply_asks_first(cleave):
+    cleave.load("db.t", ROWS)
+    cleave.configure(SPLIT | {"db.later": {}})
+    plan = cleave.run("plan")
+    assert plan.startswith(
+        "db.t: split 600 rows\n"
+        "  stays private: name\n"
+        "  readable at the public site: id\n"
+        "  encrypted at the public site: grade (range index)\n"
+        "  note: grade has only 3 values"
+    )
+    assert "db.later: no such table" in plan
+    for answer in ("", "n\n"):
+        assert "Nothing was changed" in cleave.fail("apply", stdin=answer)
+    assert not list((cleave.folder / "public").iterdir())
+
+    assert "3 of the 3 buckets of grade hold a single value" in cleave.run("apply", stdin="y\n")
+    assert cleave.rows("SELECT count(*), min(name) FROM db.t WHERE grade = 2") == [(200, "n101")]
+    assert "db.t: as the config says" in cleave.run("apply")
+
+
+def test_queries_follow_the_catalog_and_a_second_split_is_refused(tmp_path):
+    cleave = Cleave(tmp_path, SPLIT)
+    cleave.load("db.t", ROWS)
+    cleave.configure({"db.t": {"default": "public"}})
+    assert "name is private, not public" in cleave.attempt("plan").stdout
+    assert "cannot be applied" in cleave.fail("apply", "--yes")
+    assert "not stored as the config says" in cleave.fail("import", "db.t", "input.csv")
+    assert cleave.rows("SELECT name FROM db.t WHERE id = 4") == [("n4",)]
+
+
+@pytest.fixture(scope="module")
+def sql(tmp_path_factory):
+    cleave = Cleave(tmp_path_factory.mktemp("sql"))
+    cleave.load("db.t", 'n,text\n1.5,"a,""é\t\\\x1b"\n20,\n,""\n')
+    with cleave.serve() as proxy:
+        yield lambda *arguments, **options: cleave.attempt(
+            "sql", "-u", proxy.url, *arguments, **options
+        )
+
+
+@pytest.mark.parametrize(
+    ("format_", "expected"),
+    [
+        ("csv", 'n,text\n1.5,"a,""é\t\\\x1b"\n20.0,\n,""\n'),
+        ("tsv", 'n\ttext\n1.5\ta,"é\\t\\\\\\x1b\n20.0\t\\N\n\\N\t\n'),
+        ("table", '   n  text\n----  -----------\n 1.5  a,"é\\t\\\\x1b\n20.0  NULL\nNULL  \n(3 rows)\n'),
+    ],
+)  # fmt: skip
+def test_formats_keep_text_as_text(sql, format_, expected):
+    assert sql("--format", format_, "-e", "SELECT n, text FROM db.t").stdout == expected
+
+
+def test_json(sql):
+    printed = sql("--format=json", "-e", "SELECT n, text, 1 AS one FROM db.t LIMIT 2").stdout
+    assert json.loads(printed) == [
+        {"n": "1.5", "text": 'a,"é\t\\\x1b', "one": 1},
+        {"n": "20.0", "text": None, "one": 1},
+    ]
+
+
+def test_a_script_stops_at_its_first_error(sql):
+    done = sql("--format=csv", stdin="USE db; SELECT ';' AS a; -- ;\nSELECT b FROM t; SELECT 2;")
+    assert (done.returncode, done.stdout) == (1, "a\n;\n")
+    assert "Invalid table alias or column reference 'b'" in done.stderr
+
+
+def test_no_server(cleave):
+    url = f"jdbc:hive2://127.0.0.1:{free_port()}/"
+    assert "Cannot reach the server at 127.0.0.1" in cleave.fail("sql", "-u", url, "-e", "SELECT 1")
+
+
+def test_quickstart():
+    command = [ROOT / "deploy" / "quickstart"]
+    shown = subprocess.run(
+        command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, text=True, check=True
+    ).stdout
+    _, _, _, answer, asked, held, next_steps = shown.split("\n== ")
+    assert "Customer 032  555-0959         5  4832.85" in answer
+    assert "'Oslo'" in asked and "cleave_b2" in asked and "amount" not in asked
+    assert "cleave_e3" in held and "Customer 0" not in held and "555-" not in held
+    assert "deploy/local-hive beeline -u jdbc:hive2://" in next_steps

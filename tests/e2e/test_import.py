@@ -1,0 +1,111 @@
+import datetime
+import decimal
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+
+from support.cleave import Cleave
+
+SPLIT = {"db.t": {"public": ["id"], "encrypted": {"amount": "range"}}}
+
+
+def everything(cleave):
+    with cleave.session() as client:
+        return client.run("SELECT * FROM db.t ORDER BY 1")
+
+
+def test_csv_types_are_inferred_only_where_nothing_is_lost(cleave):
+    cleave.load(
+        "db.t",
+        "id,money,real,flag,day,moment,zip,phone,ambiguous,short,huge,Mixed Case,nothing\n"
+        f"1,1.5,1e3,true,2020-01-02,2020-01-02,007,+4712,01/02/2024,01-02-03,{'9' * 39},1,\n"
+        f'2,-20.25,2.5,FALSE,,2020-01-02 03:04:05.123456789,123,+4713,03/04/2024,04-05-06,1,"",\n',
+    )
+    result = everything(cleave)
+    assert result.types[:6] == ["bigint", "decimal(18,2)", "double", "boolean", "date", "timestamp"]
+    assert result.types[6:] == ["string"] * 4 + ["string", "bigint", "string"]
+    assert result.names[11] == "t.mixed case"
+    assert result.rows[0][1:8] == (
+        "1.50",
+        1000.0,
+        True,
+        "2020-01-02",
+        "2020-01-02 00:00:00",
+        "007",
+        "+4712",
+    )
+    assert result.rows[1][4:6] == (None, "2020-01-02 03:04:05.123456789")
+
+
+@pytest.mark.parametrize(
+    "csv",
+    [
+        'id,note\n1,"a,""b""\nc"\n2,""\n3,\n',
+        '\ufeffID;Note\r\n1;"a,""b""\nc"\r\n2;""\r\n3;\r\n',
+        'id\tnote\n1\t"a,""b""\nc"\n2\t""\n3\t',
+    ],
+)
+def test_csv_dialects(cleave, csv):
+    cleave.load("db.t", csv)
+    assert everything(cleave).rows == [(1, 'a,"b"\nc'), (2, ""), (3, None)]
+
+
+def test_parquet_keeps_its_types(cleave):
+    columns = {
+        "small": pa.array([255], pa.uint8()),
+        "real": pa.array([0.1], pa.float32()),
+        "exact": pa.array([decimal.Decimal("1.50")], pa.decimal128(5, 2)),
+        "micros": pa.array([datetime.datetime(9999, 12, 31, 1, 2, 3, 4)], pa.timestamp("us")),
+        "nanos": pa.array([1], pa.timestamp("ns")),
+        "bytes": pa.array([b"\0\xff"]),
+    }
+    file = cleave.folder / "it's [1]*.parquet"
+    pq.write_table(pa.table(columns), file)
+    cleave.run("import", "db.t", file)
+    result = everything(cleave)
+    assert result.types == ["smallint", "float", "decimal(5,2)", "timestamp", "timestamp", "binary"]
+    times = ("9999-12-31 01:02:03.000004", "1970-01-01 00:00:00.000000001")
+    assert result.rows == [(255, 0.1, "1.50", *times, b"\0\xff")]
+
+
+def test_a_running_proxy_sees_more_rows_but_a_running_query_does_not(tmp_path):
+    cleave = Cleave(tmp_path, SPLIT)
+    cleave.load("db.t", "id,name,amount\n1,a,1.25\n")
+    with cleave.session() as client:
+        earlier = client.start("SELECT id FROM db.t")
+        cleave.load("db.t", "amount,id,name\n900,2,b\n")
+        assert client.rows("SELECT * FROM db.t WHERE amount > 2") == [(2, "b", "900.00")]
+        assert client.read(earlier).rows == [(1,)]
+
+
+@pytest.mark.parametrize(
+    ("contents", "message"),
+    [
+        (b"id,name,amount\n2,b,1\n3,c,1.234\n", "row 2, column amount: the value is not a valid decimal(18,2)"),
+        (b"id,name,amount\nx,b,1\n", "row 1, column id"),
+        (b"id,name,amuont\n2,b,1\n", "no column `amuont`. Did you mean `amount`?"),
+        (b"id,name\n2,b\n", "exactly one column `amount`"),
+        (b"id,name,amount\n2,b,1\n3,c,1,extra\n", "fields"),
+        (b"A title\nid,name,amount\n2,b,1\n", "first line"),
+        (b"id,name,amount\n2,\xe9,1\n", "UTF-8"),
+        ("id,name,amount\n2,b,1\n".encode("utf-16"), "UTF-8"),
+        (b"PAR1 cut short", "bad.csv"),
+        (b"", "empty"),
+    ],
+)  # fmt: skip
+def test_a_bad_file_is_named_and_nothing_is_loaded(tmp_path, contents, message):
+    cleave = Cleave(tmp_path, SPLIT)
+    cleave.load("db.t", "id,name,amount\n1,a,1.25\n")
+    (tmp_path / "bad.csv").write_bytes(contents)
+    error = cleave.fail("import", "db.t", "input.csv", "bad.csv")
+    assert "bad.csv: " in error and message in error
+    assert everything(cleave).rows == [(1, "a", "1.25")]
+
+
+def test_type_option(cleave):
+    cleave.load("db.t", "id,code\n1,7\n", "--type", "code=char(2)")
+    assert everything(cleave).rows == [(1, "7 ")]
+    assert "already char(2)" in cleave.fail("import", "db.t", "input.csv", "--type", "code=int")
+    assert "Did you mean `code`" in cleave.fail("import", "db.u", "input.csv", "--type=cod=int")
+    assert "Hive scalar type" in cleave.fail("import", "db.u", "input.csv", "--type=code=text")

@@ -1,0 +1,123 @@
+"""Runs tests/sql: Hive's recorded answers must be Cleave's in every layout, and still be Hive's."""
+
+import difflib
+import random
+
+import pytest
+
+from support import sql_files
+from support.cleave import Cleave
+
+FILES = sorted(sql_files.FOLDER.glob("*.test"))
+TABLES = sql_files.read_tables()
+ROW_MODE = {"hive.vectorized.execution.enabled": "false"}
+RULES = "PushFilters PruneSegments MapFilters GatherJoins ShipOperators ShipLimits".split()
+each_file = pytest.mark.parametrize("file", FILES, ids=lambda file: file.stem)
+
+
+def place(layout, column, type_, chance):
+    """The column's placement, and its entry if it is encrypted."""
+    if layout.startswith("mixed"):
+        layout = chance.choice(["private", "public", "public", "range", "hash", "grouped"])
+    if layout in ("private", "public"):
+        return layout, None
+    if layout == "grouped":
+        return "encrypted", {"group": "shared"}
+    entry = {"index": layout, "buckets": 4}
+    if type_ in ("int", "bigint") and column in ("id", "owner", "i"):
+        entry["domain"] = f"ids_{layout}"
+    return "encrypted", entry
+
+
+def tables_for(layout):
+    chance = random.Random(layout)
+    tables = {}
+    for table in TABLES:
+        wish = tables[f"in_{layout}.{table.name}"] = {"private": [], "public": [], "encrypted": {}}
+        for column, type_ in table.types.items():
+            placement, entry = place(layout, column, type_, chance)
+            if entry:
+                wish[placement][column] = entry
+            else:
+                wish[placement].append(column)
+    return tables
+
+
+def create_in_hive(hive, database, folder):
+    definitions = [table.hive_definition(database, folder / table.name) for table in TABLES]
+    hive.run(f"CREATE DATABASE `{database}`", *definitions)
+
+
+def check(server, database, file, settings):
+    cases = sql_files.read_cases(file)
+    answers = [(case, sql_files.answer(server, database, case, settings)) for case in cases]
+    wrong = [
+        "\n".join(
+            [case.text, *difflib.unified_diff(*map(str.splitlines, (case.expected, got)), n=0)]
+        )
+        for case, got in answers
+        if got != case.expected
+    ]
+    assert cases
+    if wrong:
+        pytest.fail("\n\n".join(wrong), pytrace=False)
+
+
+@pytest.fixture(scope="module")
+def judge(private_hive, tmp_path_factory):
+    create_in_hive(private_hive, "unsplit", tmp_path_factory.mktemp("unsplit"))
+    return private_hive
+
+
+@pytest.mark.jvm
+@each_file
+def test_recorded_answers_are_hives(judge, file, pytestconfig):
+    if not pytestconfig.getoption("record"):
+        return check(judge, "unsplit", file, ROW_MODE)
+    cases = sql_files.read_cases(file)
+    for case in cases:
+        case.expected = sql_files.answer(judge, "unsplit", case, ROW_MODE)
+    sql_files.write_cases(file, cases)
+    pytest.skip("recorded, not checked")
+
+
+LAYOUTS = ["private", "public", "range", "hash", "grouped", "mixed1", "mixed2", "mixed3"]
+
+
+@pytest.fixture(scope="module", params=LAYOUTS)
+def embedded(request, tmp_path_factory):
+    database = f"in_{request.param}"
+    cleave = Cleave(tmp_path_factory.mktemp(database), tables_for(request.param))
+    for table in TABLES:
+        cleave.run("import", f"{database}.{table.name}", *table.import_arguments(cleave.folder))
+    with cleave.serve() as proxy:
+        yield proxy, database
+
+
+@each_file
+@pytest.mark.parametrize(
+    "settings",
+    [{}, {"cleave.bucket_join": "always"}, {"cleave.rules_off": ",".join(RULES)}],
+    ids=["default", "bucket_joins", "rules_off"],
+)
+def test_embedded_sites(embedded, file, settings):
+    check(*embedded, file, settings)
+
+
+LONG = [pytest.param(name, marks=pytest.mark.full) for name in ("private", "range", "hash")]
+
+
+@pytest.fixture(scope="module", params=["public", "mixed1", *LONG])
+def on_hives(request, private_hive, hive_sites, tmp_path_factory):
+    database = f"in_{request.param}"
+    cleave = Cleave(tmp_path_factory.mktemp(database), tables_for(request.param), **hive_sites)
+    create_in_hive(private_hive, database, cleave.folder)
+    cleave.run("apply", "--yes")
+    with cleave.serve() as proxy:
+        yield proxy, database
+
+
+@pytest.mark.jvm
+@each_file
+def test_real_hives(on_hives, file):
+    check(*on_hives, file, {})

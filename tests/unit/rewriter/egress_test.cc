@@ -1,0 +1,81 @@
+// The rules never leak, so these tests build the plans that a faulty rule would.
+
+#include <gmock/gmock.h>
+
+#include "grammar/error.h"
+#include "rewriter/rules/egress_check.h"
+#include "tests/unit/rewriter/fixtures.h"
+
+namespace cleave {
+namespace {
+
+using testing::HasSubstr;
+
+class EgressTest : public testing::Test {
+ protected:
+  PlanPtr Fragment(Side side) {
+    FragmentScan scan{table, side, {}, {&table->segments.front()}};
+    for (const FragmentColumn& stored : FragmentColumns(*table, side)) {
+      scan.columns.emplace_back(stored,
+                                named[stored.name] = columns.Make(stored.name, stored.type));
+    }
+    return MakePlan(scan);
+  }
+
+  std::string Verdict(const std::string& where, const PlanPtr& subquery) const {
+    try {
+      CheckEgress(*BindSql("SELECT 1 FROM t WHERE " + where, tables).plan,
+                  *MakeFetch(Source::kPublic, subquery));
+    } catch (const Error& error) {
+      return error.what();
+    }
+    return "passes";
+  }
+
+  PlanPtr FilterOn(const std::string& column, const Value& constant) {
+    const Column& subject = named.at(column);
+    return MakeFilter({Predicate("=", {Ref(subject), Literal(constant, subject.type)})}, fragment);
+  }
+
+  BindContext tables = TablesFrom(
+      "table t 1\nname string 0 private\npay int 0 range d 5\ncity string 0 public\nage int 0 "
+      "public");
+  TablePtr table = tables.find_table({"db", "t"});
+  ColumnFactory columns;
+  std::map<std::string, Column> named;
+  PlanPtr fragment = Fragment(Side::kPublic);
+};
+
+TEST_F(EgressTest, PassesClearFiltersAndBuckets) {
+  EXPECT_EQ(Verdict("city = 'x' AND name = 'y'", FilterOn("city", "x")), "passes");
+  EXPECT_EQ(Verdict("pay = 1", MakeFilter({InBuckets(named["cleave_b1"], {1})}, fragment)),
+            "passes");
+}
+
+TEST_F(EgressTest, StopsAConstantThatIsComparedWithASensitiveColumn) {
+  for (const char* where :
+       {"name = 'x'", "city = name AND name = 'x'", "name = city AND city = 'x'", "name LIKE '%X%'",
+        "substr(name, 2) IN ('w', 'x')", "CASE name WHEN 'x' THEN TRUE END"}) {
+    EXPECT_THAT(Verdict(where, FilterOn("city", "x")), HasSubstr("a constant")) << where;
+  }
+  EXPECT_THAT(Verdict("pay / 2 > 7.0", FilterOn("age", int64_t{7})), HasSubstr("a constant"));
+}
+
+TEST_F(EgressTest, StopsPrivateRows) {
+  EXPECT_THAT(Verdict("TRUE", Fragment(Side::kPrivate)), HasSubstr("a private fragment"));
+  EXPECT_THAT(Verdict("TRUE", MakePlan(Scan{table})), HasSubstr("outside"));
+  EXPECT_THAT(Verdict("TRUE", MakeFetch(Source::kPrivate, fragment)), HasSubstr("outside"));
+  FragmentScan mislabelled = *Fragment(Side::kPrivate)->As<FragmentScan>();
+  mislabelled.side = Side::kPublic;
+  EXPECT_THAT(Verdict("TRUE", MakePlan(mislabelled)), HasSubstr("not stored there"));
+}
+
+TEST_F(EgressTest, StopsTestsOfRowIdsAndBucketsThatMapDidNotMake) {
+  EXPECT_THAT(Verdict("TRUE", FilterOn("cleave_row", int64_t{3})), HasSubstr("row id"));
+  EXPECT_THAT(Verdict("TRUE", FilterOn("cleave_b1", int64_t{3})), HasSubstr("row id"));
+  EXPECT_THAT(Verdict("TRUE", MakeFilter({InBuckets(named["age"], {3})}, fragment)),
+              HasSubstr("row id"));
+}
+
+}  // namespace
+}  // namespace cleave

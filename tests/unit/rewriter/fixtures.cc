@@ -1,0 +1,90 @@
+#include "tests/unit/rewriter/fixtures.h"
+
+#include <fstream>
+#include <sstream>
+
+#include "grammar/parser.h"
+#include "rewriter/catalog/index_key.h"
+#include "rewriter/catalog/value_text.h"
+
+namespace cleave {
+namespace {
+
+template <typename T>
+T Required(std::optional<T> value, const std::string& text) {
+  if (!value) throw std::invalid_argument("cannot read " + text);
+  return *value;
+}
+
+void ReadColumn(const std::string& name, std::istringstream& words, Table& table) {
+  std::string type;
+  std::string place;
+  TableColumn& column = table.columns.emplace_back();
+  words >> type >> column.distinct >> place;
+  column.name = name;
+  column.type = Required(Type::Parse(type), type);
+  column.group = static_cast<int>(table.columns.size()) - 1;
+  column.partition_key = place == "partition";
+  column.placement = column.partition_key ? Placement::kPublic
+                                          : PlacementNamed(place).value_or(Placement::kEncrypted);
+
+  crypto::Domain domain{.kind =
+                            place == "hash" ? crypto::IndexKind::kHash : crypto::IndexKind::kRange};
+  if (place == "hash") words >> domain.name >> domain.bits;
+  if (place == "range") words >> domain.name;
+  std::vector<Value> values;
+  for (std::string text; words >> text;) values.push_back(ValueOf(text, column.type));
+  for (const Value& value : values) domain.cuts.push_back(IndexKeyOf(value));
+  if (!domain.name.empty())
+    column.index = std::make_shared<crypto::BucketIndex>(TestKeyring(), domain);
+  if (!column.partition_key) return;
+  const int64_t rows = table.rows() / std::ssize(values);
+  table.segments.clear();
+  for (const Value& value : values)
+    table.segments.push_back({table.segments.size() + 1, table.rows(), rows, {value}});
+}
+
+}  // namespace
+
+const crypto::Keyring& TestKeyring() {
+  static const auto kKeyring =
+      crypto::Keyring::Parse("cleave-keyring 1 key 1 " + std::string(64, '7'));
+  return kKeyring;
+}
+
+BindContext TablesFrom(const std::string& description) {
+  std::map<std::string, std::shared_ptr<Table>> tables;
+  std::shared_ptr<Table> table;
+  std::istringstream lines(description);
+  for (std::string line; std::getline(lines, line);) {
+    std::istringstream words(line);
+    std::string first;
+    if (!(words >> first) || first == "#") continue;
+    if (first != "table" && first != "plain") {
+      ReadColumn(first, words, *table);
+      continue;
+    }
+    Table fresh{.name = {"db"}, .generation = first == "table" ? "g" : "", .segments = {{1}}};
+    words >> fresh.name.table >> fresh.segments[0].rows;
+    table = tables[fresh.name.table] = std::make_shared<Table>(fresh);
+  }
+  return {"db", [tables](const TableName& name) -> TablePtr {
+            return tables.contains(name.table) ? tables.at(name.table) : nullptr;
+          }};
+}
+
+BoundQuery BindSql(const std::string& sql, const BindContext& context) {
+  return Bind(*std::get<ast::QueryPtr>(Parse(sql)), context);
+}
+
+Value ValueOf(const std::string& text, Type type) {
+  return text == "NULL" ? Value() : Required(FromText(text, type), text);
+}
+
+std::string ReadTestFile(const std::string& path) {
+  std::ostringstream text;
+  text << std::ifstream(TESTS_DIR "/" + path).rdbuf();
+  return text.str();
+}
+
+}  // namespace cleave
