@@ -30,6 +30,8 @@ struct Domain {
   IndexKind kind = IndexKind::kRange;
   std::vector<std::string> cuts;  // Range: ascending; each starts a bucket.
   int bits = 0;                   // Hash: the width of a tag.
+
+  bool operator==(const Domain&) const = default;
 };
 
 // The keys k with low <= k < high. A missing end is open.

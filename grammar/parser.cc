@@ -25,11 +25,8 @@ std::mutex& AntlrMutex() {
 class UpperCaseStream : public antlr4::ANTLRInputStream {
  public:
   explicit UpperCaseStream(std::string_view sql) {
-    try {
-      load(std::string(sql));
-    } catch (const std::exception&) {
-      throw SyntaxError({}, "the statement is not valid UTF-8");
-    }
+    if (!IsUtf8(sql)) throw SyntaxError({}, "the statement is not valid UTF-8");
+    load(std::string(sql));
   }
 
   size_t LA(ssize_t offset) override {
@@ -119,7 +116,7 @@ ast::Statement Parse(std::string_view sql) {
 }
 
 std::vector<std::string> SplitStatements(std::string_view script) {
-  if (script.starts_with("\xef\xbb\xbf")) script.remove_prefix(3);
+  if (script.starts_with(kByteOrderMark)) script.remove_prefix(kByteOrderMark.size());
   std::vector<std::string> statements;
   size_t consumed = 0;
   bool pending = false;

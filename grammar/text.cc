@@ -80,6 +80,21 @@ std::string ReplaceAll(std::string_view text, std::string_view from, std::string
   return replaced.append(text);
 }
 
+// Valid text is what comes out the same when each character is decoded and encoded again.
+bool IsUtf8(std::string_view bytes) {
+  while (!bytes.empty()) {
+    const std::string_view character = FirstCharacters(bytes, 1);
+    bytes.remove_prefix(character.size());
+    if (character.size() > 4) return false;
+    unsigned point = character[0] & (character.size() == 1 ? 0x7fU : 0x7fU >> character.size());
+    for (const char byte : character.substr(1)) point = (point << 6) | (byte & 0x3f);
+    std::string encoded;
+    AppendUtf8(encoded, point);
+    if (encoded != character || point > 0x10ffff) return false;
+  }
+  return true;
+}
+
 size_t CountCharacters(std::string_view utf8) {
   return utf8.size() - std::count_if(utf8.begin(), utf8.end(), IsContinuationByte);
 }

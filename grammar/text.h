@@ -12,6 +12,8 @@ std::string_view Trim(std::string_view text);
 std::string ReplaceAll(std::string_view text, std::string_view from, std::string_view to);
 
 inline bool IsContinuationByte(char byte) { return (byte & 0xc0) == 0x80; }
+constexpr std::string_view kByteOrderMark = "\xef\xbb\xbf";
+bool IsUtf8(std::string_view bytes);
 size_t CountCharacters(std::string_view utf8);
 std::string_view FirstCharacters(std::string_view utf8, size_t count);
 

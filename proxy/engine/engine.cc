@@ -18,7 +18,7 @@ namespace {
 class FinishingCursor final : public Cursor {
  public:
   FinishingCursor(const duck::Database& database, const std::stop_token& stop)
-      : database_(database), connection_(std::in_place, database, stop) {}
+      : database_(database), connection_(std::make_unique<duck::Connection>(database, stop)) {}
 
   ~FinishingCursor() override {
     connection_.reset();
@@ -49,7 +49,7 @@ class FinishingCursor final : public Cursor {
 
  private:
   const duck::Database& database_;
-  std::optional<duck::Connection> connection_;
+  std::unique_ptr<duck::Connection> connection_;
   std::map<const Plan*, std::string> tables_;
 };
 

@@ -29,7 +29,7 @@ Header ReadMessage(std::string_view message, ReadRest read_rest) {
       std::make_shared<TMemoryBuffer>(bytes, message.size(), TMemoryBuffer::OBSERVE, Unlimited()),
       0, kMostItems, true, true);
   Header header;
-  TMessageType type{};
+  TMessageType type = T_CALL;
   try {
     protocol.readMessageBegin(header.method, type, header.sequence);
     read_rest(protocol, type);

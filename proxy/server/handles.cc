@@ -40,12 +40,12 @@ void Handles::Close(const Session& session) {
   }
 }
 
-void Handles::Add(const hs2::TOperationHandle& handle, OperationEntry entry) {
+void Handles::Add(const hs2::TOperationHandle& handle, const OperationEntry& entry) {
   const std::scoped_lock lock(mutex_);
   const auto owner = sessions_.find(KeyOf(*entry.session));
   if (owner == sessions_.end()) throw InvalidSession();
   const std::string key = hs2::KeyOf(handle.operationId);
-  if (operations_.try_emplace(key, std::move(entry)).second) owner->second.operations.insert(key);
+  if (operations_.try_emplace(key, entry).second) owner->second.operations.insert(key);
 }
 
 Handles::OperationEntry Handles::Find(const hs2::TOperationHandle& handle) {

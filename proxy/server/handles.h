@@ -19,7 +19,7 @@ class Handles {
   // Closes its operations too. Does nothing the second time.
   void Close(const Session& session);
 
-  void Add(const hs2::TOperationHandle& handle, OperationEntry entry);
+  void Add(const hs2::TOperationHandle& handle, const OperationEntry& entry);
   OperationEntry Find(const hs2::TOperationHandle& handle);
   void Close(const hs2::TOperationHandle& handle);
 

@@ -7,7 +7,7 @@
 #include "proxy/server/privileges.h"
 #include "proxy/server/statement_reader.h"
 #include "proxy/sites/hive_table.h"
-#include "proxy/sites/hs2_site.h"
+
 #include "rewriter/emit/explain.h"
 
 namespace cleave {
@@ -29,7 +29,7 @@ class Router {
     if (reading_.verb == "set" && (!session_.hive || SessionSettings::IsOurs(reading_.argument))) {
       return RunSet(reading_.argument, session_.settings);
     }
-    if (reading_.verb == "reset") session_.settings.Reset();
+    if (reading_.verb == "reset") session_.settings.Reset(reading_.argument);
     return session_.hive ? RouteBesideHive() : RouteAlone();
   }
 
@@ -104,7 +104,7 @@ class Router {
     const PlanPtr plan =
         Rewrite(bound.plan, bound.columns, session_.settings.RewriteSettings(overlay_)).plan;
     const Sites& sites = store_.sites();
-    if (session_.hive && sites.private_hive()->ChecksPrivileges())
+    if (session_.hive && ChecksPrivileges(session_.settings.Get(kAuthorizationSetting)))
       CheckSelectPrivileges(*session_.hive, split_tables_, *plan);
     if (!std::holds_alternative<ast::Explain>(statement))
       return Planned{std::move(bound.fields), plan};

@@ -58,6 +58,13 @@ void SessionSettings::Set(std::string_view name, const std::string& value) {
   kept_[key] = value;
 }
 
+void SessionSettings::Reset(const std::string& names) {
+  if (names.empty())
+    std::erase_if(kept_, [](const auto& entry) { return !entry.first.starts_with("hivevar:"); });
+  std::istringstream list(names);
+  for (std::string name; list >> name;) kept_.erase(Canonical(name));
+}
+
 std::optional<std::string> SessionSettings::Get(std::string_view name) {
   const std::string key = Canonical(name);
   if (!hive_ || IsOurs(key))

@@ -20,7 +20,8 @@ class SessionSettings {
   const Settings& kept_here() const { return kept_; }
   // After a statement that may have changed Hive's.
   void ForgetHives() { asked_.clear(); }
-  void Reset() { kept_.clear(); }
+  // Those in a list with spaces between them. With none, all but the variables.
+  void Reset(const std::string& names);
 
   // With each ${variable} replaced, as Hive does before it parses.
   std::string Substitute(std::string sql, const Settings& overlay);

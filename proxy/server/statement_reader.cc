@@ -30,12 +30,22 @@ bool IsLongAndUnrelated(std::string_view sql, const Snapshot& snapshot) {
          });
 }
 
+// Under one of Hive's settings, double quotes make a name. Taking a string for one does no harm.
+std::vector<Token> TokensOf(std::string_view sql) {
+  std::vector<Token> tokens = Tokenize(sql);
+  for (Token& token : tokens) {
+    if (token.kind != Token::Kind::kLiteral || !token.text.starts_with('"')) continue;
+    token = {Token::Kind::kQuotedWord, LowerAscii(UnquoteString(token.text)), token.end};
+  }
+  return tokens;
+}
+
 // Whether the table name that starts at `at` is what the statement acts on.
 bool IsTarget(const std::vector<Token>& tokens, size_t at) {
   if (at == 0 || IsAnyOf(tokens[0], {"select", "show", "describe", "desc", "grant", "revoke"}))
     return false;
-  if (IsAnyOf(tokens[at - 1], {"table", "into", "update", "view", "exists", "truncate"}))
-    return true;
+  while (at > 1 && IsAnyOf(tokens[at - 1], {"if", "not", "exists"})) --at;
+  if (IsAnyOf(tokens[at - 1], {"table", "into", "update", "view", "truncate"})) return true;
   return at >= 2 && ((tokens[at - 2].Is("delete") && tokens[at - 1].Is("from")) ||
                      (tokens[at - 2].Is("rename") && tokens[at - 1].Is("to")));
 }
@@ -68,10 +78,10 @@ void RefuseInternalName(std::string_view name) {
 StatementReading ReadStatement(std::string_view sql, const std::string& database,
                                const Snapshot& snapshot) {
   const std::vector<Token> tokens =
-      IsLongAndUnrelated(sql, snapshot) ? std::vector<Token>() : Tokenize(sql);
+      IsLongAndUnrelated(sql, snapshot) ? std::vector<Token>() : TokensOf(sql);
   if (tokens.empty()) return {};
   StatementReading reading{tokens[0].text};
-  if (tokens[0].Is("set")) {
+  if (IsAnyOf(tokens[0], {"set", "reset"})) {
     reading.argument = Trim(sql.substr(FirstCharacters(sql, tokens[0].end).size()));
     return reading;
   }
@@ -83,12 +93,14 @@ StatementReading ReadStatement(std::string_view sql, const std::string& database
 
   for (size_t i = 0; i < tokens.size(); ++i) {
     const Token& token = tokens[i];
-    // Under one of Hive's settings, double quotes make a name.
-    if (token.text.size() > 1 && token.text.starts_with('"'))
-      RefuseInternalName(LowerAscii(UnquoteString(token.text)));
     if (!token.is_name()) continue;
-    RefuseInternalName(token.text);
-    if (i + 1 < tokens.size() && tokens[i + 1].Is(".")) continue;
+    const bool qualifies = i + 1 < tokens.size() && tokens[i + 1].Is(".");
+    if (qualifies || token.text.ends_with(kMarkerSuffix) ||
+        (i > 0 && IsAnyOf(tokens[i - 1],
+                          {"use", "in", "from", "database", "schema", "exists", "extended"}))) {
+      RefuseInternalName(token.text);
+    }
+    if (qualifies) continue;
     const bool qualified = i >= 2 && tokens[i - 1].Is(".");
     const TableName name{qualified ? tokens[i - 2].text : database, token.text};
     if (!snapshot.tables.contains(name)) continue;

@@ -9,7 +9,7 @@ namespace cleave {
 
 struct StatementReading {
   std::string verb;      // The first word.
-  std::string argument;  // SET: the rest of the text. USE: the database.
+  std::string argument;  // SET, RESET: the rest of the text. USE: the database.
   bool may_query_split_table = false;
   bool changes_something = false;
 };

@@ -40,4 +40,8 @@ std::optional<HiveTable> DescribeHiveTable(Hs2Session& session, const TableName&
   return described;
 }
 
+bool ChecksPrivileges(const std::optional<std::string>& setting) {
+  return LowerAscii(setting.value_or("")) != "false";
+}
+
 }  // namespace cleave

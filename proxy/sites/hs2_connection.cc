@@ -17,11 +17,14 @@ using hs2::Decoder;
 using hs2::SaslStatus;
 
 constexpr size_t kMostReplyBytes = size_t{1} << 30;
-constexpr int kLoginTimeoutMs = 20'000;
+
+int Milliseconds(Hs2Connection::Timeout timeout) {
+  return static_cast<int>(std::chrono::milliseconds(timeout).count());
+}
 
 }  // namespace
 
-Hs2Connection::Hs2Connection(const Endpoint& endpoint)
+Hs2Connection::Hs2Connection(const Endpoint& endpoint, Timeout to_log_in)
     : name_(fmt::format("{} at {}", endpoint.label, endpoint.url.address())),
       socket_(std::make_unique<TSocket>(endpoint.url.host, endpoint.url.port)),
       decoder_(kMostReplyBytes) {
@@ -29,8 +32,8 @@ Hs2Connection::Hs2Connection(const Endpoint& endpoint)
   std::call_once(quiet, [] { apache::thrift::GlobalOutput.setOutputFunction([](const char*) {}); });
   const JdbcUrl& url = endpoint.url;
   try {
-    socket_->setConnTimeout(kLoginTimeoutMs);
-    socket_->setRecvTimeout(kLoginTimeoutMs);
+    socket_->setConnTimeout(Milliseconds(to_log_in));
+    socket_->setRecvTimeout(Milliseconds(to_log_in));
     socket_->setKeepAlive(true);
     socket_->open();
     if (url.sasl) {
@@ -46,7 +49,6 @@ Hs2Connection::Hs2Connection(const Endpoint& endpoint)
       }
       decoder_.FinishNegotiation();
     }
-    socket_->setRecvTimeout(0);  // A statement takes as long as it takes.
   } catch (const TException& exception) {
     Fail(exception.what());
   }
@@ -54,9 +56,10 @@ Hs2Connection::Hs2Connection(const Endpoint& endpoint)
 
 Hs2Connection::~Hs2Connection() = default;
 
-std::string Hs2Connection::Exchange(std::string_view message) {
+std::string Hs2Connection::Exchange(std::string_view message, Timeout timeout) {
   const std::scoped_lock lock(mutex_);
   try {
+    socket_->setRecvTimeout(Milliseconds(timeout));
     Send(decoder_.framed() ? hs2::EncodeFrame(message) : message);
     return Receive<Decoder::Message>().bytes;
   } catch (const TException& exception) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <memory>
 #include <mutex>
 #include <string>
@@ -23,11 +24,13 @@ struct Endpoint {
 // A failure of the link throws an Error that names the server, and is final.
 class Hs2Connection {
  public:
-  explicit Hs2Connection(const Endpoint& endpoint);
+  using Timeout = std::chrono::seconds;  // Zero is none.
+
+  explicit Hs2Connection(const Endpoint& endpoint, Timeout to_log_in = Timeout(20));
   ~Hs2Connection();
 
   // Sends one whole Thrift message and gives the reply.
-  std::string Exchange(std::string_view message);
+  std::string Exchange(std::string_view message, Timeout timeout = {});
   // Makes the call in progress, and all later ones, fail.
   void Break();
 

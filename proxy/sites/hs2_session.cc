@@ -14,10 +14,14 @@ using hs2::TOperationHandle;
 using hs2::TOperationState;
 
 constexpr int64_t kRowsPerFetch = 10'000;  // The most that Hive gives.
+// A statement takes as long as it takes, but these calls should not wait on a server that hangs.
+constexpr Hs2Connection::Timeout kToOpen(120);
+constexpr Hs2Connection::Timeout kToTidyUp(5);
 
 template <typename Reply>
-Reply Call(Hs2Connection& connection, const char* method, const hs2::Struct& request) {
-  auto reply = hs2::Read<Reply>(connection.Exchange(hs2::WriteCall({method}, request)));
+Reply Call(Hs2Connection& connection, const char* method, const hs2::Struct& request,
+           Hs2Connection::Timeout timeout = {}) {
+  auto reply = hs2::Read<Reply>(connection.Exchange(hs2::WriteCall({method}, request), timeout));
   hs2::ThrowIfFailed(reply.status);
   return reply;
 }
@@ -53,14 +57,14 @@ Hs2Session::Hs2Session(Endpoint endpoint, std::optional<int> protocol)
     request.__set_password(endpoint_.url.password);
   }
   opened_ = std::make_unique<hs2::TOpenSessionResp>(
-      Call<hs2::TOpenSessionResp>(connection_, "OpenSession", request));
+      Call<hs2::TOpenSessionResp>(connection_, "OpenSession", request, kToOpen));
 }
 
 Hs2Session::~Hs2Session() {
   Attempt([&] {
     hs2::SessionRequest request;
     request.sessionHandle = opened_->sessionHandle;
-    Call<hs2::StatusReply>(connection_, "CloseSession", request);
+    Call<hs2::StatusReply>(connection_, "CloseSession", request, kToTidyUp);
   });
 }
 
@@ -71,7 +75,7 @@ bool Hs2Session::IsAlive() {
   request.infoType = kServerName;
   bool alive = false;
   Attempt([&] {
-    Call<hs2::StatusReply>(connection_, "GetInfo", request);
+    Call<hs2::StatusReply>(connection_, "GetInfo", request, kToTidyUp);
     alive = true;
   });
   return alive;
@@ -154,8 +158,8 @@ void Hs2Session::AwaitEnd(const TOperationHandle& operation, const std::stop_tok
   // This session's connection is busy with a long poll, and a handle is good on any other.
   const std::stop_callback on_stop(stop, [&] {
     Attempt([&] {
-      Hs2Connection other(endpoint_);
-      Call<hs2::StatusReply>(other, "CancelOperation", About(operation));
+      Hs2Connection other(endpoint_, kToTidyUp);
+      Call<hs2::StatusReply>(other, "CancelOperation", About(operation), kToTidyUp);
     });
   });
   while (true) {

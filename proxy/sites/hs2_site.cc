@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include "grammar/error.h"
-#include "grammar/text.h"
 #include "proxy/sites/files.h"
 #include "rewriter/emit/dialect.h"
 
@@ -50,6 +49,8 @@ void Hs2Site::WithSession(const std::string& sql, const std::stop_token& stop,
   try {
     if (!session || !session->IsAlive()) session = std::make_unique<Hs2Session>(endpoint_);
     if (!log_.empty()) AppendToPrivateFile(log_, sql + ";\n");
+    // Frees this thread and its place in the pool even if the site hangs.
+    const std::stop_callback on_stop(stop, [&] { session->connection().Break(); });
     use(*session);
   } catch (const Error& error) {
     release();
@@ -68,12 +69,6 @@ std::vector<std::vector<std::string>> Hs2Site::Execute(const std::string& sql) {
   std::vector<std::vector<std::string>> rows;
   WithSession(sql, {}, [&](Hs2Session& session) { rows = session.Execute(sql); });
   return rows;
-}
-
-bool Hs2Site::ChecksPrivileges() {
-  // Anything but a plain "no" counts as yes.
-  return !LowerAscii(Execute("SET hive.security.authorization.enabled").at(0).at(0))
-              .ends_with("=false");
 }
 
 void Hs2Site::CreateDatabase(const std::string& database) {

@@ -15,7 +15,7 @@ class Hs2Site final : public Site {
   // With the service account's login.
   const Endpoint& endpoint() const { return endpoint_; }
   std::vector<std::vector<std::string>> Execute(const std::string& sql);
-  bool ChecksPrivileges();
+
   void CreateDatabase(const std::string& database);
 
   void Query(const Subquery& subquery, const std::stop_token& stop, const BatchSink& sink) override;

@@ -8,10 +8,10 @@
 namespace cleave {
 namespace {
 
-Table Split(Store& store, const Move& move, const Report& report) {
+Table Split(Store& store, QuerySource& reader, const Move& move, const Report& report) {
   return LoadNewTable(
       store, *move.source, move.wishes,
-      [&](const BatchSink& sink) { ReadSource(store, move.source, sink); }, report);
+      [&](const BatchSink& sink) { ReadSource(store, reader, move.source, sink); }, report);
 }
 
 void TakeOverName(Store& store, HiveSource& source, const PendingSplit& split,
@@ -36,14 +36,14 @@ void ApplyMove(Store& store, const Move& move, const Report& report) {
 
   report(fmt::format("{}: splitting", move.name.ToString()));
   if (!hive) {
-    Table table = Split(store, move, report);
+    Table table = Split(store, store.sites().at(Side::kPrivate), move, report);
     table.kept_source = FragmentName(*move.source, Side::kPrivate).table;
     CommitTable(store, table);
   } else {
     HiveSource source(*hive, move.name);
     if (move.kind == Move::Kind::kSplit) {
       const std::string checksum = source.Checksum();
-      Table table = Split(store, move, report);
+      Table table = Split(store, source.session(), move, report);
       table.kept_source = FragmentName(table, Side::kPrivate).table + "_source";
       store.catalog().CommitPending({std::make_shared<const Table>(std::move(table)), checksum});
     }

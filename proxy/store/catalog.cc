@@ -72,12 +72,12 @@ void Catalog::Create(const std::filesystem::path& file, const crypto::Keyring& k
   CreatePrivateFile(file, "");  // Bucket cuts are sensitive values.
   const Connection connection = Open(file);
   if (VersionOf(connection) != 0) return;
-  for (const char* sql : {"PRAGMA journal_mode = WAL", "BEGIN IMMEDIATE",
-                          "CREATE TABLE keys (id INTEGER PRIMARY KEY, fingerprint TEXT NOT NULL)",
-                          "CREATE TABLE counters (name TEXT PRIMARY KEY, next INTEGER NOT NULL)",
-                          "INSERT INTO counters VALUES ('row', 1), ('commit', 1)",
-                          "CREATE TABLE tables (name TEXT PRIMARY KEY, document TEXT NOT NULL, "
-                          "pending_checksum TEXT)"}) {
+  for (const char* sql :
+       {"PRAGMA journal_mode = WAL", "BEGIN IMMEDIATE",
+        "CREATE TABLE keys (id INTEGER PRIMARY KEY, fingerprint TEXT NOT NULL)",
+        "CREATE TABLE counters (name TEXT PRIMARY KEY, next INTEGER NOT NULL)",
+        "INSERT INTO counters VALUES ('row', 1), ('commit', 1)",
+        "CREATE TABLE tables (name TEXT PRIMARY KEY, document TEXT, pending_checksum TEXT)"}) {
     Run(connection, sql);
   }
   const int key = keyring.newest_key();

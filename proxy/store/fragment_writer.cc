@@ -51,7 +51,7 @@ void FragmentWriter::Append(const Segment& segment, const Batch& rows) {
   std::vector<const Vector*> columns;
   for (const Vector& vector : batch) columns.push_back(&vector);
   digest_.Update(EncodeCells(columns).joined());
-  if (!file_) file_.emplace(database_, fields_);
+  if (!file_) file_ = std::make_unique<SegmentFile>(database_, fields_);
   file_->Append(batch);
 }
 

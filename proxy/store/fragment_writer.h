@@ -29,7 +29,7 @@ class FragmentWriter {
   std::vector<Field> fields_;
   std::map<int, crypto::CellCipher> ciphers_;
   crypto::Hmac digest_;
-  std::optional<SegmentFile> file_;
+  std::unique_ptr<SegmentFile> file_;
 };
 
 }  // namespace cleave

@@ -20,7 +20,7 @@ HiveSource::HiveSource(Hs2Site& hive, TableName name)
     : hive_(hive),
       name_(std::move(name)),
       session_(hive.endpoint()),
-      checks_privileges_(hive.ChecksPrivileges()) {
+      checks_privileges_(ChecksPrivileges(session_.Lookup(kAuthorizationSetting))) {
   try {
     if (checks_privileges_) session_.Execute("SET ROLE ADMIN");
   } catch (const Error& error) {
@@ -48,8 +48,10 @@ void HiveSource::CheckRetirable() {
 }
 
 std::string HiveSource::ChecksumOf(const TableName& table) {
-  const auto rows = session_.Execute("SELECT count(*), sum(h) FROM (SELECT hash(*) AS h FROM " +
-                                     Sql(table) + ") hashed");
+  // Hashed twice, as Hive adds up the hashes of a row's fields: values could change rows unseen.
+  const auto rows = session_.Execute(
+      "SELECT count(*), sum(murmur_hash(h)) FROM (SELECT murmur_hash(*) AS h FROM " + Sql(table) +
+      ") hashed");
   return fmt::format("{}", fmt::join(rows.at(0), " "));
 }
 
@@ -61,7 +63,9 @@ bool HiveSource::Retire(const PendingSplit& split, const Report& report) {
   hive_.CreateDatabase(kept.database);
   if (!DescribeHiveTable(session_, kept)) rename(name_, kept);
   // Only now can no one write to it.
-  if (ChecksumOf(kept) != split.source_checksum) {
+  if (ChecksumOf(kept) != split.source_checksum ||
+      std::stoll(split.source_checksum) != split.table->rows()) {
+    if (HasMarker()) session_.Execute("DROP VIEW " + Sql(name_));
     rename(kept, name_);
     return false;
   }
@@ -71,9 +75,20 @@ bool HiveSource::Retire(const PendingSplit& split, const Report& report) {
   return true;
 }
 
+bool HiveSource::HasMarker() {
+  if (!Describe()) return false;
+  for (const auto& row : session_.Execute("SHOW CREATE TABLE " + Sql(name_))) {
+    if (row.at(0).find(kMarkerSuffix) != std::string::npos) return true;
+  }
+  throw Error(fmt::format(
+      "Something has made another {} in the private Hive, where the name should lead to the split "
+      "table. Rename or drop it, then run `cleave apply`.",
+      name_.ToString()));
+}
+
 void HiveSource::LeaveMarker(const Table& table, const std::vector<std::string>& comments) {
   const std::string marker = Sql(MarkerName(name_));
-  if (!Describe()) {
+  if (!HasMarker()) {
     std::vector<std::string> columns;
     for (const TableColumn& column : table.columns) {
       const std::string comment = columns.size() < comments.size() ? comments[columns.size()] : "";

@@ -11,6 +11,8 @@ class HiveSource {
  public:
   HiveSource(Hs2Site& hive, TableName name);
 
+  // With the admin role, where Hive has one.
+  Hs2Session& session() { return session_; }
   std::optional<HiveTable> Describe() { return DescribeHiveTable(session_, name_); }
   // Throws now if it is plain that Retire would fail.
   void CheckRetirable();
@@ -19,7 +21,7 @@ class HiveSource {
   // Moves the source out of its users' reach, and leaves the marker view with its grants.
   // False, with everything as it was, if the source has changed since its checksum was taken.
   [[nodiscard]] bool Retire(const PendingSplit& split, const Report& report);
-  // Does nothing if the name is taken.
+  // Does nothing if it is there. Throws if something else has the name.
   void LeaveMarker(const Table& table, const std::vector<std::string>& comments = {});
 
  private:
@@ -30,6 +32,8 @@ class HiveSource {
     std::string grantor;
   };
 
+  bool HasMarker();
+  // The number of rows, then a hash of them.
   std::string ChecksumOf(const TableName& table);
   std::vector<Grant> GrantsOn(const TableName& table);
   void MoveGrants(const TableName& kept, const Report& report);

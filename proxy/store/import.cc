@@ -62,6 +62,18 @@ int64_t ImportIntoHive(Store& store, Hs2Site& hive, const Table& table, bool cre
   return staged.rows();
 }
 
+// After the commit, so a failure must not look as if the import should be repeated.
+void LeaveMarker(Hs2Site& hive, const Table& table, const Report& report) {
+  try {
+    HiveSource(hive, table.name).LeaveMarker(table);
+  } catch (const Error& error) {
+    report(fmt::format(
+        "  warning: the rows are in, but the table is not yet known to the private Hive. Mend "
+        "this and run `cleave apply`: {}",
+        error.what()));
+  }
+}
+
 std::optional<Table> FindPlainTable(Hs2Site* hive, const TableName& name) {
   if (!hive) return std::nullopt;
   Hs2Session session(hive->endpoint());
@@ -99,22 +111,23 @@ void Import(Store& store, const ImportRequest& request, const TableWish* wish,
   }
   const RowSource rows = [&](const BatchSink& sink) { input.Read(table.fields(), sink); };
 
-  int64_t added = 0;
-  bool split = false;
+  const auto report_added = [&](int64_t added, bool split) {
+    report(fmt::format("{}: imported {} {}, {}", name.ToString(), added,
+                       added == 1 ? "row" : "rows",
+                       split ? "split between the sites" : "all at the private site"));
+  };
   if (hive && !stored && !wish) {
-    added = ImportIntoHive(store, *hive, table, !plain, rows, report);
+    report_added(ImportIntoHive(store, *hive, table, !plain, rows, report), false);
   } else {
-    const Table loaded = stored ? LoadMoreRows(store, table, rows)
-                                : LoadNewTable(store, table, wishes, rows, report);
+    // The indexes of an empty table were cut from nothing, so it starts afresh.
+    const bool afresh = !stored || (wish && table.segments.empty());
+    const Table loaded = afresh ? LoadNewTable(store, table, wishes, rows, report)
+                                : LoadMoreRows(store, table, rows);
     CommitTable(store, loaded);
-    // After the commit, so that a view never stands for a table that is not there. If this fails,
-    // `apply` or the next import makes up for it.
-    if (hive) HiveSource(*hive, name).LeaveMarker(loaded);
-    added = loaded.rows() - table.rows();
-    split = loaded.HasFragment(Side::kPublic);
+    report_added(loaded.rows() - table.rows(), loaded.HasFragment(Side::kPublic));
+    if (stored && afresh) DropFragments(store, table);
+    if (hive) LeaveMarker(*hive, loaded, report);
   }
-  report(fmt::format("{}: imported {} {}, {}", name.ToString(), added, added == 1 ? "row" : "rows",
-                     split ? "split between the sites" : "all at the private site"));
   if (!stored && !plain) report("  columns: " + ColumnDefinitions(table.fields()));
 }
 

@@ -22,26 +22,34 @@ namespace fs = std::filesystem;
   throw Error(fmt::format("{}: {} Nothing was loaded.", file.string(), problem));
 }
 
-// DuckDB's message, without its advice on options that we do not have.
+// DuckDB's message, without its advice on options that we do not have, or the line's own text,
+// which may be sensitive.
+std::string Abridged(std::string_view message) {
+  if (message.find("Invalid unicode") != std::string_view::npos)
+    return "it is not UTF-8 text. Save it as UTF-8.";
+  const std::string_view place = message.substr(0, message.find('\n'));
+  if (message.find("Expected Number of Columns") != std::string_view::npos) {
+    return fmt::format(
+        "{}: it does not have the fields of the first line, which must be the header.", place);
+  }
+  if (message.find("CSV") == std::string_view::npos) return std::string(place);
+  return fmt::format("{}: check its quotes, and that all lines end alike and are under 2 MB.",
+                     place);
+}
+
 template <typename Step>
 auto Reading(const fs::path& file, Step step) {
   try {
     return step();
   } catch (const Error& error) {
-    const std::string_view message = error.what();
-    if (message.find("Invalid unicode") != std::string_view::npos)
-      Refuse(file, "it is not UTF-8 text. Save it as UTF-8.");
-    if (message.find("sniffing") != std::string_view::npos) {
-      Refuse(file,
-             "its rows do not all have the fields of its first line, which must be the header, or "
-             "a quote is not closed.");
-    }
-    Refuse(file, Trim(message.substr(0, std::min(message.find("Possible"), message.find("\n\n")))));
+    Refuse(file, Abridged(error.what()));
   }
 }
 
 std::string FirstLine(const fs::path& file) {
-  if (!fs::is_regular_file(file)) Refuse(file, "there is no such file.");
+  if (!fs::is_regular_file(file))
+    Refuse(file, fs::exists(file) ? "it is not a regular file, and must be read twice."
+                                  : "there is no such file.");
   std::ifstream input(file, std::ios::binary);
   std::string line(size_t{64} << 10, '\0');
   line.resize(input.read(line.data(), std::ssize(line)).gcount());
@@ -49,29 +57,76 @@ std::string FirstLine(const fs::path& file) {
   return line.substr(0, line.find_first_of("\r\n"));
 }
 
+// Cuts a line at the separators outside quotes, and drops the quotes.
+std::vector<std::string> SplitLine(std::string_view line, char separator) {
+  std::vector<std::string> fields(1);
+  bool quoted = false;
+  for (const char c : line) {
+    if (c == '"') {
+      quoted = !quoted;
+    } else if (c == separator && !quoted) {
+      fields.emplace_back();
+    } else {
+      fields.back() += c;
+    }
+  }
+  return fields;
+}
+
+struct Reader {
+  std::string sql;
+  std::vector<std::string> names;  // As the file has them: DuckDB would rename blanks and repeats.
+};
+
 // Nothing is left to DuckDB's guesses, which may skip lines without a word.
-std::string CsvReader(const fs::path& file, const std::string& pattern, std::string_view header) {
+Reader CsvReader(const fs::path& file, const std::string& pattern, std::string_view header) {
   if (header.find('\0') != std::string_view::npos || header.starts_with("\xff\xfe") ||
       header.starts_with("\x1f\x8b")) {
     Refuse(file, "it is neither Parquet nor UTF-8 text. Unpack it, or save it as UTF-8 CSV.");
   }
-  std::string unquoted;
-  bool quoted = false;
-  for (const char c : header) {
-    if (c == '"') quoted = !quoted;
-    if (!quoted) unquoted += c;
-  }
+  if (header.starts_with(kByteOrderMark)) header.remove_prefix(kByteOrderMark.size());
   constexpr std::string_view kSeparators = ",\t;|";
-  const char separator =
-      *std::max_element(kSeparators.begin(), kSeparators.end(), [&](char a, char b) {
-        return std::count(unquoted.begin(), unquoted.end(), a) <
-               std::count(unquoted.begin(), unquoted.end(), b);
-      });
-  return fmt::format(
-      "read_csv({}, delim = '{}', quote = '\"', escape = '\"', comment = '', header = true, skip = "
-      "0, "
-      "all_varchar = true, allow_quoted_nulls = false, hive_partitioning = false)",
-      pattern, separator);
+  const char separator = *std::max_element(
+      kSeparators.begin(), kSeparators.end(),
+      [&](char a, char b) { return SplitLine(header, a).size() < SplitLine(header, b).size(); });
+  Reader reader{.names = SplitLine(header, separator)};
+  std::vector<std::string> columns;
+  for (size_t i = 0; i < reader.names.size(); ++i)
+    columns.push_back(fmt::format("c{}: 'VARCHAR'", i));
+  reader.sql = fmt::format(
+      "read_csv({}, auto_detect = false, columns = {{{}}}, delim = '{}', quote = '\"', escape = "
+      "'\"', "
+      "header = true, allow_quoted_nulls = false, hive_partitioning = false)",
+      pattern, fmt::join(columns, ", "), separator);
+  return reader;
+}
+
+Reader ParquetReader(const fs::path& file, const std::string& pattern,
+                     duck::Connection& connection) {
+  Reader reader{fmt::format("read_parquet({}, hive_partitioning = false)", pattern)};
+  const std::string sql =
+      fmt::format("SELECT name FROM parquet_schema({}) OFFSET 1", pattern);  // After the root.
+  for (const Row& row : Reading(file, [&] { return connection.Rows(sql, {kString}); }))
+    reader.names.push_back(AsBytes(row[0]));
+  return reader;
+}
+
+// A name that is blank or repeated would miss its entry in the config, and take the default.
+std::string ColumnName(const fs::path& file, std::string_view given,
+                       const std::vector<Field>& earlier) {
+  std::string name = LowerAscii(Trim(given));
+  if (name.empty() || name.find_first_of(".:,;$`\"\t\r\n") != std::string::npos || !IsUtf8(name)) {
+    Refuse(file,
+           fmt::format(
+               "column {} has no usable name. The first line must be the header, in UTF-8, with a "
+               "name for every column and no quote or any of . : , ; $ in one.",
+               earlier.size() + 1));
+  }
+  if (std::any_of(earlier.begin(), earlier.end(),
+                  [&](const Field& field) { return field.name == name; })) {
+    Refuse(file, fmt::format("two columns are named `{}`. Rename one.", name));
+  }
+  return name;
 }
 
 // The Hive type of a file's column, and the SQL that reads it as that.
@@ -85,7 +140,11 @@ std::optional<std::pair<Type, std::string>> ReadAs(const std::string& column,
   if (duckdb_type.starts_with("TIMESTAMP")) {
     const char* nanos =
         duckdb_type == "TIMESTAMP_NS" ? "epoch_ns({})" : "CAST(epoch_us({}) AS HUGEINT) * 1000";
-    return std::pair(kTimestamp, DuckDbCast(fmt::format(fmt::runtime(nanos), column), kTimestamp));
+    // Infinity becomes a time that is out of range, and so is reported, instead of NULL.
+    return std::pair(kTimestamp,
+                     DuckDbCast(fmt::format("if(isinf({}), {}, {})", column, std::string(23, '9'),
+                                            fmt::format(fmt::runtime(nanos), column)),
+                                kTimestamp));
   }
   const auto type =
       kOthers.contains(duckdb_type) ? kOthers.at(duckdb_type) : Type::Parse(duckdb_type);
@@ -133,28 +192,22 @@ InputFiles::Opened InputFiles::Open(const fs::path& file) {
     literal_path += c == '[' || c == '*' || c == '?' ? fmt::format("[{}]", c) : std::string(1, c);
   const std::string pattern = DuckDbString(literal_path);
   Opened opened{.is_csv = !first_line.starts_with("PAR1")};
-  const std::string reader =
-      opened.is_csv ? CsvReader(file, pattern, first_line)
-                    : fmt::format("read_parquet({}, hive_partitioning = false)", pattern);
+  const Reader reader = opened.is_csv ? CsvReader(file, pattern, first_line)
+                                      : ParquetReader(file, pattern, connection_);
 
   std::vector<std::string> items;
-  for (const Row& row : Reading(
-           file, [&] { return connection_.Rows("DESCRIBE FROM " + reader, {kString, kString}); })) {
-    const std::string name = LowerAscii(Trim(AsBytes(row[0])));
+  for (const Row& row : Reading(file, [&] {
+         return connection_.Rows("DESCRIBE FROM " + reader.sql, {kString, kString});
+       })) {
+    const std::string name = ColumnName(file, reader.names.at(items.size()), opened.fields);
     const auto read = ReadAs(DuckDbDialect().Name(AsBytes(row[0])), AsBytes(row[1]));
     if (!read)
       Refuse(file, fmt::format("column `{}` has the type {}, which Cleave cannot store.", name,
                                AsBytes(row[1])));
-    if (name.find_first_of(".:,;$`\"\t\r\n") != std::string::npos) {
-      Refuse(file,
-             fmt::format("`{}` cannot be a column's name. The first line must be the header, with "
-                         "no quote or any of . : , ; $ in a name.",
-                         name));
-    }
     opened.fields.push_back({name, read->first});
     items.push_back(read->second);
   }
-  opened.query = fmt::format("SELECT {} FROM {}", fmt::join(items, ", "), reader);
+  opened.query = fmt::format("SELECT {} FROM {}", fmt::join(items, ", "), reader.sql);
   return opened;
 }
 
@@ -169,8 +222,8 @@ void InputFiles::Scan(const fs::path& file, const std::vector<Field>& fields,
   }
   std::vector<size_t> positions;
   for (const std::string& name : wanted) {
-    if (std::count(given.begin(), given.end(), name) != 1)
-      Refuse(file, fmt::format("it must have exactly one column `{}`.", name));
+    if (std::count(given.begin(), given.end(), name) == 0)
+      Refuse(file, fmt::format("it lacks the column `{}`.", name));
     positions.push_back(std::find(given.begin(), given.end(), name) - given.begin());
   }
   Reading(file, [&] { connection_.Start(opened.query, TypesOf(opened.fields)); });

@@ -47,7 +47,8 @@ std::vector<ColumnWish> WishesFor(const TableWish& wish, const Table& table) {
 
 Table NewGeneration(const Table& source, const std::vector<ColumnWish>& wishes,
                     const crypto::Keyring& keyring) {
-  Table table{source.name, {}, crypto::ToHex(crypto::RandomBytes(6)), keyring.newest_key()};
+  Table table{source.name,          {}, crypto::ToHex(crypto::RandomBytes(6)),
+              keyring.newest_key(), {}, source.kept_source};
   for (size_t i = 0; i < wishes.size(); ++i) {
     const TableColumn& column = source.columns[i];
     if (!column.type.is_storable()) {
@@ -59,6 +60,7 @@ Table NewGeneration(const Table& source, const std::vector<ColumnWish>& wishes,
     table.columns.push_back({column.name, column.type,
                              column.partition_key && column.type != kBinary, wishes[i].placement,
                              GroupOf(wishes, i)});
+    table.columns.back().wished_buckets = wishes[i].buckets.value_or(0);
   }
   return table;
 }
@@ -74,6 +76,8 @@ std::vector<std::string> Differences(const Table& table, const std::vector<Colum
     } else if (IndexOf(column) != wish.index ||
                (column.index && column.index->domain().name != DomainName(table, wish))) {
       differences.push_back(column.name + " has another index or domain");
+    } else if (column.wished_buckets != wish.buckets.value_or(0)) {
+      differences.push_back(column.name + " has another number of buckets");
     } else if (column.group != GroupOf(wishes, i)) {
       differences.push_back(column.name + " is in another group");
     }
@@ -89,7 +93,9 @@ std::string DomainName(const Table& table, const ColumnWish& wish) {
 std::shared_ptr<const crypto::BucketIndex> FindDomain(const Snapshot& snapshot, const Table& table,
                                                       const ColumnWish& wish, Type type) {
   std::vector<const Table*> tables{&table};
-  for (const auto& entry : snapshot.tables) tables.push_back(entry.second.get());
+  for (const auto& entry : snapshot.tables) {
+    if (!entry.second->segments.empty()) tables.push_back(entry.second.get());
+  }
   for (const auto& entry : snapshot.pending) tables.push_back(entry.second.table.get());
   for (const Table* other : tables) {
     for (const TableColumn& column : other->columns) {

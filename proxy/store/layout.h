@@ -31,13 +31,13 @@ std::vector<ColumnWish> WishesFor(const TableWish& wish, const Table& table);
 Table NewGeneration(const Table& source, const std::vector<ColumnWish>& wishes,
                     const crypto::Keyring& keyring);
 
-// In words, each way in which a stored table is not as wished. The number of buckets is not
-// compared, as the data may allow fewer than were asked for.
+// In words, each way in which a stored table is not as wished.
 std::vector<std::string> Differences(const Table& table, const std::vector<ColumnWish>& wishes);
 
 // The name of a column's domain: the one in the config, or else one of its own.
 std::string DomainName(const Table& table, const ColumnWish& wish);
-// The index of the wished domain if one of the tables has it. Throws if the column cannot share it.
+// The index of the wished domain if this table, or one with rows, has it. Throws if the column
+// cannot share it.
 std::shared_ptr<const crypto::BucketIndex> FindDomain(const Snapshot& snapshot, const Table& table,
                                                       const ColumnWish& wish, Type type);
 

@@ -17,7 +17,7 @@ Table LoadMoreRows(Store& store, Table table, const RowSource& rows);
 
 // Puts a sealed manifest at the private site, and then commits to the catalog.
 void CommitTable(Store& store, const Table& table);
-// For a table that was never committed.
+// For a table that was never committed, or has no rows.
 void DropFragments(Store& store, const Table& table);
 
 }  // namespace cleave

@@ -27,7 +27,10 @@ std::vector<std::string> DescribeSplit(Store& store, const Move& move) {
     if (move.wishes[i].index == crypto::IndexKind::kRange) ranged.push_back(i);
     placed[move.wishes[i].placement].push_back(DescribeIndex(move.wishes[i]));
   }
-  const std::vector<int64_t> counts = CountSource(store, move.source, ranged);
+  Hs2Site* hive = store.sites().private_hive();
+  const std::vector<int64_t> counts =
+      hive ? CountSource(store, HiveSource(*hive, move.name).session(), move.source, ranged)
+           : CountSource(store, store.sites().at(Side::kPrivate), move.source, ranged);
   std::vector<std::string> lines{fmt::format("split {} rows", counts.at(0))};
   for (const auto& [placement, names] : placed) {
     constexpr std::array kFates = {"stays private", "readable at the public site",
@@ -100,7 +103,7 @@ void CheckSplits(Store& store, const Snapshot& snapshot, const std::vector<Move>
           store.keyring(),
           crypto::Domain{.name = DomainName(table, wish), .key = table.key, .kind = *wish.index});
     }
-    future.tables[move.name] = std::make_shared<const Table>(std::move(table));
+    future.pending[move.name] = {std::make_shared<const Table>(std::move(table))};
   }
 }
 

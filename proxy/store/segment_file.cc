@@ -11,7 +11,7 @@ namespace cleave {
 SegmentFile::SegmentFile(const duck::Database& database, std::vector<Field> fields)
     : fields_(std::move(fields)), connection_(database) {
   connection_.CreateTable("segment", fields_, /*temporary=*/true);
-  appender_.emplace(connection_, "segment");
+  appender_ = std::make_unique<duck::Appender>(connection_, "segment");
 }
 
 void SegmentFile::CreateFragment(Site& site, const TableName& fragment, std::vector<Field> fields) {

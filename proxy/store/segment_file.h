@@ -19,7 +19,7 @@ class SegmentFile {
  private:
   std::vector<Field> fields_;
   duck::Connection connection_;
-  std::optional<duck::Appender> appender_;
+  std::unique_ptr<duck::Appender> appender_;
 };
 
 }  // namespace cleave

@@ -14,24 +14,24 @@ PlanPtr ScanAll(const TablePtr& table, ColumnFactory& columns) {
 }
 
 // Straight from the site, as the proxy has nothing to add to these queries.
-void RunAtHome(Store& store, const PlanPtr& query, ColumnFactory& columns, const BatchSink& sink) {
+void RunAtHome(Store& store, QuerySource& reader, const PlanPtr& query, ColumnFactory& columns,
+               const BatchSink& sink) {
   const PlanPtr plan = Rewrite(query, columns, {}).plan;
-  Site& site = store.sites().at(Side::kPrivate);
+  const Dialect& dialect = store.sites().at(Side::kPrivate).dialect();
   if (plan->As<Fetch>())
-    return site.Query({EmitSql(*plan->input(), site.dialect()), TypesOf(plan->outputs), true}, {},
-                      sink);
-  const auto cursor = store.engine().Run(*plan, &site, {});  // A table with no segments.
+    return reader.Query({EmitSql(*plan->input(), dialect), TypesOf(plan->outputs), true}, {}, sink);
+  const auto cursor = store.engine().Run(*plan, &reader, {});  // A table with no segments.
   while (auto batch = cursor->Next()) sink(std::move(*batch));
 }
 
 }  // namespace
 
-void ReadSource(Store& store, const TablePtr& table, const BatchSink& sink) {
+void ReadSource(Store& store, QuerySource& reader, const TablePtr& table, const BatchSink& sink) {
   ColumnFactory columns;
-  RunAtHome(store, ScanAll(table, columns), columns, sink);
+  RunAtHome(store, reader, ScanAll(table, columns), columns, sink);
 }
 
-std::vector<int64_t> CountSource(Store& store, const TablePtr& table,
+std::vector<int64_t> CountSource(Store& store, QuerySource& reader, const TablePtr& table,
                                  const std::vector<size_t>& columns) {
   ColumnFactory factory;
   const PlanPtr scan = ScanAll(table, factory);
@@ -43,7 +43,7 @@ std::vector<int64_t> CountSource(Store& store, const TablePtr& table,
                             true});
   }
   std::vector<int64_t> numbers;
-  RunAtHome(store, MakePlan(std::move(counts), {scan}), factory, [&](const Batch& batch) {
+  RunAtHome(store, reader, MakePlan(std::move(counts), {scan}), factory, [&](const Batch& batch) {
     for (const Vector& vector : batch) numbers.push_back(vector.ints[0]);
   });
   return numbers;

@@ -32,7 +32,7 @@ crypto::Keyring LoadKeyring(const fs::path& state) {
   }
 }
 
-const fs::path& Initialized(const fs::path& state) {
+fs::path Initialized(const fs::path& state) {
   if (fs::exists(state / kCatalogFile)) return state;
   throw Error(fmt::format("There is no catalog in {}. Run `cleave init` first.", state.string()));
 }

@@ -53,7 +53,8 @@ json WriteColumn(const TableColumn& column) {
                {"partition_key", column.partition_key},
                {"placement", NameOf(column.placement)},
                {"group", column.group},
-               {"distinct", column.distinct}};
+               {"distinct", column.distinct},
+               {"wished_buckets", column.wished_buckets}};
   if (column.index) node["domain"] = WriteDomain(column.index->domain());
   return node;
 }
@@ -64,7 +65,8 @@ TableColumn ReadColumn(const json& node, const crypto::Keyring& keyring) {
                      .partition_key = node.at("partition_key"),
                      .placement = Required(PlacementNamed(node.at("placement").get<std::string>())),
                      .group = node.at("group"),
-                     .distinct = node.at("distinct")};
+                     .distinct = node.at("distinct"),
+                     .wished_buckets = node.at("wished_buckets")};
   if (node.contains("domain"))
     column.index = std::make_shared<crypto::BucketIndex>(keyring, ReadDomain(node["domain"]));
   return column;

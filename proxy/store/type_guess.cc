@@ -1,6 +1,7 @@
 #include "proxy/store/type_guess.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "grammar/text.h"
 #include "rewriter/catalog/decimal.h"
@@ -8,10 +9,29 @@
 
 namespace cleave {
 
+namespace {
+
+constexpr size_t kLongestDouble = 18;  // Seventeen digits and a point.
+
+// Of a number's mantissa, from its first digit other than 0 to its last.
+std::string_view SignificantDigits(std::string_view number) {
+  constexpr std::string_view kNonZero = "123456789";
+  number = number.substr(0, number.find_first_of("eE"));
+  number = number.substr(0, number.find_last_of(kNonZero) + 1);
+  return number.substr(std::min(number.size(), number.find_first_of(kNonZero)));
+}
+
+}  // namespace
+
 std::optional<Value> ReadCell(std::string_view text, Type type) {
+  if (type.is_text() && !IsUtf8(text)) return std::nullopt;
   if (type.physical() == Physical::kBytes) return FromText(text, type);
   text = Trim(text);
-  return text.empty() ? Value() : FromText(text, type);
+  if (text.empty()) return Value();
+  auto value = FromText(text, type);
+  const bool out_of_range = value && type.is_floating() && !SignificantDigits(text).empty() &&
+                            (AsReal(*value) == 0 || std::isinf(AsReal(*value)));
+  return out_of_range ? std::nullopt : value;
 }
 
 void TypeGuess::Observe(std::string_view text) {
@@ -25,9 +45,10 @@ void TypeGuess::Observe(std::string_view text) {
   std::erase_if(candidates_, [&](Type type) {
     if (type.is_numeric() && code) return true;
     if (type.is_datetime() && text.find('-') != 4) return true;  // 01-02-03 is anyone's guess.
-    return type.is_decimal() ? !plain_number || !ParseDecimal(text) : !FromText(text, type);
+    if (type == kDouble && SignificantDigits(text).size() > kLongestDouble) return true;
+    return type.is_decimal() ? !plain_number || !ParseDecimal(text) : !ReadCell(text, type);
   });
-  needs_floating_point_ |= !plain_number;
+  has_point_ |= text.find('.') != std::string_view::npos;
   const size_t point = std::min(digits.find('.'), digits.size());
   whole_digits_ = std::max(whole_digits_, static_cast<int>(point));
   scale_ = std::max(scale_, static_cast<int>(digits.size() - point) - 1);
@@ -41,7 +62,7 @@ Type TypeGuess::type() const {
       const int digits = whole_digits_ + scale_;
       if (digits <= Type::kMostDigits)
         return Type::Decimal(digits <= 18 && scale_ <= 6 ? 18 : Type::kMostDigits, scale_);
-    } else if (type != kDouble || needs_floating_point_) {
+    } else if (type != kDouble || has_point_) {
       return type;
     }
   }

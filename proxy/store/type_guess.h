@@ -13,8 +13,8 @@ namespace cleave {
 // it do not count and an empty field is NULL.
 std::optional<Value> ReadCell(std::string_view text, Type type);
 
-// Finds the type of a text column. Whatever could lose something stays STRING: 007, +4712345678
-// and 01/02/2024 do.
+// Finds the type of a text column. Whatever could lose something stays STRING: 007, 12E5,
+// +4712345678 and 01/02/2024 do.
 class TypeGuess {
  public:
   void Observe(std::string_view text);
@@ -24,7 +24,7 @@ class TypeGuess {
   std::vector<Type> candidates_ = {kBoolean, kBigInt, Type::Decimal(Type::kMostDigits, 0),
                                    kDouble,  kDate,   kTimestamp};
   bool seen_ = false;
-  bool needs_floating_point_ = false;
+  bool has_point_ = false;
   int whole_digits_ = 1;
   int scale_ = 0;
 };

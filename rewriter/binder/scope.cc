@@ -13,8 +13,8 @@ std::string QualifierOf(const ast::Expr& reference) {
   return reference.args.empty() ? "" : reference.args[0].text;
 }
 
-const NamedColumn& Usable(const NamedColumn& named, ast::Position position) {
-  if (named.column.type.is_supported()) return named;
+void RequireSupported(const NamedColumn& named, ast::Position position) {
+  if (named.column.type.is_supported()) return;
   throw Unsupported(position, fmt::format("queries that use a column of type {} (`{}`)",
                                           named.column.type.ToString(), named.name));
 }
@@ -50,7 +50,8 @@ const NamedColumn* Scope::Find(const ast::Expr& reference) const {
           HiveCode::kGeneric,
           fmt::format("Column {} Found in more than One Tables/Subqueries", named.name));
     }
-    found = &Usable(named, reference.position);
+    RequireSupported(named, reference.position);
+    found = &named;
   }
   return found;
 }
@@ -73,8 +74,9 @@ const NamedColumn& Scope::Get(const ast::Expr& reference) const {
 std::vector<NamedColumn> Scope::Expand(const ast::Expr& star) const {
   std::vector<NamedColumn> found;
   for (const NamedColumn& named : columns_) {
-    if (star.text.empty() || named.qualifier == star.text)
-      found.push_back(Usable(named, star.position));
+    if (!star.text.empty() && named.qualifier != star.text) continue;
+    RequireSupported(named, star.position);
+    found.push_back(named);
   }
   if (found.empty()) {
     throw SemanticError(HiveCode::kInvalidTableAlias, star.position,

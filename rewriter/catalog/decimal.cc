@@ -18,7 +18,7 @@ Big BigPower(int exponent) { return pow(Big(10), exponent); }
 
 template <typename Integer>
 Integer DivideRounding(const Integer& dividend, const Integer& divisor) {
-  const Integer quotient = dividend / divisor;
+  Integer quotient = dividend / divisor;
   const Integer rest = dividend % divisor;
   const Integer left_over = rest < 0 ? Integer(-rest) : rest;
   const Integer whole = divisor < 0 ? Integer(-divisor) : divisor;

@@ -35,6 +35,7 @@ struct TableColumn {
   int group = 0;                                     // Encrypted columns of a group share a cell.
   std::shared_ptr<const crypto::BucketIndex> index;  // Only for encrypted columns.
   int64_t distinct = 0;                              // An estimate; 0 if unknown.
+  int wished_buckets = 0;  // As the config had it; the data may have allowed fewer. 0 by default.
 
   // A sensitive partition key is stored like any other column, or segments would give it away.
   bool cuts_segments() const { return partition_key && placement == Placement::kPublic; }

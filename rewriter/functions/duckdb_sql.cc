@@ -45,7 +45,7 @@ std::string DuckDbCast(std::string_view sql, Type type) {
 }
 
 std::string DuckDbString(std::string_view text) {
-  const std::string quoted = "'" + ReplaceAll(text, "'", "''") + "'";
+  std::string quoted = "'" + ReplaceAll(text, "'", "''") + "'";
   constexpr std::string_view kNul("\0", 1);  // It would end the statement.
   if (text.find(kNul) == std::string_view::npos) return quoted;
   return "concat(" + ReplaceAll(quoted, kNul, "', chr(0), '") + ")";

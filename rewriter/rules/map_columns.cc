@@ -8,11 +8,6 @@ namespace {
 
 constexpr size_t kMostBucketPairs = 10'000;
 
-bool ShareDomain(const crypto::BucketIndex& left, const crypto::BucketIndex& right) {
-  return left.domain().name == right.domain().name &&
-         left.domain().version == right.domain().version;
-}
-
 ExprPtr SurelyNotNull(const IndexedColumn& column) {
   return Not(InBuckets(column.bucket, {column.index->Bucket(std::nullopt)}));
 }
@@ -55,7 +50,7 @@ std::optional<Mapped> MapColumnAgainstColumn(const Expr& atom, bool truth,
   const IndexedColumn* right = context.IndexOf(atom.args[1]);
   if (!left || !right) return std::nullopt;
   if (!truth) accepted = Accepted{!accepted->less, !accepted->equal, !accepted->greater};
-  if (accepted->less == accepted->greater && ShareDomain(*left->index, *right->index)) {
+  if (accepted->less == accepted->greater && left->index->domain() == right->index->domain()) {
     return MapEqualityInDomain(*left, *right, accepted->equal);
   }
   const size_t pairs = left->index->ranges().size() * right->index->ranges().size();

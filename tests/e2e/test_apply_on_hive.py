@@ -31,7 +31,7 @@ def kept_source(output):
 
 
 def test_the_source_is_kept_and_its_name_fails_loudly(private_hive, hive_sites, tmp_path):
-    create(private_hive, "moved.t", "CREATE VIEW moved.older AS SELECT name FROM moved.t")
+    create(private_hive, "moved.t", "CREATE VIEW moved.names AS SELECT name FROM moved.t")
     described = private_hive.run("DESCRIBE moved.t").rows
     cleave = Cleave(tmp_path, {"moved.t": LAYOUT}, **hive_sites)
     (tmp_path / "more.csv").write_text("id,name,pay\n3,fir,30\n")
@@ -40,7 +40,7 @@ def test_the_source_is_kept_and_its_name_fails_loudly(private_hive, hive_sites, 
     kept = kept_source(cleave.run("apply", "--yes"))
     assert sorted(private_hive.run(f"SELECT * FROM {kept}").rows) == ROWS
     assert private_hive.run("DESCRIBE moved.t").rows == described
-    for sql in ("SELECT * FROM moved.t WHERE id = 1", "SELECT * FROM moved.older"):
+    for sql in ("SELECT * FROM moved.t WHERE id = 1", "SELECT * FROM moved.names"):
         with pytest.raises(SqlError, match="t_is_split_connect_through_cleave"):
             private_hive.run(sql)
     with pytest.raises(SqlError):
@@ -86,7 +86,9 @@ def test_a_write_during_the_split_is_not_lost(private_hive, tmp_path):
 
         def write_just_before_the_switch(data):
             if b"RENAME TO `cleave_private`" in data:
-                private_hive.run("INSERT INTO raced.t VALUES (3, 'fir', 30)")
+                private_hive.run(
+                    "INSERT OVERWRITE TABLE raced.t VALUES (1, 'ash', 20), (2, 'elm', 10)"
+                )
 
         tap.on_data = write_just_before_the_switch
         cleave = Cleave(tmp_path, {"raced.t": LAYOUT}, private_hive.site(tap.port))
@@ -94,7 +96,7 @@ def test_a_write_during_the_split_is_not_lost(private_hive, tmp_path):
         assert not list((tmp_path / "public").iterdir())
         tap.on_data = lambda data: None
         cleave.run("apply", "--yes")
-        assert cleave.rows("SELECT sum(pay) FROM raced.t") == [(60,)]
+        assert cleave.rows("SELECT pay FROM raced.t ORDER BY id") == [(20,), (10,)]
 
 
 @pytest.mark.parametrize(
@@ -116,6 +118,20 @@ def test_a_killed_apply_is_finished_by_the_next(private_hive, tmp_path, step):
         private_hive.run(f"SELECT * FROM {table}")
 
 
+def test_a_table_made_under_the_old_name_meanwhile_is_not_hidden(private_hive, tmp_path):
+    create(private_hive, "retaken.t")
+    with Tap(private_hive.port) as tap:
+        tap.on_data = lambda data: b"CREATE VIEW" not in data
+        cleave = Cleave(tmp_path, {"retaken.t": LAYOUT}, private_hive.site(tap.port))
+        assert "Cannot reach the private site" in cleave.fail("apply", "--yes")
+        tap.on_data = lambda data: None
+        private_hive.run("CREATE TABLE retaken.t (other int)")
+        assert "another retaken.t in the private Hive" in cleave.fail("apply", "--yes")
+        private_hive.run("DROP TABLE retaken.t")
+        cleave.run("apply", "--yes")
+        assert cleave.rows("SELECT * FROM retaken.t ORDER BY id") == ROWS
+
+
 def test_grants_move_to_the_view_and_guard_the_split_table(tmp_path):
     with running_hive(tmp_path / "hive", "--grants") as hive:
         create(hive, "hr.t", "GRANT SELECT ON TABLE hr.t TO USER reader", user="owner")
@@ -128,7 +144,9 @@ def test_grants_move_to_the_view_and_guard_the_split_table(tmp_path):
         cleave = Cleave(tmp_path / "cleave", {"hr.t": LAYOUT}, hive.site())
         output = cleave.run("apply", "--yes")
         assert "warning" not in output
-        hidden = [name for (name,) in hive.run("SHOW TABLES IN cleave_private").rows]
+        hidden = [
+            name for (name,) in hive.run("SET ROLE ADMIN", "SHOW TABLES IN cleave_private").rows
+        ]
         assert len(hidden) == 3  # The fragment, the kept source and the manifests.
 
         with cleave.serve() as proxy:

@@ -37,6 +37,10 @@ def test_plan_changes_nothing_and_apply_asks_first(cleave):
 def test_queries_follow_the_catalog_and_a_second_split_is_refused(tmp_path):
     cleave = Cleave(tmp_path, SPLIT)
     cleave.load("db.t", ROWS)
+    cleave.configure(
+        {"db.t": {"public": ["id"], "encrypted": {"grade": {"index": "range", "buckets": 2}}}}
+    )
+    assert "grade has another number of buckets" in cleave.attempt("plan").stdout
     cleave.configure({"db.t": {"default": "public"}})
     assert "name is private, not public" in cleave.attempt("plan").stdout
     assert "cannot be applied" in cleave.fail("apply", "--yes")

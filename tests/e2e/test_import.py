@@ -1,6 +1,7 @@
 import datetime
 import decimal
 
+import duckdb
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
@@ -85,9 +86,12 @@ def test_a_running_proxy_sees_more_rows_but_a_running_query_does_not(tmp_path):
         (b"id,name,amount\n2,b,1\n3,c,1.234\n", "row 2, column amount: the value is not a valid decimal(18,2)"),
         (b"id,name,amount\nx,b,1\n", "row 1, column id"),
         (b"id,name,amuont\n2,b,1\n", "no column `amuont`. Did you mean `amount`?"),
-        (b"id,name\n2,b\n", "exactly one column `amount`"),
-        (b"id,name,amount\n2,b,1\n3,c,1,extra\n", "fields"),
-        (b"A title\nid,name,amount\n2,b,1\n", "first line"),
+        (b"id,name\n2,b\n", "lacks the column `amount`"),
+        (b"id,name,amount\n2,b,1\n3,secret,1,extra\n", "Line: 3: it does not have the fields"),
+        (b'id,name,amount\n2,"secret,1\n', "check its quotes"),
+        (b"id,name,NAME,amount\n2,b,secret,1\n", "two columns are named `name`"),
+        (b"id,name,amount,\n2,b,1,secret\n", "column 4 has no usable name"),
+        (b"A title\nid,name,amount\n2,b,1\n", "no column `a title`"),
         (b"id,name,amount\n2,\xe9,1\n", "UTF-8"),
         ("id,name,amount\n2,b,1\n".encode("utf-16"), "UTF-8"),
         (b"PAR1 cut short", "bad.csv"),
@@ -99,7 +103,7 @@ def test_a_bad_file_is_named_and_nothing_is_loaded(tmp_path, contents, message):
     cleave.load("db.t", "id,name,amount\n1,a,1.25\n")
     (tmp_path / "bad.csv").write_bytes(contents)
     error = cleave.fail("import", "db.t", "input.csv", "bad.csv")
-    assert "bad.csv: " in error and message in error
+    assert "bad.csv: " in error and message in error and "secret" not in error
     assert everything(cleave).rows == [(1, "a", "1.25")]
 
 
@@ -109,3 +113,35 @@ def test_type_option(cleave):
     assert "already char(2)" in cleave.fail("import", "db.t", "input.csv", "--type", "code=int")
     assert "Did you mean `code`" in cleave.fail("import", "db.u", "input.csv", "--type=cod=int")
     assert "Hive scalar type" in cleave.fail("import", "db.u", "input.csv", "--type=code=text")
+
+
+@pytest.mark.parametrize(
+    "values", ["12E5\n34E2", "1.5\n1e999", "1.5\n1e-999", "1.5e3\n1234567890123456789"]
+)
+def test_what_a_double_would_change_stays_text(cleave, values):
+    cleave.load("db.t", f"a\n{values}\n")
+    assert sorted(everything(cleave).rows) == sorted((value,) for value in values.split())
+
+
+@pytest.mark.parametrize(
+    ("value", "options"),
+    [
+        ("'infinity'::TIMESTAMP", []),
+        ("'-infinity'::TIMESTAMP_NS", []),
+        ("'infinity'::DATE", []),
+        ("'\\xff'::BLOB", ["--type=a=string"]),
+        ("1e300", ["--type=a=float"]),
+    ],
+)
+def test_a_parquet_value_that_does_not_fit_is_refused(cleave, value, options):
+    duckdb.execute(f"COPY (SELECT {value} AS a) TO '{cleave.folder}/a.parquet'")
+    assert "row 1, column a" in cleave.fail("import", "db.t", "a.parquet", *options)
+
+
+def test_indexes_are_cut_from_the_first_rows_even_if_the_table_began_empty(tmp_path):
+    cleave = Cleave(tmp_path, SPLIT)
+    cleave.load("db.t", "id,amount\n", "--type=id=int", "--type=amount=int")
+    cleave.load("db.t", "id,amount\n" + "".join(f"{n},{n}\n" for n in range(1000)))
+    with cleave.session() as client:
+        assert "cleave_b1 IN" in client.explain("SELECT id FROM db.t WHERE amount < 2")
+        assert client.rows("SELECT sum(id) FROM db.t WHERE amount < 3") == [(3,)]

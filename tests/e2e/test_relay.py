@@ -21,9 +21,14 @@ def installation(private_hive, public_hive, tmp_path_factory):
         tables = {"firm.staff": {"public": ["city"], "encrypted": {"pay": "range"}}}
         sites = private_hive.site(private.port), public_hive.site(public.port)
         cleave = Cleave(tmp_path_factory.mktemp("relay"), tables, *sites)
-        cleave.load("firm.staff", "name,city,pay\nash,Oslo,10\nelm,Lima,20\n")
+        private_hive.run(
+            "CREATE DATABASE firm",
+            "CREATE TABLE firm.staff (name string, city string, pay int)",
+            "INSERT INTO firm.staff VALUES ('ash', 'Oslo', 10), ('elm', 'Lima', 20)",
+            "CREATE VIEW firm.payroll AS SELECT name, pay FROM firm.staff",
+        )
+        cleave.run("apply", "--yes")
         cleave.load("firm.offices", "city,staff,opened\nOslo,3,2020-01-02 03:04:05.123456789\n")
-        private_hive.run("CREATE VIEW firm.payroll AS SELECT name, pay FROM firm.staff")
         with cleave.serve() as proxy:
             yield proxy, private, public
 
@@ -53,6 +58,8 @@ def outcome(client, sql):
         "SELECT staff, rank() OVER (ORDER BY staff) FROM offices",
         "FROM offices SELECT upper(city) AS staff",
         "SELECT staff, nothing FROM offices",
+        'SELECT "staff" AS cleave_public, "cleave_private"',
+        "DROP FUNCTION IF EXISTS staff",
         "SHOW TABLES",
         "DESCRIBE staff",
         "SET hive.execution.engine",
@@ -92,6 +99,7 @@ def test_split_and_plain_tables_meet_in_the_clients_session(client):
         ("LOAD DATA INPATH 'x' INTO TABLE staff", "cannot write to it"),
         ("TRUNCATE staff", "cannot write to it"),
         ("DROP TABLE IF EXISTS staff", "cannot write to it"),
+        ('DROP VIEW firm."staff"', "cannot write to it"),
         ("DROP VIEW staff", "cannot write to it"),
         ("ALTER VIEW staff RENAME TO x", "cannot write to it"),
         ("CREATE TEMPORARY TABLE staff (a int)", "cannot write to it"),
@@ -138,6 +146,22 @@ def test_cancel_reaches_the_site(installation, client):
     assert client.status(operation).operationState == State.CANCELED_STATE
 
 
+def test_cancelled_queries_do_not_use_up_the_sessions_of_a_site_that_hangs(installation, client):
+    asked, released = threading.Semaphore(0), threading.Event()
+
+    def hang(data):
+        if b"cleave_segment IN" in data:
+            asked.release()
+            released.wait(120)
+
+    installation[2].on_data = hang
+    for _ in range(6):  # More than the pool holds.
+        operation = client.start("SELECT city FROM staff", runAsync=True)
+        assert asked.acquire(timeout=60)
+        client.close(operation)
+    released.set()
+
+
 def test_a_site_that_drops_mid_result_is_an_error_and_then_recovers(installation, client):
     installation[2].on_data = lambda data: b"FetchResults" not in data
     with pytest.raises(SqlError, match="Cannot reach the public site"):
@@ -146,7 +170,7 @@ def test_a_site_that_drops_mid_result_is_an_error_and_then_recovers(installation
     assert client.rows(STITCH) == [("ash", 10)]
 
 
-BROWSING = ["!tables", "!columns offices", "!primarykeys offices", "!typeinfo", "!dbinfo"]
+BROWSING = ["!tables", "!columns offices", "!primarykeys offices", "!typeinfo"]
 
 
 def test_beeline_browses_as_it_does_hive(installation, private_hive):

@@ -1,5 +1,6 @@
 """Real HiveServer2 and real Beeline, from deploy/local-hive."""
 
+import getpass
 import socket
 import subprocess
 from contextlib import contextmanager
@@ -30,7 +31,7 @@ class Hive:
     def site(self, port=None):
         """Its entry in a config; `port` is for going through a tap."""
         return {
-            "url": f"jdbc:hive2://127.0.0.1:{port or self.port}/;user=hive",
+            "url": f"jdbc:hive2://127.0.0.1:{port or self.port}/;user={getpass.getuser()}",
             "staging": f"file://{self.folder}/staging",
         }
 
