@@ -1,5 +1,6 @@
 """Splitting a table that is in a real Hive, without losing it or opening it to anyone."""
 
+import getpass
 import re
 import subprocess
 
@@ -156,7 +157,11 @@ def test_grants_move_to_the_view_and_guard_the_split_table(tmp_path):
                     for name in hidden:
                         with pytest.raises(SqlError, match="Permission denied"):
                             direct.run(f"SELECT * FROM cleave_private.{name}")
-            hive.run("SET ROLE ADMIN", "REVOKE SELECT ON TABLE hr.t FROM ROLE audit")
+            hive.run(
+                "SET ROLE ADMIN",
+                "REVOKE SELECT ON TABLE hr.t FROM ROLE audit",
+                user=getpass.getuser(),
+            )
             for user in ("stranger", "auditor"):
                 with proxy.connect(user=user) as client:
                     for sql in ("SELECT pay", "SELECT count(*)", "EXPLAIN SELECT id"):
