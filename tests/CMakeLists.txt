@@ -15,6 +15,7 @@ cleave_test(crypto cleave_crypto OpenSSL::Crypto)
 cleave_test(grammar cleave_grammar)
 cleave_test(rewriter cleave_binder cleave_rules cleave_emit)
 cleave_test(hs2 cleave_hs2)
+cleave_test(duck cleave_duck)
 
 add_executable(cipher_bench bench/cipher_bench.cc)
 target_compile_options(cipher_bench PRIVATE ${CLEAVE_WARNINGS})

@@ -60,6 +60,9 @@ Database::Database(const std::filesystem::path& scratch,
   setup.Execute(fmt::format(
       "SET autoinstall_known_extensions = false; SET autoload_known_extensions = false;"
       "SET temp_directory = {}; SET temp_file_encryption = true; SET GLOBAL TimeZone = 'UTC';"
+      // Without its httpfs extension, DuckDB refuses to encrypt, and so to spill, unless told to
+      // accept its own weak random numbers. docs/security.md states that limit.
+      "SET force_mbedtls_unsafe = true;"
       // A cached file could outlive a change that the provider made to it.
       "SET enable_external_file_cache = false",
       DuckDbString(spill.string())));

@@ -2,11 +2,13 @@
 
 import difflib
 import random
+import shutil
 
 import pytest
 
 from support import sql_files
 from support.cleave import Cleave
+from support.paths import TESTS
 
 FILES = sorted(sql_files.FOLDER.glob("*.test"))
 TABLES = sql_files.read_tables()
@@ -102,6 +104,17 @@ def embedded(request, tmp_path_factory):
 )
 def test_embedded_sites(embedded, file, settings):
     check(*embedded, file, settings)
+
+
+@pytest.mark.parametrize(
+    "stored", sorted((TESTS / "formats").iterdir()), ids=lambda path: path.name
+)
+def test_what_each_format_stored_still_opens(stored, tmp_path):
+    shutil.copytree(stored, tmp_path, dirs_exist_ok=True)
+    (tmp_path / "state" / "keyring").chmod(0o600)
+    with Cleave(tmp_path).serve() as proxy:
+        for name in ("types", "filters"):
+            check(proxy, f"v{stored.name}", sql_files.FOLDER / f"{name}.test", {})
 
 
 LONG = [pytest.param(name, marks=pytest.mark.full) for name in ("private", "range", "hash")]
