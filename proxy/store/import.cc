@@ -74,6 +74,35 @@ void LeaveMarker(Hs2Site& hive, const Table& table, const Report& report) {
   }
 }
 
+void RequireStoredAsWished(const Table& table, const TableWish& wish) {
+  const std::vector<std::string> differences = Differences(table, WishesFor(wish, table));
+  if (differences.empty()) return;
+  throw Error(fmt::format(
+      "{}: {} is not stored as the config says: {}. Nothing was loaded; see `cleave plan`.",
+      wish.location, table.name.ToString(), fmt::join(differences, "; ")));
+}
+
+std::string Summary(const TableName& name, int64_t added, bool split) {
+  return fmt::format("{}: imported {} {}, {}", name.ToString(), added, added == 1 ? "row" : "rows",
+                     split ? "split between the sites" : "all at the private site");
+}
+
+// `table` is plain if it is not stored yet.
+void ImportIntoFragments(Store& store, const Table& table, const TableWish* wish,
+                         const RowSource& rows, const Report& report) {
+  // The indexes of an empty table were cut from nothing, so it starts afresh.
+  const bool replaces_empty = !table.is_plain() && wish && table.segments.empty();
+  const Table loaded =
+      table.is_plain() || replaces_empty
+          ? LoadNewTable(store, table, WishesFor(wish ? *wish : TableWish{table.name}, table), rows,
+                         report)
+          : LoadMoreRows(store, table, rows);
+  CommitTable(store, loaded);
+  report(Summary(table.name, loaded.rows() - table.rows(), loaded.HasFragment(Side::kPublic)));
+  if (replaces_empty) DropFragments(store, table);
+  if (Hs2Site* hive = store.sites().private_hive()) LeaveMarker(*hive, loaded, report);
+}
+
 std::optional<Table> FindPlainTable(Hs2Site* hive, const TableName& name) {
   if (!hive) return std::nullopt;
   Hs2Session session(hive->endpoint());
@@ -101,32 +130,14 @@ void Import(Store& store, const ImportRequest& request, const TableWish* wish,
   InputFiles input(request.files, store.scratch());
   Table table = stored ? *stored : plain ? *plain : TableOf(name, input.InferFields());
   for (const Field& wanted : request.types) SetType(table, wanted, stored || plain);
-  const std::vector<ColumnWish> wishes = WishesFor(wish ? *wish : TableWish{name}, table);
-  if (const auto differences =
-          stored && wish ? Differences(table, wishes) : std::vector<std::string>();
-      !differences.empty()) {
-    throw Error(fmt::format(
-        "{}: {} is not stored as the config says: {}. Nothing was loaded; see `cleave plan`.",
-        wish->location, name.ToString(), fmt::join(differences, "; ")));
-  }
+
+  if (stored && wish) RequireStoredAsWished(table, *wish);
   const RowSource rows = [&](const BatchSink& sink) { input.Read(table.fields(), sink); };
 
-  const auto report_added = [&](int64_t added, bool split) {
-    report(fmt::format("{}: imported {} {}, {}", name.ToString(), added,
-                       added == 1 ? "row" : "rows",
-                       split ? "split between the sites" : "all at the private site"));
-  };
   if (hive && !stored && !wish) {
-    report_added(ImportIntoHive(store, *hive, table, !plain, rows, report), false);
+    report(Summary(name, ImportIntoHive(store, *hive, table, !plain, rows, report), false));
   } else {
-    // The indexes of an empty table were cut from nothing, so it starts afresh.
-    const bool afresh = !stored || (wish && table.segments.empty());
-    const Table loaded = afresh ? LoadNewTable(store, table, wishes, rows, report)
-                                : LoadMoreRows(store, table, rows);
-    CommitTable(store, loaded);
-    report_added(loaded.rows() - table.rows(), loaded.HasFragment(Side::kPublic));
-    if (stored && afresh) DropFragments(store, table);
-    if (hive) LeaveMarker(*hive, loaded, report);
+    ImportIntoFragments(store, table, wish, rows, report);
   }
   if (!stored && !plain) report("  columns: " + ColumnDefinitions(table.fields()));
 }
