@@ -63,6 +63,8 @@ Database::Database(const std::filesystem::path& scratch,
       // Without its httpfs extension, DuckDB refuses to encrypt, and so to spill, unless told to
       // accept its own weak random numbers. docs/security.md states that limit.
       "SET force_mbedtls_unsafe = true;"
+      // It races with a top-N under the join, which then gives rows from outside the top N.
+      "SET disabled_optimizers = 'join_filter_pushdown';"
       // A cached file could outlive a change that the provider made to it.
       "SET enable_external_file_cache = false",
       DuckDbString(spill.string())));

@@ -220,7 +220,9 @@ std::vector<Function> ArithmeticFunctions() {
       {.name = "div",
        .resolve = Takes({kBigInt, kBigInt}, kBigInt),
        .evaluate = DivideIntegers,
-       .hive = Infix("DIV")},
+       .hive = Infix("DIV"),
+       // The condition that guards its divisor may have to stay here too.
+       .stays_in_proxy = [](const Signature&) { return true; }},
       {.name = "negative", .resolve = ResolveSign, .evaluate = Negate, .hive = Pattern("(- {0})")},
       {.name = "abs", .resolve = ResolveAbs, .evaluate = Abs},
       {.name = "round", .resolve = ResolveRound, .evaluate = Round},

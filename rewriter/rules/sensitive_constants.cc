@@ -13,8 +13,8 @@ namespace {
 // Nothing for NULL, TRUE and FALSE, which tell nothing.
 std::optional<std::string> SpellingOf(const Expr& expr) {
   if (!expr.is_literal() || IsNull(expr.value) || expr.type == kBoolean) return std::nullopt;
-  const std::string text(
-      Trim(ReplaceAll(ReplaceAll(ToText(expr.value, expr.type), "%", ""), " 00:00:00", "")));
+  const std::string text(Trim(ReplaceAll(
+      ReplaceAll(ReplaceAll(ToText(expr.value, expr.type), "%", ""), "_", ""), " 00:00:00", "")));
   const auto number = FromText(text, kDouble);
   return number ? ToText(AsReal(*number) + 0.0, kDouble) : LowerAscii(text);
 }
@@ -55,7 +55,6 @@ struct Survey {
       Walk(*expr, [&](const Expr& part) {
         if (!part.function || OnlyCombines(part)) return;
         comparisons.push_back(Trace(part.args));
-        if (part.Calls("=") || part.Calls("<=>")) equalities.push_back(comparisons.back());
       });
     }
   }
@@ -77,7 +76,6 @@ struct Survey {
   std::map<ColumnId, Lineage> lineages;
   ColumnSet sensitive;
   std::vector<Lineage> comparisons;
-  std::vector<Lineage> equalities;
 };
 
 }  // namespace
@@ -88,9 +86,8 @@ SensitiveConstants::SensitiveConstants(const Plan& bound_query) {
   ColumnSet& guarded = survey.sensitive;
   for (size_t known = 0; known < guarded.size();) {
     known = guarded.size();
-    for (const Lineage& equality : survey.equalities) {
-      if (equality.Touches(guarded))
-        guarded.insert(equality.columns.begin(), equality.columns.end());
+    for (const Lineage& link : survey.comparisons) {
+      if (link.Touches(guarded)) guarded.insert(link.columns.begin(), link.columns.end());
     }
   }
   for (Lineage& comparison : survey.comparisons) {

@@ -234,3 +234,13 @@ def test_browsing(client):
 def test_refusals(client, sql, message):
     with pytest.raises(SqlError, match=message):
         client.run(sql)
+
+
+def test_a_join_on_a_top_n_sees_only_those_rows(cleave):
+    cleave.configure({"db.t": {"public": ["id"], "encrypted": ["d"]}})
+    cleave.load("db.t", "id,d\n" + "".join(f"{n},{-n}\n" for n in range(40)))
+    cleave.load("db.r", "id\n" + "".join(f"{n}\n" for n in range(26)))
+    top = "SELECT id, d FROM db.t ORDER BY d, id LIMIT 20"
+    with cleave.session() as own:
+        for _ in range(100):
+            assert own.rows(f"SELECT count(*) FROM ({top}) a JOIN db.r b ON a.id = b.id") == [(6,)]

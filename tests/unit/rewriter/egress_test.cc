@@ -54,7 +54,8 @@ TEST_F(EgressTest, PassesClearFiltersAndBuckets) {
 
 TEST_F(EgressTest, StopsAConstantThatIsComparedWithASensitiveColumn) {
   for (const char* where :
-       {"name = 'x'", "city = name AND name = 'x'", "name = city AND city = 'x'", "name LIKE '%X%'",
+       {"name = 'x'", "name = 'x_'", "NOT (name <> city) AND city = 'x'",
+        "city = name AND name = 'x'", "name = city AND city = 'x'", "name LIKE '%X%'",
         "substr(name, 2) IN ('w', 'x')", "CASE name WHEN 'x' THEN TRUE END"}) {
     EXPECT_THAT(Verdict(where, FilterOn("city", "x")), HasSubstr("a constant")) << where;
   }
