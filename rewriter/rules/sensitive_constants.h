@@ -8,7 +8,7 @@
 namespace cleave {
 
 // The constants that a query compares with a private or encrypted column, or with a column that it
-// equates with one. They are known by value, wherever else they stand: in
+// compares with one. They are known by value, wherever else they stand: in
 // `name = 'Ann' OR city = 'Ann'`, the second would give the first away.
 class SensitiveConstants {
  public:
