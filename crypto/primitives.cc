@@ -101,4 +101,21 @@ std::string FromHex(std::string_view hex) {
   return bytes;
 }
 
+std::string ToBase64(std::string_view bytes) {
+  std::string text(bytes.size() / 3 * 4 + 5, '\0');
+  text.resize(EVP_EncodeBlock(Unsigned(text.data()), Unsigned(bytes.data()),
+                              static_cast<int>(bytes.size())));
+  return text;
+}
+
+std::string Digest(const char* algorithm, std::string_view bytes) {
+  std::string digest(EVP_MAX_MD_SIZE, '\0');
+  size_t size = 0;
+  CheckOpenSsl(EVP_Q_digest(nullptr, algorithm, nullptr, bytes.data(), bytes.size(),
+                            Unsigned(digest.data()), &size),
+               "hash");
+  digest.resize(size);
+  return digest;
+}
+
 }  // namespace cleave::crypto

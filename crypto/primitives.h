@@ -57,4 +57,9 @@ uint64_t RandomWord();
 std::string ToHex(std::string_view bytes);
 std::string FromHex(std::string_view hex);  // Throws CryptoError on anything but pairs of digits.
 
+std::string ToBase64(std::string_view bytes);
+
+// `algorithm` is as OpenSSL names it, such as SHA256.
+std::string Digest(const char* algorithm, std::string_view bytes);
+
 }  // namespace cleave::crypto

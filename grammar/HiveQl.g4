@@ -10,52 +10,64 @@ command
     | query                                                                    # plainQuery
     | USE identifier                                                           # useDatabase
     | SHOW (DATABASES | SCHEMAS) (LIKE STRING)?                                # showDatabases
-    | SHOW TABLES ((FROM | IN) identifier)? (LIKE? STRING)?                    # showTables
+    | SHOW (TABLES | VIEWS) ((FROM | IN) identifier)? (LIKE? STRING)?          # showTables
+    | SHOW FUNCTIONS (LIKE? STRING)?                                           # showFunctions
     | (DESCRIBE | DESC) tableName                                              # describe
+    | CREATE (OR REPLACE)? VIEW (IF NOT EXISTS)? tableName names? AS query     # createView
+    | DROP VIEW (IF EXISTS)? tableName                                         # dropView
     ;
 
 // Queries
 
 query
-    : (WITH namedQuery (',' namedQuery)*)? queryTerm (setOperator queryTerm)*
-      (ORDER BY sortKey (',' sortKey)*)? distribution* limit?
+    : (WITH namedQuery (',' namedQuery)*)? queryTerm setOperation*
+      (ORDER BY order=sortKeys)? distribution limit?
     ;
-namedQuery: identifier AS '(' query ')';
-setOperator: (UNION | INTERSECT | EXCEPT | MINUS) (ALL | DISTINCT)?;
-queryTerm: select | '(' query ')';
-distribution: (SORT | DISTRIBUTE | CLUSTER) BY sortKey (',' sortKey)*;
+namedQuery: identifier names? AS '(' query ')';
+names: '(' identifier (',' identifier)* ')';
+setOperation: op=(UNION | INTERSECT | EXCEPT | MINUS) (ALL | DISTINCT)? queryTerm;
+queryTerm: select | VALUES expressions | '(' query ')';
+distribution: CLUSTER BY cluster=expressions | (DISTRIBUTE BY spread=expressions)? (SORT BY sortKeys)?;
+sortKeys: sortKey (',' sortKey)*;
 sortKey: expression (ASC | DESC)? (NULLS (FIRST | LAST))?;
 limit: LIMIT ((skip=NUMBER ',')? count=NUMBER | count=NUMBER OFFSET skip=NUMBER);
 
 select
-    : SELECT (ALL | DISTINCT)? selectItem (',' selectItem)*
-      (FROM relation)? (WHERE where=expression)? groupBy? (HAVING having=expression)?
-      (WINDOW namedWindow (',' namedWindow)*)?
+    : (selectList (FROM relation)? | FROM relation selectList) (WHERE where=expression)? groupBy?
+      (HAVING having=expression)? (WINDOW namedWindow (',' namedWindow)*)?
+      (QUALIFY qualify=expression)?
     ;
-selectItem: (identifier '.')? '*' | expression alias?;
+selectList: SELECT HINT? (ALL | DISTINCT)? selectItem (',' selectItem)*;
+selectItem: star | expression (alias | AS names)?;
+star: (identifier '.')? '*';
 groupBy
     : GROUP BY (ROLLUP | CUBE) '(' expressions ')'
-    | GROUP BY expressions (WITH (ROLLUP | CUBE) | GROUPING SETS '(' groupingSet (',' groupingSet)* ')')?
+    | GROUP BY '(' ')'
+    | GROUP BY expressions (WITH (ROLLUP | CUBE) | groupingSets)?
     ;
+groupingSets: GROUPING SETS '(' groupingSet (',' groupingSet)* ')';
 groupingSet: '(' ')' | expression;
 
 relation: source join*;
 join
     : (',' | (INNER | CROSS | (LEFT | RIGHT | FULL) OUTER? | LEFT SEMI)? JOIN) source
-      (ON expression | USING '(' identifier (',' identifier)* ')')?
+      (ON expression | USING names)?
     ;
-source: (tableName alias? | '(' query ')' alias | '(' relation ')') lateralView*;
-lateralView: LATERAL VIEW OUTER? call identifier (AS identifier (',' identifier)*)?;
+source
+    : (tableName (TABLESAMPLE '(' rows=NUMBER ROWS ')')? alias? | '(' query ')' alias | '(' relation ')')
+      lateralView*
+    ;
+lateralView: LATERAL VIEW OUTER? call table=identifier (AS columns+=identifier (',' columns+=identifier)*)?;
 tableName: (database=identifier '.')? table=identifier;
-// A keyword needs AS, or it would be taken for the start of the next clause.
-alias: AS identifier | WORD | QUOTED_WORD;
+// A word that could start the next clause needs AS.
+alias: AS identifier | WORD | QUOTED_WORD | harmless;
 
 // Expressions, from the loosest binding to the tightest
 
 expressions: expression (',' expression)*;
 expression: conjunction (OR conjunction)*;
 conjunction: negation (AND negation)*;
-negation: NOT negation | '!' negation | equality (IS NOT? truth=(NULL_ | TRUE_ | FALSE_))?;
+negation: NOT negation | '!' negation | equality (IS NOT? truth=(NULL_ | TRUE_ | FALSE_ | UNKNOWN))?;
 equality: comparison (equalityOperator comparison)*;
 equalityOperator: '=' | '==' | '<>' | '!=' | '<=>' | IS NOT? DISTINCT FROM;
 comparison: arithmetic test*;
@@ -73,65 +85,75 @@ accessor: '[' expression ']' | '.' identifier;
 primary
     : NULL_                                                                    # nullLiteral
     | (TRUE_ | FALSE_)                                                         # booleanLiteral
-    | INTERVAL (STRING | NUMBER) unit                                          # interval
-    | (STRING | NUMBER) unit                                                   # bareInterval
+    | INTERVAL '(' expression ')' unit                                         # computedInterval
+    | INTERVAL? amount=(STRING | NUMBER) unit (TO unit)?                       # interval
     | NUMBER                                                                   # number
     | STRING+                                                                  # text
     | type=(DATE | TIMESTAMP) STRING                                           # typedText
     | CAST '(' expression AS typeName ')'                                      # cast
     | CASE subject=expression? (WHEN branches+=expression THEN branches+=expression)+
       (ELSE otherwise=expression)? END                                         # caseWhen
-    | EXTRACT '(' identifier FROM expression ')'                               # extract
-    | call (OVER (identifier | window))?                                       # functionCall
+    | call (WITHIN GROUP '(' ORDER BY sortKey ')')? nullTreatment?
+      (OVER (identifier | window))?                                            # functionCall
     | identifier                                                               # column
-    | EXISTS? '(' query ')'                                                    # subquery
-    | '(' expressions ')'                                                      # parenthesized
+    | (EXISTS | ANY | SOME | ALL)? '(' query ')'                               # subquery
+    | (ANY | ALL)? '(' expressions ')'                                         # parenthesized
     ;
-call: (identifier | DATE | TIMESTAMP | GROUPING) '(' (star='*' | (ALL | DISTINCT)? expressions)? ')';
+// With the forms of EXTRACT, TRIM and FLOOR.
+call
+    : (identifier | DATE | TIMESTAMP | GROUPING) '(' (ALL | DISTINCT | side=(LEADING | TRAILING | BOTH))?
+      (argument (',' argument)*)? (FROM from=expression | TO to=identifier | nullTreatment)? ')'
+    ;
+argument: star | expression;
+nullTreatment: (IGNORE | RESPECT) NULLS;
 unit: YEAR | YEARS | MONTH | MONTHS | DAY | DAYS | HOUR | HOURS | MINUTE | MINUTES | SECOND | SECONDS;
 
-namedWindow: identifier AS window;
+namedWindow: identifier AS (identifier | window);
 window
-    : '(' (PARTITION BY expressions)? (ORDER BY sortKey (',' sortKey)*)?
+    : '(' identifier? (PARTITION BY expressions)? (ORDER BY sortKeys)? distribution
       ((ROWS | RANGE) (frameBound | BETWEEN frameBound AND frameBound))? ')'
     ;
 frameBound: (UNBOUNDED | NUMBER) (PRECEDING | FOLLOWING) | CURRENT ROW;
 
 typeName: WORD (PRECISION | '(' NUMBER (',' NUMBER)? ')')? | DATE | TIMESTAMP (WITH LOCAL TIME ZONE)?;
 
-identifier: WORD | QUOTED_WORD | unreserved;
-unreserved
-    : ANALYZE | ASC | CLUSTER | DATABASES | DAY | DAYS | DESC | DISTRIBUTE | EXPLAIN
-    | FIRST | HOUR | HOURS | LAST | LIMIT | MINUTE | MINUTES | MONTH | MONTHS | NULLS | OFFSET
-    | ROW | SCHEMAS | SECOND | SECONDS | SEMI | SETS | SHOW | SORT | TABLES | USE | VIEW | YEAR
-    | YEARS | ZONE
+identifier: WORD | QUOTED_WORD | harmless | CLUSTER | DISTRIBUTE | LIMIT | SORT;
+harmless
+    : ANALYZE | ASC | DATABASES | DAY | DAYS | DESC | EXPLAIN | FIRST | FUNCTIONS | HOUR | HOURS | IF
+    | IGNORE | LAST | MINUTE | MINUTES | MONTH | MONTHS | NULLS | OFFSET | REPLACE | RESPECT | ROW
+    | SCHEMAS | SECOND | SECONDS | SEMI | SETS | SHOW | TABLES | UNKNOWN | USE | VIEW | VIEWS | WITHIN
+    | YEAR | YEARS | ZONE
     ;
 
 // Tokens
 
-ALL: 'ALL'; ANALYZE: 'ANALYZE'; AND: 'AND'; AS: 'AS'; ASC: 'ASC'; BETWEEN: 'BETWEEN';
-BY: 'BY'; CASE: 'CASE'; CAST: 'CAST'; CLUSTER: 'CLUSTER'; CROSS: 'CROSS'; CUBE: 'CUBE';
-CURRENT: 'CURRENT'; DATABASES: 'DATABASES'; DATE: 'DATE'; DAY: 'DAY'; DAYS: 'DAYS'; DESC: 'DESC';
-DESCRIBE: 'DESCRIBE'; DISTINCT: 'DISTINCT'; DISTRIBUTE: 'DISTRIBUTE'; DIV: 'DIV'; ELSE: 'ELSE';
-END: 'END'; EXCEPT: 'EXCEPT'; EXISTS: 'EXISTS'; EXPLAIN: 'EXPLAIN'; EXTRACT: 'EXTRACT';
-FALSE_: 'FALSE'; FIRST: 'FIRST'; FOLLOWING: 'FOLLOWING'; FROM: 'FROM'; FULL: 'FULL'; GROUP: 'GROUP';
-GROUPING: 'GROUPING'; HAVING: 'HAVING'; HOUR: 'HOUR'; HOURS: 'HOURS'; IN: 'IN'; INNER: 'INNER';
+ALL: 'ALL'; ANALYZE: 'ANALYZE'; AND: 'AND'; ANY: 'ANY'; AS: 'AS'; ASC: 'ASC'; BETWEEN: 'BETWEEN';
+BOTH: 'BOTH'; BY: 'BY'; CASE: 'CASE'; CAST: 'CAST'; CLUSTER: 'CLUSTER'; CREATE: 'CREATE';
+CROSS: 'CROSS'; CUBE: 'CUBE'; CURRENT: 'CURRENT'; DATABASES: 'DATABASES'; DATE: 'DATE'; DAY: 'DAY';
+DAYS: 'DAYS'; DESC: 'DESC'; DESCRIBE: 'DESCRIBE'; DISTINCT: 'DISTINCT'; DISTRIBUTE: 'DISTRIBUTE';
+DIV: 'DIV'; DROP: 'DROP'; ELSE: 'ELSE'; END: 'END'; EXCEPT: 'EXCEPT'; EXISTS: 'EXISTS';
+EXPLAIN: 'EXPLAIN'; FALSE_: 'FALSE'; FIRST: 'FIRST'; FOLLOWING: 'FOLLOWING'; FROM: 'FROM';
+FULL: 'FULL'; FUNCTIONS: 'FUNCTIONS'; GROUP: 'GROUP'; GROUPING: 'GROUPING'; HAVING: 'HAVING';
+HOUR: 'HOUR'; HOURS: 'HOURS'; IF: 'IF'; IGNORE: 'IGNORE'; IN: 'IN'; INNER: 'INNER';
 INTERSECT: 'INTERSECT'; INTERVAL: 'INTERVAL'; IS: 'IS'; JOIN: 'JOIN'; LAST: 'LAST';
-LATERAL: 'LATERAL'; LEFT: 'LEFT'; LIKE: 'LIKE'; LIMIT: 'LIMIT'; LOCAL: 'LOCAL'; MINUS: 'MINUS';
-MINUTE: 'MINUTE'; MINUTES: 'MINUTES'; MONTH: 'MONTH'; MONTHS: 'MONTHS'; NOT: 'NOT'; NULL_: 'NULL';
-NULLS: 'NULLS'; OFFSET: 'OFFSET'; ON: 'ON'; OR: 'OR'; ORDER: 'ORDER'; OUTER: 'OUTER'; OVER: 'OVER';
-PARTITION: 'PARTITION'; PRECEDING: 'PRECEDING'; PRECISION: 'PRECISION'; RANGE: 'RANGE';
-REGEXP: 'REGEXP'; RIGHT: 'RIGHT'; RLIKE: 'RLIKE'; ROLLUP: 'ROLLUP'; ROW: 'ROW'; ROWS: 'ROWS';
-SCHEMAS: 'SCHEMAS'; SECOND: 'SECOND'; SECONDS: 'SECONDS'; SELECT: 'SELECT'; SEMI: 'SEMI';
-SETS: 'SETS'; SHOW: 'SHOW'; SORT: 'SORT'; TABLES: 'TABLES'; THEN: 'THEN'; TIME: 'TIME';
-TIMESTAMP: 'TIMESTAMP'; TRUE_: 'TRUE'; UNBOUNDED: 'UNBOUNDED'; UNION: 'UNION'; USE: 'USE';
-USING: 'USING'; VIEW: 'VIEW'; WHEN: 'WHEN'; WHERE: 'WHERE'; WINDOW: 'WINDOW'; WITH: 'WITH';
-YEAR: 'YEAR'; YEARS: 'YEARS'; ZONE: 'ZONE';
+LATERAL: 'LATERAL'; LEADING: 'LEADING'; LEFT: 'LEFT'; LIKE: 'LIKE'; LIMIT: 'LIMIT'; LOCAL: 'LOCAL';
+MINUS: 'MINUS'; MINUTE: 'MINUTE'; MINUTES: 'MINUTES'; MONTH: 'MONTH'; MONTHS: 'MONTHS'; NOT: 'NOT';
+NULLS: 'NULLS'; NULL_: 'NULL'; OFFSET: 'OFFSET'; ON: 'ON'; OR: 'OR'; ORDER: 'ORDER'; OUTER: 'OUTER';
+OVER: 'OVER'; PARTITION: 'PARTITION'; PRECEDING: 'PRECEDING'; PRECISION: 'PRECISION';
+QUALIFY: 'QUALIFY'; RANGE: 'RANGE'; REGEXP: 'REGEXP'; REPLACE: 'REPLACE'; RESPECT: 'RESPECT';
+RIGHT: 'RIGHT'; RLIKE: 'RLIKE'; ROLLUP: 'ROLLUP'; ROW: 'ROW'; ROWS: 'ROWS'; SCHEMAS: 'SCHEMAS';
+SECOND: 'SECOND'; SECONDS: 'SECONDS'; SELECT: 'SELECT'; SEMI: 'SEMI'; SETS: 'SETS'; SHOW: 'SHOW';
+SOME: 'SOME'; SORT: 'SORT'; TABLES: 'TABLES'; TABLESAMPLE: 'TABLESAMPLE'; THEN: 'THEN';
+TIME: 'TIME'; TIMESTAMP: 'TIMESTAMP'; TO: 'TO'; TRAILING: 'TRAILING'; TRUE_: 'TRUE';
+UNBOUNDED: 'UNBOUNDED'; UNION: 'UNION'; UNKNOWN: 'UNKNOWN'; USE: 'USE'; USING: 'USING';
+VALUES: 'VALUES'; VIEW: 'VIEW'; VIEWS: 'VIEWS'; WHEN: 'WHEN'; WHERE: 'WHERE'; WINDOW: 'WINDOW';
+WITH: 'WITH'; WITHIN: 'WITHIN'; YEAR: 'YEAR'; YEARS: 'YEARS'; ZONE: 'ZONE';
 
 NUMBER: DIGIT+ [LSY] | DIGIT+ ('.' DIGIT*)? ('E' [+-]? DIGIT+)? ('BD' | 'D')?;
 WORD: [A-Z0-9] [A-Z0-9_]*;
 QUOTED_WORD: '`' (~'`' | '``')* '`';
 STRING: '\'' (~['\\] | '\\' .)* '\'' | '"' (~["\\] | '\\' .)* '"';
+HINT: '/*+' .*? '*/';
 COMMENT: ('--' ~[\r\n]* | '/*' .*? '*/') -> skip;
 SPACE: [ \t\r\n]+ -> skip;
 OTHER: .;

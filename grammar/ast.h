@@ -1,20 +1,21 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
 #include <variant>
 #include <vector>
 
+#include "grammar/terms.h"
+
 // A statement as it was written: names are lower-cased and strings unescaped, nothing is resolved.
 namespace cleave::ast {
 
-// As Hive counts: lines from 1, columns from 0.
-struct Position {
-  int line = 1;
-  int column = 0;
-};
+struct Query;
+using QueryPtr = std::shared_ptr<const Query>;
+struct Window;
 
 struct Expr {
   enum class Kind : uint8_t {
@@ -23,13 +24,14 @@ struct Expr {
     kNumber,     // text: lower case, with its suffix
     kString,     // text: the value
     kTypedText,  // text: date or timestamp; one kString argument
-    kInterval,   // text: the unit, in the singular; one kString argument
+    kInterval,   // text: the unit, in the singular, or "year to month"; one kString argument
     kColumn,     // text: the name
     kField,      // text: the name after the dot; one argument
     kStar,       // text: the table alias, or empty
     kCast,       // text: the type; one argument
     kOperator,   // text: the symbol or keyword
     kCall,       // text: the function's name
+    kSubquery,   // text: scalar, exists, or the comparison that ANY row must meet with the argument
   };
 
   Kind kind = Kind::kNull;
@@ -37,46 +39,8 @@ struct Expr {
   std::string text;
   std::vector<Expr> args;
   bool distinct = false;
-};
-
-struct Query;
-using QueryPtr = std::shared_ptr<const Query>;
-
-struct TableName {
-  Position position;
-  std::string database;  // Empty for the session's.
-  std::string table;
-};
-
-enum class JoinKind : uint8_t { kInner, kLeft, kRight, kFull, kSemi };
-
-struct Join;
-
-struct Relation {
-  std::variant<TableName, QueryPtr, std::shared_ptr<const Join>> source;
-  std::string alias;
-  Position position;
-};
-
-struct Join {
-  JoinKind kind;
-  Relation left;
-  Relation right;
-  std::optional<Expr> condition;
-};
-
-struct SelectItem {
-  Expr expr;
-  std::string alias;
-};
-
-struct Select {
-  bool distinct = false;
-  std::vector<SelectItem> items;
-  std::optional<Relation> from;
-  std::optional<Expr> where;
-  std::vector<Expr> group_by;
-  std::optional<Expr> having;
+  QueryPtr query;
+  std::shared_ptr<const Window> over;
 };
 
 struct SortKey {
@@ -85,15 +49,78 @@ struct SortKey {
   std::optional<bool> nulls_first;
 };
 
+struct Window {
+  std::string base;  // The named window that gives whatever is missing here.
+  std::vector<Expr> partition;
+  std::vector<SortKey> order;
+  std::optional<Frame> frame;
+};
+
+struct SetOperation {
+  SetKind kind;
+  bool all;
+  std::vector<QueryPtr> operands;  // Only a UNION ALL has more than two.
+};
+
+struct Join;
+struct LateralView;
+using JoinPtr = std::shared_ptr<const Join>;
+using LateralViewPtr = std::shared_ptr<const LateralView>;
+
+struct Relation {
+  std::variant<TableName, QueryPtr, SetOperation, JoinPtr, LateralViewPtr> source;
+  std::string alias;
+  Position position;
+  std::optional<int64_t> sampled_rows;
+};
+
+struct Join {
+  JoinKind kind;
+  Relation left;
+  Relation right;
+  std::optional<Expr> condition;
+  std::vector<std::string> shared;  // USING
+};
+
+struct LateralView {
+  Relation input;
+  Expr call;
+  bool outer;
+  std::vector<std::string> columns;
+};
+
+struct SelectItem {
+  Expr expr;
+  std::vector<std::string> aliases;  // Several for a table function.
+};
+
+struct Select {
+  bool distinct = false;
+  std::vector<SelectItem> items;
+  std::optional<Relation> from;
+  std::optional<Expr> where;
+  std::vector<Expr> group_by;
+  enum class Totals : uint8_t { kNone, kRollup, kCube, kListed } totals = Totals::kNone;
+  std::vector<std::vector<Expr>> grouping_sets;  // If kListed.
+  std::optional<Expr> having;
+  std::map<std::string, Window> windows;
+  std::optional<Expr> qualify;
+  bool has_hint = false;  // It changes no rows, but Hive counts it when it numbers the columns.
+};
+
 struct NamedQuery {
   std::string name;
   QueryPtr query;
+  std::vector<std::string> columns;  // Its own names for the first ones.
 };
 
+// As in Hive, a set operation is a relation under a SELECT *.
 struct Query {
   std::vector<NamedQuery> with;
   Select select;
   std::vector<SortKey> order_by;
+  std::vector<Expr> distribute_by;
+  std::vector<SortKey> sort_by;
   std::optional<int64_t> limit;
   int64_t offset = 0;
 };
@@ -110,11 +137,29 @@ struct ShowDatabases {
 struct ShowTables {
   std::string database;
   std::optional<std::string> pattern;
+  bool only_views = false;
+};
+
+struct ShowFunctions {
+  std::optional<std::string> pattern;
+};
+
+struct CreateView {
+  TableName name;
+  std::vector<std::string> columns;
+  QueryPtr query;
+  bool or_replace;
+  bool if_absent;
+};
+
+struct DropView {
+  TableName name;
 };
 struct Describe {
   TableName table;
 };
 
-using Statement = std::variant<QueryPtr, Explain, Use, ShowDatabases, ShowTables, Describe>;
+using Statement = std::variant<QueryPtr, Explain, Use, ShowDatabases, ShowTables, ShowFunctions,
+                               Describe, CreateView, DropView>;
 
 }  // namespace cleave::ast

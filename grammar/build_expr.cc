@@ -49,13 +49,45 @@ std::string Spelling(antlr4::ParserRuleContext* rule) {
   return LowerAscii(text);
 }
 
-Expr BuildInterval(antlr4::Token* amount, Syntax::UnitContext* unit) {
+std::string UnitName(Syntax::UnitContext* unit) {
   std::string name = Spelling(unit);
   if (name.ends_with('s')) name.pop_back();
+  return name;
+}
+
+Expr BuildInterval(Syntax::IntervalContext* syntax) {
+  const antlr4::Token* amount = syntax->amount;
   const std::string text =
       amount->getType() == Syntax::STRING ? UnquoteString(amount->getText()) : amount->getText();
-  return Node(Kind::kInterval, PositionOf(amount), name,
+  return Node(Kind::kInterval, PositionOf(amount),
+              UnitName(syntax->unit(0)) + (syntax->TO() ? " to " + UnitName(syntax->unit(1)) : ""),
               Node(Kind::kString, PositionOf(amount), text));
+}
+
+Expr Subquery(ast::Position position, std::string use, Syntax::QueryContext* query) {
+  return {.kind = Kind::kSubquery,
+          .position = position,
+          .text = std::move(use),
+          .query = BuildQuery(query)};
+}
+
+// The right side may be ANY or ALL of a sub-query, or of a list of LIKE's patterns.
+Expr Compared(const std::string& name, Expr left, Expr right) {
+  static const std::map<std::string, std::string> kOpposites = {
+      {"=", "<>"}, {"<>", "="}, {"<", ">="}, {">=", "<"}, {">", "<="}, {"<=", ">"}};
+  const bool all = right.text == "all";
+  const bool quantified = all || right.text == "any" || right.text == "some";
+  if (quantified && right.kind == Kind::kSubquery && kOpposites.contains(name)) {
+    right.text = all ? kOpposites.at(name) : name;
+    right.args.push_back(std::move(left));
+    return NegatedIf(all, std::move(right));
+  }
+  if (quantified && right.kind == Kind::kOperator && name == "like") {
+    right.text = name + right.text;
+    right.args.insert(right.args.begin(), std::move(left));
+    return right;
+  }
+  return Operator(name, std::move(left), std::move(right));
 }
 
 // "when" takes condition and result pairs, "case" a subject before them. Both end with ELSE.
@@ -65,14 +97,6 @@ Expr BuildCase(Syntax::CaseWhenContext* syntax) {
   for (auto* part : syntax->branches) node.args.push_back(BuildExpr(part));
   node.args.push_back(syntax->otherwise ? BuildExpr(syntax->otherwise)
                                         : Node(Kind::kNull, node.position, ""));
-  return node;
-}
-
-Expr BuildCall(Syntax::CallContext* call) {
-  Expr node = Node(Kind::kCall, PositionOf(call), UnquoteName(call->start->getText()));
-  if (call->star) node.args.push_back(Node(Kind::kStar, PositionOf(call->star), ""));
-  if (call->expressions()) node.args = BuildExprs(call->expressions());
-  node.distinct = call->DISTINCT() != nullptr;
   return node;
 }
 
@@ -91,13 +115,8 @@ std::optional<Expr> BuildLiteral(Syntax::PrimaryContext* syntax) {
     return Node(Kind::kTypedText, at, word(),
                 Node(Kind::kString, at, UnquoteString(typed->STRING()->getText())));
   }
-  if (auto* interval = dynamic_cast<Syntax::IntervalContext*>(syntax)) {
-    return BuildInterval(
-        (interval->STRING() ? interval->STRING() : interval->NUMBER())->getSymbol(),
-        interval->unit());
-  }
-  if (auto* bare = dynamic_cast<Syntax::BareIntervalContext*>(syntax))
-    return BuildInterval(bare->start, bare->unit());
+  if (auto* interval = dynamic_cast<Syntax::IntervalContext*>(syntax))
+    return BuildInterval(interval);
   return std::nullopt;
 }
 
@@ -110,20 +129,17 @@ Expr BuildPrimary(Syntax::PrimaryContext* syntax) {
     return Node(Kind::kCast, at, Spelling(cast->typeName()), BuildExpr(cast->expression()));
   }
   if (auto* choice = dynamic_cast<Syntax::CaseWhenContext*>(syntax)) return BuildCase(choice);
-  if (auto* extract = dynamic_cast<Syntax::ExtractContext*>(syntax)) {
-    return Node(Kind::kCall, at, UnquoteName(extract->identifier()->getText()),
-                BuildExpr(extract->expression()));
-  }
-  if (auto* function = dynamic_cast<Syntax::FunctionCallContext*>(syntax)) {
-    if (function->OVER()) throw Unsupported(at, "window functions");
-    return BuildCall(function->call());
-  }
-  if (auto* parenthesized = dynamic_cast<Syntax::ParenthesizedContext*>(syntax)) {
-    std::vector<Expr> items = BuildExprs(parenthesized->expressions());
-    if (items.size() == 1) return std::move(items.front());
-    return {Kind::kCall, at, "struct", std::move(items)};
-  }
-  throw Unsupported(at, "sub-queries outside FROM");
+  if (auto* function = dynamic_cast<Syntax::FunctionCallContext*>(syntax))
+    return BuildFunctionCall(function);
+  if (auto* interval = dynamic_cast<Syntax::ComputedIntervalContext*>(syntax))
+    return Operator("interval " + UnitName(interval->unit()), BuildExpr(interval->expression()));
+  const std::string word = LowerAscii(syntax->start->getText());
+  if (auto* subquery = dynamic_cast<Syntax::SubqueryContext*>(syntax))
+    return Subquery(at, word == "(" ? "scalar" : word, subquery->query());
+  std::vector<Expr> items =
+      BuildExprs(dynamic_cast<Syntax::ParenthesizedContext&>(*syntax).expressions());
+  if (items.size() == 1 && word == "(") return std::move(items.front());
+  return {Kind::kOperator, at, word == "(" ? "struct" : word, std::move(items)};
 }
 
 Expr BuildUnary(Syntax::UnaryContext* syntax) {
@@ -138,7 +154,7 @@ Expr BuildUnary(Syntax::UnaryContext* syntax) {
     expr = accessor->identifier()
                ? Node(Kind::kField, PositionOf(syntax),
                       UnquoteName(accessor->identifier()->getText()), std::move(expr))
-               : Operator("[]", std::move(expr), BuildExpr(accessor->expression()));
+               : Operator("index", std::move(expr), BuildExpr(accessor->expression()));
   }
   return expr;
 }
@@ -174,18 +190,26 @@ Expr BuildArithmetic(Syntax::ArithmeticContext* syntax) {
   return std::move(operands.front());
 }
 
+Expr BuildTest(Expr subject, Syntax::TestContext* test) {
+  if (test->query()) {
+    Expr in = Subquery(subject.position, "=", test->query());
+    in.args.push_back(std::move(subject));
+    return in;
+  }
+  const std::string name = LowerAscii(test->op->getText());
+  const auto operands = test->arithmetic();
+  if (operands.size() == 1) return Compared(name, std::move(subject), BuildArithmetic(operands[0]));
+  Expr expr = Operator(name, std::move(subject));
+  for (auto* operand : operands) expr.args.push_back(BuildArithmetic(operand));
+  for (Expr& item : BuildExprs(test->expressions())) expr.args.push_back(std::move(item));
+  return expr;
+}
+
 Expr BuildComparison(Syntax::ComparisonContext* syntax) {
   CheckChain(syntax);
   Expr expr = BuildArithmetic(syntax->arithmetic());
-  for (Syntax::TestContext* test : syntax->test()) {
-    if (test->query()) throw Unsupported(PositionOf(test), "sub-queries outside FROM");
-    expr = Operator(LowerAscii(test->op->getText()), std::move(expr));
-    for (auto* operand : test->arithmetic()) expr.args.push_back(BuildArithmetic(operand));
-    if (test->expressions()) {
-      for (Expr& item : BuildExprs(test->expressions())) expr.args.push_back(std::move(item));
-    }
-    expr = NegatedIf(test->NOT() != nullptr, std::move(expr));
-  }
+  for (Syntax::TestContext* test : syntax->test())
+    expr = NegatedIf(test->NOT() != nullptr, BuildTest(std::move(expr), test));
   return expr;
 }
 
@@ -200,7 +224,7 @@ Expr BuildEquality(Syntax::EqualityContext* syntax) {
                              : spelling == "!="         ? "<>"
                                                         : spelling;
     expr = NegatedIf(spelling == "is distinct from",
-                     Operator(name, std::move(expr), BuildComparison(operands[i])));
+                     Compared(name, std::move(expr), BuildComparison(operands[i])));
   }
   return expr;
 }
@@ -209,8 +233,10 @@ Expr BuildNegation(Syntax::NegationContext* syntax) {
   if (syntax->negation()) return Operator("not", BuildNegation(syntax->negation()));
   Expr expr = BuildEquality(syntax->equality());
   if (!syntax->truth) return expr;
-  return NegatedIf(syntax->NOT() != nullptr,
-                   Operator("is" + LowerAscii(syntax->truth->getText()), std::move(expr)));
+  return NegatedIf(
+      syntax->NOT() != nullptr,
+      Operator(syntax->UNKNOWN() ? "isnull" : "is" + LowerAscii(syntax->truth->getText()),
+               std::move(expr)));
 }
 
 template <typename Operand>
@@ -238,6 +264,7 @@ Expr BuildExpr(Syntax::ExpressionContext* expression) {
 
 std::vector<Expr> BuildExprs(Syntax::ExpressionsContext* expressions) {
   std::vector<Expr> built;
+  if (!expressions) return built;
   for (auto* expression : expressions->expression()) built.push_back(BuildExpr(expression));
   return built;
 }

@@ -1,55 +1,50 @@
 #include <fmt/core.h>
 
-#include <charconv>
-
 #include "grammar/ast_builder.h"
 #include "grammar/error.h"
 #include "grammar/parser.h"
-#include "grammar/text.h"
 
 namespace cleave {
 namespace {
 
-ast::QueryPtr BuildQuery(Syntax::QueryContext* syntax);
+using Kind = ast::Expr::Kind;
+using Totals = ast::Select::Totals;
+
 ast::Relation BuildRelation(Syntax::RelationContext* syntax);
-
-void RefuseIfPresent(antlr4::ParserRuleContext* syntax, const char* construct) {
-  if (syntax) throw Unsupported(PositionOf(syntax), construct);
-}
-
-std::string NameOf(antlr4::ParserRuleContext* identifier) {
-  return identifier ? UnquoteName(identifier->stop->getText()) : "";
-}
-
-std::optional<std::string> TextOf(antlr4::tree::TerminalNode* literal) {
-  if (!literal) return std::nullopt;
-  return UnquoteString(literal->getText());
-}
 
 std::optional<ast::Expr> OptionalExpr(Syntax::ExpressionContext* syntax) {
   if (!syntax) return std::nullopt;
   return BuildExpr(syntax);
 }
 
-ast::TableName BuildTableName(Syntax::TableNameContext* syntax) {
-  return {PositionOf(syntax), NameOf(syntax->database), NameOf(syntax->table)};
+void CheckChain(size_t length, antlr4::ParserRuleContext* syntax, const char* links) {
+  if (length > kMostChainedOperators)
+    throw Unsupported(PositionOf(syntax), fmt::format("over {} {}", kMostChainedOperators, links));
 }
 
 ast::Relation BuildSource(Syntax::SourceContext* syntax) {
-  RefuseIfPresent(syntax->lateralView(0), "LATERAL VIEW");
-  if (syntax->relation()) return BuildRelation(syntax->relation());
   ast::Relation relation{.alias = NameOf(syntax->alias()), .position = PositionOf(syntax)};
-  if (syntax->query()) {
+  if (syntax->relation()) {
+    relation = BuildRelation(syntax->relation());
+  } else if (syntax->query()) {
     relation.source = BuildQuery(syntax->query());
   } else {
     relation.source = BuildTableName(syntax->tableName());
+    if (syntax->rows) relation.sampled_rows = RowCount(syntax->rows);
+  }
+  CheckChain(syntax->lateralView().size(), syntax, "lateral views");
+  for (Syntax::LateralViewContext* view : syntax->lateralView()) {
+    ast::LateralView lateral{std::move(relation), BuildCall(view->call()),
+                             view->OUTER() != nullptr};
+    for (auto* column : view->columns) lateral.columns.push_back(NameOf(column));
+    relation = {std::make_shared<const ast::LateralView>(std::move(lateral)), NameOf(view->table),
+                PositionOf(view)};
   }
   return relation;
 }
 
 ast::JoinKind KindOf(Syntax::JoinContext* join) {
   if (join->SEMI()) return ast::JoinKind::kSemi;
-
   if (join->LEFT()) return ast::JoinKind::kLeft;
   if (join->RIGHT()) return ast::JoinKind::kRight;
   return join->FULL() ? ast::JoinKind::kFull : ast::JoinKind::kInner;
@@ -58,93 +53,126 @@ ast::JoinKind KindOf(Syntax::JoinContext* join) {
 ast::Relation BuildRelation(Syntax::RelationContext* syntax) {
   ast::Relation left = BuildSource(syntax->source());
   const auto joins = syntax->join();
-  if (joins.size() > kMostChainedOperators) {
-    throw Unsupported(PositionOf(syntax), fmt::format("over {} joins", kMostChainedOperators));
-  }
+  CheckChain(joins.size(), syntax, "joins");
   for (Syntax::JoinContext* join : joins) {
-    if (join->USING()) throw Unsupported(PositionOf(join), "JOIN ... USING");
-    auto joined = std::make_shared<const ast::Join>(ast::Join{KindOf(join), std::move(left),
-                                                              BuildSource(join->source()),
-                                                              OptionalExpr(join->expression())});
+    auto joined = std::make_shared<const ast::Join>(
+        ast::Join{KindOf(join), std::move(left), BuildSource(join->source()),
+                  OptionalExpr(join->expression()), NamesOf(join->names())});
     left = {.source = std::move(joined), .position = PositionOf(join)};
   }
   return left;
 }
 
+void BuildGroupBy(Syntax::GroupByContext* syntax, ast::Select& select) {
+  select.group_by = BuildKeys(syntax->expressions());
+  select.totals = syntax->ROLLUP()         ? Totals::kRollup
+                  : syntax->CUBE()         ? Totals::kCube
+                  : syntax->groupingSets() ? Totals::kListed
+                                           : Totals::kNone;
+  if (!syntax->groupingSets()) return;
+  for (Syntax::GroupingSetContext* set : syntax->groupingSets()->groupingSet()) {
+    select.grouping_sets.emplace_back(set->expression() ? Untupled(BuildExpr(set->expression()))
+                                                        : std::vector<ast::Expr>());
+  }
+}
+
 ast::Select BuildSelect(Syntax::SelectContext* syntax) {
-  RefuseIfPresent(syntax->namedWindow(0), "WINDOW");
-  ast::Select select{.distinct = syntax->DISTINCT() != nullptr};
-  for (Syntax::SelectItemContext* item : syntax->selectItem()) {
-    select.items.push_back({item->expression() ? BuildExpr(item->expression())
-                                               : ast::Expr{ast::Expr::Kind::kStar, PositionOf(item),
-                                                           NameOf(item->identifier())},
-                            NameOf(item->alias())});
+  ast::Select select{.distinct = syntax->selectList()->DISTINCT() != nullptr};
+  for (Syntax::SelectItemContext* item : syntax->selectList()->selectItem()) {
+    select.items.push_back(
+        {item->star() ? BuildStar(item->star()) : BuildExpr(item->expression()),
+         item->alias() ? std::vector{NameOf(item->alias())} : NamesOf(item->names())});
   }
   if (syntax->relation()) select.from = BuildRelation(syntax->relation());
   select.where = OptionalExpr(syntax->where);
-  if (Syntax::GroupByContext* group = syntax->groupBy()) {
-    if (group->ROLLUP() || group->CUBE() || group->SETS()) {
-      throw Unsupported(PositionOf(group), "ROLLUP, CUBE or GROUPING SETS");
-    }
-    select.group_by = BuildExprs(group->expressions());
-  }
+  if (syntax->groupBy()) BuildGroupBy(syntax->groupBy(), select);
   select.having = OptionalExpr(syntax->having);
+  for (Syntax::NamedWindowContext* named : syntax->namedWindow())
+    select.windows[NameOf(named->identifier(0))] =
+        named->window() ? BuildWindow(named->window()) : ast::Window{NameOf(named->identifier(1))};
+  select.qualify = OptionalExpr(syntax->qualify);
+  select.has_hint = syntax->selectList()->HINT() != nullptr;
   return select;
 }
 
-int64_t RowCount(antlr4::Token* token) {
-  const std::string text = token->getText();
-  int32_t count = 0;
-  const char* end = text.data() + text.size();
-  if (const auto [stop, error] = std::from_chars(text.data(), end, count);
-      stop != end || error != std::errc()) {
-    throw SyntaxError(PositionOf(token), "LIMIT takes whole numbers up to 2147483647");
-  }
-  return count;
+// As Hive does, it makes inline(array(struct(...), ...)) of the rows.
+ast::Select BuildValues(Syntax::ExpressionsContext* rows) {
+  const ast::Position at = PositionOf(rows);
+  ast::Expr array{Kind::kCall, at, "array"};
+  for (ast::Expr& row : BuildExprs(rows))
+    array.args.push_back({Kind::kCall, at, "struct", Untupled(std::move(row))});
+  return {.items = {{{Kind::kCall, at, "inline", {std::move(array)}}}}};
 }
 
-ast::QueryPtr BuildQuery(Syntax::QueryContext* syntax) {
-  RefuseIfPresent(syntax->setOperator(0), "UNION, INTERSECT or EXCEPT");
-  RefuseIfPresent(syntax->distribution(0), "SORT BY, DISTRIBUTE BY or CLUSTER BY");
-  if (Syntax::QueryContext* inner = syntax->queryTerm(0)->query()) {
-    if (syntax->children.size() == 1) return BuildQuery(inner);
-    throw Unsupported(PositionOf(syntax), "clauses around a query in parentheses");
+ast::Query BuildBareQuery(Syntax::QueryContext* syntax);
+
+ast::Query BuildTerm(Syntax::QueryTermContext* term) {
+  if (term->query()) return BuildBareQuery(term->query());
+  return {.select =
+              term->select() ? BuildSelect(term->select()) : BuildValues(term->expressions())};
+}
+
+ast::QueryPtr Shared(ast::Query query) {
+  return std::make_shared<const ast::Query>(std::move(query));
+}
+
+ast::SetKind KindOf(Syntax::SetOperationContext* operation) {
+  return operation->UNION()       ? ast::SetKind::kUnion
+         : operation->INTERSECT() ? ast::SetKind::kIntersect
+                                  : ast::SetKind::kExcept;
+}
+
+// They apply from left to right, with no precedence.
+ast::Query BuildSetOperations(Syntax::QueryContext* syntax) {
+  ast::Query left = BuildTerm(syntax->queryTerm());
+  ast::SetOperation* union_all = nullptr;
+  size_t depth = 0;
+  for (Syntax::SetOperationContext* operation : syntax->setOperation()) {
+    const bool adds_rows = operation->UNION() && operation->ALL();
+    ast::QueryPtr right = Shared(BuildTerm(operation->queryTerm()));
+    if (union_all && adds_rows) {
+      union_all->operands.push_back(std::move(right));
+      continue;
+    }
+    CheckChain(++depth, syntax, "set operators other than UNION ALL");
+    const ast::Position at = PositionOf(operation);
+    ast::SetOperation set{KindOf(operation),
+                          operation->ALL() != nullptr,
+                          {Shared(std::move(left)), std::move(right)}};
+    left = {.select = {.items = {{{Kind::kStar, at}}}}};
+    auto& source = left.select.from.emplace(ast::Relation{std::move(set), "", at}).source;
+    union_all = adds_rows ? std::get_if<ast::SetOperation>(&source) : nullptr;
   }
-  auto query = std::make_shared<ast::Query>();
-  for (Syntax::NamedQueryContext* named : syntax->namedQuery()) {
-    query->with.push_back({NameOf(named->identifier()), BuildQuery(named->query())});
-  }
-  query->select = BuildSelect(syntax->queryTerm(0)->select());
-  for (Syntax::SortKeyContext* key : syntax->sortKey()) {
-    query->order_by.push_back({BuildExpr(key->expression()), key->DESC() != nullptr});
-    if (key->NULLS()) query->order_by.back().nulls_first = key->FIRST() != nullptr;
-  }
+  return left;
+}
+
+ast::Query BuildBareQuery(Syntax::QueryContext* syntax) {
+  ast::Query query = BuildSetOperations(syntax);
+  std::vector<ast::NamedQuery> with;
+  for (Syntax::NamedQueryContext* named : syntax->namedQuery())
+    with.push_back(
+        {NameOf(named->identifier()), BuildQuery(named->query()), NamesOf(named->names())});
+  query.with.insert(query.with.begin(), with.begin(), with.end());
+
+  const bool arranges = syntax->order || !syntax->distribution()->children.empty();
+  const bool was_arranged = !query.order_by.empty() || !query.sort_by.empty();
+  if ((arranges && was_arranged) || (query.limit && (arranges || syntax->limit())))
+    throw Unsupported(PositionOf(syntax),
+                      "ORDER BY or LIMIT both inside and after a query in parentheses");
+  if (syntax->order) query.order_by = BuildSortKeys(syntax->order);
+  BuildDistribution(syntax->distribution(), query.distribute_by, query.sort_by);
+  if (!query.order_by.empty() && !query.sort_by.empty())
+    throw SemanticError(HiveCode::kGeneric, PositionOf(syntax),
+                        "Cannot have both ORDER BY and SORT BY clauses");
   if (const Syntax::LimitContext* limit = syntax->limit()) {
-    query->limit = RowCount(limit->count);
-    if (limit->skip) query->offset = RowCount(limit->skip);
+    query.limit = RowCount(limit->count);
+    if (limit->skip) query.offset = RowCount(limit->skip);
   }
   return query;
 }
 
 }  // namespace
 
-ast::Statement BuildStatement(Syntax::CommandContext* command) {
-  if (auto* plain = dynamic_cast<Syntax::PlainQueryContext*>(command))
-    return BuildQuery(plain->query());
-  if (auto* explain = dynamic_cast<Syntax::ExplainContext*>(command)) {
-    if (explain->ANALYZE()) throw Unsupported(PositionOf(explain), "EXPLAIN ANALYZE");
-    return ast::Explain{BuildQuery(explain->query())};
-  }
-  if (auto* use = dynamic_cast<Syntax::UseDatabaseContext*>(command))
-    return ast::Use{NameOf(use->identifier())};
-  if (auto* show = dynamic_cast<Syntax::ShowDatabasesContext*>(command)) {
-    return ast::ShowDatabases{TextOf(show->STRING())};
-  }
-  if (auto* show = dynamic_cast<Syntax::ShowTablesContext*>(command)) {
-    return ast::ShowTables{NameOf(show->identifier()), TextOf(show->STRING())};
-  }
-  return ast::Describe{
-      BuildTableName(dynamic_cast<Syntax::DescribeContext&>(*command).tableName())};
-}
+ast::QueryPtr BuildQuery(Syntax::QueryContext* syntax) { return Shared(BuildBareQuery(syntax)); }
 
 }  // namespace cleave

@@ -31,11 +31,20 @@ Error TableNotFound(const ast::TableName& name) {
                        fmt::format("Table not found '{}'", name.table));
 }
 
+Error UnknownFunction(ast::Position position, const std::string& name) {
+  return SemanticError(
+      HiveCode::kInvalidFunction, position,
+      fmt::format("Invalid function {}. Cleave has no function `{}` of its own; docs/functions.md "
+                  "lists those that it has. Others need a Hive as the private site.",
+                  name, name));
+}
+
 Error Unsupported(ast::Position position, const std::string& construct) {
   return Error(
-      fmt::format("line {}:{}: not supported on Cleave's tables: {}. Rewrite the statement; "
-                  "docs/sql.md lists what is supported.",
-                  position.line, position.column, construct),
+      fmt::format(
+          "line {}:{}: Cleave cannot run this itself: {}. Rewrite the statement (docs/sql.md), "
+          "or use a Hive as the private site.",
+          position.line, position.column, construct),
       "0A000");
 }
 

@@ -3,7 +3,7 @@
 #include <stdexcept>
 #include <string>
 
-#include "grammar/ast.h"
+#include "grammar/terms.h"
 
 namespace cleave {
 
@@ -26,11 +26,15 @@ enum class HiveCode : uint16_t {
   kTableNotFound = 10001,
   kInvalidField = 10002,
   kInvalidColumn = 10004,
+  kAmbiguousColumn = 10007,
   kAmbiguousTableAlias = 10008,
   kInvalidTableAlias = 10009,
+  kInvalidFunction = 10011,
   kWrongArguments = 10014,
   kNotInGroupBy = 10025,
+  kNotAStruct = 10042,
   kDatabaseNotFound = 10072,
+  kAliasCount = 10083,
   kMisplacedAggregate = 10128,
   kInvalidPosition = 10221,
   kGeneric = 40000,
@@ -41,6 +45,8 @@ Error SyntaxError(ast::Position position, const std::string& detail);
 Error SemanticError(HiveCode code, const std::string& detail);
 Error SemanticError(HiveCode code, ast::Position position, const std::string& detail);
 Error TableNotFound(const ast::TableName& name);
+
+Error UnknownFunction(ast::Position position, const std::string& name);
 
 // For HiveQL that Cleave cannot answer exactly.
 Error Unsupported(ast::Position position, const std::string& construct);

@@ -81,6 +81,7 @@ std::vector<Token> Tokenize(std::string_view sql) {
   HiveQlLexer lexer(&input);
   std::vector<Token> tokens;
   for (const auto& token : lexer.getAllTokens()) {
+    if (token->getType() == HiveQlLexer::HINT) continue;
     const std::string text = token->getText();
     Token& added =
         tokens.emplace_back(Token{KindOf(token->getType(), text), text, token->getStopIndex() + 1});
@@ -90,6 +91,7 @@ std::vector<Token> Tokenize(std::string_view sql) {
 }
 
 ast::Statement Parse(std::string_view sql) {
+  if (sql.size() > kLongestStatement) throw Unsupported({}, "a statement of over 4 MB");
   UpperCaseStream input(sql);
   const std::scoped_lock lock(AntlrMutex());
   HiveQlLexer lexer(&input);

@@ -9,7 +9,8 @@
 
 namespace cleave {
 
-// Past these, a statement is refused rather than allowed to exhaust the stack.
+// Past these, a statement is refused rather than allowed to exhaust the stack or the memory.
+constexpr size_t kLongestStatement = size_t{4} << 20;
 constexpr int kMostNesting = 100;
 constexpr int kMostChainedOperators = 200;
 constexpr int kMostExpressionDepth = 300;

@@ -29,14 +29,6 @@ std::optional<unsigned> TakeUtf16Escape(std::string_view& text) {
   return unit;
 }
 
-void AppendUtf8(std::string& out, unsigned point) {
-  if (point >= 0xd800 && point < 0xe000) point = '?';  // As Java encodes a lone surrogate.
-  const int extra = (point >= 0x80) + (point >= 0x800) + (point >= 0x10000);
-  const unsigned lead = extra == 0 ? 0 : 0xff80U >> extra;
-  out += static_cast<char>(lead | (point >> (6 * extra)));
-  for (int i = extra - 1; i >= 0; --i) out += static_cast<char>(0x80 | ((point >> (6 * i)) & 0x3f));
-}
-
 std::string_view SimpleEscape(std::string_view escape) {
   switch (escape[1]) {
     case '0':
@@ -80,6 +72,14 @@ std::string ReplaceAll(std::string_view text, std::string_view from, std::string
   return replaced.append(text);
 }
 
+void AppendUtf8(std::string& out, unsigned point) {
+  if (point >= 0xd800 && point < 0xe000) point = '?';
+  const int extra = (point >= 0x80) + (point >= 0x800) + (point >= 0x10000);
+  const unsigned lead = extra == 0 ? 0 : 0xff80U >> extra;
+  out += static_cast<char>(lead | (point >> (6 * extra)));
+  for (int i = extra - 1; i >= 0; --i) out += static_cast<char>(0x80 | ((point >> (6 * i)) & 0x3f));
+}
+
 // Valid text is what comes out the same when each character is decoded and encoded again.
 bool IsUtf8(std::string_view bytes) {
   while (!bytes.empty()) {
@@ -104,6 +104,13 @@ std::string_view FirstCharacters(std::string_view utf8, size_t count) {
     if (!IsContinuationByte(utf8[i]) && count-- == 0) return utf8.substr(0, i);
   }
   return utf8;
+}
+
+std::vector<std::string_view> Characters(std::string_view utf8) {
+  std::vector<std::string_view> characters;
+  for (; !utf8.empty(); utf8.remove_prefix(characters.back().size()))
+    characters.push_back(FirstCharacters(utf8, 1));
+  return characters;
 }
 
 std::string UnquoteString(std::string_view literal) {

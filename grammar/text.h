@@ -2,6 +2,7 @@
 
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace cleave {
 
@@ -13,9 +14,12 @@ std::string ReplaceAll(std::string_view text, std::string_view from, std::string
 
 inline bool IsContinuationByte(char byte) { return (byte & 0xc0) == 0x80; }
 constexpr std::string_view kByteOrderMark = "\xef\xbb\xbf";
+// A lone surrogate becomes a question mark, as when Java encodes it.
+void AppendUtf8(std::string& out, unsigned point);
 bool IsUtf8(std::string_view bytes);
 size_t CountCharacters(std::string_view utf8);
 std::string_view FirstCharacters(std::string_view utf8, size_t count);
+std::vector<std::string_view> Characters(std::string_view utf8);
 
 // The value of a HiveQL string literal, given with its quotes.
 std::string UnquoteString(std::string_view literal);

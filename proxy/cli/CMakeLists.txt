@@ -1,6 +1,5 @@
 find_package(yaml-cpp REQUIRED)
 find_package(CLI11 REQUIRED)
-find_package(nlohmann_json REQUIRED)
 
 cleave_library(cli PUBLIC cleave_server PRIVATE yaml-cpp nlohmann_json::nlohmann_json spdlog::spdlog)
 

@@ -16,6 +16,14 @@ namespace {
 using Result = Owned<duckdb_result, duckdb_destroy_result>;
 
 [[noreturn]] void Throw(std::string_view message) {
+  // These would show values, and give advice on DuckDB's settings.
+  if (message.find("Overflow in HUGEINT") != std::string_view::npos)
+    throw Error(
+        "A sum has over 38 digits. Cast its argument to DOUBLE, or to a decimal of a smaller "
+        "scale.",
+        "22003");
+  if (message.find("More than one row returned by a subquery") != std::string_view::npos)
+    throw Error("Scalar subquery expression returns more than one row.", "21000");
   constexpr std::string_view kLabel = "Invalid Input Error: ";  // What DuckDB calls our own errors.
   throw Error(std::string(message.starts_with(kLabel) ? message.substr(kLabel.size()) : message));
 }
@@ -65,6 +73,8 @@ Database::Database(const std::filesystem::path& scratch,
       "SET force_mbedtls_unsafe = true;"
       // It races with a top-N under the join, which then gives rows from outside the top N.
       "SET disabled_optimizers = 'join_filter_pushdown';"
+      // One of our operators may be several levels of its SQL.
+      "SET GLOBAL max_expression_depth = 2500;"
       // A cached file could outlive a change that the provider made to it.
       "SET enable_external_file_cache = false",
       DuckDbString(spill.string())));

@@ -2,6 +2,7 @@
 
 #include <stdexcept>
 
+#include "rewriter/catalog/nested.h"
 #include "rewriter/functions/duckdb_sql.h"
 
 namespace cleave::duck {
@@ -60,6 +61,19 @@ void WithArray(AnyVector& vector, Use use) {
   return use(vector.wides);
 }
 
+// `arrays` has its NULLs already.
+void PackLists(duckdb_vector lists, Vector& arrays) {
+  const Vector elements = ReadVector(duckdb_list_vector_get_child(lists),
+                                     duckdb_list_vector_get_size(lists), arrays.type.member(0));
+  const auto* entries = static_cast<const duckdb_list_entry*>(duckdb_vector_get_data(lists));
+  for (size_t row = 0; row < arrays.size(); ++row) {
+    Row parts;
+    for (size_t i = 0; !arrays.nulls[row] && i < entries[row].length; ++i)
+      parts.push_back(elements.Get(entries[row].offset + i));
+    arrays.bytes.Append(AsBytes(Pack(parts)));
+  }
+}
+
 }  // namespace
 
 duckdb_logical_type NewLogicalType(Type type) {
@@ -96,6 +110,12 @@ Vector ReadVector(duckdb_vector source, size_t rows, Type type) {
   if (const uint64_t* valid = duckdb_vector_get_validity(source)) {
     for (size_t row = 0; row < rows; ++row)
       vector.nulls[row] = ((valid[row / 64] >> (row % 64)) & 1) == 0;
+  }
+  if (type.is_array() &&
+      duckdb_get_type_id(LogicalType(duckdb_vector_get_column_type(source)).raw) ==
+          DUCKDB_TYPE_LIST) {
+    PackLists(source, vector);
+    return vector;
   }
   const duckdb_type storage = Storage(source, type);
   if (type.physical() == Physical::kBytes) {

@@ -53,6 +53,37 @@ class FinishingCursor final : public Cursor {
   std::map<const Plan*, std::string> tables_;
 };
 
+class KeptRows final : public Cursor {
+ public:
+  explicit KeptRows(const duck::Database& database) : connection_(database) {}
+
+  void Add(const Batch& batch) {
+    if (!appender_) {
+      std::vector<Field> fields;
+      for (const Vector& vector : batch)
+        fields.push_back({std::to_string(fields.size()), vector.type});
+      types_ = TypesOf(fields);
+      connection_.CreateTable("kept", fields, /*temporary=*/true);
+      appender_.emplace(connection_, "kept");
+    }
+    appender_->Append(batch);
+  }
+
+  std::optional<Batch> Next() override {
+    if (appender_) {
+      appender_->Finish();
+      appender_.reset();
+      connection_.Start("FROM kept", types_);
+    }
+    return connection_.Next();
+  }
+
+ private:
+  duck::Connection connection_;
+  std::optional<duck::Appender> appender_;
+  std::vector<Type> types_;
+};
+
 // Hive's vectorised code departs from its row mode, which is the judge, on NaN, -0.0, several casts
 // and substrings, among others. So it is left on only for what is known to agree.
 bool IsSameWhenVectorised(const Expr& expr) {
@@ -65,7 +96,8 @@ bool IsSameWhenVectorised(const Expr& expr) {
 }
 
 bool NeedsRowMode(const Plan& subquery) {
-  bool found = false;
+  bool found = std::any_of(subquery.outputs.begin(), subquery.outputs.end(),
+                           [](const Column& column) { return column.type.is_complex(); });
   Walk(subquery, [&](const Plan& node) {
     for (const ExprPtr& expr : ExpressionsOf(node.op)) {
       if (node.As<Project>() && expr->is_column()) continue;
@@ -94,11 +126,16 @@ std::unique_ptr<Cursor> Engine::Run(const Plan& plan, QuerySource* client,
   std::atomic_flag failed;
   std::exception_ptr failure;
   {
+    constexpr size_t kMostLoaders = 16;
+    const std::vector<std::pair<const Plan*, std::string>> tables(cursor->tables().begin(),
+                                                                  cursor->tables().end());
+    std::atomic<size_t> taken = 0;
     std::vector<std::jthread> loaders;
-    for (const auto& entry : cursor->tables()) {
+    while (loaders.size() < std::min(tables.size(), kMostLoaders)) {
       loaders.emplace_back([&] {
         try {
-          Load(*entry.first, entry.second, client, abandon.get_token());
+          for (size_t i = taken++; i < tables.size(); i = taken++)
+            Load(*tables[i].first, tables[i].second, client, abandon.get_token());
         } catch (...) {
           if (!failed.test_and_set()) failure = std::current_exception();
           abandon.request_stop();
@@ -109,6 +146,12 @@ std::unique_ptr<Cursor> Engine::Run(const Plan& plan, QuerySource* client,
   if (failure) std::rethrow_exception(failure);
   cursor->Start(plan);
   return cursor;
+}
+
+std::unique_ptr<Cursor> Engine::Keep(const std::function<void(const BatchSink&)>& produce) {
+  auto kept = std::make_unique<KeptRows>(database_);
+  produce([&](const Batch& batch) { kept->Add(batch); });
+  return kept;
 }
 
 void Engine::Load(const Plan& fetch, const std::string& table, QuerySource* client,

@@ -21,9 +21,12 @@ class Engine {
  public:
   Engine(const Sites& sites, const crypto::Keyring& keyring, const std::filesystem::path& scratch);
 
-  // Runs all the sub-queries at once, decrypts their rows into DuckDB, and starts the rest of the
+  // Runs the sub-queries side by side, decrypts their rows into DuckDB, and starts the rest of the
   // plan there. `client` may be null if the plan reads no plain table.
   std::unique_ptr<Cursor> Run(const Plan& plan, QuerySource* client, const std::stop_token& stop);
+
+  // Holds the rows that `produce` gives, on disk if need be, and gives them again in order.
+  std::unique_ptr<Cursor> Keep(const std::function<void(const BatchSink&)>& produce);
 
  private:
   void Load(const Plan& fetch, const std::string& table, QuerySource* client,

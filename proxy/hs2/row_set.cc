@@ -111,6 +111,11 @@ Vector Decode(const Carrier& carrier, Type type) {
 
 Vector DecodeColumn(const TColumn& column, Type type) {
   const auto& set = column.__isset;
+  if (set.binaryVal && type.is_complex()) {  // Packed, from a fragment.
+    Vector packed = Decode(column.binaryVal, kBinary);
+    packed.type = type;
+    return packed;
+  }
   if (set.boolVal) return Decode(column.boolVal, type);
   if (set.byteVal) return Decode(column.byteVal, type);
   if (set.i16Val) return Decode(column.i16Val, type);
@@ -147,9 +152,14 @@ std::vector<Field> DecodeSchema(const TTableSchema& schema) {
                                     kTypeIds.begin())};
     type.precision = entry.typeQualifiers.qualifiers[PrecisionKey(type)].i32Value;
     type.scale = entry.typeQualifiers.qualifiers["scale"].i32Value;
-    fields.push_back({column.columnName, type.is_supported() ? type : kString});
+    fields.push_back({column.columnName, type});
   }
   return fields;
+}
+
+Type AsSent(Type type) {
+  return type == kBoolean || type.is_integer() || type.is_floating() || type == kBinary ? type
+                                                                                        : kString;
 }
 
 void AppendRows(const Batch& batch, size_t first, size_t count, TRowSet& rows) {

@@ -11,8 +11,10 @@ class TRowSet;
 class TTableSchema;
 
 TTableSchema EncodeSchema(const std::vector<Field>& fields);
-// A type that Cleave cannot compute with is given as the STRING in which it travels.
+// The protocol does not tell the members of a complex type.
 std::vector<Field> DecodeSchema(const TTableSchema& schema);
+// The type in which such values travel: most are strings.
+Type AsSent(Type type);
 
 // Adds rows [first, first + count) of the batch. With none it still makes the typed, empty columns
 // that clients expect.

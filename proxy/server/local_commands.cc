@@ -2,41 +2,75 @@
 
 #include <sstream>
 
+#include "grammar/parser.h"
 #include "grammar/text.h"
+#include "proxy/server/name_finder.h"
+#include "proxy/store/layout.h"
 #include "rewriter/functions/like.h"
 
 namespace cleave {
 namespace {
 
-Answer ShowTables(const ast::ShowTables& show, const std::string& database,
-                  const Snapshot& snapshot) {
-  RequireDatabase(snapshot, database);
-  Answer answer{{{"tab_name", kString}}};
-  for (const auto& entry : snapshot.tables) {
-    if (entry.first.database == database &&
-        MatchesPattern(entry.first.table, show.pattern.value_or("")))
-      answer.rows.push_back({entry.first.table});
+Answer ShowNames(const char* heading, const std::set<std::string>& names,
+                 const std::optional<std::string>& pattern) {
+  Answer answer{{{heading, kString}}};
+  for (const std::string& name : names) {
+    if (MatchesPattern(name, pattern.value_or(""))) answer.rows.push_back({name});
   }
   return answer;
 }
 
+Answer ShowTables(const ast::ShowTables& show, const std::string& database,
+                  const Snapshot& snapshot) {
+  RequireDatabase(snapshot, database);
+  std::set<std::string> names;
+  for (const TableName& name : NamesOfRelations(snapshot)) {
+    if (name.database == database && (!show.only_views || snapshot.views.contains(name)))
+      names.insert(name.table);
+  }
+  return ShowNames("tab_name", names, show.pattern);
+}
+
 Answer Describe(const ast::TableName& name, const std::string& database, const Snapshot& snapshot) {
-  const TablePtr table = snapshot.Find({database, name.table});
-  if (!table) {
+  const TableName full{database, name.table};
+  if (!snapshot.Find(full) && !snapshot.views.contains(full)) {
     // Unquoted and as it was sent, which is what SQLAlchemy looks for.
     throw SemanticError(
         HiveCode::kTableNotFound,
         "Table not found " + (name.database.empty() ? "" : database + ".") + name.table);
   }
   Answer answer{{{"col_name", kString}, {"data_type", kString}, {"comment", kString}}};
-  for (const TableColumn& column : table->columns)
-    answer.rows.push_back({column.name, column.type.ToString(), std::string()});
+  for (const Field& field : FieldsOf(full, snapshot))
+    answer.rows.push_back({field.name, field.type.ToString(), std::string()});
   return answer;
+}
+
+void CreateView(const ast::CreateView& create, const TableName& name, const StoredView& view,
+                Catalog& catalog) {
+  Snapshot snapshot = *catalog.Current();
+  RequireDatabase(snapshot, name.database);
+  const bool taken = snapshot.Find(name) || (snapshot.views.contains(name) && !create.or_replace);
+  if (taken && create.if_absent) return;
+  if (taken) throw Error("Table already exists: " + name.ToString(), "42S01");
+  if (!IsPlainName(name.table))
+    throw SemanticError(HiveCode::kGeneric, create.name.position,
+                        "A view's name takes letters, digits and _");
+  snapshot.views[name] = view;
+  if (const size_t count = FieldsOf(name, snapshot).size();
+      !create.columns.empty() && create.columns.size() != count)
+    throw SemanticError(HiveCode::kGeneric, create.name.position,
+                        "The view must have one name for each column of its SELECT");
+  catalog.PutView(name, view);
 }
 
 }  // namespace
 
 Answer RunSet(std::string_view argument, SessionSettings& settings) {
+  if (const auto words = Tokenize(argument);
+      words.size() > 2 && words[0].Is("time") && words[1].Is("zone")) {
+    settings.Set("hive.local.time.zone", std::string(Trim(argument.substr(words[1].end))));
+    return {};
+  }
   if (const size_t equals = argument.find('='); equals != std::string_view::npos) {
     settings.Set(Trim(argument.substr(0, equals)), std::string(Trim(argument.substr(equals + 1))));
     return {};
@@ -52,7 +86,10 @@ Answer RunSet(std::string_view argument, SessionSettings& settings) {
   return answer;
 }
 
-Answer RunCommand(const ast::Statement& statement, Session& session, const Snapshot& snapshot) {
+Answer RunCommand(const ast::Statement& statement, const std::string& sql, Session& session,
+                  Catalog& catalog) {
+  const auto current = catalog.Current();
+  const Snapshot& snapshot = *current;
   const auto or_current = [&](const std::string& database) {
     return database.empty() ? session.database : database;
   };
@@ -65,17 +102,30 @@ Answer RunCommand(const ast::Statement& statement, Session& session, const Snaps
     return ShowTables(*show, or_current(show->database), snapshot);
   if (const auto* describe = std::get_if<ast::Describe>(&statement))
     return Describe(describe->table, or_current(describe->table.database), snapshot);
-  Answer answer{{{"database_name", kString}}};
-  for (const std::string& database : DatabasesOf(snapshot)) {
-    if (MatchesPattern(database, std::get<ast::ShowDatabases>(statement).pattern.value_or("")))
-      answer.rows.push_back({database});
+  if (const auto* show = std::get_if<ast::ShowFunctions>(&statement))
+    return ShowNames("tab_name", NativeFunctionNames(), show->pattern);
+  if (const auto* show = std::get_if<ast::ShowDatabases>(&statement))
+    return ShowNames("database_name", DatabasesOf(snapshot), show->pattern);
+  if (const auto* create = std::get_if<ast::CreateView>(&statement)) {
+    CreateView(*create, {or_current(create->name.database), create->name.table},
+               {sql, session.database}, catalog);
+  } else {
+    const ast::TableName& name = std::get<ast::DropView>(statement).name;
+    catalog.DropView({or_current(name.database), name.table});
   }
-  return answer;
+  return {};
+}
+
+std::set<TableName> NamesOfRelations(const Snapshot& snapshot) {
+  std::set<TableName> names;
+  for (const auto& entry : snapshot.tables) names.insert(entry.first);
+  for (const auto& entry : snapshot.views) names.insert(entry.first);
+  return names;
 }
 
 std::set<std::string> DatabasesOf(const Snapshot& snapshot) {
   std::set<std::string> databases{"default"};
-  for (const auto& entry : snapshot.tables) databases.insert(entry.first.database);
+  for (const TableName& name : NamesOfRelations(snapshot)) databases.insert(name.database);
   return databases;
 }
 

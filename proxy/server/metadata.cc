@@ -6,6 +6,7 @@
 
 #include "grammar/text.h"
 #include "proxy/server/local_commands.h"
+#include "proxy/server/name_finder.h"
 
 namespace cleave {
 namespace {
@@ -40,7 +41,7 @@ struct JdbcType {
   int64_t size;
   std::optional<int64_t> digits;
 };
-constexpr std::array<JdbcType, 14> kJdbcTypes = {{{TypeKind::kBoolean, 16, -1, 0},
+constexpr std::array<JdbcType, 18> kJdbcTypes = {{{TypeKind::kBoolean, 16, -1, 0},
                                                   {TypeKind::kTinyInt, -6, 3, 0},
                                                   {TypeKind::kSmallInt, 5, 5, 0},
                                                   {TypeKind::kInt, 4, 10, 0},
@@ -53,16 +54,21 @@ constexpr std::array<JdbcType, 14> kJdbcTypes = {{{TypeKind::kBoolean, 16, -1, 0
                                                   {TypeKind::kDate, 91, 10},
                                                   {TypeKind::kTimestamp, 93, 29, 9},
                                                   {TypeKind::kBinary, -2, INT32_MAX},
-                                                  {TypeKind::kDecimal, 3, 0}}};
+                                                  {TypeKind::kDecimal, 3, 0},
+                                                  {TypeKind::kArray, 2003, -1},
+                                                  {TypeKind::kMap, 2000, -1},
+                                                  {TypeKind::kStruct, 2002, -1},
+                                                  {TypeKind::kVoid, 0, -1}}};
 
 std::map<std::string, Value> DescribeType(Type type) {
   const JdbcType& jdbc =
-      *std::find_if(kJdbcTypes.begin(), kJdbcTypes.end(),
+      *std::find_if(kJdbcTypes.begin(), kJdbcTypes.end() - 1,
                     [&](const JdbcType& each) { return each.kind == type.kind; });
-  const std::string name = UpperAscii(type.ToString());
-  std::map<std::string, Value> values = {{"TYPE_NAME", name.substr(0, name.find('('))},
-                                         {"DATA_TYPE", jdbc.code},
-                                         {"NULLABLE", int64_t{1}}};
+  const std::string name = type.members ? type.ToString() : UpperAscii(Type{type.kind}.ToString());
+  std::map<std::string, Value> values = {
+      {"TYPE_NAME", type.members ? name : name.substr(0, name.find('('))},
+      {"DATA_TYPE", jdbc.code},
+      {"NULLABLE", int64_t{1}}};
   if (jdbc.size >= 0) values["COLUMN_SIZE"] = jdbc.size > 0 ? jdbc.size : int64_t{type.precision};
   if (jdbc.digits || type.is_decimal()) values["DECIMAL_DIGITS"] = jdbc.digits.value_or(type.scale);
   if (type.is_numeric())
@@ -71,14 +77,22 @@ std::map<std::string, Value> DescribeType(Type type) {
 }
 
 template <typename Request>
-std::vector<TablePtr> MatchingTables(const Request& request, const Snapshot& snapshot) {
-  std::vector<TablePtr> tables;
-  for (const auto& [name, table] : snapshot.tables) {
-    if (MatchesPattern(name.database, request.schemaName) &&
-        MatchesPattern(name.table, request.tableName))
-      tables.push_back(table);
+std::set<TableName> MatchingNames(const Request& request, const Snapshot& snapshot) {
+  std::set<TableName> names = NamesOfRelations(snapshot);
+  std::erase_if(names, [&](const TableName& name) {
+    return !MatchesPattern(name.database, request.schemaName) ||
+           !MatchesPattern(name.table, request.tableName);
+  });
+  return names;
+}
+
+// One view that no longer binds must not hide the other tables.
+std::vector<Field> FieldsIfAny(const TableName& name, const Snapshot& snapshot) {
+  try {
+    return FieldsOf(name, snapshot);
+  } catch (const Error&) {
+    return {};
   }
-  return tables;
 }
 
 Answer GetSchemas(const hs2::TGetSchemasReq& request, const Snapshot& snapshot) {
@@ -95,12 +109,13 @@ Answer GetTables(const hs2::TGetTablesReq& request, const Snapshot& snapshot) {
       Schema("TABLE_CAT TABLE_SCHEM TABLE_NAME TABLE_TYPE REMARKS TYPE_CAT TYPE_SCHEM TYPE_NAME "
              "SELF_REFERENCING_COL_NAME REF_GENERATION")};
   const auto& kinds = request.tableTypes;
-  if (!kinds.empty() && std::count(kinds.begin(), kinds.end(), "TABLE") == 0) return answer;
-  for (const TablePtr& table : MatchingTables(request, snapshot)) {
+  for (const TableName& name : MatchingNames(request, snapshot)) {
+    const std::string kind = snapshot.views.contains(name) ? "VIEW" : "TABLE";
+    if (!kinds.empty() && std::count(kinds.begin(), kinds.end(), kind) == 0) continue;
     AddRow(answer, {{"TABLE_CAT", ""},
-                    {"TABLE_SCHEM", table->name.database},
-                    {"TABLE_NAME", table->name.table},
-                    {"TABLE_TYPE", "TABLE"}});
+                    {"TABLE_SCHEM", name.database},
+                    {"TABLE_NAME", name.table},
+                    {"TABLE_TYPE", kind}});
   }
   return answer;
 }
@@ -114,12 +129,12 @@ Answer GetColumns(const hs2::TGetColumnsReq& request, const Snapshot& snapshot) 
              "CHAR_OCTET_LENGTH:int ORDINAL_POSITION:int IS_NULLABLE SCOPE_CATALOG SCOPE_SCHEMA "
              "SCOPE_TABLE "
              "SOURCE_DATA_TYPE:smallint IS_AUTO_INCREMENT")};
-  for (const TablePtr& table : MatchingTables(request, snapshot)) {
+  for (const TableName& name : MatchingNames(request, snapshot)) {
     int64_t position = 0;
-    for (const TableColumn& column : table->columns) {
+    for (const Field& column : FieldsIfAny(name, snapshot)) {
       auto values = DescribeType(column.type);
-      values.insert({{"TABLE_SCHEM", table->name.database},
-                     {"TABLE_NAME", table->name.table},
+      values.insert({{"TABLE_SCHEM", name.database},
+                     {"TABLE_NAME", name.table},
                      {"COLUMN_NAME", column.name},
                      {"ORDINAL_POSITION", ++position},
                      {"IS_NULLABLE", "YES"},
@@ -157,7 +172,7 @@ Answer GetTypeInfo() {
 Answer GetFunctions(const hs2::TGetFunctionsReq& request) {
   Answer answer{
       Schema("FUNCTION_CAT FUNCTION_SCHEM FUNCTION_NAME REMARKS FUNCTION_TYPE:int SPECIFIC_NAME")};
-  for (const std::string& name : FunctionNames()) {
+  for (const std::string& name : NativeFunctionNames()) {
     if (request.schemaName.empty() && MatchesPattern(name, request.functionName)) {
       AddRow(answer, {{"FUNCTION_NAME", name},
                       {"REMARKS", ""},

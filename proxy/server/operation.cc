@@ -23,21 +23,24 @@ Error AsError(const std::exception& exception) {
 }
 
 Operation::Operation(const Answer& answer)
-    : fields_(answer.fields), state_(State::FINISHED_STATE), batch_(EmptyBatch(fields_)) {
+    : has_result_(!answer.fields.empty()),
+      state_(State::FINISHED_STATE),
+      fields_(answer.fields),
+      batch_(EmptyBatch(fields_)) {
   for (const Row& row : answer.rows) AppendRow(batch_, row);
 }
 
-Operation::Operation(std::vector<Field> fields, std::chrono::seconds timeout)
-    : fields_(std::move(fields)) {
+Operation::Operation(std::vector<Field> fields, bool has_result, std::chrono::seconds timeout)
+    : has_result_(has_result), fields_(std::move(fields)) {
   if (timeout > 0s)
     deadline_ = started_ + std::min<std::chrono::seconds>(timeout, std::chrono::years(1));
 }
 
 void Operation::Run(const Job& job) {
-  std::unique_ptr<Cursor> cursor;
+  Result result;
   std::optional<Error> error;
   try {
-    cursor = job(stop_.get_token());
+    result = job(stop_.get_token());
   } catch (const std::exception& exception) {
     error = AsError(exception);
   }
@@ -45,8 +48,16 @@ void Operation::Run(const Job& job) {
   if (state_ != State::RUNNING_STATE) return;
   state_ = error ? State::ERROR_STATE : State::FINISHED_STATE;
   error_ = std::move(error);
-  cursor_ = std::move(cursor);
+  if (!error_) fields_ = std::move(result.fields);
+  cursor_ = std::move(result.cursor);
   ended_.notify_all();
+}
+
+std::vector<Field> Operation::AwaitFields() {
+  std::unique_lock lock(mutex_);
+  ended_.wait(lock, [&] { return !fields_.empty() || state_ != State::RUNNING_STATE; });
+  if (fields_.empty() && error_) throw Error(*error_);
+  return fields_;
 }
 
 void Operation::Stop(State::type state) {
@@ -73,7 +84,7 @@ hs2::TGetOperationStatusResp Operation::AwaitStatus() {
   }
   hs2::TGetOperationStatusResp reply;
   reply.__set_operationState(state_);
-  reply.__set_hasResultSet(!fields_.empty());
+  reply.__set_hasResultSet(has_result_);
   if (error_) {
     reply.__set_errorMessage(error_->what());
     reply.__set_sqlState(error_->sql_state());

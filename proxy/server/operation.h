@@ -18,13 +18,19 @@ struct Answer {
 // A statement or metadata call that Cleave answers itself. Thread-safe.
 class Operation {
  public:
-  using Job = std::function<std::unique_ptr<Cursor>(const std::stop_token&)>;
+  struct Result {
+    std::vector<Field> fields;
+    std::unique_ptr<Cursor> cursor;
+  };
+  using Job = std::function<Result(const std::stop_token&)>;
 
   explicit Operation(const Answer& answer);
   // Running from the start, as some clients take PENDING for finished. A timeout of zero is none.
-  Operation(std::vector<Field> fields, std::chrono::seconds timeout);
+  Operation(std::vector<Field> fields, bool has_result, std::chrono::seconds timeout);
 
-  const std::vector<Field>& fields() const { return fields_; }
+  bool has_result() const { return has_result_; }
+  // If they were not given at the start, waits for the job to give them.
+  std::vector<Field> AwaitFields();
 
   // Blocks until the job has ended.
   void Run(const Job& job);
@@ -41,7 +47,7 @@ class Operation {
 
   void Stop(hs2::TOperationState::type state);
 
-  const std::vector<Field> fields_;
+  const bool has_result_;
   const Clock::time_point started_ = Clock::now();
   Clock::time_point deadline_ = Clock::time_point::max();
   std::stop_source stop_;
@@ -50,12 +56,20 @@ class Operation {
   std::condition_variable ended_;
   hs2::TOperationState::type state_ = hs2::TOperationState::RUNNING_STATE;
   std::optional<Error> error_;
+  std::vector<Field> fields_;
 
   std::mutex fetch_mutex_;
   std::unique_ptr<Cursor> cursor_;
   Batch batch_;
   size_t batch_position_ = 0;
   int64_t fetched_ = 0;
+};
+
+// A statement that is ready to run.
+struct Planned {
+  std::vector<Field> fields;  // Empty if only the job can tell.
+  bool has_result;
+  Operation::Job job;
 };
 
 // What a client is told of any exception.

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "proxy/sites/hs2_site.h"
+#include "proxy/server/stand_ins.h"
 #include "rewriter/emit/dialect.h"
 
 namespace cleave {
@@ -29,36 +29,26 @@ std::set<std::string> ColumnsRead(const Table& table, const Plan& split) {
   return columns;
 }
 
-// If the stand-in stayed, the table's name would give an empty answer where it should fail.
-void DropOrHangUp(Hs2Session& session, const std::string& marker) {
-  try {
-    session.Execute("DROP TABLE " + marker);
-  } catch (...) {
-    session.connection().Break();
-    throw;
-  }
-}
-
 }  // namespace
 
 // The view under a split table's name carries its grants, and resolves while the session has a
 // temporary table of the marker's name.
 void CheckSelectPrivileges(Hs2Session& session, const std::vector<TablePtr>& tables,
                            const Plan& split) {
+  StandIns stand_ins(session);
   for (const TablePtr& table : tables) {
-    const std::string marker = HiveDialect().QualifiedName(MarkerName(table->name));
-    session.Execute(
-        fmt::format("CREATE TEMPORARY TABLE {} ({})", marker, ColumnDefinitions(table->fields())));
-    try {
-      session.Execute(fmt::format("SELECT {} FROM {} LIMIT 0",
-                                  fmt::join(ColumnsRead(*table, split), ", "),
-                                  HiveDialect().QualifiedName(table->name)));
-    } catch (...) {
-      DropOrHangUp(session, marker);
-      throw;
-    }
-    DropOrHangUp(session, marker);
+    stand_ins.Create(MarkerName(table->name), *table);
+    session.Execute(fmt::format("SELECT {} FROM {} LIMIT 0",
+                                fmt::join(ColumnsRead(*table, split), ", "),
+                                HiveDialect().QualifiedName(table->name)));
   }
+}
+
+void CheckStatementPrivileges(Hs2Session& session, const std::vector<TablePtr>& tables,
+                              const std::string& explain) {
+  StandIns stand_ins(session);
+  for (const TablePtr& table : tables) stand_ins.Create(MarkerName(table->name), *table);
+  session.Execute(explain);
 }
 
 }  // namespace cleave

@@ -10,4 +10,8 @@ namespace cleave {
 void CheckSelectPrivileges(Hs2Session& session, const std::vector<TablePtr>& tables,
                            const Plan& split);
 
+// The same for a statement with views, whose own grants count. `explain` is its EXPLAIN.
+void CheckStatementPrivileges(Hs2Session& session, const std::vector<TablePtr>& tables,
+                              const std::string& explain);
+
 }  // namespace cleave

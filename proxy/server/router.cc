@@ -1,17 +1,27 @@
 #include "proxy/server/router.h"
 
-#include <algorithm>
-
-#include "grammar/parser.h"
+#include "proxy/server/hive_finish.h"
 #include "proxy/server/local_commands.h"
+#include "proxy/server/name_finder.h"
 #include "proxy/server/privileges.h"
-#include "proxy/server/statement_reader.h"
+#include "proxy/server/stand_ins.h"
 #include "proxy/sites/hive_table.h"
-
 #include "rewriter/emit/explain.h"
 
 namespace cleave {
 namespace {
+
+const ast::Query* QueryOf(const ast::Statement& statement) {
+  if (const auto* explain = std::get_if<ast::Explain>(&statement)) return explain->query.get();
+  const auto* query = std::get_if<ast::QueryPtr>(&statement);
+  return query ? query->get() : nullptr;
+}
+
+Answer Explanation(const std::vector<std::string>& lines) {
+  Answer answer{{{"Explain", kString}}};
+  for (const std::string& line : lines) answer.rows.push_back({line});
+  return answer;
+}
 
 class Router {
  public:
@@ -19,11 +29,12 @@ class Router {
          std::string_view call)
       : store_(store),
         session_(session),
-        overlay_(request.confOverlay),
+        request_(request),
         call_(call),
         snapshot_(store.catalog().Current()),
-        sql_(session.settings.Substitute(request.statement, overlay_)),
-        reading_(ReadStatement(sql_, session.database, *snapshot_)) {}
+        sql_(session.settings.Substitute(request.statement, request.confOverlay)),
+        reading_(ReadStatement(sql_, session.database, *snapshot_, session.hive != nullptr)),
+        names_(*snapshot_, session.hive.get()) {}
 
   Routed Route() {
     if (reading_.verb == "set" && (!session_.hive || SessionSettings::IsOurs(reading_.argument))) {
@@ -36,94 +47,123 @@ class Router {
  private:
   Routed RouteAlone() {
     if (reading_.verb == "reset") return Answer{};
-    if (reading_.changes_something) {
+    const bool drops_view =
+        reading_.verb == "drop" && reading_.tokens.size() > 1 && reading_.tokens[1].Is("view");
+    if (reading_.changes_something && !drops_view &&
+        !(reading_.defines_view && reading_.verb == "create")) {
       throw Error(
           "The private site is embedded, so there is no Hive to run this statement. Add tables and "
-          "rows "
-          "with `cleave import`, or point sites.private at a Hive.",
+          "rows with `cleave import`, or point sites.private at a Hive.",
           "0A000");
     }
-    const ast::Statement statement = Parse(sql_);
-    if (const ast::Query* query = QueryOf(statement)) return Plan(BindQuery(*query), statement);
-    return RunCommand(statement, session_, *snapshot_);
+    if (reading_.Has("transform") && reading_.Has("using")) throw Unsupported({}, "TRANSFORM");
+    statement_ = Parse(sql_);
+    if (const ast::Query* query = QueryOf(statement_)) return Plan(BindQuery(*query));
+    return RunCommand(statement_, sql_, session_, store_.catalog());
   }
 
   Routed RouteBesideHive() {
-    Error obstacle(
-        "This statement reaches a split table through a view, or from a statement that is not a "
-        "query. Cleave can only answer a SELECT that names the table itself.",
-        "0A000");
-    if (reading_.may_query_split_table) {
-      try {
-        const ast::Statement statement = Parse(sql_);
-        BoundQuery bound = BindQuery(*QueryOf(statement));
-        if (!split_tables_.empty()) return Plan(std::move(bound), statement);
-      } catch (const Error& error) {
-        if (!split_tables_.empty()) throw;
-        obstacle = error;  // The name may have been a column's. Hive will tell.
-      }
+    const bool names_split_table = reading_.is_query && !reading_.named.empty();
+    if (auto planned = names_split_table ? TryPlanning() : std::nullopt) return std::move(*planned);
+    // The name may have been a column's. Hive tells, unless it first objects to sampling a view.
+    if (!names_split_table || !reading_.Has("tablesample")) {
+      if (auto relayed = TryRelaying()) return std::move(*relayed);
     }
-    return Relay(obstacle);
+    if (reading_.tokens.empty())
+      reading_ = ReadStatement(sql_, session_.database, *snapshot_, false);
+    if (auto planned = reading_.is_query && !names_split_table ? TryPlanning() : std::nullopt)
+      return std::move(*planned);
+    if (!reading_.defines_view) return FinishOnHive();
+    DefineViewInHive(store_, session_, *snapshot_, request_);
+    return Answer{};
   }
 
-  Relayed Relay(const Error& if_it_needs_a_split_table) {
+  // Nothing if Hive finds that the statement reaches a split table.
+  std::optional<Relayed> TryRelaying() {
     if (reading_.verb == "set" || reading_.verb == "reset") session_.settings.ForgetHives();
     Relayed relayed{session_.hive->connection().Exchange(call_)};
     const hs2::TStatus status = hs2::Read<hs2::StatusReply>(relayed.reply).status;
-    if (status.errorMessage.find(kMarkerSuffix) != std::string::npos)
-      throw Error(if_it_needs_a_split_table);
+    if (NamesMarker(status.errorMessage)) return std::nullopt;
     if (reading_.verb == "use" && status.statusCode < hs2::TStatusCode::ERROR_STATUS)
       session_.database = reading_.argument;
     return relayed;
   }
 
-  static const ast::Query* QueryOf(const ast::Statement& statement) {
-    if (const auto* explain = std::get_if<ast::Explain>(&statement)) return explain->query.get();
-    const auto* query = std::get_if<ast::QueryPtr>(&statement);
-    return query ? query->get() : nullptr;
+  // Nothing if the statement reads no split table, or is better left to Hive. That goes for one
+  // that is at fault too, as Hive's own error is the right one.
+  std::optional<Routed> TryPlanning() {
+    BoundQuery bound;
+    try {
+      session_.settings.RequireFollowed(request_.confOverlay);
+      statement_ = Parse(sql_);
+      bound = BindQuery(*QueryOf(statement_));
+    } catch (const Error& error) {
+      obstacle_ = error.what();
+      return std::nullopt;
+    }
+    if (names_.split_tables().empty()) return std::nullopt;
+    if (names_.found_view() && names_.found_plain_table() && HiveChecksPrivileges()) {
+      obstacle_ = "a view may grant what its plain tables do not";
+      return std::nullopt;
+    }
+    return Plan(bound);
   }
 
-  TablePtr FindTable(const TableName& name) {
-    if (TablePtr split = snapshot_->Find(name)) {
-      if (std::count(split_tables_.begin(), split_tables_.end(), split) == 0)
-        split_tables_.push_back(split);
-      return split;
-    }
-    const auto plain = session_.hive ? DescribeHiveTable(*session_.hive, name) : std::nullopt;
-    return plain ? std::make_shared<const Table>(plain->table) : nullptr;
+  bool HiveChecksPrivileges() const {
+    return session_.hive && ChecksPrivileges(session_.settings.Get(kAuthorizationSetting));
   }
 
   BoundQuery BindQuery(const ast::Query& query) {
-    BindContext context = session_.settings.BindSettings(overlay_);
+    session_.settings.RequireFollowed(request_.confOverlay);
+    BindContext context = session_.settings.BindSettings(request_.confOverlay);
     context.database = session_.database;
-    context.find_table = [this](const TableName& name) { return FindTable(name); };
-    return Bind(query, context);
+    if (!session_.hive) context.user = session_.user;
+    return names_.Bind(query, std::move(context));
   }
 
-  Routed Plan(BoundQuery bound, const ast::Statement& statement) {
+  Routed Plan(const BoundQuery& bound) {
     const PlanPtr plan =
-        Rewrite(bound.plan, bound.columns, session_.settings.RewriteSettings(overlay_)).plan;
-    const Sites& sites = store_.sites();
-    if (session_.hive && ChecksPrivileges(session_.settings.Get(kAuthorizationSetting)))
-      CheckSelectPrivileges(*session_.hive, split_tables_, *plan);
-    if (!std::holds_alternative<ast::Explain>(statement))
-      return Planned{std::move(bound.fields), plan};
-    Answer answer{{{"Explain", kString}}};
-    for (std::string& line :
-         Explain(*plan, sites.at(Side::kPrivate).dialect(), sites.at(Side::kPublic).dialect())) {
-      answer.rows.push_back({std::move(line)});
+        Rewrite(bound, session_.settings.RewriteSettings(request_.confOverlay)).plan;
+    if (HiveChecksPrivileges() && names_.found_view()) {
+      CheckStatementPrivileges(*session_.hive, names_.split_tables(),
+                               reading_.verb == "explain" ? sql_ : "EXPLAIN " + sql_);
+    } else if (HiveChecksPrivileges()) {
+      CheckSelectPrivileges(*session_.hive, names_.split_tables(), *plan);
     }
-    return answer;
+    const Sites& sites = store_.sites();
+    if (reading_.verb == "explain")
+      return Explanation(
+          Explain(*plan, sites.at(Side::kPrivate).dialect(), sites.at(Side::kPublic).dialect()));
+    return Planned{bound.fields, true,
+                   [&engine = store_.engine(), client = session_.hive.get(), plan,
+                    fields = bound.fields](const std::stop_token& stop) {
+                     return Operation::Result{fields, engine.Run(*plan, client, stop)};
+                   }};
+  }
+
+  Routed FinishOnHive() {
+    if (reading_.verb == "explain" && reading_.tokens.size() > 1 &&
+        reading_.tokens[1].Is("analyze"))
+      throw Error("Cleave has no EXPLAIN ANALYZE for split tables. Use EXPLAIN.", "0A000");
+    HiveFinish finish(store_, session_, snapshot_, request_, reading_);
+    finish.PlanRows(reading_, QueryOf(statement_));
+    if (reading_.verb == "explain") return Explanation(finish.Explain(obstacle_));
+    return Planned{
+        {}, reading_.is_query, [finish = std::move(finish)](const std::stop_token& stop) {
+          return finish.Run(stop);
+        }};
   }
 
   Store& store_;
   Session& session_;
-  const Settings& overlay_;
+  const hs2::TExecuteStatementReq& request_;
   std::string_view call_;
   const std::shared_ptr<const Snapshot> snapshot_;
   const std::string sql_;
-  const StatementReading reading_;
-  std::vector<TablePtr> split_tables_;
+  StatementReading reading_;
+  NameFinder names_;
+  ast::Statement statement_;  // A null query until it is parsed.
+  std::string obstacle_;      // To running it natively.
 };
 
 }  // namespace

@@ -10,12 +10,6 @@ struct Relayed {
   std::string reply;
 };
 
-// A split plan, ready to run.
-struct Planned {
-  std::vector<Field> fields;
-  PlanPtr plan;
-};
-
 using Routed = std::variant<Relayed, Answer, Planned>;
 
 // Sends one ExecuteStatement on its way. `call` is the request's own bytes. Throws what Hive would

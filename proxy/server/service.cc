@@ -7,6 +7,8 @@
 #include "proxy/server/handles.h"
 #include "proxy/server/metadata.h"
 #include "proxy/server/router.h"
+#include "proxy/server/row_file.h"
+#include "proxy/sites/hs2_site.h"
 
 namespace cleave {
 namespace {
@@ -147,15 +149,12 @@ class Client final : public Peer {
     if (const auto* answer = std::get_if<cleave::Answer>(&routed))
       return request.Reply(Adopt(std::make_shared<Operation>(*answer), kKind, session));
 
-    const Planned& planned = std::get<Planned>(routed);
-    const auto operation =
-        std::make_shared<Operation>(planned.fields, std::chrono::seconds(execute.queryTimeout));
+    Planned& planned = std::get<Planned>(routed);
+    const auto operation = std::make_shared<Operation>(planned.fields, planned.has_result,
+                                                       std::chrono::seconds(execute.queryTimeout));
     const hs2::OperationReply reply = Adopt(operation, kKind, session);
-    workers_.Submit([&engine = store_.engine(), operation, session, plan = planned.plan] {
-      operation->Run([&](const std::stop_token& stop) {
-        return engine.Run(*plan, session->hive.get(), stop);
-      });
-    });
+    // The job needs the session to last.
+    workers_.Submit([operation, session, job = std::move(planned.job)] { operation->Run(job); });
     if (!execute.runAsync) AwaitEnd(*operation, reply.operationHandle);
     return request.Reply(reply);
   }
@@ -180,7 +179,7 @@ class Client final : public Peer {
     reply.__isset.operationHandle = true;
     reply.operationHandle.operationId = hs2::NewIdentifier();
     reply.operationHandle.operationType = kind;
-    reply.operationHandle.hasResultSet = !operation->fields().empty();
+    reply.operationHandle.hasResultSet = operation->has_result();
     handles_.Add(reply.operationHandle, {session, operation});
     return reply;
   }
@@ -200,7 +199,7 @@ class Client final : public Peer {
     if (request.Is("FetchResults")) return FetchResults(request, *operation);
     if (request.Is("GetResultSetMetadata")) {
       hs2::TGetResultSetMetadataResp reply;
-      reply.__set_schema(hs2::EncodeSchema(operation->fields()));
+      reply.__set_schema(hs2::EncodeSchema(operation->AwaitFields()));
       return request.Reply(reply);
     }
     if (request.Is("GetQueryId")) {
@@ -225,7 +224,11 @@ class Client final : public Peer {
 
 }  // namespace
 
-Service::Service(Store& store) : store_(store), handles_(std::make_unique<Handles>()) {}
+Service::Service(Store& store) : store_(store), handles_(std::make_unique<Handles>()) {
+  const Hs2Site* hive = store.sites().private_hive();
+  if (hive) RowFile::Sweep(hive->has_staging() ? hive->StagingFolder() : store.scratch());
+}
+
 Service::~Service() = default;
 
 std::shared_ptr<Peer> Service::Connect(std::optional<hs2::Login> login) {

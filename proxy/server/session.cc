@@ -51,6 +51,7 @@ std::unique_ptr<Hs2Session> OpenAsClient(const Hs2Site* site, const hs2::Login& 
 
 Session::Session(Store& store, const hs2::Login& login, const hs2::TOpenSessionReq& request)
     : hive(OpenAsClient(store.sites().private_hive(), login, request)),
+      user(login.user),
       database(DatabaseFor(request)),
       settings(hive.get()) {
   for (const auto& [key, value] : request.configuration) {

@@ -14,8 +14,10 @@ struct Session {
 
   std::unique_ptr<Hs2Session> hive;  // Null if the private site is embedded.
   hs2::TOpenSessionResp opened;
+  std::string user;
 
-  std::mutex mutex;  // Held while a statement is compiled. Guards what follows.
+  std::mutex
+      mutex;  // Held while a statement is compiled, or finished on Hive. Guards what follows.
   std::string database = "default";
   SessionSettings settings;
 };

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <chrono>
 #include <sstream>
 
 #include "grammar/error.h"
@@ -119,7 +120,31 @@ BindContext SessionSettings::BindSettings(const Settings& overlay) {
   read("hive.strict.checks.type.safety", context.strict_types);
   if (Flag("hive.groupby.orderby.position.alias", false, overlay))
     context.group_by_position = context.order_by_position = true;
+  read("hive.strict.timestamp.conversion", context.strict_timestamps);
+  if (const auto mode = Get("hive.mapred.mode", overlay)) context.strict_types = mode == "strict";
+
+  context.time_zone = Trim(Get("hive.local.time.zone", overlay).value_or(""));
+  if (context.time_zone.empty() || UpperAscii(context.time_zone) == "LOCAL")
+    context.time_zone = Get("system:user.timezone").value_or("UTC");
+  const auto now = std::chrono::floor<std::chrono::milliseconds>(std::chrono::system_clock::now());
+  context.now = std::chrono::nanoseconds(now.time_since_epoch()).count();
+  context.can_finish_on_hive = hive_ != nullptr;
   return context;
+}
+
+void SessionSettings::RequireFollowed(const Settings& overlay) {
+  static const Settings kAssumed = {{"hive.autogen.columnalias.prefix.includefuncname", "false"},
+                                    {"hive.autogen.columnalias.prefix.label", "_c"},
+                                    {"hive.compat", "0.12"},
+                                    {"hive.datetime.formatter", "datetime"},
+                                    {"hive.datetime.formatter.resolver.style", "smart"},
+                                    {"hive.int.timestamp.conversion.in.seconds", "false"},
+                                    {"hive.remove.orderby.in.subquery", "true"},
+                                    {"hive.support.quoted.identifiers", "column"}};
+  for (const auto& [name, assumed] : kAssumed) {
+    if (LowerAscii(Trim(Get(name, overlay).value_or(assumed))) != assumed)
+      throw Unsupported({}, fmt::format("a query while {} is not {}", name, assumed));
+  }
 }
 
 RewriteOptions SessionSettings::RewriteSettings(const Settings& overlay) {

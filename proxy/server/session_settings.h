@@ -27,6 +27,8 @@ class SessionSettings {
   std::string Substitute(std::string sql, const Settings& overlay);
   // `overlay` holds one statement's own settings.
   BindContext BindSettings(const Settings& overlay);
+  // Throws if a setting asks for answers that only Hive gives.
+  void RequireFollowed(const Settings& overlay);
   RewriteOptions RewriteSettings(const Settings& overlay);
 
  private:

@@ -5,7 +5,6 @@
 #include <algorithm>
 
 #include "grammar/error.h"
-#include "grammar/parser.h"
 #include "grammar/text.h"
 #include "rewriter/catalog/fragment.h"
 
@@ -65,6 +64,11 @@ void RefuseDroppingTables(const std::vector<Token>& tokens, const Snapshot& snap
 
 }  // namespace
 
+bool StatementReading::Has(std::string_view keyword) const {
+  return std::any_of(tokens.begin(), tokens.end(),
+                     [&](const Token& token) { return token.Is(keyword); });
+}
+
 void RefuseInternalName(std::string_view name) {
   if (name == kPrivateDatabase || name == kPublicDatabase || name.ends_with(kMarkerSuffix)) {
     throw Error(
@@ -76,11 +80,12 @@ void RefuseInternalName(std::string_view name) {
 }
 
 StatementReading ReadStatement(std::string_view sql, const std::string& database,
-                               const Snapshot& snapshot) {
-  const std::vector<Token> tokens =
-      IsLongAndUnrelated(sql, snapshot) ? std::vector<Token>() : TokensOf(sql);
-  if (tokens.empty()) return {};
-  StatementReading reading{tokens[0].text};
+                               const Snapshot& snapshot, bool may_skim) {
+  StatementReading reading;
+  if (!(may_skim && IsLongAndUnrelated(sql, snapshot))) reading.tokens = TokensOf(sql);
+  const std::vector<Token>& tokens = reading.tokens;
+  if (tokens.empty()) return reading;
+  reading.verb = tokens[0].text;
   if (IsAnyOf(tokens[0], {"set", "reset"})) {
     reading.argument = Trim(sql.substr(FirstCharacters(sql, tokens[0].end).size()));
     return reading;
@@ -89,8 +94,12 @@ StatementReading ReadStatement(std::string_view sql, const std::string& database
   reading.changes_something =
       IsAnyOf(tokens[0], {"create", "alter", "drop", "insert", "update", "delete", "merge", "load",
                           "truncate", "grant", "revoke"});
+  reading.is_query =
+      tokens[0].Is("explain") ||
+      (IsAnyOf(tokens[0], {"select", "with", "from", "("}) && !reading.Has("insert"));
+  reading.defines_view = tokens.size() > 3 && IsAnyOf(tokens[0], {"create", "alter"}) &&
+                         tokens[tokens[1].Is("or") ? 3 : 1].Is("view");
   RefuseDroppingTables(tokens, snapshot);
-
   for (size_t i = 0; i < tokens.size(); ++i) {
     const Token& token = tokens[i];
     if (!token.is_name()) continue;
@@ -112,7 +121,7 @@ StatementReading ReadStatement(std::string_view sql, const std::string& database
               name.ToString()),
           "0A000");
     }
-    reading.may_query_split_table = IsAnyOf(tokens[0], {"select", "with", "from", "(", "explain"});
+    ++reading.named[name];
   }
   return reading;
 }

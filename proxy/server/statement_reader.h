@@ -1,5 +1,6 @@
 #pragma once
 
+#include "grammar/parser.h"
 #include "proxy/store/catalog.h"
 
 // What the lexer alone can tell of a statement, so that syntax which Cleave has never seen is
@@ -8,15 +9,23 @@
 namespace cleave {
 
 struct StatementReading {
-  std::string verb;      // The first word.
-  std::string argument;  // SET, RESET: the rest of the text. USE: the database.
-  bool may_query_split_table = false;
+  std::string verb;       // The first word.
+  std::string argument;   // SET, RESET: the rest of the text. USE: the database.
+  bool is_query = false;  // Or an EXPLAIN.
+  bool defines_view = false;
   bool changes_something = false;
+  // How often each split table's name stands there, other than as a qualifier. It may be a
+  // column's.
+  std::map<TableName, int> named;
+  std::vector<Token> tokens;  // Empty for a long statement that names nothing of ours.
+
+  bool Has(std::string_view keyword) const;
 };
 
+// With `may_skim`, a long statement that names nothing of ours is not read at all.
 // Throws if the statement would change one of Cleave's tables, or names what Cleave keeps in Hive.
 StatementReading ReadStatement(std::string_view sql, const std::string& database,
-                               const Snapshot& snapshot);
+                               const Snapshot& snapshot, bool may_skim);
 
 void RefuseInternalName(std::string_view name);
 

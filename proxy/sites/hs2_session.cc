@@ -41,6 +41,11 @@ void Attempt(const std::function<void()>& call) noexcept {
   }
 }
 
+std::vector<Type> SentTypes(std::vector<Field> fields) {
+  for (Field& field : fields) field.type = hs2::AsSent(field.type);
+  return TypesOf(fields);
+}
+
 void CheckStop(const std::stop_token& stop) {
   if (stop.stop_requested()) throw Cancelled();
 }
@@ -83,17 +88,31 @@ bool Hs2Session::IsAlive() {
 
 void Hs2Session::Run(const std::string& sql, const SchemaSink& on_schema, const BatchSink& sink) {
   Perform(sql, {}, {}, [&](const TOperationHandle& operation) {
-    const std::vector<Field> fields = SchemaOf(operation);
+    std::vector<Field> fields = SchemaOf(operation);
+    for (Field& field : fields) {
+      if (!field.type.is_supported()) field.type = kString;
+    }
     on_schema(fields);
     FetchAll(operation, TypesOf(fields), {}, sink);
   });
 }
 
+void Hs2Session::Forward(const std::string& sql, const Settings& settings,
+                         const std::stop_token& stop, const SchemaSink& on_schema,
+                         const BatchSink& sink) {
+  Perform(sql, settings, stop, [&](const TOperationHandle& operation) {
+    const std::vector<Field> fields = SchemaOf(operation);
+    on_schema(fields);
+    FetchAll(operation, SentTypes(fields), stop, sink);
+  });
+}
+
 std::vector<std::vector<std::string>> Hs2Session::Execute(const std::string& sql,
-                                                          const Settings& settings) {
+                                                          const Settings& settings,
+                                                          const std::stop_token& stop) {
   std::vector<std::vector<std::string>> rows;
-  Perform(sql, settings, {}, [&](const TOperationHandle& operation) {
-    FetchAll(operation, TypesOf(SchemaOf(operation)), {}, [&](const Batch& batch) {
+  Perform(sql, settings, stop, [&](const TOperationHandle& operation) {
+    FetchAll(operation, SentTypes(SchemaOf(operation)), stop, [&](const Batch& batch) {
       for (size_t row = 0; row < RowCount(batch); ++row) {
         auto& cells = rows.emplace_back();
         for (const Vector& vector : batch)

@@ -30,9 +30,13 @@ class Hs2Session final : public QuerySource {
   // Runs any statement. `on_schema` is called first, if it has a result.
   using SchemaSink = std::function<void(const std::vector<Field>&)>;
   void Run(const std::string& sql, const SchemaSink& on_schema, const BatchSink& sink);
+  // The same, but its values stay as they were sent, to be passed on.
+  void Forward(const std::string& sql, const Settings& settings, const std::stop_token& stop,
+               const SchemaSink& on_schema, const BatchSink& sink);
   // The whole result as text, with NULL as the empty string.
   std::vector<std::vector<std::string>> Execute(const std::string& sql,
-                                                const Settings& settings = {});
+                                                const Settings& settings = {},
+                                                const std::stop_token& stop = {});
   // A setting, or a variable such as hivevar:x. Nothing if it is not defined.
   std::optional<std::string> Lookup(const std::string& name);
 

@@ -16,7 +16,8 @@ constexpr int kMostSessions = 4;
 std::string ColumnDefinitions(const std::vector<Field>& fields) {
   std::vector<std::string> columns;
   for (const Field& field : fields)
-    columns.push_back(HiveDialect().Name(field.name) + " " + field.type.ToString());
+    columns.push_back(HiveDialect().Name(field.name) + " " +
+                      field.type.ToString(Type::Names::kQuoted));
   return fmt::format("{}", fmt::join(columns, ", "));
 }
 
@@ -40,12 +41,13 @@ void Hs2Site::WithSession(const std::string& sql, const std::stop_token& stop,
       idle_.pop_back();
     }
   }
-  const auto release = [&] {
+  const auto release = [&](Hs2Site*) {
     const std::scoped_lock lock(mutex_);
     if (session) idle_.push_back(std::move(session));
     --busy_;
     released_.notify_all();
   };
+  const std::unique_ptr<Hs2Site, decltype(release)> releaser(this, release);
   try {
     if (!session || !session->IsAlive()) session = std::make_unique<Hs2Session>(endpoint_);
     if (!log_.empty()) AppendToPrivateFile(log_, sql + ";\n");
@@ -53,16 +55,11 @@ void Hs2Site::WithSession(const std::string& sql, const std::stop_token& stop,
     const std::stop_callback on_stop(stop, [&] { session->connection().Break(); });
     use(*session);
   } catch (const Error& error) {
-    release();
     if (error.code() == 0) throw;  // Ours, and already clear about where it arose.
     throw Error(fmt::format("The {} site ({}) failed: {}", NameOf(side_), endpoint_.url.address(),
                             error.what()),
                 error.sql_state(), error.code());
-  } catch (...) {
-    release();
-    throw;
   }
-  release();
 }
 
 std::vector<std::vector<std::string>> Hs2Site::Execute(const std::string& sql) {

@@ -14,6 +14,7 @@ class Hs2Site final : public Site {
 
   // With the service account's login.
   const Endpoint& endpoint() const { return endpoint_; }
+  bool has_staging() const { return !staging_.empty(); }
   std::vector<std::vector<std::string>> Execute(const std::string& sql);
 
   void CreateDatabase(const std::string& database);

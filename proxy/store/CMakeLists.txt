@@ -1,5 +1,4 @@
 find_package(SQLite3 REQUIRED)
-find_package(nlohmann_json REQUIRED)
 
 cleave_library(store PUBLIC cleave_engine
                PRIVATE SQLite::SQLite3 nlohmann_json::nlohmann_json spdlog::spdlog)

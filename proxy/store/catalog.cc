@@ -26,14 +26,15 @@ Rows Run(const Connection& connection, const std::string& sql,
     Fail(connection.get());
   const std::unique_ptr<sqlite3_stmt, int (*)(sqlite3_stmt*)> statement(raw, sqlite3_finalize);
   for (int i = 0; i < std::ssize(parameters); ++i)
-    sqlite3_bind_text(raw, i + 1, parameters[i].c_str(), -1, SQLITE_STATIC);
+    sqlite3_bind_text(raw, i + 1, parameters[i].data(), static_cast<int>(parameters[i].size()),
+                      SQLITE_STATIC);
   Rows rows;
   int status = SQLITE_OK;
   while ((status = sqlite3_step(raw)) == SQLITE_ROW) {
     auto& row = rows.emplace_back();
     for (int i = 0; i < sqlite3_column_count(raw); ++i) {
       const auto* text = reinterpret_cast<const char*>(sqlite3_column_text(raw, i));
-      row.emplace_back(text ? text : "");
+      row.emplace_back(text ? text : "", sqlite3_column_bytes(raw, i));
     }
   }
   if (status != SQLITE_DONE) Fail(connection.get());
@@ -102,6 +103,9 @@ Catalog::Catalog(const std::filesystem::path& file, const crypto::Keyring& keyri
                       file.string()));
     }
   }
+  Run(database_,
+      "CREATE TABLE IF NOT EXISTS views (db TEXT, name TEXT, statement TEXT, session_db TEXT, "
+      "PRIMARY KEY (db, name))");
 }
 
 std::shared_ptr<const Snapshot> Catalog::Current() {
@@ -119,6 +123,8 @@ std::shared_ptr<const Snapshot> Catalog::Current() {
       snapshot->pending[table->name] = {table, row[1]};
     }
   }
+  for (const auto& row : Run(database_, "SELECT db, name, statement, session_db FROM views"))
+    snapshot->views[{row[0], row[1]}] = {row[2], row[3]};
   snapshot_version_ = version;
   return snapshot_ = std::move(snapshot);
 }
@@ -148,6 +154,17 @@ void Catalog::CommitPending(const PendingSplit& split) {
 void Catalog::Forget(const TableName& name) {
   const std::scoped_lock lock(mutex_);
   Run(database_, "DELETE FROM tables WHERE name = ?", {name.ToString()});
+}
+
+void Catalog::PutView(const TableName& name, const StoredView& view) {
+  const std::scoped_lock lock(mutex_);
+  Run(database_, "REPLACE INTO views VALUES (?, ?, ?, ?)",
+      {name.database, name.table, view.statement, view.database});
+}
+
+void Catalog::DropView(const TableName& name) {
+  const std::scoped_lock lock(mutex_);
+  Run(database_, "DELETE FROM views WHERE db = ? AND name = ?", {name.database, name.table});
 }
 
 }  // namespace cleave

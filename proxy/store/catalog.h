@@ -16,7 +16,14 @@ struct PendingSplit {
   std::string source_checksum;
 };
 
+// A view that Cleave keeps, as there is no private Hive to keep it.
+struct StoredView {
+  std::string statement;  // The CREATE VIEW that made it.
+  std::string database;   // The session's at that time.
+};
+
 struct Snapshot {
+  std::map<TableName, StoredView> views;
   std::map<TableName, TablePtr> tables;
   std::map<TableName, PendingSplit> pending;  // Queries do not see these.
 
@@ -43,6 +50,8 @@ class Catalog {
   void Commit(const Table& table);
   void CommitPending(const PendingSplit& split);
   void Forget(const TableName& name);
+  void PutView(const TableName& name, const StoredView& view);
+  void DropView(const TableName& name);
 
  private:
   const crypto::Keyring& keyring_;

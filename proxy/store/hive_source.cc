@@ -97,8 +97,8 @@ void HiveSource::LeaveMarker(const Table& table, const std::vector<std::string>&
           (comment.empty() ? "" : " COMMENT " + HiveDialect().Literal(comment, kString)));
     }
     hive_.CreateDatabase(name_.database);
-    session_.Execute(fmt::format("CREATE TABLE IF NOT EXISTS {} ({})", marker,
-                                 ColumnDefinitions(table.fields())));
+    session_.Execute(fmt::format("CREATE EXTERNAL TABLE IF NOT EXISTS {} ({}) {}", marker,
+                                 ColumnDefinitions(table.fields()), kUnreadableFormat));
     session_.Execute(fmt::format("CREATE VIEW {} ({}) AS SELECT * FROM {}", Sql(name_),
                                  fmt::join(columns, ", "), marker));
   }

@@ -127,6 +127,9 @@ void Import(Store& store, const ImportRequest& request, const TableWish* wish,
                     name.ToString()));
   }
 
+  if (snapshot->views.contains(name))
+    throw Error(name.ToString() + " is a view. Drop it, or choose another name.");
+
   InputFiles input(request.files, store.scratch());
   Table table = stored ? *stored : plain ? *plain : TableOf(name, input.InferFields());
   for (const Field& wanted : request.types) SetType(table, wanted, stored || plain);

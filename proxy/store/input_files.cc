@@ -7,6 +7,7 @@
 
 #include "grammar/error.h"
 #include "grammar/text.h"
+#include "proxy/store/parquet_types.h"
 #include "proxy/store/type_guess.h"
 #include "rewriter/catalog/suggest.h"
 #include "rewriter/catalog/value_text.h"
@@ -105,9 +106,13 @@ Reader ParquetReader(const fs::path& file, const std::string& pattern,
                      duck::Connection& connection) {
   Reader reader{fmt::format("read_parquet({}, hive_partitioning = false)", pattern)};
   const std::string sql =
-      fmt::format("SELECT name FROM parquet_schema({}) OFFSET 1", pattern);  // After the root.
-  for (const Row& row : Reading(file, [&] { return connection.Rows(sql, {kString}); }))
-    reader.names.push_back(AsBytes(row[0]));
+      fmt::format("SELECT name, coalesce(num_children, 0) FROM parquet_schema({}) OFFSET 1",
+                  pattern);  // After the root.
+  int64_t nested = 0;        // The entries still to come of the column before.
+  for (const Row& row : Reading(file, [&] { return connection.Rows(sql, {kString, kBigInt}); })) {
+    if (nested == 0) reader.names.push_back(AsBytes(row[0]));
+    nested = std::max<int64_t>(nested - 1, 0) + AsInt(row[1]);
+  }
   return reader;
 }
 
@@ -127,29 +132,6 @@ std::string ColumnName(const fs::path& file, std::string_view given,
     Refuse(file, fmt::format("two columns are named `{}`. Rename one.", name));
   }
   return name;
-}
-
-// The Hive type of a file's column, and the SQL that reads it as that.
-std::optional<std::pair<Type, std::string>> ReadAs(const std::string& column,
-                                                   const std::string& duckdb_type) {
-  static const std::map<std::string, Type> kOthers = {
-      {"VARCHAR", kString}, {"BLOB", kBinary},     {"UUID", kString},
-      {"TIME", kString},    {"JSON", kString},     {"UTINYINT", kSmallInt},
-      {"USMALLINT", kInt},  {"UINTEGER", kBigInt}, {"UBIGINT", Type::Decimal(20, 0)}};
-  if (duckdb_type.ends_with(']')) return std::nullopt;
-  if (duckdb_type.starts_with("TIMESTAMP")) {
-    const char* nanos =
-        duckdb_type == "TIMESTAMP_NS" ? "epoch_ns({})" : "CAST(epoch_us({}) AS HUGEINT) * 1000";
-    // Infinity becomes a time that is out of range, and so is reported, instead of NULL.
-    return std::pair(kTimestamp,
-                     DuckDbCast(fmt::format("if(isinf({}), {}, {})", column, std::string(23, '9'),
-                                            fmt::format(fmt::runtime(nanos), column)),
-                                kTimestamp));
-  }
-  const auto type =
-      kOthers.contains(duckdb_type) ? kOthers.at(duckdb_type) : Type::Parse(duckdb_type);
-  if (!type || !type->is_storable()) return std::nullopt;
-  return std::pair(*type, DuckDbCast(column, *type));
 }
 
 std::vector<std::string> NamesOf(const std::vector<Field>& fields) {
@@ -226,7 +208,9 @@ void InputFiles::Scan(const fs::path& file, const std::vector<Field>& fields,
       Refuse(file, fmt::format("it lacks the column `{}`.", name));
     positions.push_back(std::find(given.begin(), given.end(), name) - given.begin());
   }
-  Reading(file, [&] { connection_.Start(opened.query, TypesOf(opened.fields)); });
+  std::vector<Type> types = TypesOf(opened.fields);
+  std::replace_if(types.begin(), types.end(), std::mem_fn(&Type::is_complex), kString);
+  Reading(file, [&] { connection_.Start(opened.query, types); });
   while (auto batch = Reading(file, [&] { return connection_.Next(); })) {
     Batch ordered;
     for (const size_t position : positions) ordered.push_back(std::move((*batch)[position]));

@@ -57,6 +57,11 @@ Table NewGeneration(const Table& source, const std::vector<ColumnWish>& wishes,
                       "the config, or split a copy without that column.",
                       source.name.ToString(), column.name, column.type.ToString()));
     }
+    if (column.type.is_complex() && wishes[i].index) {
+      throw Error(
+          fmt::format("{}: `{}` has the type {}, which cannot have an index. Give it `none`.",
+                      wishes[i].location, column.name, column.type.ToString()));
+    }
     table.columns.push_back({column.name, column.type,
                              column.partition_key && column.type != kBinary, wishes[i].placement,
                              GroupOf(wishes, i)});

@@ -25,10 +25,12 @@ void SegmentFile::Deliver(Site& site, const TableName& fragment, const std::stri
   for (const auto& [name, type] : fields_) {
     const std::string column = DuckDbDialect().Name(name);
     const Type stored = StoredType(type);
-    items.push_back(fmt::format(
-        "{} AS {}",
-        stored == type ? column : DuckDbCall(GetFunction("cast"), {{type}, stored}, {&column, 1}),
-        column));
+    items.push_back(
+        fmt::format("{} AS {}",
+                    stored == type || type.is_complex()
+                        ? column
+                        : DuckDbCall(GetFunction("cast"), {{type}, stored}, {&column, 1}),
+                    column));
   }
   const TemporaryPath file(site.StagingFolder(), ".parquet");
   // Without that key, Hive reads dates before 1582 in the Julian calendar.

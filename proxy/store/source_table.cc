@@ -14,9 +14,9 @@ PlanPtr ScanAll(const TablePtr& table, ColumnFactory& columns) {
 }
 
 // Straight from the site, as the proxy has nothing to add to these queries.
-void RunAtHome(Store& store, QuerySource& reader, const PlanPtr& query, ColumnFactory& columns,
-               const BatchSink& sink) {
-  const PlanPtr plan = Rewrite(query, columns, {}).plan;
+void RunAtHome(Store& store, QuerySource& reader, const PlanPtr& query,
+               const ColumnFactory& columns, const BatchSink& sink) {
+  const PlanPtr plan = Rewrite({query, columns}, {}).plan;
   const Dialect& dialect = store.sites().at(Side::kPrivate).dialect();
   if (plan->As<Fetch>())
     return reader.Query({EmitSql(*plan->input(), dialect), TypesOf(plan->outputs), true}, {}, sink);

@@ -49,6 +49,10 @@ ExprPtr Ref(const Column& column) {
   return Make({.kind = Expr::Kind::kColumn, .type = column.type, .column = column});
 }
 
+ExprPtr OuterRef(const Column& column) {
+  return Make({.kind = Expr::Kind::kOuter, .type = column.type, .column = column});
+}
+
 ExprPtr Literal(Value value, Type type) {
   return Make({.kind = Expr::Kind::kLiteral, .type = type, .value = std::move(value)});
 }
@@ -60,7 +64,11 @@ ExprPtr Call(const Function& function, Type result, Exprs args) {
       std::all_of(args.begin(), args.end(), [](const ExprPtr& arg) { return arg->is_literal(); });
   ExprPtr call = Make(
       {.kind = Expr::Kind::kCall, .type = result, .function = &function, .args = std::move(args)});
-  return constant ? Literal(Evaluate(*call, {}), result) : call;
+  try {
+    return constant && !function.is_volatile ? Literal(Evaluate(*call, {}), result) : call;
+  } catch (const Error&) {
+    return call;
+  }
 }
 
 ExprPtr Predicate(std::string_view function, Exprs args) {
@@ -95,7 +103,12 @@ bool Equal(const Expr& left, const Expr& right) {
          left.value.index() == right.value.index() &&
          std::is_eq(Compare(left.value, right.value)) && left.function == right.function &&
          left.buckets == right.buckets &&
-         std::equal(left.args.begin(), left.args.end(), right.args.begin(), right.args.end(),
+         (!left.function || !left.function->is_volatile || &left == &right) &&
+         Equal(left.args, right.args);
+}
+
+bool Equal(const Exprs& left, const Exprs& right) {
+  return std::equal(left.begin(), left.end(), right.begin(), right.end(),
                     [](const ExprPtr& a, const ExprPtr& b) { return Equal(*a, *b); });
 }
 
@@ -117,18 +130,30 @@ ColumnSet ColumnsOf(const Expr& expr) {
   return columns;
 }
 
-bool UsesOnly(const Expr& expr, const ColumnSet& columns) {
-  if (expr.is_column()) return columns.contains(expr.column.id);
-  return std::all_of(expr.args.begin(), expr.args.end(),
-                     [&](const ExprPtr& arg) { return UsesOnly(*arg, columns); });
+bool AnyPart(const Expr& expr, const std::function<bool(const Expr&)>& test) {
+  return test(expr) || std::any_of(expr.args.begin(), expr.args.end(),
+                                   [&](const ExprPtr& arg) { return AnyPart(*arg, test); });
 }
 
+bool UsesOnly(const Expr& expr, const ColumnSet& columns) {
+  return !AnyPart(expr, [&](const Expr& part) {
+    return part.is_column() && !columns.contains(part.column.id);
+  });
+}
+
+// A fragment holds a complex value as bytes that only Cleave can read.
 bool StaysInProxy(const Expr& expr) {
-  if (expr.function && expr.function->stays_in_proxy &&
-      expr.function->stays_in_proxy(expr.signature()))
-    return true;
-  return std::any_of(expr.args.begin(), expr.args.end(),
-                     [](const ExprPtr& arg) { return StaysInProxy(*arg); });
+  return AnyPart(expr, [](const Expr& part) {
+    const Function* function = part.function;
+    if (!function) return part.kind == Expr::Kind::kOuter || part.type.is_complex();
+    return !function->hive ||
+           (function->stays_in_proxy && function->stays_in_proxy(part.signature()));
+  });
+}
+
+bool IsVolatile(const Expr& expr) {
+  return AnyPart(expr,
+                 [](const Expr& part) { return part.function && part.function->is_volatile; });
 }
 
 ExprPtr Substitute(const ExprPtr& expr, const std::map<ColumnId, ExprPtr>& replacements) {

@@ -42,6 +42,7 @@ using Exprs = std::vector<ExprPtr>;
 struct Expr {
   enum class Kind : uint8_t {
     kColumn,
+    kOuter,  // A column of the query around a sub-query. Inside, it is like an unknown constant.
     kLiteral,
     kCall,
     kInBuckets,  // Whether its one argument is among `buckets`. Only Map makes these.
@@ -64,9 +65,10 @@ struct Expr {
 };
 
 ExprPtr Ref(const Column& column);
+ExprPtr OuterRef(const Column& column);
 ExprPtr Literal(Value value, Type type);
 ExprPtr Truth(bool truth);
-// These fold constants.
+// These fold constants. One that fails is left, since a condition may keep it from being needed.
 ExprPtr Call(const Function& function, Type result, Exprs args);
 ExprPtr Predicate(std::string_view function, Exprs args);
 ExprPtr CastTo(const ExprPtr& expr, Type type);
@@ -77,12 +79,16 @@ ExprPtr InBuckets(const Column& bucket, std::vector<crypto::BucketId> ids);
 
 bool IsTrue(const Expr& expr);
 bool Equal(const Expr& left, const Expr& right);
+bool Equal(const Exprs& left, const Exprs& right);
 Exprs Conjuncts(const ExprPtr& predicate);
+// Whether the test holds for the expression or any of its parts.
+bool AnyPart(const Expr& expr, const std::function<bool(const Expr&)>& test);
 // Visits the expression and all of its parts.
 void Walk(const Expr& expr, const std::function<void(const Expr&)>& visit);
 ColumnSet ColumnsOf(const Expr& expr);
 bool UsesOnly(const Expr& expr, const ColumnSet& columns);
 bool StaysInProxy(const Expr& expr);
+bool IsVolatile(const Expr& expr);
 // Does not fold, so no constant appears that was not there before.
 ExprPtr Substitute(const ExprPtr& expr, const std::map<ColumnId, ExprPtr>& replacements);
 // The expression under any casts that keep its values apart and in order.

@@ -7,7 +7,14 @@
 namespace cleave {
 namespace {
 
-std::vector<Column> OutputsOf(const Plan::Operator& op, const std::vector<PlanPtr>& inputs) {
+Exprs Refs(const std::vector<Column>& columns) {
+  Exprs refs;
+  for (const Column& column : columns) refs.push_back(Ref(column));
+  return refs;
+}
+
+// The outputs that come before those that the operator defines.
+std::vector<Column> CarriedBy(const Plan::Operator& op, const std::vector<PlanPtr>& inputs) {
   std::vector<Column> outputs;
   const auto scanned = [&](const auto& scan) {
     for (const auto& entry : scan.columns) outputs.push_back(entry.second);
@@ -15,20 +22,14 @@ std::vector<Column> OutputsOf(const Plan::Operator& op, const std::vector<PlanPt
   std::visit(Overloaded{[&](const Scan& scan) { scanned(scan); },
                         [&](const FragmentScan& scan) { scanned(scan); },
                         [&](const Constant& constant) { outputs = constant.columns; },
-                        [&](const Project& project) {
-                          for (const auto& item : project.items) outputs.push_back(item.first);
-                        },
+                        [](const Project&) {}, [](const SetOperation&) {},
                         [&](const Join& join) {
                           outputs = inputs[0]->outputs;
                           if (join.kind == JoinKind::kSemi) return;
                           outputs.insert(outputs.end(), inputs[1]->outputs.begin(),
                                          inputs[1]->outputs.end());
                         },
-                        [&](const Aggregate& aggregate) {
-                          outputs = aggregate.keys;
-                          for (const AggregateCall& call : aggregate.calls)
-                            outputs.push_back(call.output);
-                        },
+                        [&](const Aggregate& aggregate) { outputs = aggregate.keys; },
                         [&](const Fetch& fetch) {
                           outputs = fetch.passed;
                           for (const SealedCell& cell : fetch.cells) {
@@ -41,7 +42,30 @@ std::vector<Column> OutputsOf(const Plan::Operator& op, const std::vector<PlanPt
   return outputs;
 }
 
+Exprs InputsOf(const WindowCall& window) {
+  Exprs inputs = window.call.args;
+  inputs.insert(inputs.end(), window.partition.begin(), window.partition.end());
+  for (const WindowKey& key : window.order) inputs.push_back(key.expr);
+  return inputs;
+}
+
+Exprs InputsOf(const Apply& apply) {
+  Exprs inputs{apply.value, apply.subject};
+  std::erase(inputs, nullptr);
+  return inputs;
+}
+
 }  // namespace
+
+Signature AggregateCall::signature() const {
+  Signature signature{{}, output.type};
+  for (const ExprPtr& arg : args) signature.parameters.push_back(arg->type);
+  return signature;
+}
+
+bool AggregateCall::SameAs(const AggregateCall& other) const {
+  return function == other.function && distinct == other.distinct && Equal(args, other.args);
+}
 
 ColumnSet Plan::output_ids() const {
   ColumnSet ids;
@@ -56,7 +80,8 @@ PlanPtr MakePlan(Plan::Operator op, std::vector<PlanPtr> inputs) {
     if (!UsesOnly(*expr, available))
       throw std::logic_error("a plan uses a column that its input lacks");
   }
-  std::vector<Column> outputs = OutputsOf(op, inputs);
+  std::vector<Column> outputs = CarriedBy(op, inputs);
+  for (const auto& definition : DefinitionsOf(op)) outputs.push_back(definition.first);
   return std::make_shared<const Plan>(Plan{std::move(op), std::move(inputs), std::move(outputs)});
 }
 
@@ -83,20 +108,40 @@ PlanPtr MapInputs(const PlanPtr& plan, const std::function<PlanPtr(const PlanPtr
   return inputs == plan->inputs ? plan : MakePlan(plan->op, std::move(inputs));
 }
 
+Definitions DefinitionsOf(const Plan::Operator& op) {
+  Definitions made;
+  std::visit(
+      Overloaded{[&](const Project& project) {
+                   for (const auto& [column, expr] : project.items)
+                     made.push_back({column, {expr}});
+                 },
+                 [&](const Aggregate& aggregate) {
+                   for (const AggregateCall& call : aggregate.calls)
+                     made.emplace_back(call.output, call.args);
+                   if (!aggregate.sets.empty()) made.push_back({aggregate.set_id, {}});
+                 },
+                 [&](const Window& window) {
+                   for (const WindowCall& each : window.calls)
+                     made.emplace_back(each.call.output, InputsOf(each));
+                 },
+                 [&](const SetOperation& set) {
+                   for (const auto& [column, sources] : set.columns)
+                     made.emplace_back(column, Refs(sources));
+                 },
+                 [&](const Apply& apply) { made.emplace_back(apply.output, InputsOf(apply)); },
+                 [&](const Unnest& unnest) { made.push_back({unnest.element, {unnest.array}}); },
+                 [](const auto&) {}},
+      op);
+  return made;
+}
+
 Exprs ExpressionsOf(const Plan::Operator& op) {
   Exprs found;
   const auto add = [&](const Column& column) { found.push_back(Ref(column)); };
   std::visit(Overloaded{[&](const Filter& filter) { found = {filter.predicate}; },
                         [&](const Join& join) { found = {join.condition}; },
-                        [&](const Project& project) {
-                          for (const auto& item : project.items) found.push_back(item.second);
-                        },
-                        [&](const Aggregate& aggregate) {
-                          for (const Column& key : aggregate.keys) add(key);
-                          for (const AggregateCall& call : aggregate.calls) {
-                            found.insert(found.end(), call.args.begin(), call.args.end());
-                          }
-                        },
+                        [&](const Aggregate& aggregate) { found = Refs(aggregate.keys); },
+                        [&](const Apply& apply) { found = apply.correlated; },
                         [&](const Sort& sort) {
                           for (const SortKey& key : sort.keys) add(key.column);
                         },
@@ -109,6 +154,8 @@ Exprs ExpressionsOf(const Plan::Operator& op) {
                         },
                         [](const auto&) {}},
              op);
+  for (const auto& [column, exprs] : DefinitionsOf(op))
+    found.insert(found.end(), exprs.begin(), exprs.end());
   return found;
 }
 

@@ -3,7 +3,7 @@
 #include <optional>
 #include <variant>
 
-#include "grammar/ast.h"
+#include "grammar/terms.h"
 #include "rewriter/algebra/expr.h"
 #include "rewriter/catalog/fragment.h"
 
@@ -53,12 +53,61 @@ struct AggregateCall {
   const AggregateFunction* function;
   Exprs args;
   bool distinct;
+
+  Signature signature() const;
+  // Whatever their outputs.
+  bool SameAs(const AggregateCall& other) const;
 };
 
 // With no keys, it gives one row even for no input.
 struct Aggregate {
   std::vector<Column> keys;
   std::vector<AggregateCall> calls;
+  // For GROUPING SETS. Each has a bit set for each key that it leaves out, the first key's highest.
+  std::vector<uint64_t> sets;
+  Column set_id;  // Gives each row's set, if there are sets.
+};
+
+struct WindowKey {
+  ExprPtr expr;
+  bool descending;
+  bool nulls_first;
+};
+
+struct WindowCall {
+  AggregateCall call;
+  Exprs partition;
+  std::vector<WindowKey> order;
+  ast::Frame frame;  // A RANGE counts in the units in which its key is held.
+};
+
+// Adds a column for each call.
+struct Window {
+  std::vector<WindowCall> calls;
+};
+
+struct SetOperation {
+  ast::SetKind kind;
+  bool all;
+  // Each output, with the column of each input that it stands for.
+  std::vector<std::pair<Column, std::vector<Column>>> columns;
+};
+
+// Adds to each row of its first input what a sub-query, its second input, gives for that row.
+struct Apply {
+  Column output;
+  Exprs correlated;  // The columns that the sub-query uses as kOuter.
+  ExprPtr value;     // A column of the sub-query. Null for EXISTS.
+  // For `subject comparison ANY (value)`, as in IN. Null for a scalar sub-query.
+  ExprPtr subject;
+  std::string comparison;
+};
+
+// Repeats each row for each element of an array.
+struct Unnest {
+  ExprPtr array;
+  Column element;
+  bool outer;  // Whether a row with no elements is kept, with NULL.
 };
 
 struct SortKey {
@@ -104,7 +153,7 @@ struct Fetch {
 // Immutable, so subtrees are shared and any thread may read one.
 struct Plan {
   using Operator = std::variant<Scan, FragmentScan, Constant, Filter, Project, Join, Aggregate,
-                                Sort, Limit, Fetch>;
+                                Window, SetOperation, Apply, Unnest, Sort, Limit, Fetch>;
 
   Operator op;
   std::vector<PlanPtr> inputs;
@@ -130,6 +179,9 @@ Project KeepColumns(const std::vector<Column>& columns);
 PlanPtr MapInputs(const PlanPtr& plan, const std::function<PlanPtr(const PlanPtr&)>& rewrite);
 // Every expression of this one node, with keys as column references.
 Exprs ExpressionsOf(const Plan::Operator& op);
+// The columns that this one node makes, each with what it is computed from.
+using Definitions = std::vector<std::pair<Column, Exprs>>;
+Definitions DefinitionsOf(const Plan::Operator& op);
 // Visits inputs before the nodes that use them.
 void Walk(const Plan& plan, const std::function<void(const Plan&)>& visit);
 

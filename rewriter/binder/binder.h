@@ -3,28 +3,41 @@
 #include <functional>
 
 #include "grammar/ast.h"
-#include "rewriter/algebra/plan.h"
+#include "rewriter/algebra/query.h"
 
 namespace cleave {
+
+struct View {
+  ast::NamedQuery definition;
+  std::string database;  // For the tables that it names without one.
+};
 
 // The session, as far as it changes what a query means. The defaults are Hive 4's.
 struct BindContext {
   std::string database = "default";
-  std::function<TablePtr(const TableName&)> find_table;  // Null if there is none.
+  std::function<std::optional<View>(const TableName&)> find_view;  // Asked first; may be empty.
+  std::function<TablePtr(const TableName&)> find_table;            // Null if there is none.
+  std::string time_zone = "UTC";
+  Int128 now = 0;    // A timestamp, in UTC.
+  std::string user;  // Empty if only the private Hive can tell.
+  // Then a pattern that is not a constant is refused at once, rather than when it proves unknown.
+  bool can_finish_on_hive = false;
   bool nulls_last = true;
   bool qualified_names = true;
   bool group_by_position = false;
   bool order_by_position = true;
   bool strict_types = true;
+  bool strict_timestamps = true;
 };
 
-struct BoundQuery {
-  PlanPtr plan;
+struct BoundQuery : Query {
   std::vector<Field> fields;  // The plan's outputs, under the names that Hive gives them.
-  ColumnFactory columns;
 };
 
 // Resolves names and types by Hive's rules. Throws Error.
 BoundQuery Bind(const ast::Query& query, const BindContext& context);
+
+// Of every function that it takes.
+std::set<std::string> NativeFunctionNames();
 
 }  // namespace cleave

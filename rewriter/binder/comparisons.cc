@@ -5,18 +5,13 @@
 #include <algorithm>
 
 #include "grammar/error.h"
+#include "rewriter/binder/calls.h"
 #include "rewriter/catalog/value_text.h"
 #include "rewriter/functions/cast.h"
 #include "rewriter/functions/coercion.h"
 
 namespace cleave {
 namespace {
-
-Type RequireComparable(Type left, Type right, ast::Position position) {
-  if (const auto type = ComparisonType(left, right)) return *type;
-  throw Unsupported(position, fmt::format("comparing {} with {} without a CAST", left.ToString(),
-                                          right.ToString()));
-}
 
 bool IsUnsafe(Type exact, Type other) {
   return (exact == kBigInt && other == kDouble) ||
@@ -66,7 +61,29 @@ ExprPtr CompareAs(std::string_view symbol, Type type, const ExprPtr& left, const
   return Predicate(symbol, std::move(operands));
 }
 
+// Member by member, so that NULLs count as in SQL and each column's index can serve.
+ExprPtr BindTupleIn(const Exprs& operands, ast::Position position) {
+  const Exprs& members = operands[0]->args;
+  Exprs choices;
+  for (const ExprPtr& tuple : std::span(operands).subspan(1)) {
+    if (tuple->type.kind != TypeKind::kStruct || tuple->type.members->size() != members.size())
+      RefuseArguments("in", {operands[0], tuple}, position);
+    Exprs equalities;
+    for (const ExprPtr& member : members)
+      equalities.push_back(
+          BindComparison("=", member, MemberAt(tuple, equalities.size()), false, position));
+    choices.push_back(And(equalities));
+  }
+  return Or(choices);
+}
+
 }  // namespace
+
+Type RequireComparable(Type left, Type right, ast::Position position) {
+  if (const auto type = ComparisonType(left, right)) return *type;
+  throw Unsupported(position, fmt::format("comparing {} with {} without a CAST", left.ToString(),
+                                          right.ToString()));
+}
 
 bool IsComparison(std::string_view name) {
   return name == "=" || name == "<>" || name == "<" || name == "<=" || name == ">" ||
@@ -83,6 +100,8 @@ ExprPtr BindComparison(std::string_view symbol, ExprPtr left, ExprPtr right, boo
                     "hive.strict.checks.type.safety to false.",
                     left->type.ToString(), right->type.ToString()));
   }
+  if (left->type.is_complex() && symbol != "=" && symbol != "<>" && symbol != "<=>")
+    throw Unsupported(position, "ordering complex values in a comparison");
   right = ReadAsColumnType(*left, right);
   left = ReadAsColumnType(*right, left);
   return CompareAs(symbol, RequireComparable(left->type, right->type, position), left, right);
@@ -96,12 +115,13 @@ ExprPtr BindBetween(const Exprs& operands, ast::Position position) {
 }
 
 ExprPtr BindIn(const Exprs& operands, ast::Position position) {
+  if (operands[0]->Calls("struct")) return BindTupleIn(operands, position);
   // One list for each type in which the subject is compared with constants.
   std::vector<Exprs> lists;
   Exprs choices;
   for (size_t i = 1; i < operands.size(); ++i) {
     const ExprPtr equal = BindComparison("=", operands[0], operands[i], false, position);
-    if (equal->is_literal() || !equal->args[1]->is_literal()) {
+    if (!equal->Calls("=") || !equal->args[1]->is_literal()) {
       choices.push_back(equal);
       continue;
     }

@@ -2,13 +2,15 @@
 
 #include <string_view>
 
-#include "grammar/ast.h"
+#include "grammar/terms.h"
 #include "rewriter/algebra/expr.h"
 
 // Hive types a comparison by its operands' forms as well as their types.
 namespace cleave {
 
 bool IsComparison(std::string_view name);
+// The type in which the two are compared.
+Type RequireComparable(Type left, Type right, ast::Position position);
 
 ExprPtr BindComparison(std::string_view symbol, ExprPtr left, ExprPtr right, bool strict_types,
                        ast::Position position);

@@ -3,105 +3,123 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "grammar/error.h"
+#include "rewriter/binder/calls.h"
 #include "rewriter/binder/comparisons.h"
-#include "rewriter/binder/constant_types.h"
 #include "rewriter/binder/literals.h"
+#include "rewriter/binder/special_forms.h"
+#include "rewriter/binder/subqueries.h"
 #include "rewriter/functions/cast.h"
 
 namespace cleave {
-namespace {
 
 using Kind = ast::Expr::Kind;
 
-std::string_view CanonicalName(std::string_view name) {
-  if (name == "||") return "concat";
-  if (name == "nvl") return "coalesce";
-  if (name == "substring") return "substr";
-  if (name == "dayofmonth") return "day";
-  return name;
-}
-
-}  // namespace
-
 bool IsAggregateCall(const ast::Expr& expr) {
-  return expr.kind == Kind::kCall && (expr.text == "avg" || FindAggregate(expr.text));
+  return expr.kind == Kind::kCall && !expr.over && (expr.text == "avg" || FindAggregate(expr.text));
 }
 
-bool ContainsAggregate(const ast::Expr& expr) {
-  return IsAggregateCall(expr) ||
-         std::any_of(expr.args.begin(), expr.args.end(), ContainsAggregate);
+bool AnyPart(const ast::Expr& expr, const std::function<bool(const ast::Expr&)>& test) {
+  const auto among = [&](const std::vector<ast::Expr>& parts) {
+    return std::any_of(parts.begin(), parts.end(),
+                       [&](const ast::Expr& part) { return AnyPart(part, test); });
+  };
+  if (test(expr) || among(expr.args)) return true;
+  return expr.over &&
+         (among(expr.over->partition) ||
+          std::any_of(expr.over->order.begin(), expr.over->order.end(),
+                      [&](const ast::SortKey& key) { return AnyPart(key.expr, test); }));
 }
 
-void RefuseArguments(std::string_view name, const Exprs& args, ast::Position position) {
-  std::vector<std::string> types;
-  for (const ExprPtr& arg : args) types.push_back(arg->type.ToString());
-  throw Unsupported(position,
-                    fmt::format("`{}` with these arguments ({})", name, fmt::join(types, ", ")));
-}
-
-ExprPtr ResolveCall(std::string_view name, Exprs args, std::span<const ast::Expr> written,
-                    ast::Position position) {
-  const auto overloads = FindOverloads(CanonicalName(name));
-  if (overloads.empty()) throw Unsupported(position, fmt::format("the function `{}`", name));
-  NarrowConstants(name, args, written);
-  std::vector<Argument> arguments;
-  for (const ExprPtr& arg : args)
-    arguments.push_back({arg->type, arg->is_literal() ? &arg->value : nullptr});
-  for (const Function* function : overloads) {
-    const auto signature = function->resolve(arguments);
-    if (!signature) continue;
-    for (size_t i = 0; i < args.size(); ++i) args[i] = CastTo(args[i], signature->parameters[i]);
-    if (name == "and") return And(args);
-    if (name == "or") return Or(args);
-    return Call(*function, signature->result, std::move(args));
+ExprPtr ExprBinder::Bind(const ast::Expr& expr) {
+  here_.effort.CountExpression(expr.position);
+  const bool compares =
+      !in_comparison_ && !expr.args.empty() &&
+      (expr.kind == Kind::kSubquery ||
+       ((expr.kind == Kind::kOperator || expr.kind == Kind::kCall) && !OnlyCombines(expr.text)));
+  const size_t first = leaves_.size();
+  in_comparison_ |= compares;
+  ExprPtr bound = BindAny(expr);
+  if (bound->args.empty()) leaves_.push_back(bound);
+  if (compares) {
+    in_comparison_ = false;
+    Exprs parts(leaves_.begin() + static_cast<ptrdiff_t>(first), leaves_.end());
+    parts.push_back(bound);
+    here_.query.mentions.push_back({std::move(parts)});
   }
-  RefuseArguments(name, args, position);
+  return bound;
 }
 
-ExprPtr ExprBinder::Bind(const ast::Expr& expr) const {
+ExprPtr ExprBinder::BindAny(const ast::Expr& expr) {
   if (ExprPtr literal = BindLiteral(expr)) return literal;
   if (ExprPtr overridden = override_ ? override_(expr) : nullptr) return overridden;
-  if (Scope::IsReference(expr)) return Ref(scope_.Get(expr).column);
-  if (IsAggregateCall(expr)) {
+  if (ExprPtr named = Scope::IsReference(expr) ? BindName(expr) : nullptr) return named;
+  if (expr.over || IsAggregateCall(expr)) {
     throw SemanticError(HiveCode::kMisplacedAggregate, expr.position,
                         fmt::format("Not yet supported place for UDAF '{}'", expr.text));
   }
-  if (expr.kind == Kind::kField) throw Unsupported(expr.position, "fields of a STRUCT");
-  if (expr.kind == Kind::kStar || expr.distinct) {
-    throw Unsupported(expr.position, "* or DISTINCT in the arguments of this function");
+  if (expr.distinct) throw Unsupported(expr.position, "DISTINCT in the arguments of this function");
+  if (expr.kind == Kind::kField) return BindMember(Bind(expr.args[0]), expr.text, expr.position);
+  if (expr.kind == Kind::kSubquery) {
+    if (!subqueries_) throw Unsupported(expr.position, "a sub-query in this place");
+    return subqueries_->Add(expr, *this);
   }
-  return expr.kind == Kind::kCast ? BindCast(expr) : BindCall(expr);
+  if (expr.kind != Kind::kCast) return BindCall(expr);
+  const auto type = Type::Parse(expr.text);
+  if (!type) throw SyntaxError(expr.position, fmt::format("`{}` is not a valid type", expr.text));
+  return BindCast(Bind(expr.args[0]), *type, expr.position, here_.context);
 }
 
-ExprPtr ExprBinder::BindCondition(const ast::Expr& expr) const {
-  const ExprPtr condition = Bind(expr);
-  if (condition->type != kBoolean && condition->type != kVoid) {
-    throw Unsupported(expr.position, "a condition that is not BOOLEAN");
+// Null if it is a member of a struct.
+ExprPtr ExprBinder::BindName(const ast::Expr& reference) {
+  if (const NamedColumn* found = scope_.Find(reference)) return Ref(found->column);
+  const bool dotted = reference.kind == Kind::kField;
+  if (dotted && scope_.Find(reference.args[0])) return nullptr;
+  if (Correlation* correlation = here_.correlation) {
+    if (correlation->around.scope_.Find(reference)) {
+      const ExprPtr outer = correlation->around.Bind(reference);
+      if (!outer->is_column())
+        throw Unsupported(reference.position, "this reference to an outer query");
+      correlation->used.push_back(outer);
+      return OuterRef(outer->column);
+    }
+    if (dotted && correlation->around.scope_.Find(reference.args[0])) return nullptr;
   }
+  const bool is_clock =
+      !dotted && (reference.text == "current_date" || reference.text == "current_timestamp");
+  return is_clock ? BindSpecialForm(reference, {}, here_.context)
+                  : Ref(scope_.Get(reference).column);
+}
+
+ExprPtr ExprBinder::BindCondition(const ast::Expr& expr) {
+  const ExprPtr condition = Bind(expr);
+  if (!CanCast(condition->type, kBoolean))
+    throw Unsupported(expr.position, "a condition that is not BOOLEAN");
   return CastTo(condition, kBoolean);
 }
 
-ExprPtr ExprBinder::BindCast(const ast::Expr& expr) const {
-  const auto type = Type::Parse(expr.text);
-  if (!type) throw SyntaxError(expr.position, fmt::format("`{}` is not a valid type", expr.text));
-  const ExprPtr operand = Bind(expr.args[0]);
-  if (!CanCast(operand->type, *type)) {
-    throw Unsupported(expr.position, fmt::format("a CAST from {} to {}", operand->type.ToString(),
-                                                 type->ToString()));
+Exprs ExprBinder::BindArguments(const ast::Expr& call) {
+  Exprs args;
+  for (const ast::Expr& arg : call.args) {
+    if (arg.kind != Kind::kStar) {
+      args.push_back(Bind(arg));
+    } else if (call.text != "count" || call.distinct || !arg.text.empty()) {
+      for (const NamedColumn& named : scope_.Expand(arg))
+        args.push_back(Bind(named.Reference(arg.position)));
+    }
   }
-  return CastTo(operand, *type);
+  return args;
 }
 
-ExprPtr ExprBinder::BindCall(const ast::Expr& expr) const {
-  Exprs args;
-  for (const ast::Expr& arg : expr.args) args.push_back(Bind(arg));
+ExprPtr ExprBinder::BindCall(const ast::Expr& expr) {
+  Exprs args = BindArguments(expr);
   const std::string& name = expr.text;
   const ast::Position at = expr.position;
+  const BindContext& context = here_.context;
   if (expr.kind == Kind::kOperator) {
-    if (IsComparison(name))
-      return BindComparison(name, args[0], args[1], context_.strict_types, at);
+    if (IsComparison(name)) return BindComparison(name, args[0], args[1], context.strict_types, at);
     if (name == "between") return BindBetween(args, at);
     if (name == "in") return BindIn(args, at);
     if (name == "positive" && args[0]->type.is_numeric()) return args[0];
@@ -109,11 +127,11 @@ ExprPtr ExprBinder::BindCall(const ast::Expr& expr) const {
       for (size_t i = 1; i + 1 < args.size(); i += 2)
         args[i] = BindComparison("=", args[0], args[i], false, at);
       args.erase(args.begin());
-      return ResolveCall("when", std::move(args), std::span(expr.args).subspan(1), at);
+      return ResolveCall("when", std::move(args), std::span(expr.args).subspan(1), at, context);
     }
   }
-  if (name == "nvl" && args.size() != 2) RefuseArguments(name, args, at);
-  return ResolveCall(name, std::move(args), expr.args, at);
+  if (ExprPtr special = BindSpecialForm(expr, args, context)) return special;
+  return ResolveCall(name, std::move(args), expr.args, at, context);
 }
 
 }  // namespace cleave

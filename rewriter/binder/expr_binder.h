@@ -2,10 +2,12 @@
 
 #include <functional>
 
-#include "rewriter/binder/binder.h"
+#include "rewriter/binder/environment.h"
 #include "rewriter/binder/scope.h"
 
 namespace cleave {
+
+class Subqueries;
 
 // Binds scalar expressions over one scope.
 class ExprBinder {
@@ -13,28 +15,36 @@ class ExprBinder {
   // Offered each part of an expression first, from the top down. Null leaves it to the binder.
   using Override = std::function<ExprPtr(const ast::Expr&)>;
 
-  ExprBinder(const BindContext& context, const Scope& scope, Override override = {})
-      : context_(context), scope_(scope), override_(std::move(override)) {}
+  // Without `subqueries` to put them in, the clause may have none.
+  ExprBinder(const Environment& here, const Scope& scope, Subqueries* subqueries = nullptr,
+             Override override = {})
+      : here_(here), scope_(scope), subqueries_(subqueries), override_(std::move(override)) {}
 
-  ExprPtr Bind(const ast::Expr& expr) const;
-  ExprPtr BindCondition(const ast::Expr& expr) const;
+  ExprPtr Bind(const ast::Expr& expr);
+  ExprPtr BindCondition(const ast::Expr& expr);
+  // With each * replaced by its columns.
+  Exprs BindArguments(const ast::Expr& call);
+
+  const Environment& environment() const { return here_; }
+  // The columns and constants bound so far, also those that were then converted or folded away.
+  const Exprs& leaves() const { return leaves_; }
 
  private:
-  ExprPtr BindCast(const ast::Expr& expr) const;
-  ExprPtr BindCall(const ast::Expr& expr) const;
+  ExprPtr BindAny(const ast::Expr& expr);
+  ExprPtr BindName(const ast::Expr& reference);
+  ExprPtr BindCall(const ast::Expr& expr);
 
-  const BindContext& context_;
+  const Environment& here_;
   const Scope& scope_;
+  Subqueries* subqueries_;
   Override override_;
+  Exprs leaves_;
+  bool in_comparison_ = false;
 };
 
+// Whether the test holds for any part, its windows' included but not its sub-queries'.
+bool AnyPart(const ast::Expr& expr, const std::function<bool(const ast::Expr&)>& test);
+// Not one with a window.
 bool IsAggregateCall(const ast::Expr& expr);
-bool ContainsAggregate(const ast::Expr& expr);
-
-// Resolves a function for bound arguments and casts them. `written` says how they were written,
-// and may be empty.
-ExprPtr ResolveCall(std::string_view name, Exprs args, std::span<const ast::Expr> written,
-                    ast::Position position);
-[[noreturn]] void RefuseArguments(std::string_view name, const Exprs& args, ast::Position position);
 
 }  // namespace cleave

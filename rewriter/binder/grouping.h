@@ -7,25 +7,31 @@ namespace cleave {
 // Collects one SELECT's GROUP BY keys and aggregates, and binds the expressions above them.
 class Grouping {
  public:
-  Grouping(const BindContext& context, const Scope& input, ColumnFactory& columns)
-      : input_(context, input), columns_(columns) {}
+  // `keys` are the select's own, with any positions replaced.
+  Grouping(const ast::Select& select, const std::vector<const ast::Expr*>& keys, const Scope& input,
+           const Environment& here);
 
-  void AddKey(const ExprPtr& key);
-  // The output that holds this key; null if it is none.
-  ExprPtr FindKey(const Expr& expr) const;
-  // For an ExprBinder: the output for a key or an aggregate call, or null.
+  // For an ExprBinder: the output for a key, an aggregate call or a row's grouping set, or null.
   ExprPtr Match(const ast::Expr& expr);
 
-  PlanPtr Build(const PlanPtr& input) const;
+  PlanPtr Build(PlanPtr input) const;
 
  private:
-  ExprPtr AddCall(std::string_view name, Exprs args, const ast::Expr& call);
-  ExprPtr AddAverage(const Exprs& args, const ast::Expr& call);
+  ExprPtr BindInput(const ast::Expr& expr) const { return ExprBinder(here_, input_).Bind(expr); }
+  // keys_.size() if it is none.
+  size_t PositionOf(const Expr& key) const;
+  // The key's bit in a grouping set.
+  uint64_t BitOf(const ast::Expr& key) const;
+  void ListSets(const ast::Select& select);
+  ExprPtr SetId() const;
+  ExprPtr BindGroupingCall(const ast::Expr& call) const;
+  ExprPtr Take(AggregateCall call);
 
-  ExprBinder input_;
-  ColumnFactory& columns_;
+  const Environment& here_;
+  const Scope& input_;
   std::vector<std::pair<Column, ExprPtr>> keys_;
-  std::vector<AggregateCall> calls_;
+  Aggregate aggregate_;
+  std::optional<Column> row_number_;  // For the aggregates that follow their input's order.
 };
 
 }  // namespace cleave

@@ -23,7 +23,10 @@ ExprPtr DecimalLiteral(std::string_view text) {
 
 ExprPtr NumberLiteral(std::string_view text) {
   const std::string_view unsuffixed = text.substr(0, text.size() - 1);
-  if (text.ends_with("bd")) return DecimalLiteral(text.substr(0, text.size() - 2));
+  if (text.ends_with("bd")) {
+    const ExprPtr decimal = DecimalLiteral(text.substr(0, text.size() - 2));
+    return decimal ? decimal : Literal({}, Type::Decimal(1, 0));
+  }
   if (text.ends_with('d')) return Parsed(unsuffixed, kDouble);
   if (text.ends_with('l')) return Parsed(unsuffixed, kBigInt);
   if (text.ends_with('s')) return Parsed(unsuffixed, kSmallInt);
@@ -37,6 +40,9 @@ ExprPtr NumberLiteral(std::string_view text) {
 }
 
 ExprPtr IntervalLiteral(const std::string& unit, std::string_view amount) {
+  if (unit == "year to month") return Parsed(amount, kIntervalYearMonth);
+  if (unit == "day to second") return Parsed(amount, kIntervalDayTime);
+  if (unit.find(' ') != std::string::npos) return nullptr;
   if (unit == "second") {
     const auto nanos = FromText(amount, Type::Decimal(19, 9));
     return nanos ? Literal(*nanos, kIntervalDayTime) : nullptr;

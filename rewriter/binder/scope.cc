@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "grammar/error.h"
+#include "rewriter/binder/environment.h"
 
 namespace cleave {
 namespace {
@@ -21,16 +21,31 @@ void RequireSupported(const NamedColumn& named, ast::Position position) {
 
 }  // namespace
 
-Scope Scope::Merge(const Scope& left, const Scope& right, ast::Position position) {
-  Scope merged = left;
-  for (const NamedColumn& named : right.columns_) {
-    if (left.HasQualifier(named.qualifier)) {
+ast::Expr NamedColumn::Reference(ast::Position position) const {
+  using Kind = ast::Expr::Kind;
+  if (qualifier.empty()) return {Kind::kColumn, position, name};
+  return {Kind::kField, position, name, {{Kind::kColumn, position, qualifier}}};
+}
+
+Error AmbiguousColumn(const std::string& name) {
+  return SemanticError(HiveCode::kGeneric,
+                       fmt::format("Column {} Found in more than One Tables/Subqueries", name));
+}
+
+Scope Scope::Merge(std::vector<NamedColumn> left, const std::vector<NamedColumn>& right,
+                   ast::Position position) {
+  CheckWidth(left.size() + right.size(), position);
+  std::set<std::string> qualifiers;
+  for (const NamedColumn& named : left) qualifiers.insert(named.qualifier);
+  for (const NamedColumn& named : right) {
+    if (qualifiers.contains(named.qualifier)) {
       throw SemanticError(HiveCode::kAmbiguousTableAlias, position,
                           fmt::format("Ambiguous table alias '{}'", named.qualifier));
     }
-    merged.columns_.push_back(named);
+    left.push_back(named);
   }
-  return merged;
+  for (NamedColumn& named : left) named.plan_name.clear();
+  return Scope(std::move(left));
 }
 
 bool Scope::IsReference(const ast::Expr& expr) {
@@ -43,13 +58,10 @@ const NamedColumn* Scope::Find(const ast::Expr& reference) const {
   const std::string qualifier = QualifierOf(reference);
   const NamedColumn* found = nullptr;
   for (const NamedColumn& named : columns_) {
-    if (named.name != reference.text || (!qualifier.empty() && named.qualifier != qualifier))
+    if (named.name != reference.text ||
+        (qualifier.empty() ? named.needs_qualifier : named.qualifier != qualifier))
       continue;
-    if (found && found->column.id != named.column.id) {
-      throw SemanticError(
-          HiveCode::kGeneric,
-          fmt::format("Column {} Found in more than One Tables/Subqueries", named.name));
-    }
+    if (found && found->column.id != named.column.id) throw AmbiguousColumn(named.name);
     RequireSupported(named, reference.position);
     found = &named;
   }
@@ -74,7 +86,7 @@ const NamedColumn& Scope::Get(const ast::Expr& reference) const {
 std::vector<NamedColumn> Scope::Expand(const ast::Expr& star) const {
   std::vector<NamedColumn> found;
   for (const NamedColumn& named : columns_) {
-    if (!star.text.empty() && named.qualifier != star.text) continue;
+    if (star.text.empty() ? named.needs_qualifier : named.qualifier != star.text) continue;
     RequireSupported(named, star.position);
     found.push_back(named);
   }

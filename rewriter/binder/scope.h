@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "grammar/ast.h"
+#include "grammar/error.h"
 #include "rewriter/algebra/expr.h"
 
 namespace cleave {
@@ -12,7 +13,15 @@ struct NamedColumn {
   std::string qualifier;  // The table's alias, or empty.
   std::string name;
   Column column;
+  // A column that would be named _c0 takes the name that its value has in Hive's optimized plan, if
+  // that is one: a table's column under casts, say.
+  std::string plan_name;
+  bool needs_qualifier = false;  // USING hides it from * and from its bare name.
+
+  ast::Expr Reference(ast::Position position) const;
 };
+
+Error AmbiguousColumn(const std::string& name);
 
 // The columns that an expression can name.
 class Scope {
@@ -21,7 +30,8 @@ class Scope {
   explicit Scope(std::vector<NamedColumn> columns) : columns_(std::move(columns)) {}
 
   // Throws if both sides use one table alias.
-  static Scope Merge(const Scope& left, const Scope& right, ast::Position position);
+  static Scope Merge(std::vector<NamedColumn> left, const std::vector<NamedColumn>& right,
+                     ast::Position position);
 
   // Whether the expression is `name` or `alias.name`, known or not.
   static bool IsReference(const ast::Expr& expr);
@@ -29,6 +39,7 @@ class Scope {
   const NamedColumn* Find(const ast::Expr& reference) const;
   const NamedColumn& Get(const ast::Expr& reference) const;
   std::vector<NamedColumn> Expand(const ast::Expr& star) const;
+  const std::vector<NamedColumn>& columns() const { return columns_; }
 
  private:
   bool HasQualifier(const std::string& qualifier) const;

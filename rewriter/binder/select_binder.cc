@@ -1,56 +1,65 @@
 #include "rewriter/binder/select_binder.h"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
 #include "grammar/error.h"
 #include "rewriter/binder/grouping.h"
-#include "rewriter/binder/literals.h"
+#include "rewriter/binder/select_list.h"
+#include "rewriter/binder/special_forms.h"
+#include "rewriter/binder/subqueries.h"
+#include "rewriter/binder/table_functions.h"
+#include "rewriter/binder/windows.h"
 
 namespace cleave {
 namespace {
 
 using Kind = ast::Expr::Kind;
 
-// An entry of the select list, with stars expanded.
-struct Item {
-  ast::Expr expr;
-  NamedColumn named;
-  ExprPtr bound;
-};
-
 class SelectBinder {
  public:
-  SelectBinder(const ast::Query& query, const Scope& scope, const BindContext& context,
-               ColumnFactory& columns)
-      : query_(query), select_(query.select), scope_(scope), context_(context), columns_(columns) {}
+  SelectBinder(const ast::Query& query, const BoundSelect& from, const Environment& here)
+      : query_(query),
+        select_(query.select),
+        here_(here),
+        scope_(from.outputs),
+        plan_(from.plan),
+        windows_(select_),
+        reads_a_table_(select_.from &&
+                       std::holds_alternative<ast::TableName>(select_.from->source) &&
+                       (from.plan->As<Scan>() || select_.from->sampled_rows)) {}
 
-  BoundSelect Bind(PlanPtr plan, bool nested) {
-    const ExprBinder plain(context_, scope_);
-    if (select_.where) plan = MakeFilter({plain.BindCondition(*select_.where)}, plan);
-    ListItems();
-    if (Aggregates()) {
-      Grouping& grouping = grouping_.emplace(context_, scope_, columns_);
-      for (const ast::Expr& key : select_.group_by) {
-        const Item* item = context_.group_by_position ? ItemAtPosition(key) : nullptr;
-        grouping.AddKey(plain.Bind(item ? item->expr : key));
-      }
+  BoundSelect Bind() {
+    if (select_.where) {
+      Subqueries subqueries;
+      const ExprPtr where = ExprBinder(here_, scope_, &subqueries).BindCondition(*select_.where);
+      plan_ = MakeFilter({where}, subqueries.AttachTo(plan_));
+      has_subqueries_ = !subqueries.empty();
     }
-    for (Item& item : items_) {
-      item.bound = Binder(Aliases::kHidden).Bind(item.expr);
-      item.named.column = Compute(item.bound, item.named.name);
-    }
-    const ExprPtr having =
-        select_.having ? Binder(Aliases::kAfterKeys).BindCondition(*select_.having) : Truth(true);
+    const ast::SelectItem& first = select_.items.front();
+    const bool generates = select_.items.size() == 1 && first.expr.kind == Kind::kCall &&
+                           FindTableFunction(first.expr.text);
+    if (!generates) list_ = SelectList(select_, scope_, here_.depth == 1);
+    if (Aggregates()) StartGrouping();
+    if (generates) Generate(first);
+    for (SelectItem& item : list_.items()) BindItem(item);
+    const size_t selected = project_.items.size();
     Sort sort = BindOrder();
+    if (!generates) BuildInput();
 
-    if (grouping_) plan = MakeFilter({having}, grouping_->Build(plan));
-    plan = MakePlan(project_, {plan});
-    if (select_.distinct) plan = MakePlan(Aggregate{plan->outputs, {}}, {plan});
-    if (!sort.keys.empty() && (!nested || query_.limit)) plan = MakePlan(std::move(sort), {plan});
-    if (query_.limit) plan = MakePlan(Limit{*query_.limit, query_.offset}, {plan});
-    return Finish(plan);
+    NameItems(project_.items.size() > selected);
+
+    plan_ = MakePlan(project_, {plan_});
+    if (select_.distinct) {
+      if (project_.items.size() > selected)
+        throw Unsupported(first.expr.position,
+                          "ordering a SELECT DISTINCT by what it does not select");
+      plan_ = MakePlan(Aggregate{plan_->outputs}, {plan_});
+    }
+    // As in Hive, the ORDER BY of a nested query counts only with a LIMIT.
+    if (!sort.keys.empty() && (here_.depth == 1 || query_.limit || query_.order_by.empty()))
+      plan_ = MakePlan(std::move(sort), {plan_});
+    if (query_.limit) plan_ = MakePlan(Limit{*query_.limit, query_.offset}, {plan_});
+    return Finish();
   }
 
  private:
@@ -58,149 +67,180 @@ class SelectBinder {
   enum class Aliases : uint8_t { kHidden, kAfterKeys, kFirst };
 
   bool Aggregates() const {
+    const auto in_item = [](const ast::SelectItem& item) {
+      return AnyPart(item.expr, IsAggregateCall);
+    };
+    const auto in_window = [](const auto& entry) {
+      return AnyPart({.over = std::make_shared<ast::Window>(entry.second)}, IsAggregateCall);
+    };
     return !select_.group_by.empty() || select_.having ||
-           std::any_of(items_.begin(), items_.end(),
-                       [](const Item& item) { return ContainsAggregate(item.expr); });
+           std::any_of(select_.items.begin(), select_.items.end(), in_item) ||
+           std::any_of(select_.windows.begin(), select_.windows.end(), in_window);
   }
 
-  void ListItems() {
-    for (const auto& [expr, alias] : select_.items) {
-      if (expr.kind != Kind::kStar) {
-        items_.push_back({expr, alias.empty() ? DefaultName(expr) : NamedColumn{"", alias}});
-        continue;
-      }
-      for (const NamedColumn& named : scope_.Expand(expr)) {
-        const ast::Expr table{Kind::kColumn, expr.position, named.qualifier};
-        items_.push_back({{Kind::kField, expr.position, named.name, {table}}, named});
-      }
+  void StartGrouping() {
+    std::vector<const ast::Expr*> keys;
+    for (const ast::Expr& key : select_.group_by) {
+      const SelectItem* item = here_.context.group_by_position ? list_.AtPosition(key) : nullptr;
+      keys.push_back(item ? &item->expr : &key);
+    }
+    grouping_.emplace(select_, keys, scope_, here_);
+  }
+
+  // The clauses between WHERE and the select list. Every expression above them must be bound.
+  void BuildInput() {
+    Subqueries in_having;
+    const ExprPtr having =
+        select_.having
+            ? Binder(Aliases::kAfterKeys, &in_having, false).BindCondition(*select_.having)
+            : Truth(true);
+    const ExprPtr qualify =
+        select_.qualify ? Binder(Aliases::kAfterKeys, &subqueries_).BindCondition(*select_.qualify)
+                        : Truth(true);
+    if (grouping_) plan_ = MakeFilter({having}, in_having.AttachTo(grouping_->Build(plan_)));
+    plan_ = MakeFilter({qualify}, subqueries_.AttachTo(windows_.Build(plan_)));
+  }
+
+  // The table function's columns become both the scope and the select list.
+  void Generate(const ast::SelectItem& item) {
+    Exprs args = Binder(Aliases::kHidden, &subqueries_).BindArguments(item.expr);
+    BuildInput();
+    const BoundSelect rows =
+        BindTableFunction(item.expr, std::move(args), item.aliases, false, plan_, here_);
+    plan_ = rows.plan;
+    grouping_.reset();
+    scope_ = Scope(rows.outputs);
+    for (const NamedColumn& output : rows.outputs)
+      list_.Add({output.Reference(item.expr.position), output});
+    generated_ = true;
+  }
+
+  void BindItem(SelectItem& item) {
+    ExprBinder binder = Binder(Aliases::kHidden, &subqueries_);
+    item.bound = binder.Bind(item.expr);
+    item.named.column = Compute(item.bound, item.named.name);
+    if (!item.bound->is_column())
+      here_.query.mentions.push_back({binder.leaves(), item.named.column.id});
+  }
+
+  // Hive offers such names twice: as it reads the statement, and again after it has optimized it.
+  void NameItems(bool sorts_by_more) {
+    const bool is_plain = !select_.distinct && !sorts_by_more && !select_.qualify &&
+                          (here_.depth == 1 || !query_.limit);
+    for (size_t i = 0; i < list_.items().size(); ++i) {
+      SelectItem& item = list_.items()[i];
+      if (reads_a_table_ && !select_.distinct && windows_.empty())
+        list_.Recommend(i, PlanName(item.expr));
+      item.named.plan_name =
+          is_plain && !has_subqueries_ && subqueries_.empty() ? PlanName(item.expr) : "";
     }
   }
 
-  // A column keeps its name and any qualifier written. A cast of one takes its name if that is
-  // free.
-  NamedColumn DefaultName(const ast::Expr& expr) const {
-    if (Scope::IsReference(expr)) return {expr.args.empty() ? "" : expr.args[0].text, expr.text};
-    const ast::Expr* inner = &expr;
-    while (inner->kind == Kind::kCast ||
-           (inner->kind == Kind::kOperator && inner->text == "positive")) {
-      inner = &inner->args.front();
-    }
-    if (Scope::IsReference(*inner) && !ItemNamed(inner->text)) return {"", inner->text};
-    return {"", fmt::format("_c{}", items_.size())};
-  }
-
-  const Item* ItemNamed(const std::string& name) const {
-    const auto found = std::find_if(items_.begin(), items_.end(),
-                                    [&](const Item& item) { return item.named.name == name; });
-    return found == items_.end() ? nullptr : &*found;
-  }
-
-  const Item* ItemAtPosition(const ast::Expr& expr) const {
-    const ExprPtr number = expr.kind == Kind::kNumber ? BindLiteral(expr) : nullptr;
-    if (!number || number->type != kInt) return nullptr;
-    const int64_t position = AsInt(number->value);
-    if (position >= 1 && position <= std::ssize(items_)) return &items_[position - 1];
-    throw SemanticError(
-        HiveCode::kInvalidPosition, expr.position,
-        fmt::format(
-            "Invalid position alias: {} does not exist. The select list is indexed from 1 to {}",
-            position, items_.size()));
-  }
-
-  ExprPtr AliasedExpr(const ast::Expr& expr) const {
-    if (expr.kind != Kind::kColumn) return nullptr;
-    std::vector<NamedColumn> names;
-    for (const Item& item : items_) names.push_back(item.named);
-    const Scope aliases(names);
-    return aliases.Find(expr) ? ItemNamed(expr.text)->bound : nullptr;
+  std::string PlanName(const ast::Expr& expr) const {
+    const bool is_call = expr.kind == Kind::kCall || expr.kind == Kind::kOperator;
+    const bool converts = is_call && !expr.over && expr.args.size() == 1 &&
+                          (expr.text == "positive" || IsCastByName(expr.text));
+    if (expr.kind == Kind::kCast || converts) return PlanName(expr.args[0]);
+    if (expr.over) return windows_.PlanName(expr);
+    const NamedColumn* column = Scope::IsReference(expr) ? scope_.Find(expr) : nullptr;
+    return column && !grouping_ && windows_.empty() ? column->plan_name : "";
   }
 
   bool NamesAnAlias(const ast::Expr& expr) const {
     if (Scope::IsReference(expr)) {
-      const ExprPtr aliased = AliasedExpr(expr);
-      return aliased && !(aliased->is_column() && aliased->column.name == expr.text);
+      const SelectItem* item = list_.Named(expr);
+      return item && !(item->bound->is_column() && item->bound->column.name == expr.text);
     }
     return !IsAggregateCall(expr) &&
            std::any_of(expr.args.begin(), expr.args.end(),
                        [&](const ast::Expr& arg) { return NamesAnAlias(arg); });
   }
 
-  ExprPtr Override(Aliases aliases, const ast::Expr& expr) {
+  ExprPtr Override(Aliases aliases, bool takes_windows, const ast::Expr& expr) {
+    if (expr.over && takes_windows && !generated_) {
+      ExprBinder below = Binder(Aliases::kHidden, nullptr, false);
+      return windows_.Add(expr, below);
+    }
     if (aliases == Aliases::kFirst) {
-      if (ExprPtr aliased = AliasedExpr(expr)) return aliased;
+      if (const SelectItem* item = list_.Named(expr)) return item->bound;
       if (NamesAnAlias(expr)) return nullptr;
     }
-    if (!grouping_) return nullptr;
-    if (ExprPtr matched = grouping_->Match(expr)) return matched;
+    if (ExprPtr matched = grouping_ ? grouping_->Match(expr) : nullptr) return matched;
     if (!Scope::IsReference(expr)) return nullptr;
-    if (ExprPtr aliased = aliases == Aliases::kAfterKeys ? AliasedExpr(expr) : nullptr)
-      return aliased;
+    const NamedColumn* column = scope_.Find(expr);
+    if (column && !grouping_) return nullptr;
+    if (const SelectItem* item = aliases == Aliases::kAfterKeys ? list_.Named(expr) : nullptr)
+      return item->bound;
+    if (!column) return nullptr;
     throw SemanticError(HiveCode::kNotInGroupBy, expr.position,
-                        fmt::format("Expression not in GROUP BY key '{}'", scope_.Get(expr).name));
+                        "Expression not in GROUP BY key '" + column->name + "'");
   }
 
-  ExprBinder Binder(Aliases aliases) {
-    return {context_, scope_,
-            [this, aliases](const ast::Expr& expr) { return Override(aliases, expr); }};
+  ExprBinder Binder(Aliases aliases, Subqueries* subqueries, bool takes_windows = true) {
+    return {here_, scope_, subqueries,
+            [=, this](const ast::Expr& expr) { return Override(aliases, takes_windows, expr); }};
   }
 
   // The column of project_ that holds the expression.
   Column Compute(const ExprPtr& expr, const std::string& name) {
     for (const auto& [column, known] : project_.items) {
-      if (Equal(*known, *expr)) return column;
+      if (known->size == expr->size && Equal(*known, *expr)) return column;
     }
     return project_.items
-        .emplace_back(expr->is_column() ? expr->column : columns_.Make(name, expr->type), expr)
+        .emplace_back(expr->is_column() ? expr->column : here_.NewColumn(name, expr->type), expr)
         .first;
   }
 
+  // All the rows are in one place, so SORT BY orders them all and DISTRIBUTE BY does nothing.
   Sort BindOrder() {
+    for (const ast::Expr& key : query_.distribute_by) Binder(Aliases::kFirst, nullptr).Bind(key);
+    const bool by_position = here_.context.order_by_position && !query_.order_by.empty();
     Sort sort;
-    const size_t selected = project_.items.size();
-    for (const ast::SortKey& key : query_.order_by) {
-      const Item* item = context_.order_by_position ? ItemAtPosition(key.expr) : nullptr;
-      const ExprPtr bound = item ? item->bound : Binder(Aliases::kFirst).Bind(key.expr);
-      if (bound->is_literal()) continue;
-      sort.keys.push_back({Compute(bound, "order"), key.descending,
-                           key.nulls_first.value_or(key.descending == context_.nulls_last)});
-      if (select_.distinct && project_.items.size() > selected) {
-        throw Unsupported(key.expr.position,
-                          "ordering a SELECT DISTINCT by what it does not select");
-      }
+    for (const ast::SortKey& key : query_.order_by.empty() ? query_.sort_by : query_.order_by) {
+      const SelectItem* item = by_position ? list_.AtPosition(key.expr) : nullptr;
+      const auto [bound, descending, nulls_first] = OrderingOf(
+          key, item ? item->bound : Binder(Aliases::kFirst, nullptr).Bind(key.expr), here_.context);
+      if (!bound->is_literal())
+        sort.keys.push_back({Compute(bound, "order"), descending, nulls_first});
+      CheckWidth(sort.keys.size(), key.expr.position);
     }
     return sort;
   }
 
   // Drops the columns that were only for sorting, and gives a repeated one an id for each use.
-  BoundSelect Finish(const PlanPtr& plan) {
+  BoundSelect Finish() {
     Project result;
     std::vector<NamedColumn> outputs;
     ColumnSet used;
-    for (const Item& item : items_) {
+    for (const SelectItem& item : list_.items()) {
       NamedColumn& output = outputs.emplace_back(item.named);
       if (!used.insert(output.column.id).second)
-        output.column = columns_.Make(output.name, output.column.type);
+        output.column = here_.NewColumn(output.name, output.column.type);
       result.items.emplace_back(output.column, Ref(item.named.column));
     }
-    const bool unchanged = used.size() == items_.size() && plan->outputs.size() == items_.size();
-    return {unchanged ? plan : MakePlan(std::move(result), {plan}), std::move(outputs)};
+    const bool unchanged = used.size() == outputs.size() && plan_->outputs.size() == outputs.size();
+    return {unchanged ? plan_ : MakePlan(std::move(result), {plan_}), std::move(outputs)};
   }
 
   const ast::Query& query_;
   const ast::Select& select_;
-  const Scope& scope_;
-  const BindContext& context_;
-  ColumnFactory& columns_;
-  std::vector<Item> items_;
+  const Environment& here_;
+  Scope scope_;
+  PlanPtr plan_;
+  SelectList list_;
   std::optional<Grouping> grouping_;
+  Windows windows_;
+  bool reads_a_table_;
+  Subqueries subqueries_;  // Of the clauses after HAVING.
   Project project_;
+  bool generated_ = false;
+  bool has_subqueries_ = false;  // In WHERE.
 };
 
 }  // namespace
 
-BoundSelect BindSelect(const ast::Query& query, PlanPtr from, const Scope& scope, bool nested,
-                       const BindContext& context, ColumnFactory& columns) {
-  return SelectBinder(query, scope, context, columns).Bind(std::move(from), nested);
+BoundSelect BindSelect(const ast::Query& query, const BoundSelect& from, const Environment& here) {
+  return SelectBinder(query, from, here).Bind();
 }
 
 }  // namespace cleave

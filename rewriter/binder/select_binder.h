@@ -1,17 +1,10 @@
 #pragma once
 
-#include "rewriter/binder/binder.h"
-#include "rewriter/binder/scope.h"
+#include "rewriter/binder/relations.h"
 
 namespace cleave {
 
-struct BoundSelect {
-  PlanPtr plan;
-  std::vector<NamedColumn> outputs;  // In the order of the plan's. Names may repeat.
-};
-
-// Binds every clause after FROM. As in Hive, a nested query is sorted only if it has a LIMIT.
-BoundSelect BindSelect(const ast::Query& query, PlanPtr from, const Scope& scope, bool nested,
-                       const BindContext& context, ColumnFactory& columns);
+// Binds every clause after FROM.
+BoundSelect BindSelect(const ast::Query& query, const BoundSelect& from, const Environment& here);
 
 }  // namespace cleave

@@ -55,6 +55,25 @@ int64_t DaysOf(Int128 timestamp) {
   return CheckedDays(timestamp / kNanosPerDay - (timestamp % kNanosPerDay < 0 ? 1 : 0));
 }
 
+int64_t NanosOfDay(Int128 timestamp) {
+  return static_cast<int64_t>(timestamp - Int128{DaysOf(timestamp)} * kNanosPerDay);
+}
+
+int64_t SecondsOf(Int128 timestamp) {
+  return DaysOf(timestamp) * 86'400 + NanosOfDay(timestamp) / kNanosPerSecond;
+}
+
+int64_t FromCivil(CivilDate date) {
+  return DaysSinceEpoch(chrono::year(date.year) / date.month / 1) + date.day - 1;
+}
+
+int DaysInMonth(CivilDate date) {
+  return static_cast<int>(
+      static_cast<unsigned>((chrono::year(date.year) / date.month / chrono::last).day()));
+}
+
+int Weekday(int64_t days) { return static_cast<int>((days % 7 + 10) % 7); }
+
 int64_t AddMonths(int64_t days, int64_t months) {
   constexpr int64_t kOutOfRange = int64_t{12} * 10'001;  // Still safe for chrono's 16-bit years.
   const auto moved = ToChrono(days) + chrono::months(std::clamp(months, -kOutOfRange, kOutOfRange));
@@ -69,7 +88,7 @@ std::string DateText(int64_t days) {
 
 std::string TimestampText(Int128 timestamp) {
   const int64_t days = DaysOf(timestamp);
-  const auto nanos = static_cast<int64_t>(timestamp - Int128{days} * kNanosPerDay);
+  const int64_t nanos = NanosOfDay(timestamp);
   const int64_t seconds = nanos / kNanosPerSecond;
   std::string text = fmt::format("{} {:02}:{:02}:{:02}.{:09}", DateText(days), seconds / 3600,
                                  seconds / 60 % 60, seconds % 60, nanos % kNanosPerSecond);

@@ -21,7 +21,15 @@ struct CivilDate {
 // Throws Error outside Hive's years, where its own answers are erratic.
 int64_t CheckedDays(Int128 days);
 CivilDate ToCivil(int64_t days);
+// Days may run past the month's end, and are then carried into the next.
+int64_t FromCivil(CivilDate date);
+int DaysInMonth(CivilDate date);
+// From 0 for Monday.
+int Weekday(int64_t days);
 int64_t DaysOf(Int128 timestamp);
+int64_t NanosOfDay(Int128 timestamp);
+// Whole seconds since 1970, rounded down.
+int64_t SecondsOf(Int128 timestamp);
 // The day of the month is kept, or moved back to the last one that there is.
 int64_t AddMonths(int64_t days, int64_t months);
 

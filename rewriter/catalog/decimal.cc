@@ -45,11 +45,6 @@ Big AtScale(Decimal number, int scale) {
   return Big(number.unscaled) * Big(PowerOfTen(scale - number.scale));
 }
 
-Decimal WithoutTrailingZeros(Decimal number) {
-  for (; number.scale > 0 && number.unscaled % 10 == 0; --number.scale) number.unscaled /= 10;
-  return number;
-}
-
 std::optional<int> ParseExponent(std::string_view text) {
   if (text.starts_with('+')) text.remove_prefix(1);
   int exponent = 0;
@@ -68,6 +63,11 @@ Int128 PowerOfTen(int exponent) {
     return powers;
   }();
   return kPowers.at(exponent);
+}
+
+Decimal WithoutTrailingZeros(Decimal number) {
+  for (; number.scale > 0 && number.unscaled % 10 == 0; --number.scale) number.unscaled /= 10;
+  return number;
 }
 
 std::string DecimalText(Decimal number) {

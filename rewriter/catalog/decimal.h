@@ -16,6 +16,7 @@ struct Decimal {
 };
 
 Int128 PowerOfTen(int exponent);  // 0 to 38.
+Decimal WithoutTrailingZeros(Decimal number);
 std::string DecimalText(Decimal number);
 // Takes a sign, a point and an exponent. Digits past the 38th are rounded away, and trailing
 // zeros after the point dropped.

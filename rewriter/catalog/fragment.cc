@@ -43,7 +43,10 @@ std::vector<FragmentColumn> FragmentColumns(const Table& table, Side side) {
   return stored;
 }
 
-Type StoredType(Type type) { return type.is_text() || type == kTimestamp ? kString : type; }
+Type StoredType(Type type) {
+  if (type.is_complex()) return kBinary;
+  return type.is_text() || type == kTimestamp ? kString : type;
+}
 
 TableName MarkerName(const TableName& table) {
   return {"default", fmt::format("{}__{}{}", table.database, table.table, kMarkerSuffix)};

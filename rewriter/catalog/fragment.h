@@ -28,6 +28,7 @@ std::vector<FragmentColumn> FragmentColumns(const Table& table, Side side);
 
 // The type of a clear column in a fragment's files. Timestamps are text, as no Parquet type holds
 // their range and precision in both engines. CHAR and VARCHAR are STRING, which needs no padding.
+// A complex value is BINARY, packed as in memory.
 Type StoredType(Type type);
 
 // A split table's old name is a view of this table, which does not exist: whoever bypasses Cleave

@@ -3,16 +3,10 @@
 #include <bit>
 #include <cmath>
 
+#include "rewriter/catalog/nested.h"
+
 namespace cleave {
 namespace {
-
-// Big-endian with the sign bit flipped, so that negative numbers come first.
-std::string SortableBytes(Int128 number, size_t size) {
-  std::string bytes(size, '\0');
-  for (size_t i = size; i-- > 0; number >>= 8) bytes[i] = static_cast<char>(number);
-  bytes[0] = static_cast<char>(bytes[0] ^ 0x80);
-  return bytes;
-}
 
 int64_t SortableBits(double number) {
   if (std::isnan(number)) return INT64_MAX;

@@ -6,12 +6,11 @@
 #include <numeric>
 
 namespace cleave {
-namespace {
 
-size_t EditDistance(std::string_view from, std::string_view to) {
+size_t EditDistance(std::u16string_view from, std::u16string_view to) {
   std::vector<size_t> costs(to.size() + 1);
   std::iota(costs.begin(), costs.end(), 0);
-  for (const char c : from) {
+  for (const char16_t c : from) {
     size_t diagonal = costs[0]++;
     for (size_t j = 1; j <= to.size(); ++j) {
       const size_t replaced = diagonal + (c == to[j - 1] ? 0 : 1);
@@ -22,13 +21,13 @@ size_t EditDistance(std::string_view from, std::string_view to) {
   return costs.back();
 }
 
-}  // namespace
-
 std::string Suggest(std::string_view unknown, const std::vector<std::string>& choices) {
   const std::string* nearest = nullptr;
   size_t least = std::max<size_t>(2, unknown.size() / 3) + 1;
   for (const std::string& choice : choices) {
-    if (const size_t distance = EditDistance(unknown, choice); distance < least) {
+    if (const size_t distance = EditDistance(std::u16string(unknown.begin(), unknown.end()),
+                                             std::u16string(choice.begin(), choice.end()));
+        distance < least) {
       least = distance;
       nearest = &choice;
     }

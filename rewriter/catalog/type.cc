@@ -1,11 +1,14 @@
 #include "rewriter/catalog/type.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
 #include <charconv>
+#include <map>
+#include <mutex>
 
+#include "grammar/error.h"
 #include "grammar/text.h"
 
 namespace cleave {
@@ -54,13 +57,88 @@ bool ParseParameters(const std::string& text, Type& type) {
   return read.ec == std::errc() && std::string_view(read.ptr) == ")";
 }
 
+// A union is held like a struct of arrays, one for each alternative. All are NULL but the chosen
+// one, which has one element.
+std::string SpellMembers(TypeKind kind, const std::vector<Field>& members, Type::Names names) {
+  std::vector<std::string> parts;
+  for (const auto& [name, type] : members) {
+    const std::string label = names == Type::Names::kPlain ? name
+                              : names == Type::Names::kQuoted
+                                  ? "`" + ReplaceAll(name, "`", "``") + "`"
+                                  : std::to_string(parts.size());
+    parts.push_back((kind == TypeKind::kStruct ? label + ":" : "") +
+                    (kind == TypeKind::kUnion ? type.member(0) : type).ToString(names));
+  }
+  return fmt::format("{}<{}>", kNames[static_cast<size_t>(kind)], fmt::join(parts, ","));
+}
+
+Type Compose(TypeKind kind, std::vector<Field> members) {
+  constexpr size_t kLongestSpelling = size_t{64} << 10;
+  constexpr size_t kMostSpelled = size_t{64} << 20;
+  static std::mutex mutex;
+  static std::map<std::string, std::vector<Field>> known;
+  static size_t spelled = 0;
+
+  for (const Field& member : members) {
+    if (!member.type.is_supported()) return {kind};
+  }
+  const std::string key = SpellMembers(kind, members, Type::Names::kQuoted);
+  if (key.size() > kLongestSpelling)
+    throw Error("A nested type is too large. Simplify it.", "54001");
+  const std::scoped_lock lock(mutex);
+  if (!known.contains(key)) {
+    if (spelled > kMostSpelled)
+      throw Error("Cleave has seen too many nested types. Restart it.", "54001");
+    spelled += key.size();
+  }
+  return {.kind = kind, .members = &known.try_emplace(key, std::move(members)).first->second};
+}
+
+std::optional<Type> ParseComplex(TypeKind kind, std::string_view brackets) {
+  if (!brackets.starts_with('<') || !brackets.ends_with('>')) return std::nullopt;
+
+  std::vector<Field> members;
+  for (std::string_view part : SplitMembers(brackets.substr(1, brackets.size() - 2))) {
+    const size_t colon = kind == TypeKind::kStruct ? part.find(':') : 0;
+    if (colon == std::string_view::npos) return std::nullopt;
+    const auto type = Type::Parse(part.substr(colon == 0 ? 0 : colon + 1));
+    if (!type) return std::nullopt;
+    members.push_back({UnquoteName(Trim(part.substr(0, colon))),
+                       kind == TypeKind::kUnion ? Type::Array(*type) : *type});
+  }
+  const size_t wanted = kind == TypeKind::kArray ? 1 : kind == TypeKind::kMap ? 2 : members.size();
+  if (members.empty() || members.size() != wanted) return std::nullopt;
+  return Compose(kind, std::move(members));
+}
+
 }  // namespace
+
+std::vector<std::string_view> SplitMembers(std::string_view list) {
+  std::vector<std::string_view> parts;
+  size_t start = 0;
+  int depth = 0;
+  for (size_t i = 0; i <= list.size(); ++i) {
+    const char c = i < list.size() ? list[i] : ',';
+    depth += (c == '<' || c == '(') - (c == '>' || c == ')');
+    if (c != ',' || depth != 0) continue;
+    parts.push_back(list.substr(start, i - start));
+    start = i + 1;
+  }
+  return parts;
+}
+
+Type Type::Array(Type element) { return Compose(TypeKind::kArray, {{"", element}}); }
+Type Type::Map(Type key, Type value) { return Compose(TypeKind::kMap, {{"", key}, {"", value}}); }
+Type Type::Struct(std::vector<Field> fields) {
+  return Compose(TypeKind::kStruct, std::move(fields));
+}
 
 std::optional<Type> Type::Parse(std::string_view text) {
   const size_t bracket = std::min(text.find_first_of("(<"), text.size());
   const auto kind = KindNamed(LowerAscii(Trim(text.substr(0, bracket))));
   if (!kind) return std::nullopt;
   Type type{*kind};
+  if (type.is_complex()) return ParseComplex(*kind, Trim(text.substr(bracket)));
   if (!type.is_supported()) return type;
   const int most = type.is_decimal()             ? kMostDigits
                    : *kind == TypeKind::kVarchar ? 65535
@@ -76,10 +154,28 @@ std::optional<Type> Type::Parse(std::string_view text) {
   return valid ? std::optional(type) : std::nullopt;
 }
 
-std::string Type::ToString() const {
+std::string Type::ToString(Names names) const {
+  if (members) return SpellMembers(kind, *members, names);
   const std::string_view name = kNames[static_cast<size_t>(kind)];
   if (is_decimal()) return fmt::format("{}({},{})", name, precision, scale);
   return precision > 0 ? fmt::format("{}({})", name, precision) : std::string(name);
+}
+
+Type Type::member(size_t position) const { return members->at(position).type; }
+
+bool Type::Holds(TypeKind wanted) const {
+  return kind == wanted ||
+         (members && std::any_of(members->begin(), members->end(),
+                                 [&](const Field& field) { return field.type.Holds(wanted); }));
+}
+
+// Hive's results garble a BINARY inside another value, so such a table could not be read whole.
+bool Type::is_storable() const {
+  if (!members) return kind >= TypeKind::kBoolean && kind <= TypeKind::kTimestamp;
+  return Parse(ToString()) == *this &&
+         std::all_of(members->begin(), members->end(), [](const Field& field) {
+           return field.type.is_storable() && field.type != kBinary;
+         });
 }
 
 Physical Type::physical() const {

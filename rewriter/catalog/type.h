@@ -39,8 +39,10 @@ enum class Physical : uint8_t {
   kInt,    // Booleans, integers, days since 1970, months.
   kReal,   // A FLOAT is held widened.
   kWide,   // Unscaled decimals; nanoseconds, as Hive's years 0 to 9999 overflow 64 bits.
-  kBytes,  // A CHAR is held without its padding.
+  kBytes,  // A CHAR is held without its padding. For complex types, see nested.h.
 };
+
+struct Field;
 
 struct Type {
   static constexpr int kMostDigits = 38;
@@ -48,15 +50,25 @@ struct Type {
   TypeKind kind = TypeKind::kVoid;
   int precision = 0;  // Of a DECIMAL; the length of a CHAR or VARCHAR.
   int scale = 0;
+  // Of an array (its element), a map (key, value) or a struct. Equal lists are one object, which
+  // lives for good. Null where Hive gave only the kind, or a member is not supported.
+  const std::vector<Field>* members = nullptr;
 
   static constexpr Type Decimal(int precision, int scale) {
     return {TypeKind::kDecimal, precision, scale};
   }
-  // Hive's spelling, in any case and spacing. The members of a complex type are dropped.
+  static Type Array(Type element);
+  static Type Map(Type key, Type value);
+  static Type Struct(std::vector<Field> fields);
+  // Hive's spelling, in any case and spacing.
   static std::optional<Type> Parse(std::string_view text);
 
+  // How to spell the names in a struct: as DESCRIBE does, for a statement, or not at all.
+  enum class Names : uint8_t { kPlain, kQuoted, kNumbered };
+
   bool operator==(const Type&) const = default;
-  std::string ToString() const;
+  std::string ToString(Names names = Names::kPlain) const;
+  Type member(size_t position) const;
   Physical physical() const;
 
   bool is_integer() const { return kind >= TypeKind::kTinyInt && kind <= TypeKind::kBigInt; }
@@ -65,11 +77,18 @@ struct Type {
   bool is_numeric() const { return kind >= TypeKind::kTinyInt && kind <= TypeKind::kDouble; }
   bool is_text() const { return kind >= TypeKind::kString && kind <= TypeKind::kChar; }
   bool is_datetime() const { return kind == TypeKind::kDate || kind == TypeKind::kTimestamp; }
+  bool is_interval() const {
+    return kind == TypeKind::kIntervalYearMonth || kind == TypeKind::kIntervalDayTime;
+  }
+  bool is_complex() const { return kind >= TypeKind::kArray; }
+  bool is_array() const { return kind == TypeKind::kArray; }
+  // Whether this type or any of its members is of that kind.
+  bool Holds(TypeKind wanted) const;
   // Whether Cleave can compute with such values exactly as Hive does.
   bool is_supported() const {
-    return kind < TypeKind::kArray && kind != TypeKind::kTimestampLocalTz;
+    return is_complex() ? members != nullptr : kind != TypeKind::kTimestampLocalTz;
   }
-  bool is_storable() const { return kind >= TypeKind::kBoolean && kind <= TypeKind::kTimestamp; }
+  bool is_storable() const;
   int integer_bits() const {
     return 8 << (static_cast<int>(kind) - static_cast<int>(TypeKind::kTinyInt));
   }
@@ -90,11 +109,14 @@ constexpr Type kTimestamp{TypeKind::kTimestamp};
 constexpr Type kIntervalYearMonth{TypeKind::kIntervalYearMonth};
 constexpr Type kIntervalDayTime{TypeKind::kIntervalDayTime};
 
-// A named column of a result or a file.
+// A named column of a result or a file, or a member of a struct.
 struct Field {
   std::string name;
   Type type;
 };
+
+// Cuts a list of types at the commas outside brackets.
+std::vector<std::string_view> SplitMembers(std::string_view list);
 
 // Of fields, or of anything else that has a type.
 template <typename Typed>

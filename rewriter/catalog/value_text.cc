@@ -9,6 +9,7 @@
 #include "grammar/text.h"
 #include "rewriter/catalog/calendar.h"
 #include "rewriter/catalog/decimal.h"
+#include "rewriter/catalog/nested_text.h"
 
 namespace cleave {
 namespace {
@@ -102,6 +103,7 @@ std::optional<Value> ParseInterval(std::string_view text, Type type) {
 }  // namespace
 
 std::string ToText(const Value& value, Type type) {
+  if (type.members) return NestedText(value, type, JsonStyle::kAsShown);
   switch (type.kind) {
     case TypeKind::kBoolean:
       return AsInt(value) ? "true" : "false";
@@ -129,6 +131,7 @@ std::string ToText(const Value& value, Type type) {
 }
 
 std::optional<Value> FromText(std::string_view text, Type type) {
+  if (type.members) return ParseNested(text, type);
   if (type.is_floating()) return ParseReal(text, type);
   if (type.is_integer()) {
     const auto number = ParseInteger(text);

@@ -11,7 +11,7 @@ constexpr double kPlainTableRows = 1e6;  // The catalog knows nothing of them.
 constexpr double kOpaqueSelectivity = 1.0 / 3;
 
 // `otherwise` stands in where there are no statistics.
-double Distinct(const ExprPtr& expr, double otherwise) {
+double DistinctCount(const ExprPtr& expr, double otherwise) {
   const ExprPtr bare = WithoutLosslessCasts(expr);
   return std::max(
       1.0, bare->column.distinct > 0 ? static_cast<double>(bare->column.distinct) : otherwise);
@@ -19,7 +19,7 @@ double Distinct(const ExprPtr& expr, double otherwise) {
 
 double Selectivity(const Expr& predicate) {
   const auto share = [&](size_t values) {
-    return std::min(1.0, static_cast<double>(values) / Distinct(predicate.args[0], 10));
+    return std::min(1.0, static_cast<double>(values) / DistinctCount(predicate.args[0], 10));
   };
   if (predicate.is_literal()) return IsTrue(predicate) ? 1 : 0;
   if (predicate.kind == Expr::Kind::kInBuckets) return share(predicate.buckets.size());
@@ -43,8 +43,8 @@ double JoinRows(const Join& join, const Plan& left, const Plan& right) {
   double all_keys = 1;
   for (const ExprPtr& conjunct : Conjuncts(join.condition)) {
     if (!IsJoinKey(*conjunct, left.output_ids(), right.output_ids())) continue;
-    const double values =
-        std::max(Distinct(conjunct->args[0], larger), Distinct(conjunct->args[1], larger));
+    const double values = std::max(DistinctCount(conjunct->args[0], larger),
+                                   DistinctCount(conjunct->args[1], larger));
     finest_key = std::max(finest_key, values);
     all_keys *= values;
   }
@@ -83,8 +83,13 @@ double EstimateRows(const Plan& plan) {
                    const double rows = EstimateRows(*plan.input());
                    double groups = 1;
                    for (const Column& key : aggregate.keys)
-                     groups = std::min(rows, groups * Distinct(Ref(key), rows));
+                     groups = std::min(rows, groups * DistinctCount(Ref(key), rows));
                    return groups;
+                 },
+                 [&](const SetOperation&) {
+                   double rows = 0;
+                   for (const PlanPtr& input : plan.inputs) rows += EstimateRows(*input);
+                   return rows;
                  },
                  [&](const Limit& limit) {
                    return std::min(static_cast<double>(limit.count), EstimateRows(*plan.input()));

@@ -15,8 +15,8 @@ class Dialect {
   virtual std::string Literal(const Value& value, Type type) const = 0;
   virtual std::string Call(const Function& function, const Signature& signature,
                            SqlArguments arguments) const = 0;
-  // Given the plain call of an aggregate.
-  virtual std::string Aggregated(const AggregateCall& call, const std::string& sql) const = 0;
+  virtual std::string Aggregated(const AggregateCall& call, SqlArguments arguments,
+                                 const Aggregator& complete) const = 0;
   virtual std::string_view SemiJoin() const = 0;
 
   struct FragmentSource {

@@ -30,8 +30,10 @@ class DuckDb final : public Dialect {
     return DuckDbCall(function, signature, arguments);
   }
 
-  std::string Aggregated(const AggregateCall& call, const std::string& sql) const override {
-    return call.function->from_duckdb ? call.function->from_duckdb(sql, call.output.type) : sql;
+  std::string Aggregated(const AggregateCall& call, SqlArguments arguments,
+                         const Aggregator& complete) const override {
+    if (call.function->duckdb) return call.function->duckdb(call.signature(), arguments, complete);
+    return complete(call.function->name, fmt::format("{}", fmt::join(arguments, ", ")));
   }
 
   std::string_view SemiJoin() const override { return "SEMI JOIN"; }

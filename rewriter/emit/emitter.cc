@@ -4,6 +4,9 @@
 
 #include <algorithm>
 
+#include "rewriter/emit/expressions.h"
+#include "rewriter/functions/duckdb_sql.h"
+
 namespace cleave {
 namespace {
 
@@ -18,10 +21,6 @@ struct Select {
   std::string tail;  // GROUP BY and later.
   Clause last = Clause::kFrom;
   bool joined = false;
-
-  ColumnSpeller speller() const {
-    return [this](const Column& column) { return columns.at(column.id); };
-  }
 };
 
 std::string Render(const Select& select, const std::vector<Column>& outputs, bool with_names) {
@@ -48,6 +47,12 @@ class Emitter {
  private:
   std::string NextAlias() { return fmt::format("t{}", ++aliases_); }
 
+  ColumnSpeller SpellerOf(const Select& select) const {
+    return [this, &select](const Column& column) {
+      return (select.columns.contains(column.id) ? select.columns : outer_).at(column.id);
+    };
+  }
+
   Select Named(const std::string& source, const std::vector<Column>& columns) {
     const std::string alias = NextAlias();
     Select select{.from = source + " " + alias};
@@ -68,7 +73,7 @@ class Emitter {
   std::vector<std::string> Conditions(const ExprPtr& predicate, const Select& over) const {
     std::vector<std::string> conditions;
     for (const ExprPtr& conjunct : Conjuncts(predicate))
-      conditions.push_back(EmitExpr(*conjunct, dialect_, over.speller()));
+      conditions.push_back(EmitExpr(*conjunct, dialect_, SpellerOf(over)));
     return conditions;
   }
 
@@ -125,7 +130,7 @@ class Emitter {
                                       [](const auto& item) { return !item.second->is_column(); });
     Select select = EmitUpTo(computes ? Clause::kWhere : Clause::kLimit, *plan.input());
     for (const auto& [column, expr] : project.items)
-      select.columns[column.id] = EmitExpr(*expr, dialect_, select.speller());
+      select.columns[column.id] = EmitExpr(*expr, dialect_, SpellerOf(select));
     if (computes) select.last = Clause::kSelect;
     return select;
   }
@@ -163,21 +168,74 @@ class Emitter {
   }
 
   Select Emit(const Aggregate& aggregate, const Plan& plan) {
-    Select select = EmitUpTo(Clause::kWhere, *plan.input());
+    // In grouping sets, two keys must not be spelt alike.
+    Select select = aggregate.sets.empty() ? EmitUpTo(Clause::kWhere, *plan.input())
+                                           : Wrap(Emit(*plan.input()), *plan.input());
     std::vector<std::string> keys;
     for (const Column& key : aggregate.keys) keys.push_back(select.columns.at(key.id));
-    if (!keys.empty()) select.tail = fmt::format(" GROUP BY {}", fmt::join(keys, ", "));
-    for (const AggregateCall& call : aggregate.calls) {
-      select.columns[call.output.id] =
-          dialect_.Aggregated(call, EmitAggregate(call, dialect_, select.speller()));
+    if (!aggregate.sets.empty()) {
+      select.tail = " GROUP BY " + EmitGroupingSets(aggregate.sets, keys);
+      select.columns[aggregate.set_id.id] = fmt::format("GROUPING({})", fmt::join(keys, ", "));
+    } else if (!keys.empty()) {
+      select.tail = fmt::format(" GROUP BY {}", fmt::join(keys, ", "));
     }
+    for (const AggregateCall& call : aggregate.calls)
+      select.columns[call.output.id] = EmitAggregate(call, dialect_, SpellerOf(select));
     select.last = Clause::kSelect;
     return select;
   }
 
+  // The input's columns and one more.
+  static Select Adding(Select select, const Column& column, std::string sql) {
+    select.columns[column.id] = std::move(sql);
+    select.last = Clause::kSelect;
+    return select;
+  }
+
+  Select Emit(const Window& window, const Plan& plan) {
+    Select select = EmitUpTo(Clause::kWhere, *plan.input());
+    for (const WindowCall& each : window.calls)
+      select.columns[each.call.output.id] = EmitWindowCall(each, dialect_, SpellerOf(select));
+    select.last = Clause::kSelect;
+    return select;
+  }
+
+  Select Emit(const SetOperation& set, const Plan& plan) {
+    std::vector<std::string> operands;
+    for (const PlanPtr& input : plan.inputs) {
+      Select select = Emit(*input);
+      for (const auto& [column, sources] : set.columns)
+        select.columns[column.id] = select.columns.at(sources[operands.size()].id);
+      operands.push_back("(" + Render(select, plan.outputs, true) + ")");
+    }
+    return Named(fmt::format("({})", fmt::join(operands, " " + SetKeywords(set) + " ")),
+                 plan.outputs);
+  }
+
+  Select Emit(const Apply& apply, const Plan& plan) {
+    Select select = EmitUpTo(Clause::kWhere, *plan.input());
+    for (const ExprPtr& used : apply.correlated)
+      outer_[used->column.id] = select.columns.at(used->column.id);
+    const std::string subquery =
+        Render(Emit(*plan.inputs[1]),
+               apply.value ? std::vector{apply.value->column} : std::vector<Column>(), true);
+    std::string sql = EmitApply(apply, subquery, dialect_, SpellerOf(select));
+    return Adding(std::move(select), apply.output, std::move(sql));
+  }
+
+  // Only DuckDB is given one.
+  Select Emit(const Unnest& unnest, const Plan& plan) {
+    Select select = EmitUpTo(Clause::kWhere, *plan.input());
+    const std::string array = EmitExpr(*unnest.array, dialect_, SpellerOf(select));
+    // A SELECT of its own, since the rows repeat only where the element is selected.
+    return Wrap(Adding(std::move(select), unnest.element,
+                       fmt::format("unnest({}({}, {}))", kElementsBridge, array, unnest.outer)),
+                plan);
+  }
+
   Select Emit(const Sort& sort, const Plan& plan) {
     Select select = EmitUpTo(Clause::kWhere, *plan.input());
-    select.tail += " ORDER BY " + EmitSortKeys(sort, select.speller());
+    select.tail += " ORDER BY " + EmitSortKeys(sort, SpellerOf(select));
     select.last = Clause::kOrderBy;
     return select;
   }
@@ -193,44 +251,12 @@ class Emitter {
   const Dialect& dialect_;
   const FetchedTable& fetched_;
   int aliases_ = 0;
+  std::map<ColumnId, std::string> outer_;  // What sub-queries use of the queries around them.
 };
-
-std::vector<std::string> EmitEach(const Exprs& exprs, const Dialect& dialect,
-                                  const ColumnSpeller& spell) {
-  std::vector<std::string> emitted;
-  for (const ExprPtr& expr : exprs) emitted.push_back(EmitExpr(*expr, dialect, spell));
-  return emitted;
-}
 
 }  // namespace
 
 std::string SqlName(const Column& column) { return fmt::format("c{}", column.id); }
-
-std::string EmitExpr(const Expr& expr, const Dialect& dialect, const ColumnSpeller& spell) {
-  if (expr.is_column()) return spell(expr.column);
-  if (expr.is_literal()) return dialect.Literal(expr.value, expr.type);
-  const std::vector<std::string> args = EmitEach(expr.args, dialect, spell);
-  if (expr.function) return dialect.Call(*expr.function, expr.signature(), args);
-  return fmt::format("({} IN ({}))", args[0], fmt::join(expr.buckets, ", "));
-}
-
-std::string EmitAggregate(const AggregateCall& call, const Dialect& dialect,
-                          const ColumnSpeller& spell) {
-  return fmt::format("{}({}{})", call.function->name,
-                     call.distinct       ? "DISTINCT "
-                     : call.args.empty() ? "*"
-                                         : "",
-                     fmt::join(EmitEach(call.args, dialect, spell), ", "));
-}
-
-std::string EmitSortKeys(const Sort& sort, const ColumnSpeller& spell) {
-  std::vector<std::string> keys;
-  for (const SortKey& key : sort.keys) {
-    keys.push_back(fmt::format("{}{} NULLS {}", spell(key.column), key.descending ? " DESC" : "",
-                               key.nulls_first ? "FIRST" : "LAST"));
-  }
-  return fmt::format("{}", fmt::join(keys, ", "));
-}
 
 std::string EmitSql(const Plan& plan, const Dialect& dialect, const FetchedTable& fetched) {
   return Render(Emitter(dialect, fetched).Emit(plan), plan.outputs, false);

@@ -10,13 +10,6 @@ namespace cleave {
 // The name of a column in emitted SQL, and in the table that holds a fetch's rows.
 std::string SqlName(const Column& column);
 
-using ColumnSpeller = std::function<std::string(const Column&)>;
-std::string EmitExpr(const Expr& expr, const Dialect& dialect, const ColumnSpeller& spell);
-// Without the dialect's conversion of its result.
-std::string EmitAggregate(const AggregateCall& call, const Dialect& dialect,
-                          const ColumnSpeller& spell);
-std::string EmitSortKeys(const Sort& sort, const ColumnSpeller& spell);
-
 // One SELECT that gives the plan's outputs in order. Each Fetch is read from the table that
 // `fetched` names for it.
 using FetchedTable = std::function<std::string(const Plan& fetch)>;

@@ -4,7 +4,9 @@
 
 #include <array>
 
+#include "grammar/text.h"
 #include "rewriter/emit/emitter.h"
+#include "rewriter/emit/expressions.h"
 
 namespace cleave {
 namespace {
@@ -19,6 +21,17 @@ std::string Show(const ExprPtr& expr) {
                                                                  : text);
   }
   return fmt::format("{}", fmt::join(parts, " AND "));
+}
+
+std::string Describe(const Aggregate& aggregate) {
+  std::vector<std::string> calls;
+  for (const AggregateCall& call : aggregate.calls)
+    calls.push_back(" " + EmitAggregate(call, HiveDialect(), NameOf));
+  std::vector<std::string> keys;
+  for (const Column& key : aggregate.keys) keys.push_back(key.name);
+  if (!aggregate.sets.empty()) keys = {EmitGroupingSets(aggregate.sets, keys)};
+  return fmt::format("aggregate{}{}{}", fmt::join(calls, ","), keys.empty() ? "" : " by ",
+                     fmt::join(keys, ", "));
 }
 
 std::string Describe(const Plan& plan) {
@@ -40,14 +53,19 @@ std::string Describe(const Plan& plan) {
     }
     return fmt::format("project {}", fmt::join(parts, ", "));
   }
-  if (const auto* aggregate = plan.As<Aggregate>()) {
-    for (const AggregateCall& call : aggregate->calls)
-      parts.push_back(" " + EmitAggregate(call, HiveDialect(), NameOf));
-    std::vector<std::string> keys;
-    for (const Column& key : aggregate->keys) keys.push_back(key.name);
-    return fmt::format("aggregate{}{}{}", fmt::join(parts, ","), keys.empty() ? "" : " by ",
-                       fmt::join(keys, ", "));
+  if (const auto* aggregate = plan.As<Aggregate>()) return Describe(*aggregate);
+  if (const auto* window = plan.As<Window>()) {
+    for (const WindowCall& call : window->calls)
+      parts.push_back(EmitWindowCall(call, HiveDialect(), NameOf));
+    return fmt::format("window {}", fmt::join(parts, ", "));
   }
+  if (const auto* set = plan.As<SetOperation>()) return LowerAscii(SetKeywords(*set));
+  if (const auto* apply = plan.As<Apply>())
+    return "sub-query " +
+           EmitApply(*apply, apply->value ? Show(apply->value) : "...", HiveDialect(), NameOf) +
+           " AS " + apply->output.name;
+  if (const auto* unnest = plan.As<Unnest>())
+    return (unnest->outer ? "outer unnest " : "unnest ") + Show(unnest->array);
   return std::get<Constant>(plan.op).has_row ? "one row" : "no rows";
 }
 

@@ -7,6 +7,7 @@
 #include "rewriter/catalog/decimal.h"
 #include "rewriter/catalog/value_text.h"
 #include "rewriter/emit/dialect.h"
+#include "rewriter/functions/builtins.h"
 
 namespace cleave {
 namespace {
@@ -37,8 +38,7 @@ class Hive final : public Dialect {
 
   std::string Literal(const Value& value, Type type) const override {
     if (type.is_text()) type = kString;
-    const bool interval = type == kIntervalYearMonth || type == kIntervalDayTime;
-    if (IsNull(value)) return type == kVoid || interval ? "NULL" : Cast("NULL", type);
+    if (IsNull(value)) return type == kVoid || type.is_interval() ? "NULL" : Cast("NULL", type);
     std::string text = ToText(value, type);
     switch (type.kind) {
       case TypeKind::kBoolean:
@@ -55,6 +55,10 @@ class Hive final : public Dialect {
         return fmt::format("INTERVAL '{}' YEAR TO MONTH", text);
       case TypeKind::kIntervalDayTime:
         return fmt::format("INTERVAL '{}' DAY TO SECOND", text);
+      case TypeKind::kArray:
+      case TypeKind::kMap:
+      case TypeKind::kStruct:
+        return text;  // Only for EXPLAIN.
       case TypeKind::kDecimal:
         return NarrowestType({AsWide(value), type.scale}) == type ? text + "BD"
                                                                   : Cast(text + "BD", type);
@@ -70,11 +74,14 @@ class Hive final : public Dialect {
 
   std::string Call(const Function& function, const Signature& signature,
                    SqlArguments arguments) const override {
-    return function.hive(signature, arguments);
+    return (function.hive ? function.hive : CallOf(function.name))(signature, arguments);
   }
 
-  std::string Aggregated(const AggregateCall&, const std::string& sql) const override {
-    return sql;
+  std::string Aggregated(const AggregateCall& call, SqlArguments arguments,
+                         const Aggregator& complete) const override {
+    const bool star = arguments.empty() && call.function->name == "count";
+    return complete(call.function->name,
+                    star ? "*" : fmt::format("{}", fmt::join(arguments, ", ")));
   }
 
   std::string_view SemiJoin() const override { return "LEFT SEMI JOIN"; }

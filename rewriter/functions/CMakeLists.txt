@@ -1,1 +1,9 @@
-cleave_library(functions PUBLIC cleave_catalog)
+find_package(ICU REQUIRED COMPONENTS uc)
+find_package(ZLIB REQUIRED)
+find_package(pugixml REQUIRED)
+find_library(CCTZ cctz REQUIRED)
+pkg_check_modules(RE2 REQUIRED re2)
+
+cleave_library(functions PUBLIC cleave_catalog
+               PRIVATE ICU::uc ZLIB::ZLIB ${CCTZ} ${RE2_LINK_LIBRARIES} nlohmann_json::nlohmann_json
+                       pugixml::pugixml)

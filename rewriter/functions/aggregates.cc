@@ -1,23 +1,37 @@
-// AVG is not here: like Hive's optimizer, the binder writes it as SUM / COUNT.
+// Aggregates and window functions. Like Hive's optimizer, the binder writes AVG, and a variance in
+// GROUP BY, with SUM and COUNT.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 
+#include "rewriter/catalog/nested.h"
 #include "rewriter/functions/builtins.h"
+#include "rewriter/functions/cast.h"
 #include "rewriter/functions/duckdb_sql.h"
 
 namespace cleave {
 namespace {
 
-std::optional<Signature> ResolveCount(Arguments arguments) {
-  if (arguments.size() > 1) return std::nullopt;
-  Signature signature{{}, kBigInt};
+using Use = AggregateFunction::Use;
+using Resolved = std::optional<Signature>;
+
+std::string List(SqlArguments sql) { return fmt::format("{}", fmt::join(sql, ", ")); }
+
+Resolved AsGiven(Arguments arguments, Type result) {
+  Signature signature{{}, result};
   for (const Argument& argument : arguments) signature.parameters.push_back(argument.type);
   return signature;
 }
 
-std::optional<Signature> ResolveSum(Arguments arguments) {
+std::string Count(const Signature&, SqlArguments sql, const Aggregator& call) {
+  if (sql.size() < 2) return call("count", sql.empty() ? "*" : sql[0]);
+  return call("count", fmt::format("CASE WHEN {} IS NOT NULL THEN row({}) END",
+                                   fmt::join(sql, " IS NOT NULL AND "), List(sql)));
+}
+
+Resolved ResolveSum(Arguments arguments) {
   if (arguments.size() != 1) return std::nullopt;
   const Type type = arguments[0].type;
   if (type.is_integer()) return Signature{{type}, kBigInt};
@@ -25,28 +39,210 @@ std::optional<Signature> ResolveSum(Arguments arguments) {
     return Signature{{type},
                      Type::Decimal(std::min(type.precision + 10, Type::kMostDigits), type.scale)};
   }
-  if (type.is_floating() || type.is_text()) return Signature{{kDouble}, kDouble};
-  return std::nullopt;
+  return Takes({kDouble}, kDouble)(arguments);
 }
 
-std::string SumFromDuckDb(const std::string& sql, Type result) {
-  if (result.is_integer()) return DuckDbWrapped(sql, result);
-  return fmt::format("TRY_CAST({} AS {})", sql, DuckDbTypeName(result));
+std::string Sum(const Signature& signature, SqlArguments sql, const Aggregator& call) {
+  if (signature.result.is_integer()) return DuckDbWrapped(call("sum", sql[0]), signature.result);
+  return fmt::format("TRY_CAST({} AS {})", call("sum", sql[0]), DuckDbTypeName(signature.result));
 }
 
-std::optional<Signature> ResolveExtreme(Arguments arguments) {
-  if (arguments.size() != 1) return std::nullopt;
-  return Signature{{arguments[0].type}, arguments[0].type};
+Resolved ResolveExtreme(Arguments arguments) {
+  if (arguments.size() != 1 || arguments[0].type.Holds(TypeKind::kMap)) return std::nullopt;
+  return AsGiven(arguments, arguments[0].type);
+}
+
+// DuckDB's function, with its result cast to Hive's type.
+AggregateFunction Like(const char* name, const char* duckdb, Resolver resolve,
+                       Use use = Use::kInProxy) {
+  return {name, std::move(resolve), use,
+          [duckdb](const Signature& s, SqlArguments sql, const Aggregator& call) {
+            return DuckDbCast(call(duckdb, List(sql)), s.result);
+          }};
+}
+
+AggregateFunction Spread(const char* name, const char* duckdb) {
+  return Like(name, duckdb, Takes({kDouble}, kDouble));
+}
+
+// Where the formula would divide by zero, Hive gives NULL.
+AggregateFunction OfPairs(const char* name) {
+  return {name, Takes({kDouble, kDouble}, kDouble), Use::kInProxy,
+          [name](const Signature&, SqlArguments sql, const Aggregator& call) {
+            return fmt::format("nullif({}, 'NaN'::DOUBLE)", call(name, List(sql)));
+          }};
+}
+
+// DuckDB gathers the first argument in a list, and a finisher of the same name does the rest.
+AggregateFunction Gathering(const char* name, Resolver resolve, Use use) {
+  return {name, std::move(resolve), use,
+          [=](const Signature& s, SqlArguments sql, const Aggregator& call) {
+            Signature finisher = s;
+            std::vector<std::string> arguments(sql.begin(), sql.end());
+            finisher.parameters[0] = Type::Array(s.parameters[0]);
+            const bool numbered = use == Use::kInOrder && sql.size() == 2;
+            arguments[0] = call("list", numbered ? sql[0] + " ORDER BY " + sql[1] : sql[0]);
+            if (numbered) {
+              arguments.pop_back();
+              finisher.parameters.pop_back();
+            }
+            return DuckDbCall(GetFunction(name), finisher, arguments);
+          }};
+}
+
+std::vector<Value> Present(const Value& list) {
+  std::vector<Value> values = IsNull(list) ? std::vector<Value>() : Unpack(list);
+  std::erase_if(values, IsNull);
+  return values;
+}
+
+Resolved ResolveCollect(Arguments arguments) {
+  return arguments.size() == 1 ? AsGiven(arguments, Type::Array(arguments[0].type)) : std::nullopt;
+}
+
+bool IsFraction(const Value& value, Type type) {
+  const Value real = CastValue(value, type, kDouble);
+  return !IsNull(real) && AsReal(real) >= 0 && AsReal(real) <= 1;
+}
+
+// The second argument is one constant fraction, or an array of them.
+Resolved ResolvePercentile(Type input, Arguments arguments) {
+  if (arguments.size() != 2 || !arguments[1].constant || IsNull(*arguments[1].constant))
+    return std::nullopt;
+  const auto& [type, constant] = arguments[1];
+  const Type each = type.is_array() ? type.member(0) : type;
+  if (!each.is_numeric() || !Takes({input}, input)(arguments.first(1))) return std::nullopt;
+  for (const Value& fraction : type.is_array() ? Unpack(*constant) : std::vector{*constant}) {
+    if (!IsFraction(fraction, each)) return std::nullopt;
+  }
+  const Type result = type.is_array() ? Type::Array(kDouble) : kDouble;
+  return Signature{{input, result}, result};
+}
+
+double Interpolated(const std::vector<double>& sorted, double fraction) {
+  const double position = static_cast<double>(sorted.size() - 1) * fraction;
+  const double low = sorted[static_cast<size_t>(std::floor(position))];
+  const double high = sorted[static_cast<size_t>(std::ceil(position))];
+  return low == high
+             ? low
+             : (std::ceil(position) - position) * low + (position - std::floor(position)) * high;
+}
+
+// Hive's, which is not the standard's.
+double Discrete(const std::vector<double>& sorted, double fraction) {
+  return sorted[static_cast<size_t>(std::ceil(static_cast<double>(sorted.size() - 1) * fraction))];
+}
+
+Function Percentile(const char* name, double (*pick)(const std::vector<double>&, double)) {
+  return {.name = name, .evaluate = [pick](const Signature& s, Values v) -> Value {
+            std::vector<Value> values = Present(v[0]);
+            std::sort(values.begin(), values.end(),
+                      [](const Value& a, const Value& b) { return Compare(a, b) < 0; });
+            std::vector<double> sorted;
+            for (const Value& value : values)
+              sorted.push_back(AsReal(CastValue(value, s.parameters[0].member(0), kDouble)));
+            if (sorted.empty()) return {};
+            if (!s.result.is_array()) return pick(sorted, AsReal(v[1]));
+            std::vector<Value> picked;
+            for (const Value& fraction : Unpack(v[1]))
+              picked.emplace_back(pick(sorted, AsReal(fraction)));
+            return Pack(picked);
+          }};
+}
+
+AggregateFunction Ranking(const char* name, Type result) {
+  return Like(name, name, Takes({}, result), Use::kWindowOnly);
+}
+
+bool IsWholeNumber(const Argument& argument, int64_t least) {
+  const auto* number = std::get_if<int64_t>(argument.constant);
+  return argument.type == kInt && number && *number >= least;
+}
+
+// The value, how many rows away, and what to give where there is no such row.
+Resolved ResolveOffset(Arguments arguments) {
+  if (arguments.empty() || arguments.size() > 3 ||
+      (arguments.size() > 1 && !IsWholeNumber(arguments[1], 0)))
+    return std::nullopt;
+  const Type type = arguments[0].type;
+  if (arguments.size() == 3 && !CanCast(arguments[2].type, type)) return std::nullopt;
+  Signature signature{{type, kInt, type}, type};
+  signature.parameters.resize(arguments.size());
+  return signature;
+}
+
+// A second argument of TRUE skips NULLs.
+AggregateFunction Edge(const char* name) {
+  return {name,
+          [](Arguments arguments) {
+            const bool flagged =
+                arguments.size() == 2 && arguments[1].type == kBoolean && arguments[1].constant;
+            return flagged || arguments.size() == 1 ? AsGiven(arguments, arguments[0].type)
+                                                    : std::nullopt;
+          },
+          Use::kWindowOnly,
+          [name](const Signature&, SqlArguments sql, const Aggregator& call) {
+            return call(name,
+                        sql.size() == 2 && sql[1] == "TRUE" ? sql[0] + " IGNORE NULLS" : sql[0]);
+          }};
 }
 
 }  // namespace
 
+std::vector<Function> AggregateFinishers() {
+  return {
+      TakingNulls(Simple("collect_list", {}, [](Values v) { return Pack(Present(v[0])); })),
+      TakingNulls(
+          Simple("collect_set", {}, [](Values v) { return Pack(Distinct(Present(v[0]))); })),
+      Percentile("percentile", Interpolated),
+      Percentile("percentile_cont", Interpolated),
+      Percentile("percentile_disc", Discrete),
+  };
+}
+
 std::vector<AggregateFunction> AggregateFunctions() {
   return {
-      {"count", ResolveCount},
-      {"sum", ResolveSum, SumFromDuckDb},
-      {"min", ResolveExtreme},
-      {"max", ResolveExtreme},
+      {"count", [](Arguments arguments) { return AsGiven(arguments, kBigInt); }, Use::kAnywhere,
+       Count},
+      {"sum", ResolveSum, Use::kAnywhere, Sum},
+      {"min", ResolveExtreme, Use::kAnywhere},
+      {"max", ResolveExtreme, Use::kAnywhere},
+      Spread("variance", "var_pop"),
+      Spread("var_pop", "var_pop"),
+      Spread("var_samp", "var_samp"),
+      Spread("std", "stddev_pop"),
+      Spread("stddev", "stddev_pop"),
+      Spread("stddev_pop", "stddev_pop"),
+      Spread("stddev_samp", "stddev_samp"),
+      OfPairs("corr"),
+      OfPairs("covar_pop"),
+      OfPairs("covar_samp"),
+      OfPairs("regr_slope"),
+      OfPairs("regr_intercept"),
+      OfPairs("regr_r2"),
+      Like("regr_count", "regr_count", Takes({kDouble, kDouble}, kBigInt)),
+      Gathering("collect_list", ResolveCollect, Use::kInOrder),
+      Gathering("collect_set", ResolveCollect, Use::kInOrder),
+      Gathering("percentile", std::bind_front(ResolvePercentile, kBigInt), Use::kInProxy),
+      Gathering("percentile_cont", std::bind_front(ResolvePercentile, kDouble), Use::kInProxy),
+      Gathering("percentile_disc", std::bind_front(ResolvePercentile, kDouble), Use::kInProxy),
+      Ranking("row_number", kInt),
+      Ranking("rank", kInt),
+      Ranking("dense_rank", kInt),
+      Ranking("percent_rank", kDouble),
+      Ranking("cume_dist", kDouble),
+      Like(
+          "ntile", "ntile",
+          [](Arguments arguments) {
+            return arguments.size() == 1 && IsWholeNumber(arguments[0], 1)
+                       ? AsGiven(arguments, kInt)
+                       : std::nullopt;
+          },
+          Use::kWindowOnly),
+      {"lead", ResolveOffset, Use::kWindowOnly},
+      {"lag", ResolveOffset, Use::kWindowOnly},
+      Edge("first_value"),
+      Edge("last_value"),
   };
 }
 

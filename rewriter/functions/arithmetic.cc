@@ -1,11 +1,11 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "grammar/error.h"
 #include "rewriter/catalog/decimal.h"
-#include "rewriter/catalog/value_text.h"
 #include "rewriter/functions/builtins.h"
 #include "rewriter/functions/cast.h"
 #include "rewriter/functions/coercion.h"
@@ -41,7 +41,8 @@ Type Bounded(Type type) {
 }
 
 std::optional<Type> NumberType(Type type, Type other) {
-  if (type == kVoid) return other.is_integer() ? other : kDouble;
+  if (type == kVoid)
+    return other.is_integer() || other == kFloat || other == kVoid ? other : kDouble;
   if (type.is_text()) return kDouble;
   return type.is_numeric() ? std::optional(type) : std::nullopt;
 }
@@ -107,7 +108,8 @@ Value EvaluateOperator(char symbol, const Signature& signature, Values values) {
 
 std::string SpellForDuckDb(char symbol, const Signature& signature, SqlArguments sql) {
   const Type result = signature.result;
-  if (symbol == '/' || symbol == '%') return "";
+
+  if (symbol == '/' || symbol == '%' || result == kVoid) return "";
   if (result.is_floating()) return fmt::format("({} {} {})", sql[0], symbol, sql[1]);
   if (result.is_integer()) {
     return DuckDbWrapped(fmt::format("CAST({} AS {}) {} {}", sql[0],
@@ -134,7 +136,8 @@ bool RoundsDecimals(char symbol, const Signature& signature) {
               UnboundedResult(symbol, signature.parameters[0], signature.parameters[1]).scale);
 }
 
-// Alone among the operators, it fails on zero.
+// Alone among the operators, it fails on zero. So it is not sent to a site, as the condition that
+// guards its divisor may have to stay here.
 Value DivideIntegers(const Signature& signature, Values values) {
   if (AsInt(values[1]) == 0)
     throw Error("DIV by zero. Guard the divisor with CASE, or use /.", "22012");
@@ -163,7 +166,7 @@ Value Negate(const Signature& signature, Values values) {
 
 std::optional<Signature> ResolveAbs(Arguments arguments) {
   auto signature = ResolveSign(arguments);
-  if (!signature) return std::nullopt;
+  if (!signature || signature->result == kVoid) return std::nullopt;
   Type type = signature->result;
   if (type == kFloat) type = kDouble;
   if (type.kind < TypeKind::kInt) type = kInt;
@@ -177,35 +180,28 @@ Value Abs(const Signature& signature, Values values) {
   return negative ? Negate(signature, values) : values[0];
 }
 
-// The number of places decides a decimal's type, so it must be a constant.
-std::optional<Signature> ResolveRound(Arguments arguments) {
-  if (arguments.empty() || arguments.size() > 2) return std::nullopt;
-  auto signature = ResolveSign(arguments.first(1));
-  if (!signature) return std::nullopt;
-  int64_t places = 0;
-  if (arguments.size() == 2) {
-    const Argument& second = arguments[1];
-    if (second.type != kInt || !second.constant || IsNull(*second.constant)) return std::nullopt;
-    places = AsInt(*second.constant);
-    signature->parameters.push_back(kInt);
+Value PositiveRemainder(const Signature& signature, Values values) {
+  const Type divisor = signature.parameters[1];
+  const Type wide =
+      divisor.is_decimal() ? Type::Decimal(Type::kMostDigits, signature.result.scale) : divisor;
+  Value value = EvaluateOperator('%', {signature.parameters, wide}, values);
+  for (const char symbol : {'+', '%'}) {
+    if (!IsNull(value))
+      value = EvaluateOperator(symbol, {{wide, divisor}, wide}, std::array{value, values[1]});
   }
-  if (places < 0 || places > 16) return std::nullopt;
-  if (const Type input = signature->result; input.is_decimal()) {
-    const int scale = static_cast<int>(places);
-    const int whole = input.precision - input.scale + (scale < input.scale ? 1 : 0);
-    signature->result = Type::Decimal(std::min(whole + scale, Type::kMostDigits), scale);
-  }
-  return signature;
+  return CastValue(value, wide, signature.result);
 }
 
-Value Round(const Signature& signature, Values values) {
-  const Type input = signature.parameters[0];
-  if (!input.is_floating()) return CastValue(values[0], input, signature.result);
-  // Half up, on the digits that a double prints as.
-  const Type decimal =
-      Type::Decimal(Type::kMostDigits, values.size() == 2 ? static_cast<int>(AsInt(values[1])) : 0);
-  const Value rounded = CastValue(values[0], kDouble, decimal);
-  return IsNull(rounded) ? values[0] : FromText(ToText(rounded, decimal), input).value_or(Value());
+std::optional<Signature> ResolvePositiveRemainder(Arguments arguments) {
+  auto signature = ResolveOperator('%', arguments);
+  if (signature && signature->result.is_decimal()) {
+    const Type a = signature->parameters[0];
+    const Type b = signature->parameters[1];
+    signature->result.precision =
+        std::min(Type::kMostDigits,
+                 std::max(a.precision - a.scale, b.precision - b.scale) + signature->result.scale);
+  }
+  return signature;
 }
 
 }  // namespace
@@ -217,15 +213,15 @@ std::vector<Function> ArithmeticFunctions() {
       Operator('*'),
       Operator('/'),
       Operator('%'),
-      {.name = "div",
-       .resolve = Takes({kBigInt, kBigInt}, kBigInt),
-       .evaluate = DivideIntegers,
-       .hive = Infix("DIV"),
-       // The condition that guards its divisor may have to stay here too.
-       .stays_in_proxy = [](const Signature&) { return true; }},
+      {
+          .name = "div",
+          .resolve = Takes({kBigInt, kBigInt}, kBigInt),
+          .evaluate = DivideIntegers,
+      },
       {.name = "negative", .resolve = ResolveSign, .evaluate = Negate, .hive = Pattern("(- {0})")},
-      {.name = "abs", .resolve = ResolveAbs, .evaluate = Abs},
-      {.name = "round", .resolve = ResolveRound, .evaluate = Round},
+      Simple("positive", ResolveSign, [](Values v) { return v[0]; }),
+      Portable({.name = "abs", .resolve = ResolveAbs, .evaluate = Abs}),
+      {.name = "pmod", .resolve = ResolvePositiveRemainder, .evaluate = PositiveRemainder},
   };
 }
 

@@ -3,15 +3,18 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <chrono>
 #include <cmath>
 
 #include "grammar/text.h"
 #include "rewriter/catalog/calendar.h"
 #include "rewriter/catalog/decimal.h"
+#include "rewriter/catalog/nested.h"
 #include "rewriter/catalog/value_text.h"
 #include "rewriter/functions/builtins.h"
 #include "rewriter/functions/coercion.h"
 #include "rewriter/functions/duckdb_sql.h"
+#include "rewriter/functions/java_text.h"
 
 namespace cleave {
 namespace {
@@ -43,6 +46,17 @@ Value TextToDate(std::string_view text) {
   return CheckedDays(before_year_zero ? INT32_MIN : *days);
 }
 
+// Hive takes a bare time of day for today's.
+Value TimeToday(std::string_view text) {
+  if ((text.size() != 5 && text.size() != 8) || text[2] != ':' ||
+      (text.size() == 8 && text[5] != ':'))
+    return {};
+  const auto today = std::chrono::floor<std::chrono::days>(std::chrono::system_clock::now());
+  return Parsed(fmt::format("{} {}{}", DateText(today.time_since_epoch().count()), text,
+                            text.size() == 5 ? ":00" : ""),
+                kTimestamp);
+}
+
 Value TextToTimestamp(std::string_view text) {
   if (const size_t point = text.find('.'); point != std::string_view::npos)
     text = text.substr(0, point + 10);
@@ -62,6 +76,8 @@ Value CastText(const std::string& untrimmed, Type to) {
   std::string_view text = Trim(untrimmed);
   if (to.is_integer()) return TextToInteger(text, to);
   if (to.is_decimal()) return TextToDecimal(text, to);
+  if (const Value time = to.is_datetime() ? TimeToday(text) : Value(); !IsNull(time))
+    return CastValue(time, kTimestamp, to);
   if (to == kDate) return TextToDate(text);
   if (to == kTimestamp) return TextToTimestamp(text);
   if (!text.empty() && std::string_view("dDfF").find(text.back()) != std::string_view::npos)
@@ -99,6 +115,31 @@ Value CastDecimal(Decimal number, Type to) {
   return Wrap(whole, to) == whole ? Value(Wrap(whole, to)) : Value();
 }
 
+Value CastParts(const Value& value, Type from, Type to) {
+  std::vector<Value> parts = Unpack(value);
+  for (size_t i = 0; i < parts.size(); ++i)
+    parts[i] = CastValue(parts[i], PartType(from, i), PartType(to, i));
+  return Pack(parts);
+}
+
+// As a number, a timestamp is seconds since 1970.
+Value CastTimestamp(Int128 nanos, Type to) {
+  if (to == kDate) return DaysOf(nanos);
+  if (to == kBoolean) return Bool(nanos != 0);
+  if (to.is_decimal()) return Rescale({nanos, 9}, to);
+  const int64_t seconds = SecondsOf(nanos);
+  return Wrap(seconds, to) == seconds ? Value(seconds) : Value();
+}
+
+// Hive takes an integer for milliseconds, and other numbers for seconds.
+Value NumberToTimestamp(const Value& number, Type from) {
+  const Value nanos = from.is_integer()
+                          ? Int128{AsInt(number)} * 1'000'000
+                          : CastValue(number, from, Type::Decimal(Type::kMostDigits, 9));
+  if (!IsNull(nanos)) DaysOf(AsWide(nanos));  // Checks the range.
+  return nanos;
+}
+
 std::string SpellForDuckDb(const Signature& signature, SqlArguments arguments) {
   const Type from = signature.parameters[0];
   const Type to = signature.result;
@@ -110,10 +151,12 @@ std::string SpellForDuckDb(const Signature& signature, SqlArguments arguments) {
 }
 
 // A Hive's optimizer may drop a cast to CHAR or VARCHAR, or change the scale that a decimal prints
-// at.
-bool InvolvesPaddingOrScale(const Signature& signature) {
-  return signature.result.is_text() &&
-         (signature.result != kString || signature.parameters[0].is_decimal());
+// at. And by default Hive bars casts between times and numbers.
+bool DiffersAtSites(const Signature& signature) {
+  const Type from = signature.parameters[0];
+  const Type to = signature.result;
+  return to.is_text() ? to != kString || from.is_decimal() || from == kBinary
+                      : IsBetweenTimeAndNumber(from, to);
 }
 
 }  // namespace
@@ -123,23 +166,32 @@ int64_t Wrap(Int128 number, Type type) {
   return (static_cast<int64_t>(number) << spare) >> spare;
 }
 
+bool IsBetweenTimeAndNumber(Type from, Type to) {
+  return (from.is_datetime() && to.is_numeric()) || (from.is_numeric() && to.is_datetime());
+}
+
 bool CanCast(Type from, Type to) {
   const auto number = [](Type type) { return type.is_numeric() || type == kBoolean; };
   if (from == to || from == kVoid) return to.is_supported();
   if (from.is_text()) return to.is_text() || number(to) || to.is_datetime() || to == kBinary;
-  if (to.is_text()) return from.is_supported() && from != kBinary;
+  if (to.is_text()) return from.is_supported() && !from.is_complex();
+  if (from == kTimestamp && number(to)) return !to.is_floating();
+  if (from.is_numeric() && to == kTimestamp) return true;
   return (number(from) && number(to)) || (from.is_datetime() && to.is_datetime());
 }
 
 Value CastValue(const Value& value, Type from, Type to) {
   if (IsNull(value) || from == to) return value;
+  if (to.is_complex()) return CastParts(value, from, to);
   if (to.is_text()) {
+    if (from == kBinary) return FitText(ValidUtf8(AsBytes(value)), to);
     if (from == kBoolean) return FitText(AsInt(value) ? "TRUE" : "FALSE", to);
     return FitText(from.is_text() ? AsBytes(value) : ToText(value, from), to);
   }
   if (from.is_text()) return CastText(AsBytes(value), to);
   if (from == kDate) return Int128{AsInt(value)} * kNanosPerDay;
-  if (from == kTimestamp) return DaysOf(AsWide(value));
+  if (from == kTimestamp) return CastTimestamp(AsWide(value), to);
+  if (to == kTimestamp) return NumberToTimestamp(value, from);
   if (from.is_decimal()) return CastDecimal({AsWide(value), from.scale}, to);
   return from.is_floating() ? CastReal(AsReal(value), from, to) : CastInteger(AsInt(value), to);
 }
@@ -153,7 +205,7 @@ Function CastFunction() {
                 return fmt::format("CAST({} AS {})", sql[0], UpperAscii(s.result.ToString()));
               },
           .duckdb = SpellForDuckDb,
-          .stays_in_proxy = InvolvesPaddingOrScale};
+          .stays_in_proxy = DiffersAtSites};
 }
 
 }  // namespace cleave

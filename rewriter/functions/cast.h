@@ -6,6 +6,7 @@
 namespace cleave {
 
 bool CanCast(Type from, Type to);
+bool IsBetweenTimeAndNumber(Type from, Type to);
 // Hive's CAST, which gives NULL rather than an error for a value that it cannot convert.
 Value CastValue(const Value& value, Type from, Type to);
 // Keeps the low bits, as Java's narrowing does.

@@ -18,14 +18,20 @@ Type CommonNumber(Type left, Type right) {
   return Type::Decimal(whole + scale, scale);
 }
 
-// What choices and comparisons agree on.
-std::optional<Type> CommonOfKindred(Type left, Type right) {
-  if (left == right || right == kVoid) return left;
-  if (left == kVoid) return right;
-  if (left.is_numeric() && right.is_numeric()) return CommonNumber(left, right);
-  if (left.is_datetime() && right.is_datetime()) return kTimestamp;
-  if (left.is_text() && right.is_text()) return kString;
-  return std::nullopt;
+// The names of a struct's members are the left one's.
+std::optional<Type> CommonOfMembers(Type left, Type right) {
+  if (left.kind != right.kind || left.kind == TypeKind::kUnion || !left.members || !right.members ||
+      left.members->size() != right.members->size())
+    return std::nullopt;
+  std::vector<Field> members = *left.members;
+  for (size_t i = 0; i < members.size(); ++i) {
+    const auto common = CommonOfKindred(left.member(i), right.member(i));
+    if (!common) return std::nullopt;
+    members[i].type = *common;
+  }
+  if (left.kind == TypeKind::kStruct) return Type::Struct(std::move(members));
+  return left.is_array() ? Type::Array(members[0].type)
+                         : Type::Map(members[0].type, members[1].type);
 }
 
 std::optional<Type> CommonOfTwo(Type left, Type right) {
@@ -45,6 +51,18 @@ Type AsDecimal(Type type) {
       kDigits.at(static_cast<size_t>(type.kind) - static_cast<size_t>(TypeKind::kTinyInt)), 0);
 }
 
+std::optional<Type> CommonOfKindred(Type left, Type right) {
+  if (left == right || right == kVoid) return left;
+  if (left == kVoid) return right;
+  if (left.is_numeric() && right.is_numeric()) return CommonNumber(left, right);
+  if (left.is_datetime() && right.is_datetime()) return kTimestamp;
+  if (left.is_text() && right.is_text()) {
+    return left.kind == right.kind ? Type{left.kind, std::max(left.precision, right.precision)}
+                                   : kString;
+  }
+  return CommonOfMembers(left, right);
+}
+
 std::optional<Type> CommonType(Arguments arguments) {
   std::optional<Type> common = kVoid;
   for (const Argument& argument : arguments) {
@@ -54,7 +72,10 @@ std::optional<Type> CommonType(Arguments arguments) {
 }
 
 std::optional<Type> ComparisonType(Type left, Type right) {
+  if (left.Holds(TypeKind::kMap) || right.Holds(TypeKind::kMap)) return std::nullopt;
   if (const auto kindred = CommonOfKindred(left, right)) return kindred;
+  if (const Type other = left == kBoolean ? right : left; left == kBoolean || right == kBoolean)
+    return other.is_numeric() || other.is_text() ? std::optional(kDouble) : std::nullopt;
   if (!left.is_text() && !right.is_text()) return std::nullopt;
   const Type other = left.is_text() ? right : left;
   if (other.is_datetime()) return other;
@@ -63,7 +84,8 @@ std::optional<Type> ComparisonType(Type left, Type right) {
 
 bool IsLossless(Type from, Type to) {
   if (from == to) return true;
-  if (from.is_text()) return to == kString;
+  if (from.is_text())
+    return to == kString || (to.kind == from.kind && to.precision > from.precision);
   if (from == kDate) return to == kTimestamp;
   if (from == kFloat) return to == kDouble;
   if (!from.is_integer() && !from.is_decimal()) return false;

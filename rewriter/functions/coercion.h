@@ -10,6 +10,8 @@ namespace cleave {
 // The decimal type that stands for an integer type. Any other type is given back.
 Type AsDecimal(Type type);
 
+// The type that holds both, if they are of one family: numbers, say. It is a UNION's rule.
+std::optional<Type> CommonOfKindred(Type left, Type right);
 // The type of a choice between the arguments, as in CASE and COALESCE.
 std::optional<Type> CommonType(Arguments arguments);
 // The type in which two values are compared.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "grammar/error.h"
 #include "rewriter/functions/builtins.h"
 #include "rewriter/functions/coercion.h"
 
@@ -49,6 +50,25 @@ Value Coalesce(const Signature&, Values values) {
   return found == values.end() ? Value() : *found;
 }
 
+std::optional<Signature> ResolveExtreme(Arguments arguments) {
+  std::optional<Type> type = kVoid;
+  for (const Argument& argument : arguments) {
+    const bool mixes_truths = type != kVoid && argument.type != kVoid &&
+                              (type == kBoolean) != (argument.type == kBoolean);
+    type = type && !mixes_truths ? ComparisonType(*type, argument.type) : std::nullopt;
+  }
+  if (!type || type->is_complex() || arguments.size() < 2) return std::nullopt;
+  return Signature{std::vector(arguments.size(), *type), *type};
+}
+
+Function Extreme(const char* name, bool (*beats)(std::partial_ordering)) {
+  return {.name = name, .resolve = ResolveExtreme, .evaluate = [beats](const Signature&, Values v) {
+            return *std::min_element(v.begin(), v.end(), [&](const Value& a, const Value& b) {
+              return beats(Compare(a, b));
+            });
+          }};
+}
+
 }  // namespace
 
 std::vector<Function> ConditionalFunctions() {
@@ -72,7 +92,15 @@ std::vector<Function> ConditionalFunctions() {
        .resolve = ResolveCoalesce,
        .evaluate = Coalesce,
        .takes_nulls = true,
+       .hive = CallOf("coalesce"),
        .duckdb = CallOf("coalesce")},
+      Extreme("greatest", std::is_gt),
+      Extreme("least", std::is_lt),
+      TakingNulls(Simple("assert_true", Takes({kBoolean}, kVoid),
+                         [](Values v) -> Value {
+                           if (!IsTrue(v[0])) throw Error("ASSERT_TRUE(): assertion failed.");
+                           return {};
+                         })),
   };
 }
 

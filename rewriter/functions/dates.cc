@@ -1,70 +1,165 @@
+// Functions of the calendar.
+
+#include <cmath>
+
+#include "grammar/text.h"
 #include "rewriter/catalog/calendar.h"
 #include "rewriter/functions/builtins.h"
+#include "rewriter/functions/cast.h"
+#include "rewriter/functions/time_pattern.h"
 
 namespace cleave {
 namespace {
 
-std::optional<Signature> ResolveShift(int sign, Arguments arguments) {
-  if (arguments.size() != 2) return std::nullopt;
-  const size_t moment_at = sign > 0 && arguments[1].type.is_datetime() ? 1 : 0;
-  const Type moment = arguments[moment_at].type;
-  const Type other = arguments[1 - moment_at].type;
-  if (!moment.is_datetime()) return std::nullopt;
-  if (sign < 0 && other.is_datetime()) return Signature{{kTimestamp, kTimestamp}, kIntervalDayTime};
-  if (other != kIntervalYearMonth && other != kIntervalDayTime) return std::nullopt;
-  Signature signature{{other, other}, other == kIntervalDayTime ? kTimestamp : moment};
-  signature.parameters[moment_at] = signature.result;
-  return signature;
-}
-
-// Hive finds the whole seconds from the milliseconds, rounding towards 1970 rather than down.
-Int128 ForSubtraction(Int128 timestamp) {
-  const Int128 fraction = (timestamp % kNanosPerSecond + kNanosPerSecond) % kNanosPerSecond;
-  return timestamp < 0 && fraction >= 1'000'000 ? timestamp + kNanosPerSecond : timestamp;
-}
-
-Value Shift(int sign, const Signature& signature, Values values) {
-  const size_t moment_at = signature.parameters[0].is_datetime() ? 0 : 1;
-  const Value& moment = values[moment_at];
-  const Value& amount = values[1 - moment_at];
-  if (signature.result == kDate) return AddMonths(AsInt(moment), sign * AsInt(amount));
-  if (signature.parameters[1 - moment_at] == kIntervalYearMonth) {
-    const int64_t days = DaysOf(AsWide(moment));
-    return AsWide(moment) + Int128{AddMonths(days, sign * AsInt(amount)) - days} * kNanosPerDay;
-  }
-  if (signature.result == kIntervalDayTime)
-    return ForSubtraction(AsWide(moment)) - ForSubtraction(AsWide(amount));
-  const Int128 nanos = AsWide(moment) + sign * AsWide(amount);
-  DaysOf(nanos);  // Checks the range.
-  return nanos;
-}
-
-Function ShiftOperator(const std::string& symbol, int sign) {
-  return {.name = "datetime " + symbol,
-          .overloads = symbol,
-          .resolve = std::bind_front(ResolveShift, sign),
-          .evaluate = std::bind_front(Shift, sign),
-          .hive = Infix(symbol)};
-}
-
 Function DatePart(const std::string& name, int CivilDate::* part) {
+  return Portable({.name = name,
+                   .resolve = Takes({kDate}, kInt),
+                   .evaluate = [part](const Signature&, Values v) -> Value {
+                     return int64_t{ToCivil(AsInt(v[0])).*part};
+                   },
+                   .duckdb = Pattern("CAST(" + name + "({0}) AS INT)")});
+}
+
+Function TimePart(const char* name, int64_t seconds, int64_t cycle) {
   return {.name = name,
-          .resolve = Takes({kDate}, kInt),
-          .evaluate = [part](const Signature&, Values v) -> Value {
-            return int64_t{ToCivil(AsInt(v[0])).*part};
-          },
-          .duckdb = Pattern("CAST(" + name + "({0}) AS INT)")};
+          .resolve = Takes({kTimestamp}, kInt),
+          .evaluate = [=](const Signature&, Values v) -> Value {
+            return NanosOfDay(AsWide(v[0])) / kNanosPerSecond / seconds % cycle;
+          }};
+}
+
+// For the few that, unlike CAST, do not take a bare time of day for today.
+Function WithoutBareTimes(Function function) {
+  function.resolve = [takes = function.resolve](Arguments arguments) {
+    auto signature = takes(arguments);
+    if (signature && arguments[0].type.is_text()) signature->parameters[0] = kString;
+    return signature;
+  };
+  function.evaluate = [compute = function.evaluate](const Signature& s, Values v) {
+    std::vector<Value> values(v.begin(), v.end());
+    const bool is_time = s.parameters[0] == kString && Trim(AsBytes(v[0])).find(':') == 2;
+    values[0] = is_time ? Value() : CastValue(v[0], s.parameters[0], kDate);
+    return IsNull(values[0]) ? Value() : compute(s, values);
+  };
+  return function;
+}
+
+// An ISO week belongs to the year of its Thursday.
+Value WeekOfYear(Values v) {
+  const int64_t thursday = AsInt(v[0]) - Weekday(AsInt(v[0])) + 3;
+  return (thursday - FromCivil({ToCivil(thursday).year, 1, 1})) / 7 + 1;
+}
+
+// Of the year, the quarter or the month.
+int64_t StartOfPeriod(int64_t days, int months) {
+  const CivilDate date = ToCivil(days);
+  return FromCivil({date.year, (date.month - 1) / months * months + 1, 1});
+}
+
+int64_t LastDay(int64_t days) { return StartOfPeriod(days, 1) + DaysInMonth(ToCivil(days)) - 1; }
+
+// Unlike an interval, it keeps to the end of the month.
+Value PlusMonths(Values v) {
+  const int64_t moved = AddMonths(AsInt(v[0]), AsInt(v[1]));
+  return DateText(AsInt(v[0]) == LastDay(AsInt(v[0])) ? LastDay(moved) : moved);
+}
+
+// What is left over counts in months of 31 days, unless both dates end their months.
+Value MonthsBetween(Values v) {
+  const int64_t days = DaysOf(AsWide(v[0]));
+  const int64_t other_days = DaysOf(AsWide(v[1]));
+  const CivilDate a = ToCivil(days);
+  const CivilDate b = ToCivil(other_days);
+  const double months = (a.year - b.year) * 12 + a.month - b.month;
+  if (a.day == b.day || (days == LastDay(days) && other_days == LastDay(other_days))) return months;
+  const int64_t seconds = int64_t{a.day - b.day} * 86'400 +
+                          NanosOfDay(AsWide(v[0])) / kNanosPerSecond -
+                          NanosOfDay(AsWide(v[1])) / kNanosPerSecond;
+  return std::round((months + static_cast<double>(seconds) / (31 * 86'400)) * 1e8) / 1e8;
+}
+
+Value NextDay(Values v) {
+  const std::string wanted = UpperAscii(AsBytes(v[1]));
+  for (int64_t days = AsInt(v[0]) + 1; days <= AsInt(v[0]) + 7; ++days) {
+    const std::string name = UpperAscii(WeekdayName(days));
+    if (wanted == name || wanted == name.substr(0, 2) || wanted == name.substr(0, 3))
+      return DateText(days);
+  }
+  return {};
+}
+
+Value Truncate(Values v) {
+  const std::string& unit = AsBytes(v[1]);
+  if (unit == "YEAR" || unit == "YYYY" || unit == "YY")
+    return DateText(StartOfPeriod(AsInt(v[0]), 12));
+  if (unit == "QUARTER" || unit == "Q") return DateText(StartOfPeriod(AsInt(v[0]), 3));
+  if (unit == "MONTH" || unit == "MON" || unit == "MM")
+    return DateText(StartOfPeriod(AsInt(v[0]), 1));
+  return {};
+}
+
+std::optional<Signature> ResolveFloor(Arguments arguments) {
+  return arguments.size() == 1 && !arguments[0].type.is_text()
+             ? Takes({kTimestamp}, kTimestamp)(arguments)
+             : std::nullopt;
+}
+
+Function FloorToMonths(const char* name, int months) {
+  return {
+      .name = name, .resolve = ResolveFloor, .evaluate = [=](const Signature&, Values v) -> Value {
+        return Int128{StartOfPeriod(DaysOf(AsWide(v[0])), months)} * kNanosPerDay;
+      }};
+}
+
+// Counts from the start of a week.
+Function FloorToSeconds(const char* name, int64_t seconds) {
+  return {
+      .name = name, .resolve = ResolveFloor, .evaluate = [=](const Signature&, Values v) -> Value {
+        const Int128 nanos = AsWide(v[0]);
+        return nanos - (Weekday(DaysOf(nanos)) * kNanosPerDay + NanosOfDay(nanos)) %
+                           (seconds * kNanosPerSecond);
+      }};
 }
 
 }  // namespace
 
 std::vector<Function> DateFunctions() {
   return {
-      ShiftOperator("+", 1),
-      ShiftOperator("-", -1),
       DatePart("year", &CivilDate::year),
       DatePart("month", &CivilDate::month),
       DatePart("day", &CivilDate::day),
+      TimePart("hour", 3'600, 24),
+      TimePart("minute", 60, 60),
+      TimePart("second", 1, 60),
+      Simple("quarter", Takes({kDate}, kInt),
+             [](Values v) -> Value { return int64_t{(ToCivil(AsInt(v[0])).month + 2) / 3}; }),
+      WithoutBareTimes(
+          Simple("dayofweek", Takes({kDate}, kInt),
+                 [](Values v) -> Value { return int64_t{Weekday(AsInt(v[0]) + 1) + 1}; })),
+      Simple("weekofyear", Takes({kDate}, kInt), WeekOfYear),
+      Portable(Simple("to_date", Takes({kDate}, kDate), [](Values v) { return v[0]; })),
+      WithoutBareTimes(
+          Simple("date_add", Takes({kDate, kInt}, kDate),
+                 [](Values v) -> Value { return CheckedDays(AsInt(v[0]) + AsInt(v[1])); })),
+      WithoutBareTimes(
+          Simple("date_sub", Takes({kDate, kInt}, kDate),
+                 [](Values v) -> Value { return CheckedDays(AsInt(v[0]) - AsInt(v[1])); })),
+      Portable(Simple("datediff", Takes({kDate, kDate}, kInt),
+                      [](Values v) -> Value { return AsInt(v[0]) - AsInt(v[1]); })),
+      Simple("add_months", Takes({kDate, kInt}, kString), PlusMonths),
+      Simple("months_between", Takes({kTimestamp, kTimestamp}, kDouble), MonthsBetween),
+      Simple("last_day", Takes({kDate}, kString),
+             [](Values v) -> Value { return DateText(LastDay(AsInt(v[0]))); }),
+      Simple("next_day", Takes({kDate, kString}, kString), NextDay),
+      Simple("trunc", Takes({kDate, kString}, kString), Truncate),
+      FloorToMonths("floor_year", 12),
+      FloorToMonths("floor_quarter", 3),
+      FloorToMonths("floor_month", 1),
+      FloorToSeconds("floor_week", 604'800),
+      FloorToSeconds("floor_day", 86'400),
+      FloorToSeconds("floor_hour", 3'600),
+      FloorToSeconds("floor_minute", 60),
+      FloorToSeconds("floor_second", 1),
   };
 }
 

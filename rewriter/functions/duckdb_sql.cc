@@ -29,6 +29,7 @@ Type BridgeResult(Type type) {
 
 Type DuckDbCarrier(Type type) {
   if (type == kVoid) return kBoolean;
+  if (type.is_complex()) return kBinary;
   if (type == kIntervalYearMonth) return kInt;
   if (type.physical() == Physical::kWide && !type.is_decimal()) return Type::Decimal(24, 0);
   return type.physical() == Physical::kBytes && type != kBinary ? kString : type;
@@ -61,11 +62,12 @@ std::string DuckDbCall(const Function& function, const Signature& signature,
   if (function.duckdb) {
     if (std::string native = function.duckdb(signature, arguments); !native.empty()) return native;
   }
-  std::string key = function.name + ";" + signature.result.ToString();
-  for (const Type parameter : signature.parameters) key += ";" + parameter.ToString();
+  std::string key = function.name + ";" + signature.result.ToString(Type::Names::kNumbered);
+  for (const Type parameter : signature.parameters)
+    key += ";" + parameter.ToString(Type::Names::kNumbered);
   const Type carrier = BridgeResult(signature.result);
-  const std::string call =
-      fmt::format("{}('{}', {})", BridgeName(carrier), key, fmt::join(arguments, ", "));
+  const std::string call = fmt::format("{}('{}'{}{})", BridgeName(carrier), key,
+                                       arguments.empty() ? "" : ", ", fmt::join(arguments, ", "));
   return carrier == DuckDbCarrier(signature.result) ? call : DuckDbCast(call, signature.result);
 }
 

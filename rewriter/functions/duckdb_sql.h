@@ -10,7 +10,8 @@
 // How Hive's types and functions are carried in DuckDB's SQL.
 namespace cleave {
 
-// Timestamps and day-time intervals are counts of nanoseconds, in decimals.
+// Timestamps and day-time intervals are counts of nanoseconds, in decimals. Complex values are
+// packed, in BLOBs.
 Type DuckDbCarrier(Type type);
 std::string DuckDbTypeName(Type type);
 std::string DuckDbCast(std::string_view sql, Type type);
@@ -26,6 +27,9 @@ std::string DuckDbCall(const Function& function, const Signature& signature,
 // The first argument is a constant that names the function and its signature.
 std::vector<Type> BridgeResultTypes();
 std::string BridgeName(Type result);
+// Turns an array of structs into one of DuckDB's lists, for UNNEST. The other way needs no call, as
+// a bridge function takes a list for an array.
+constexpr const char* kElementsBridge = "hive_elements";
 std::pair<const Function*, Signature> ParseBridgeKey(std::string_view key);
 
 }  // namespace cleave

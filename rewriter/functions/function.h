@@ -37,17 +37,34 @@ struct Function {
   Resolver resolve;       // Nothing if it does not take such arguments.
   std::function<Value(const Signature&, Values)> evaluate;
   bool takes_nulls = false;  // Otherwise a NULL argument gives NULL, without `evaluate`.
-  Speller hive;              // By default name(arguments).
+  Speller hive;              // Without it, the function is never sent to a site.
   Speller duckdb;
   // Where a site might answer otherwise than the Hive that the client has in mind. May be empty.
   std::function<bool(const Signature&)> stays_in_proxy;
+  bool takes_zone = false;   // The binder adds the session's time zone as a last argument.
+  bool is_volatile = false;  // Each call gives another value, so none is folded, moved or repeated.
+  // For an argument in a language of Java's of which only a part is known here, such as a regex.
+  size_t pattern_at = 0;
+  bool (*knows_pattern)(const std::string&) = nullptr;
 };
 
+// Completes a call of one of DuckDB's aggregates with the DISTINCT or OVER that was asked for.
+using Aggregator = std::function<std::string(std::string_view name, std::string_view arguments)>;
+
+// An aggregate or a window function.
 struct AggregateFunction {
+  enum class Use : uint8_t {
+    kAnywhere,  // Means the same at a site.
+    kInProxy,
+    kInOrder,  // Follows the order of its input. In GROUP BY, a row number is its last argument.
+    kWindowOnly,
+  };
+
   std::string name;
   Resolver resolve;
-  // Given DuckDB's aggregate of the same name, brings its result to Hive's type.
-  std::function<std::string(const std::string&, Type)> from_duckdb;
+  Use use = Use::kInProxy;
+  // By default, DuckDB's of the same name.
+  std::function<std::string(const Signature&, SqlArguments, const Aggregator&)> duckdb;
 };
 
 // A function by its own name, which must exist.
@@ -55,7 +72,9 @@ const Function& GetFunction(std::string_view name);
 // The candidates for a name that a user wrote.
 std::vector<const Function*> FindOverloads(std::string_view name);
 const AggregateFunction* FindAggregate(std::string_view name);
-// Of the scalar functions, as users write them.
+// A table function gives an array of structs, which are its rows. Null if there is none.
+const Function* FindTableFunction(std::string_view name);
+// Of every kind of function, as users write them.
 std::set<std::string> FunctionNames();
 
 Value Evaluate(const Function& function, const Signature& signature, Values arguments);

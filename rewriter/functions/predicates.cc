@@ -21,10 +21,7 @@ Function Comparison(const char* symbol, bool (*holds)(std::partial_ordering)) {
 // `decisive` is the value of one operand that settles the result.
 Function Connective(const char* name, const char* keyword, bool decisive) {
   return {.name = name,
-          .resolve =
-              [](Arguments arguments) {
-                return Takes(std::vector(arguments.size(), kBoolean), kBoolean)(arguments);
-              },
+          .resolve = Leniently(TakesMany({kBoolean}, kBoolean)),
           .evaluate =
               [decisive](const Signature&, Values v) {
                 if (std::find(v.begin(), v.end(), Bool(decisive)) != v.end()) return Bool(decisive);

@@ -68,8 +68,8 @@ class SubqueryCheck {
 
 }  // namespace
 
-void CheckEgress(const Plan& bound_query, const Plan& split) {
-  const SensitiveConstants sensitive(bound_query);
+void CheckEgress(const Query& query, const Plan& split) {
+  const SensitiveConstants sensitive(query);
   Walk(split, [&](const Plan& plan) {
     const auto* fetch = plan.As<Fetch>();
     if (!fetch || fetch->source != Source::kPublic) return;

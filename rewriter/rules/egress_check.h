@@ -1,12 +1,12 @@
 #pragma once
 
-#include "rewriter/algebra/plan.h"
+#include "rewriter/algebra/query.h"
 
 namespace cleave {
 
 // The last word on what goes to the public site. It trusts no rule: it works from the query as it
 // was bound and from the catalog's placements, and throws Error if a public sub-query of `split`
 // holds anything that derives from a private or encrypted value other than through bucket ids.
-void CheckEgress(const Plan& bound_query, const Plan& split);
+void CheckEgress(const Query& query, const Plan& split);
 
 }  // namespace cleave

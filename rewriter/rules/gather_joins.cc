@@ -14,6 +14,12 @@
 namespace cleave {
 namespace {
 
+bool IsMovable(const Plan& plan) {
+  const auto* join = plan.As<Join>();
+  return (plan.As<Filter>() || (join && join->kind == JoinKind::kInner)) &&
+         !IsVolatile(*ExpressionsOf(plan.op).front());
+}
+
 class JoinRegion {
  public:
   JoinRegion(const PlanPtr& root, const RuleContext& context) : context_(context) { Flatten(root); }
@@ -26,8 +32,7 @@ class JoinRegion {
 
  private:
   void Flatten(const PlanPtr& plan) {
-    const auto* join = plan->As<Join>();
-    if (plan->As<Filter>() || (join && join->kind == JoinKind::kInner)) {
+    if (IsMovable(*plan)) {
       for (const ExprPtr& conjunct : Conjuncts(ExpressionsOf(plan->op).front()))
         conjuncts_.push_back(conjunct);
       for (const PlanPtr& input : plan->inputs) Flatten(input);
@@ -133,8 +138,7 @@ class JoinRegion {
 
 PlanPtr GatherJoins(const PlanPtr& plan, const RuleContext& context) {
   if (plan->As<Fetch>()) return plan;
-  const auto* join = plan->As<Join>();
-  if (!join || join->kind != JoinKind::kInner) {
+  if (!plan->As<Join>() || !IsMovable(*plan)) {
     return MapInputs(plan, [&](const PlanPtr& input) { return GatherJoins(input, context); });
   }
   const PlanPtr gathered = JoinRegion(plan, context).Gather();

@@ -11,24 +11,27 @@ namespace {
 // provider on which side of it every other bucket lies.
 ExprPtr Combine(const Exprs& parts, bool all) {
   Exprs merged;
-  std::map<ColumnId, size_t> lists;
+  std::map<ColumnId, std::pair<size_t, std::vector<crypto::BucketId>>> lists;  // With their places.
   for (const ExprPtr& part : parts) {
-    const bool is_list = part->kind == Expr::Kind::kInBuckets;
-    if (!is_list || lists.emplace(part->args[0]->column.id, merged.size()).second) {
+    if (part->kind != Expr::Kind::kInBuckets) {
       merged.push_back(part);
       continue;
     }
-    ExprPtr& known = merged[lists.at(part->args[0]->column.id)];
-    std::vector<crypto::BucketId> ids = known->buckets;
-    if (all) {
+    const auto [list, fresh] =
+        lists.try_emplace(part->args[0]->column.id, merged.size(), part->buckets);
+    auto& ids = list->second.second;
+    if (fresh) {
+      merged.push_back(part);
+    } else if (all) {
       std::erase_if(ids, [&](crypto::BucketId id) {
         return !std::binary_search(part->buckets.begin(), part->buckets.end(), id);
       });
     } else {
       ids.insert(ids.end(), part->buckets.begin(), part->buckets.end());
     }
-    known = InBuckets(part->args[0]->column, std::move(ids));
   }
+  for (auto& [column, list] : lists)
+    merged[list.first] = InBuckets(merged[list.first]->args[0]->column, std::move(list.second));
   return all ? And(merged) : Or(merged);
 }
 

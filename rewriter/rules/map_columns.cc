@@ -1,6 +1,8 @@
 // Maps a comparison of two indexed columns. An indexed column against a clear one is not mapped:
 // that would need the cuts, which are values of the sensitive column, at the public site.
 
+#include <algorithm>
+
 #include "rewriter/rules/map.h"
 
 namespace cleave {
@@ -23,7 +25,9 @@ Mapped MapBucketPairs(const IndexedColumn& left, const IndexedColumn& right, Acc
   Exprs maybe;
   Exprs surely;
   bool excludes_a_pair = false;
-  for (const crypto::RangeBucket& a : left.index->ranges()) {
+  std::vector<crypto::RangeBucket> ranges(left.index->ranges().begin(), left.index->ranges().end());
+  std::sort(ranges.begin(), ranges.end(), [](const auto& a, const auto& b) { return a.id < b.id; });
+  for (const crypto::RangeBucket& a : ranges) {
     std::vector<crypto::BucketId> possible;
     std::vector<crypto::BucketId> certain;
     for (const crypto::RangeBucket& b : right.index->ranges()) {

@@ -5,6 +5,21 @@
 #include "rewriter/cost/cardinality.h"
 
 namespace cleave {
+namespace {
+
+// A fetch does not keep its rows in order, so ShipLimits deals with sorts and limits.
+bool MeansTheSameAtSites(const Plan& plan) {
+  const auto* aggregate = plan.As<Aggregate>();
+  if (!aggregate) return plan.As<Filter>() || plan.As<Project>() || plan.As<Join>();
+  return aggregate->sets.empty() &&
+         std::all_of(aggregate->calls.begin(), aggregate->calls.end(),
+                     [](const AggregateCall& call) {
+                       return call.function->use == AggregateFunction::Use::kAnywhere &&
+                              call.args.size() < 2;
+                     });
+}
+
+}  // namespace
 
 bool IsSaneAtSite(const Plan& join) {
   constexpr double kMostGrowth = 2;
@@ -20,8 +35,7 @@ bool IsSaneAtSite(const Plan& join) {
 
 PlanPtr AsOneFetch(const PlanPtr& plan, const RuleContext& context) {
   if (const auto* fetch = plan->As<Fetch>()) return fetch->cells.empty() ? plan : nullptr;
-  // A fetch does not keep its rows in order, so ShipLimits deals with these.
-  if (plan->inputs.empty() || plan->As<Sort>() || plan->As<Limit>()) return nullptr;
+  if (!MeansTheSameAtSites(*plan)) return nullptr;
 
   std::set<Source> sources;
   std::vector<PlanPtr> subqueries;

@@ -21,6 +21,13 @@ Plan::Operator WithOnly(Plan::Operator op, const ColumnSet& needed) {
           [&](Aggregate& aggregate) {
             std::erase_if(aggregate.calls, [&](const auto& call) { return unused(call.output); });
           },
+          [&](Window& window) {
+            std::erase_if(window.calls, [&](const auto& each) { return unused(each.call.output); });
+          },
+          [&](SetOperation& set) {
+            if (set.kind != ast::SetKind::kUnion || !set.all) return;
+            std::erase_if(set.columns, [&](const auto& entry) { return unused(entry.first); });
+          },
           [&](Fetch& fetch) {
             std::erase_if(fetch.passed, unused);
             for (SealedCell& cell : fetch.cells) {
@@ -55,7 +62,12 @@ PlanPtr Prune(const PlanPtr& plan, const ColumnSet& needed, ColumnFactory& colum
       aggregate && aggregate->keys.empty() && aggregate->calls.empty()) {
     return MakePlan(Constant{{}, true});
   }
-  const bool passes_through = !plan->As<Project>() && !plan->As<Aggregate>() && !plan->As<Fetch>();
+  const auto* window = std::get_if<Window>(&op);
+  const auto* apply = std::get_if<Apply>(&op);
+  if ((window && window->calls.empty()) || (apply && !needed.contains(apply->output.id)))
+    return Prune(plan->input(), needed, columns);
+  const bool passes_through = !plan->As<SetOperation>() && !plan->As<Project>() &&
+                              !plan->As<Aggregate>() && !plan->As<Fetch>();
   ColumnSet used = passes_through ? needed : ColumnSet();
   for (const ExprPtr& expr : ExpressionsOf(op)) used.merge(ColumnsOf(*expr));
   std::vector<PlanPtr> inputs;

@@ -12,7 +12,7 @@ namespace cleave {
 namespace {
 
 // Past these sizes a step is skipped, as it would cost more than it could save.
-constexpr size_t kMostInlinedNodes = 100'000;
+constexpr size_t kMostInlinedNodes = 1'000;
 constexpr size_t kMostInlinedDepth = 100;
 constexpr size_t kMostComparedConjuncts = 200;
 
@@ -28,8 +28,9 @@ void Add(Exprs& conjuncts, const Exprs& more) {
 
 template <typename Test>
 Exprs TakeIf(Exprs& conjuncts, Test test) {
-  const auto first = std::stable_partition(conjuncts.begin(), conjuncts.end(),
-                                           [&](const ExprPtr& each) { return !test(*each); });
+  const auto first =
+      std::stable_partition(conjuncts.begin(), conjuncts.end(),
+                            [&](const ExprPtr& each) { return IsVolatile(*each) || !test(*each); });
   Exprs taken(first, conjuncts.end());
   conjuncts.erase(first, conjuncts.end());
   return taken;
@@ -58,32 +59,59 @@ PlanPtr PushIntoJoin(const Plan& plan, JoinKind kind, Exprs on, Exprs where,
   return MakeFilter(where, MakePlan(Join{kind, And(on)}, {left, right}));
 }
 
-// The conjuncts that may go under a node of one input, in that input's terms.
-Exprs TakeForInput(const Plan& plan, Exprs& conjuncts, const RuleContext& context) {
-  if (const auto* project = plan.As<Project>()) {
-    std::map<ColumnId, ExprPtr> definitions;
-    for (const auto& [column, expr] : project->items) definitions[column.id] = expr;
-    Exprs taken = TakeIf(conjuncts, [&](const Expr& conjunct) {
-      size_t size = 0;
-      size_t depth = 0;
-      Walk(conjunct, [&](const Expr& part) {
-        if (!part.is_column()) return;
-        size += definitions.at(part.column.id)->size;
-        depth = std::max(depth, definitions.at(part.column.id)->depth);
-      });
-      return depth <= 1 || (conjunct.size + size <= kMostInlinedNodes &&
-                            conjunct.depth + depth <= kMostInlinedDepth);
-    });
-    for (ExprPtr& conjunct : taken) conjunct = Substitute(conjunct, definitions);
-    return Conjuncts(And(taken));
+Exprs TakeThrough(const Project& project, Exprs& conjuncts) {
+  if (conjuncts.empty()) return {};
+  std::map<ColumnId, ExprPtr> definitions;
+  ColumnSet steady;
+  for (const auto& [column, expr] : project.items) {
+    definitions[column.id] = expr;
+    if (!IsVolatile(*expr)) steady.insert(column.id);
   }
+  Exprs taken = TakeIf(conjuncts, [&](const Expr& conjunct) {
+    size_t size = 0;
+    size_t depth = 0;
+    Walk(conjunct, [&](const Expr& part) {
+      if (!part.is_column()) return;
+      size += definitions.at(part.column.id)->size;
+      depth = std::max(depth, definitions.at(part.column.id)->depth);
+    });
+    return UsesOnly(conjunct, steady) &&
+           (depth <= 1 || (conjunct.size + size <= kMostInlinedNodes &&
+                           conjunct.depth + depth <= kMostInlinedDepth));
+  });
+  for (ExprPtr& conjunct : taken) conjunct = Substitute(conjunct, definitions);
+  return Conjuncts(And(taken));
+}
+
+PlanPtr PushIntoSetOperation(const Plan& plan, const SetOperation& set, Exprs conjuncts,
+                             const RuleContext& context) {
+  const Exprs shared =
+      TakeIf(conjuncts, [](const Expr& each) { return each.size <= kMostInlinedNodes; });
+  std::vector<PlanPtr> inputs;
+  for (const PlanPtr& input : plan.inputs) {
+    std::map<ColumnId, ExprPtr> renamed;
+    for (const auto& [column, sources] : set.columns)
+      renamed[column.id] = Ref(sources[inputs.size()]);
+    Exprs own;
+    for (const ExprPtr& conjunct : shared) own.push_back(Substitute(conjunct, renamed));
+    inputs.push_back(Push(input, std::move(own), context));
+  }
+  return MakeFilter(conjuncts, MakePlan(set, std::move(inputs)));
+}
+
+// The conjuncts that may go into a node's first input, in that input's terms.
+Exprs TakeForInput(const Plan& plan, Exprs& conjuncts, const RuleContext& context) {
+  if (const auto* project = plan.As<Project>()) return TakeThrough(*project, conjuncts);
+  if (plan.As<Sort>() || plan.As<Apply>() || plan.As<Unnest>())
+    return TakeOver(conjuncts, plan.input()->output_ids());
   if (const auto* fetch = plan.As<Fetch>()) {
     const ColumnSet at_site = plan.input()->output_ids();
     return TakeIf(conjuncts, [&](const Expr& each) {
       return UsesOnly(each, at_site) && context.MaySend(each, fetch->source);
     });
   }
-  if (const auto* aggregate = plan.As<Aggregate>(); aggregate && !aggregate->keys.empty()) {
+  if (const auto* aggregate = plan.As<Aggregate>();
+      aggregate && !aggregate->keys.empty() && aggregate->sets.empty()) {
     ColumnSet keys;
     for (const Column& key : aggregate->keys) keys.insert(key.id);
     return TakeOver(conjuncts, keys);
@@ -101,9 +129,11 @@ PlanPtr Push(const PlanPtr& plan, Exprs conjuncts, const RuleContext& context) {
     return PushIntoJoin(*plan, join->kind, Conjuncts(join->condition), std::move(conjuncts),
                         context);
   }
-  const Exprs below = TakeForInput(*plan, conjuncts, context);
+  if (const auto* set = plan->As<SetOperation>())
+    return PushIntoSetOperation(*plan, *set, std::move(conjuncts), context);
+  Exprs below = TakeForInput(*plan, conjuncts, context);
   return MakeFilter(conjuncts, MapInputs(plan, [&](const PlanPtr& input) {
-                      return Push(input, below, context);
+                      return Push(input, std::exchange(below, {}), context);
                     }));
 }
 

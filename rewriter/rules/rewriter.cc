@@ -46,21 +46,23 @@ std::vector<std::string> OptionalRules() {
   return names;
 }
 
-SplitPlan Rewrite(const PlanPtr& query, ColumnFactory& columns, const RewriteOptions& options) {
-  const SensitiveConstants sensitive(*query);
-  const RuleContext context{query->output_ids(), columns, options, sensitive};
-  SplitPlan split{query};
+SplitPlan Rewrite(const Query& query, const RewriteOptions& options) {
+  const SensitiveConstants sensitive(query);
+  ColumnFactory columns = query.columns;
+  const RuleContext context{query.plan->output_ids(), columns, options, sensitive};
+  SplitPlan split{query.plan};
   for (const Rule& rule : kSequence) {
     if (rule.optional && options.rules_off.contains(rule.name)) continue;
     const PlanPtr before = std::exchange(split.plan, rule.apply(split.plan, context));
     if (split.plan != before) split.fired.insert(rule.name);
   }
   const auto& outputs = split.plan->outputs;
-  if (!std::equal(outputs.begin(), outputs.end(), query->outputs.begin(), query->outputs.end(),
+  if (!std::equal(outputs.begin(), outputs.end(), query.plan->outputs.begin(),
+                  query.plan->outputs.end(),
                   [](const Column& a, const Column& b) { return a.id == b.id; })) {
-    split.plan = MakePlan(KeepColumns(query->outputs), {split.plan});
+    split.plan = MakePlan(KeepColumns(query.plan->outputs), {split.plan});
   }
-  CheckEgress(*query, *split.plan);
+  CheckEgress(query, *split.plan);
   return split;
 }
 

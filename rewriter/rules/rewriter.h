@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "rewriter/algebra/plan.h"
+#include "rewriter/algebra/query.h"
 
 namespace cleave {
 
@@ -24,6 +24,6 @@ struct SplitPlan {
 std::vector<std::string> OptionalRules();
 
 // Divides a bound query between the sites and the proxy. The result has passed the egress check.
-SplitPlan Rewrite(const PlanPtr& query, ColumnFactory& columns, const RewriteOptions& options);
+SplitPlan Rewrite(const Query& query, const RewriteOptions& options);
 
 }  // namespace cleave

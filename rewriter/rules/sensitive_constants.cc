@@ -1,70 +1,91 @@
 #include "rewriter/rules/sensitive_constants.h"
 
 #include <algorithm>
-#include <array>
 
 #include "grammar/text.h"
+#include "rewriter/catalog/nested.h"
 #include "rewriter/catalog/value_text.h"
 
 namespace cleave {
 namespace {
 
 // One spelling for 5, 5.0 and '5', for a date and its midnight, and for 'Ann' and '%ann%'.
-// Nothing for NULL, TRUE and FALSE, which tell nothing.
-std::optional<std::string> SpellingOf(const Expr& expr) {
-  if (!expr.is_literal() || IsNull(expr.value) || expr.type == kBoolean) return std::nullopt;
-  const std::string text(Trim(ReplaceAll(
-      ReplaceAll(ReplaceAll(ToText(expr.value, expr.type), "%", ""), "_", ""), " 00:00:00", "")));
+// None for NULL, TRUE and FALSE, which tell nothing.
+void AddSpellings(const Value& value, Type type, std::set<std::string>& spellings) {
+  if (IsNull(value) || type == kBoolean) return;
+  if (type.is_complex()) {
+    size_t position = 0;
+    for (const Value& part : Unpack(value))
+      AddSpellings(part, PartType(type, position++), spellings);
+    return;
+  }
+  const std::string text(Trim(
+      ReplaceAll(ReplaceAll(ReplaceAll(ToText(value, type), "%", ""), "_", ""), " 00:00:00", "")));
   const auto number = FromText(text, kDouble);
-  return number ? ToText(AsReal(*number) + 0.0, kDouble) : LowerAscii(text);
+  spellings.insert(number ? ToText(AsReal(*number) + 0.0, kDouble) : LowerAscii(text));
+}
+
+template <typename Item>
+bool Overlap(const std::set<Item>& few, const std::set<Item>& many) {
+  return std::any_of(few.begin(), few.end(), [&](const Item& item) { return many.contains(item); });
 }
 
 // The table columns and constants that a value is computed from.
 struct Lineage {
   ColumnSet columns;
   std::set<std::string> constants;
-
-  bool Touches(const ColumnSet& others) const {
-    return std::any_of(columns.begin(), columns.end(),
-                       [&](ColumnId id) { return others.contains(id); });
-  }
 };
 
-// Every other function is taken to hold its arguments against each other.
-bool OnlyCombines(const Expr& call) {
-  constexpr std::array kNames = {"and", "or", "not", "when", "if", "cast", "+", "-", "*", "/"};
-  return std::any_of(kNames.begin(), kNames.end(),
-                     [&](const char* name) { return call.Calls(name); });
-}
-
 struct Survey {
-  void Visit(const Plan& plan) {
+  explicit Survey(const Query& query) {
+    for (const Mention& mention : query.mentions) {
+      if (mention.defines) lineages[*mention.defines] = Trace(mention.parts);
+    }
+    Walk(*query.plan, [&](const Plan& plan) { Define(plan); });
+
+    Walk(*query.plan, [&](const Plan& plan) { FindComparisons(plan); });
+    for (const Mention& mention : query.mentions) {
+      if (!mention.defines) comparisons.push_back(Trace(mention.parts));
+    }
+  }
+
+  void Define(const Plan& plan) {
     if (const auto* scan = plan.As<Scan>()) {
       for (const auto& [position, column] : scan->columns) {
         lineages[column.id].columns = {column.id};
         if (scan->table->columns[position].placement != Placement::kPublic)
           sensitive.insert(column.id);
       }
-    } else if (const auto* project = plan.As<Project>()) {
-      for (const auto& [column, expr] : project->items) lineages[column.id] = Trace({expr});
-    } else if (const auto* aggregate = plan.As<Aggregate>()) {
-      for (const AggregateCall& call : aggregate->calls)
-        lineages[call.output.id] = Trace(call.args);
     }
-    for (const ExprPtr& expr : ExpressionsOf(plan.op)) {
-      Walk(*expr, [&](const Expr& part) {
-        if (!part.function || OnlyCombines(part)) return;
-        comparisons.push_back(Trace(part.args));
-      });
+    for (const auto& [column, exprs] : DefinitionsOf(plan.op)) {
+      Lineage lineage = Trace(exprs);
+      lineages[column.id].columns.merge(lineage.columns);
+      lineages[column.id].constants.merge(lineage.constants);
     }
+  }
+
+  void FindComparisons(const Plan& plan) {
+    const auto* apply = plan.As<Apply>();
+    const auto* set = plan.As<SetOperation>();
+    if ((apply && apply->subject) || (set && set->kind != ast::SetKind::kUnion)) {
+      for (const auto& definition : DefinitionsOf(plan.op))
+        comparisons.push_back(Trace(definition.second));
+    }
+    for (const ExprPtr& expr : ExpressionsOf(plan.op)) FindComparisons(*expr);
+  }
+
+  void FindComparisons(const Expr& expr) {
+    if (expr.function && !OnlyCombines(expr.function->name))
+      return comparisons.push_back(Trace(expr.args));
+    for (const ExprPtr& arg : expr.args) FindComparisons(*arg);
   }
 
   Lineage Trace(const Exprs& exprs) {
     Lineage lineage;
     for (const ExprPtr& expr : exprs) {
       Walk(*expr, [&](const Expr& part) {
-        if (const auto spelling = SpellingOf(part)) lineage.constants.insert(*spelling);
-        if (!part.is_column()) return;
+        AddSpellings(part.value, part.type, lineage.constants);
+        if (part.column.id == 0) return;
         const Lineage& source = lineages[part.column.id];
         lineage.columns.insert(source.columns.begin(), source.columns.end());
         lineage.constants.insert(source.constants.begin(), source.constants.end());
@@ -80,27 +101,32 @@ struct Survey {
 
 }  // namespace
 
-SensitiveConstants::SensitiveConstants(const Plan& bound_query) {
-  Survey survey;
-  Walk(bound_query, [&](const Plan& plan) { survey.Visit(plan); });
+SensitiveConstants::SensitiveConstants(const Query& query) : all_(query.is_part_of_a_statement) {
+  Survey survey(query);
   ColumnSet& guarded = survey.sensitive;
   for (size_t known = 0; known < guarded.size();) {
     known = guarded.size();
     for (const Lineage& link : survey.comparisons) {
-      if (link.Touches(guarded)) guarded.insert(link.columns.begin(), link.columns.end());
+      if (Overlap(link.columns, guarded)) guarded.insert(link.columns.begin(), link.columns.end());
     }
   }
   for (Lineage& comparison : survey.comparisons) {
-    if (comparison.Touches(guarded)) spellings_.merge(comparison.constants);
+    if (Overlap(comparison.columns, guarded)) spellings_.merge(comparison.constants);
   }
+  // What a clear comparison turns one of them into, such as a date for a string, gives it away too.
+  std::set<std::string> converted;
+  for (Lineage& comparison : survey.comparisons) {
+    if (Overlap(comparison.constants, spellings_)) converted.merge(comparison.constants);
+  }
+  spellings_.merge(converted);
 }
 
 bool SensitiveConstants::AppearIn(const Expr& expr) const {
-  if (spellings_.empty()) return false;
-  const auto spelling = SpellingOf(expr);
-  return (spelling && spellings_.contains(*spelling)) ||
-         std::any_of(expr.args.begin(), expr.args.end(),
-                     [&](const ExprPtr& arg) { return AppearIn(*arg); });
+  return (all_ || !spellings_.empty()) && AnyPart(expr, [&](const Expr& part) {
+           std::set<std::string> own;
+           AddSpellings(part.value, part.type, own);
+           return all_ ? !own.empty() : Overlap(own, spellings_);
+         });
 }
 
 }  // namespace cleave

@@ -3,7 +3,7 @@
 #include <set>
 #include <string>
 
-#include "rewriter/algebra/plan.h"
+#include "rewriter/algebra/query.h"
 
 namespace cleave {
 
@@ -12,12 +12,13 @@ namespace cleave {
 // `name = 'Ann' OR city = 'Ann'`, the second would give the first away.
 class SensitiveConstants {
  public:
-  explicit SensitiveConstants(const Plan& bound_query);
+  explicit SensitiveConstants(const Query& query);
 
   bool AppearIn(const Expr& expr) const;
 
  private:
   std::set<std::string> spellings_;
+  bool all_;
 };
 
 }  // namespace cleave

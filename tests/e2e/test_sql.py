@@ -1,48 +1,29 @@
 """Runs tests/sql: Hive's recorded answers must be Cleave's in every layout, and still be Hive's."""
 
 import difflib
-import random
 import shutil
 
 import pytest
 
-from support import sql_files
+from support import layouts, sql_files
 from support.cleave import Cleave
+from support.hive import ROW_MODE
 from support.paths import TESTS
 
 FILES = sorted(sql_files.FOLDER.glob("*.test"))
 TABLES = sql_files.read_tables()
-ROW_MODE = {"hive.vectorized.execution.enabled": "false"}
 RULES = "PushFilters PruneSegments MapFilters GatherJoins ShipOperators ShipLimits".split()
 each_file = pytest.mark.parametrize("file", FILES, ids=lambda file: file.stem)
 
 
-def place(layout, column, type_, chance):
-    """The column's placement, and its entry if it is encrypted."""
-    if layout.startswith("mixed"):
-        layout = chance.choice(["private", "public", "public", "range", "hash", "grouped"])
-    if layout in ("private", "public"):
-        return layout, None
-    if layout == "grouped":
-        return "encrypted", {"group": "shared"}
-    entry = {"index": layout, "buckets": 4}
-    if type_ in ("int", "bigint") and column in ("id", "owner", "i"):
-        entry["domain"] = f"ids_{layout}"
-    return "encrypted", entry
+def few_buckets(entry, column, type_):
+    shared = type_ in ("int", "bigint") and column in ("id", "owner", "i")
+    return entry | {"buckets": 4} | ({"domain": f"ids_{entry['index']}"} if shared else {})
 
 
 def tables_for(layout):
-    chance = random.Random(layout)
-    tables = {}
-    for table in TABLES:
-        wish = tables[f"in_{layout}.{table.name}"] = {"private": [], "public": [], "encrypted": {}}
-        for column, type_ in table.types.items():
-            placement, entry = place(layout, column, type_, chance)
-            if entry:
-                wish[placement][column] = entry
-            else:
-                wish[placement].append(column)
-    return tables
+    types = {f"in_{layout}.{table.name}": table.types for table in TABLES}
+    return layouts.wishes(layout, types, few_buckets)
 
 
 def create_in_hive(hive, database, folder):

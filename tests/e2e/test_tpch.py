@@ -10,7 +10,7 @@ from support.cleave import Cleave
 from support.hive import beeline
 
 pytestmark = pytest.mark.jvm
-QUERIES = tpch.queries([1, 3, 5, 6, 10])
+QUERIES = {number: tpch.queries()[number] for number in (1, 3, 5, 6, 10)}
 
 
 def answers(server, database):

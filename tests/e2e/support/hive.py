@@ -7,8 +7,23 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+import duckdb
+
 from support.client import Client
 from support.paths import LOCAL_HIVE
+
+ROW_MODE = {"hive.vectorized.execution.enabled": "false"}
+
+
+def parquet_table(name, file):
+    """The definition of a plain table on a link to the file."""
+    folder = file.parent / "linked" / name
+    folder.mkdir(parents=True, exist_ok=True)
+    if not (folder / file.name).exists():
+        (folder / file.name).hardlink_to(file)
+    described = duckdb.execute("DESCRIBE FROM read_parquet(?)", [str(file)]).fetchall()
+    columns = ", ".join(f"`{c[0]}` {c[1].replace('VARCHAR', 'STRING')}" for c in described)
+    return f"CREATE EXTERNAL TABLE {name} ({columns}) STORED AS PARQUET LOCATION 'file://{folder}'"
 
 
 def free_port():

@@ -39,6 +39,13 @@ def show(value):
     return json.dumps(value, ensure_ascii=False)
 
 
+def outermost(sql):
+    """Without whatever stands in parentheses."""
+    while (shorter := re.sub(r"\([^()]*\)", "[]", sql)) != sql:
+        sql = shorter
+    return sql
+
+
 def answer(server, database, case, settings):
     """Rows are sorted unless the case's last line orders them. An error is known by its code."""
     *before, query = case.statements
@@ -53,7 +60,7 @@ def answer(server, database, case, settings):
             return f"error {error.sql_state} {error.code}"
     rows = [" | ".join(map(show, row)) for row in result.rows]
     header = " | ".join(map(" ".join, zip(result.names, result.types, strict=True)))
-    ordered = re.search(r"ORDER BY(?!.*\) \w+$)", query.splitlines()[-1])
+    ordered = re.search(r"\b(ORDER|SORT|CLUSTER) BY", outermost(query.splitlines()[-1]))
     return "\n".join([header, *(rows if ordered else sorted(rows))])
 
 
@@ -72,8 +79,13 @@ class Table:
 
     def hive_definition(self, database, folder):
         """A text table, which Hive reads with no help from Cleave or Parquet."""
-        binary = [type_ == "binary" for type_ in self.types.values()]
+        columns = ", ".join(f"`{name}` {type_}" for name, type_ in self.types.items())
+        definition = f"CREATE EXTERNAL TABLE {database}.{self.name} ({columns})"
         folder.mkdir(exist_ok=True)
+        if "<" in columns:
+            (folder / "rows").write_text("".join(map(self.json_line, self.rows)))
+            return f"{definition} STORED AS JSONFILE LOCATION 'file://{folder}'"
+        binary = [type_ == "binary" for type_ in self.types.values()]
         with (folder / "rows").open("w") as file:
             for row in self.rows:
                 fields = [
@@ -81,10 +93,13 @@ class Table:
                     for value, encode in zip(row, binary, strict=True)
                 ]
                 print("\x01".join(fields), file=file)
-        columns = ", ".join(f"`{name}` {type_}" for name, type_ in self.types.items())
-        return (
-            f"CREATE EXTERNAL TABLE {database}.{self.name} ({columns}) LOCATION 'file://{folder}'"
-        )
+        return f"{definition} LOCATION 'file://{folder}'"
+
+    def json_line(self, row):
+        """A complex cell is JSON already."""
+        cells = zip(self.types.items(), row, strict=True)
+        present = {n: json.loads(v) if "<" in t else v for (n, t), v in cells if v != NULL}
+        return json.dumps(present) + "\n"
 
 
 def read_tables():

@@ -7,10 +7,17 @@ from pathlib import Path
 import duckdb
 import duckdb_extension_tpch
 
+from support.hive import parquet_table
 from support.paths import TESTS
 
 TABLES = "region nation part supplier partsupp customer orders lineitem".split()
 LAYOUTS = ["pii", "appendix", "paper"]
+RESPELLINGS = [
+    (13, "count(o_orderkey)", "count(o_orderkey) AS c_count"),
+    (13, " (c_custkey, c_count)", ""),
+    (15, "GROUP BY supplier_no", "GROUP BY l_suppkey"),
+    (22, "c_phone FROM 1 FOR 2", "c_phone, 1, 2"),
+]
 
 
 def generate(folder, scale):
@@ -19,12 +26,16 @@ def generate(folder, scale):
     return folder
 
 
-def queries(numbers):
+def queries():
     extension = next(Path(duckdb_extension_tpch.__path__[0]).rglob("*.duckdb_extension"))
     with duckdb.connect() as connection:
         connection.load_extension(str(extension))
         texts = dict(connection.sql("FROM tpch_queries()").fetchall())
-    return {number: " ".join(texts[number].split()).rstrip(";") for number in numbers}
+    queries = {number: " ".join(text.split()).rstrip(";") for number, text in texts.items()}
+    for number, standard, hives in RESPELLINGS:
+        assert standard in queries[number]
+        queries[number] = queries[number].replace(standard, hives)
+    return queries
 
 
 def layout(name, database):
@@ -32,17 +43,5 @@ def layout(name, database):
 
 
 def create_in_hive(hive, database, data):
-    """Plain tables that share the generated files."""
-    statements = [f"CREATE DATABASE {database}"]
-    for table in TABLES:
-        file = data / f"{table}.parquet"
-        folder = data / database / table
-        folder.mkdir(parents=True)
-        (folder / file.name).hardlink_to(file)
-        described = duckdb.execute("DESCRIBE FROM read_parquet(?)", [str(file)]).fetchall()
-        columns = ", ".join(f"{c[0]} {c[1].replace('VARCHAR', 'STRING')}" for c in described)
-        statements.append(
-            f"CREATE EXTERNAL TABLE {database}.{table} ({columns})"
-            f" STORED AS PARQUET LOCATION 'file://{folder}'"
-        )
-    hive.run(*statements)
+    tables = [parquet_table(f"{database}.{table}", data / f"{table}.parquet") for table in TABLES]
+    hive.run(f"CREATE DATABASE {database}", *tables)

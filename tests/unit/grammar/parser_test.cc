@@ -59,12 +59,11 @@ TEST(Parser, GivesThePlaceOfAnError) {
 }
 
 TEST(Parser, NamesWhatItDoesNotSupport) {
-  EXPECT_THAT(Refusal("SELECT 1 UNION ALL SELECT 2"), HasSubstr("UNION"));
-  EXPECT_THAT(Refusal("SELECT rank() OVER (PARTITION BY a ORDER BY b) FROM t"),
-              HasSubstr("window"));
-  EXPECT_THAT(Refusal("SELECT a FROM t WHERE a IN (SELECT b FROM u)"), HasSubstr("sub-queries"));
-  EXPECT_THAT(Refusal("SELECT a FROM t GROUP BY ROLLUP (a)"), HasSubstr("ROLLUP"));
-  EXPECT_THAT(Refusal("SELECT a FROM t LATERAL VIEW explode(b) x AS a"), HasSubstr("LATERAL VIEW"));
+  EXPECT_THAT(Refusal("SELECT lag(a) IGNORE NULLS OVER (ORDER BY b) FROM t"),
+              HasSubstr("IGNORE NULLS"));
+  EXPECT_THAT(Refusal("(SELECT a FROM t LIMIT 5) LIMIT 1"), HasSubstr("both inside and after"));
+  EXPECT_THAT(Refusal("SELECT sum(a) OVER (ROWS BETWEEN 1 FOLLOWING AND 1 PRECEDING) FROM t"),
+              HasSubstr("Window range invalid"));
 }
 
 TEST(Parser, RefusesDepthThatWouldExhaustTheStack) {

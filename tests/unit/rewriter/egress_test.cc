@@ -24,7 +24,7 @@ class EgressTest : public testing::Test {
 
   std::string Verdict(const std::string& where, const PlanPtr& subquery) const {
     try {
-      CheckEgress(*BindSql("SELECT 1 FROM t WHERE " + where, tables).plan,
+      CheckEgress(BindSql("SELECT 1 FROM t WHERE " + where, tables),
                   *MakeFetch(Source::kPublic, subquery));
     } catch (const Error& error) {
       return error.what();
@@ -56,7 +56,15 @@ TEST_F(EgressTest, StopsAConstantThatIsComparedWithASensitiveColumn) {
   for (const char* where :
        {"name = 'x'", "name = 'x_'", "NOT (name <> city) AND city = 'x'",
         "city = name AND name = 'x'", "name = city AND city = 'x'", "name LIKE '%X%'",
-        "substr(name, 2) IN ('w', 'x')", "CASE name WHEN 'x' THEN TRUE END"}) {
+        "substr(name, 2) IN ('w', 'x')", "CASE name WHEN 'x' THEN TRUE END",
+        "pay = CAST('x' AS INT)", "name = 'x' AND 1 = 0 OR age = 1",
+        "name = upper(concat('x', 'y'))", "(name, age) IN (('x', 1))", "name IN (SELECT 'x')",
+        "'x' IN (SELECT name FROM t)",
+        "EXISTS (SELECT 1 FROM t u WHERE u.city = t.name AND u.city = 'x')",
+        "EXISTS (SELECT name FROM t INTERSECT SELECT 'x')",
+        "pay IN (SELECT k FROM (SELECT CAST('x' AS INT) k) s)",
+        "EXISTS (SELECT 1 FROM (SELECT name v FROM t UNION ALL SELECT city FROM t) u WHERE v = "
+        "'x')"}) {
     EXPECT_THAT(Verdict(where, FilterOn("city", "x")), HasSubstr("a constant")) << where;
   }
   EXPECT_THAT(Verdict("pay / 2 > 7.0", FilterOn("age", int64_t{7})), HasSubstr("a constant"));

@@ -68,7 +68,7 @@ BindContext TablesFrom(const std::string& description) {
     words >> fresh.name.table >> fresh.segments[0].rows;
     table = tables[fresh.name.table] = std::make_shared<Table>(fresh);
   }
-  return {"db", [tables](const TableName& name) -> TablePtr {
+  return {.database = "db", .find_table = [tables](const TableName& name) -> TablePtr {
             return tables.contains(name.table) ? tables.at(name.table) : nullptr;
           }};
 }

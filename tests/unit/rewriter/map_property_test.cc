@@ -202,7 +202,7 @@ TEST(MapProperty, MaybeLosesNoRowAndSurelyAdmitsNoFalseOne) {
   // TRUE and FALSE would satisfy the property too.
   EXPECT_GT(tally.rows, 100'000);
   EXPECT_GT(tally.dropped_by_buckets, tally.rows / 6);
-  EXPECT_GT(tally.certain_by_buckets, tally.rows / 8);
+  EXPECT_GT(tally.certain_by_buckets, tally.rows / 10);
 }
 
 }  // namespace

@@ -21,10 +21,9 @@ std::string PlanText(const std::string& directive, const std::string& sql) {
     return directive.find(word) != std::string::npos;
   };
   try {
-    BoundQuery bound = BindSql(sql, kTables);
+    const BoundQuery bound = BindSql(sql, kTables);
     const SplitPlan split =
-        Rewrite(bound.plan, bound.columns,
-                {says("bucket_join=always") ? BucketJoin::kAlways : BucketJoin::kAuto});
+        Rewrite(bound, {says("bucket_join=always") ? BucketJoin::kAlways : BucketJoin::kAuto});
     for (const std::string& rule : OptionalRules()) {
       EXPECT_FALSE(says((split.fired.contains(rule) ? "never=" : "fires=") + rule)) << rule;
     }

@@ -1,0 +1,38 @@
+#pragma once
+
+#include "proxy/sites/hs2_session.h"
+#include "proxy/store/catalog.h"
+#include "rewriter/binder/binder.h"
+
+namespace cleave {
+
+// Finds the tables and views of one statement, in the catalog and then in the private Hive.
+class NameFinder {
+ public:
+  // `hive` is the client's session there, or null.
+  NameFinder(const Snapshot& snapshot, Hs2Session* hive) : snapshot_(snapshot), hive_(hive) {}
+
+  BoundQuery Bind(const ast::Query& query, BindContext context);
+
+  const std::vector<TablePtr>& split_tables() const { return split_tables_; }
+  bool found_plain_table() const { return found_plain_table_; }
+  // A view of Hive's counts only if it reaches a split table. Others are read like tables.
+  bool found_view() const { return found_view_; }
+
+ private:
+  std::optional<View> FindView(const TableName& name);
+  TablePtr FindTable(const TableName& name);
+
+  const Snapshot& snapshot_;
+  Hs2Session* hive_;
+  std::map<TableName, std::optional<View>> views_;
+  std::map<TableName, TablePtr> tables_;
+  std::vector<TablePtr> split_tables_;
+  bool found_plain_table_ = false;
+  bool found_view_ = false;
+};
+
+// Of a table or a view in the catalog.
+std::vector<Field> FieldsOf(const TableName& name, const Snapshot& snapshot);
+
+}  // namespace cleave

@@ -1,0 +1,90 @@
+#include "rewriter/binder/aggregate_calls.h"
+
+#include <algorithm>
+
+#include "grammar/error.h"
+#include "rewriter/binder/calls.h"
+#include "rewriter/functions/coercion.h"
+
+namespace cleave {
+namespace {
+
+struct Builder {
+  ExprPtr Add(std::string_view name, Exprs args) const {
+    const AggregateFunction* function = FindAggregate(name);
+    if (!function) throw UnknownFunction(call.position, call.text);
+    if (function->use == AggregateFunction::Use::kWindowOnly && !call.over)
+      throw Unsupported(call.position, "`" + call.text + "` without OVER");
+    const auto signature = Convert(function->resolve, args);
+    if (!signature) RefuseArguments(call.text, args, call.position);
+    return take({here.NewColumn(function->name, signature->result), function, std::move(args),
+                 call.distinct});
+  }
+
+  ExprPtr Scalar(std::string_view name, Exprs args) const {
+    return ResolveCall(name, std::move(args), {}, call.position, here.context);
+  }
+
+  ExprPtr Average(const Exprs& args) const {
+    const ExprPtr sum = Add("sum", args);
+    const Type input = args[0]->type;
+    const ExprPtr count = Add("count", {input.is_text() ? CastTo(args[0], kDouble) : args[0]});
+    if (!input.is_decimal()) return Scalar("/", {sum, count});
+
+    // Unlike a division that a user writes, this one may keep fewer than six places.
+    const Type divisor = AsDecimal(kBigInt);
+    const int sum_whole = sum->type.precision - sum->type.scale;
+    const int places = std::min(input.scale + divisor.precision + 1, Type::kMostDigits - sum_whole);
+    const int whole = input.precision - input.scale;
+    const int scale = std::min(input.scale + 4, Type::kMostDigits - whole);
+    const Type result = Type::Decimal(whole + scale, scale);
+    const Type quotient = call.over ? result : Type::Decimal(sum_whole + places, places);
+    return CastTo(Call(GetFunction("/"), quotient, {sum, CastTo(count, divisor)}), result);
+  }
+
+  // The formula of Hive's optimizer, which rounds otherwise than the usual one.
+  ExprPtr Spread(Exprs args) const {
+    if (!Convert(FindAggregate(call.text)->resolve, args))
+      RefuseArguments(call.text, args, call.position);
+    const ExprPtr squares = Add("sum", {Scalar("*", {args[0], args[0]})});
+    const ExprPtr sum = Add("sum", args);
+    const ExprPtr count = Add("count", args);
+    const ExprPtr excess = Scalar("-", {squares, Scalar("/", {Scalar("*", {sum, sum}), count})});
+    const ExprPtr variance = Scalar(
+        "/", {excess, call.text.ends_with("samp") ? Scalar("-", {count, Literal(int64_t{1}, kInt)})
+                                                  : count});
+    return call.text.starts_with("std") ? Scalar("power", {variance, Literal(0.5, kDouble)})
+                                        : variance;
+  }
+
+  const ast::Expr& call;
+  const Environment& here;
+  const CallTaker& take;
+};
+
+}  // namespace
+
+ExprPtr BindAggregate(const ast::Expr& call, const Exprs& args, const Environment& here,
+                      const CallTaker& take) {
+  // SQL would give such an aggregate to the outer query.
+  for (const ExprPtr& arg : args) {
+    if (AnyPart(*arg, [](const Expr& part) { return part.kind == Expr::Kind::kOuter; }))
+      throw Unsupported(call.position, "an aggregate of an outer query's column");
+  }
+  const bool is_count = call.text == "count";
+  if ((is_count && call.args.empty()) || (is_count && args.size() > 1 && !call.distinct))
+    RefuseArguments(call.text, args, call.position);
+  const Builder builder{call, here, take};
+  if (call.text == "avg") return builder.Average(args);
+  // A NULL inside a value loses to anything else, in MIN and in MAX alike.
+  if (call.text == "max" && args.size() == 1 && args[0]->type.is_complex()) {
+    const Type type = args[0]->type;
+    return Call(GetFunction("nulls_greatest"), type,
+                {builder.Add("max", {Call(GetFunction("nulls_least"), type, args)})});
+  }
+  const bool is_spread = call.text.starts_with("std") || call.text.starts_with("var");
+  return is_spread && !call.over && !call.distinct ? builder.Spread(args)
+                                                   : builder.Add(call.text, args);
+}
+
+}  // namespace cleave

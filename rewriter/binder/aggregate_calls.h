@@ -1,0 +1,14 @@
+#pragma once
+
+#include "rewriter/binder/environment.h"
+
+namespace cleave {
+
+// Takes a call into a GROUP BY or a window, and gives the column that holds it.
+using CallTaker = std::function<ExprPtr(AggregateCall)>;
+
+// Binds an aggregate or a window function, which may take several calls to compute.
+ExprPtr BindAggregate(const ast::Expr& call, const Exprs& args, const Environment& here,
+                      const CallTaker& take);
+
+}  // namespace cleave

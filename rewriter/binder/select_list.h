@@ -1,0 +1,36 @@
+#pragma once
+
+#include "rewriter/binder/scope.h"
+
+namespace cleave {
+
+struct SelectItem {
+  ast::Expr expr;
+  NamedColumn named;
+  ExprPtr bound;
+};
+
+// The entries of a select list, with stars expanded and under the names that Hive gives them.
+class SelectList {
+ public:
+  SelectList() = default;
+  SelectList(const ast::Select& select, const Scope& scope, bool outermost);
+
+  void Add(SelectItem item);
+  // Gives an item without a name of its own this one, if it is free.
+  void Recommend(size_t position, const std::string& name);
+  std::vector<SelectItem>& items() { return items_; }
+  // Each is null unless the expression is a position, or a name, of an item.
+  const SelectItem* AtPosition(const ast::Expr& expr) const;
+  const SelectItem* Named(const ast::Expr& expr) const;
+
+ private:
+  void AddStar(const ast::Expr& star, const ast::Select& select, const Scope& scope,
+               bool outermost);
+
+  std::vector<SelectItem> items_;
+  std::multimap<std::string, size_t> positions_;
+  std::set<std::string> recommended_;
+};
+
+}  // namespace cleave

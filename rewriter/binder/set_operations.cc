@@ -1,0 +1,71 @@
+#include "rewriter/binder/set_operations.h"
+
+#include <fmt/core.h>
+
+#include "grammar/error.h"
+#include "rewriter/functions/coercion.h"
+
+namespace cleave {
+namespace {
+
+[[noreturn]] void RefuseSchemas(ast::Position position, const std::string& detail) {
+  throw SemanticError(HiveCode::kGeneric, position,
+                      "Schema of both sides of union should match: " + detail);
+}
+
+// The first operand's names, with types that hold every operand's values.
+std::vector<NamedColumn> CommonColumns(const std::vector<BoundSelect>& operands,
+                                       ast::Position position, const Environment& here) {
+  std::vector<NamedColumn> common;
+  std::set<std::string> names;
+  for (const NamedColumn& first : operands[0].outputs) {
+    if (!names.insert(first.name).second)
+      throw Unsupported(position,
+                        fmt::format("a set operation on two columns named `{}`", first.name));
+    common.push_back({"", first.name, here.NewColumn(first.name, kVoid)});
+  }
+  for (const BoundSelect& operand : operands) {
+    if (operand.outputs.size() != common.size())
+      RefuseSchemas(position, "they differ in their numbers of columns");
+    for (size_t i = 0; i < common.size(); ++i) {
+      Type& known = common[i].column.type;
+      const Type given = operand.outputs[i].column.type;
+      const auto type = CommonOfKindred(known, given);
+      if (!type)
+        RefuseSchemas(position,
+                      fmt::format("column {} is {} on one and {} on the other. Add a CAST.",
+                                  common[i].name, known.ToString(), given.ToString()));
+      // Hive does not widen a decimal for an integer, which is NULL if it does not fit.
+      known = known.is_decimal() && given.is_integer()   ? known
+              : known.is_integer() && given.is_decimal() ? given
+                                                         : *type;
+    }
+  }
+  return common;
+}
+
+}  // namespace
+
+BoundSelect BindSetOperation(const ast::SetOperation& set, ast::Position position,
+                             const Environment& here) {
+  std::vector<BoundSelect> operands;
+  for (const ast::QueryPtr& operand : set.operands) operands.push_back(BindQuery(*operand, here));
+  std::vector<NamedColumn> outputs = CommonColumns(operands, position, here);
+
+  SetOperation operation{set.kind, set.all};
+  for (const NamedColumn& output : outputs) operation.columns.push_back({output.column, {}});
+  std::vector<PlanPtr> inputs;
+  for (const BoundSelect& operand : operands) {
+    Project converted;
+    for (auto& [output, sources] : operation.columns) {
+      const Column& given = operand.outputs[converted.items.size()].column;
+      sources.push_back(given.type == output.type ? given
+                                                  : here.NewColumn(given.name, output.type));
+      converted.items.emplace_back(sources.back(), CastTo(Ref(given), output.type));
+    }
+    inputs.push_back(MakePlan(std::move(converted), {operand.plan}));
+  }
+  return {MakePlan(std::move(operation), std::move(inputs)), std::move(outputs)};
+}
+
+}  // namespace cleave

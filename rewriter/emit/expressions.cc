@@ -1,0 +1,100 @@
+#include "rewriter/emit/expressions.h"
+
+#include <fmt/format.h>
+
+#include <array>
+
+namespace cleave {
+namespace {
+
+std::vector<std::string> EmitEach(const Exprs& exprs, const Dialect& dialect,
+                                  const ColumnSpeller& spell) {
+  std::vector<std::string> emitted;
+  for (const ExprPtr& expr : exprs) emitted.push_back(EmitExpr(*expr, dialect, spell));
+  return emitted;
+}
+
+std::string EmitCall(const AggregateCall& call, std::string_view over, const Dialect& dialect,
+                     const ColumnSpeller& spell) {
+  return dialect.Aggregated(call, EmitEach(call.args, dialect, spell),
+                            [&](std::string_view name, std::string_view arguments) {
+                              return fmt::format("{}({}{}){}", name,
+                                                 call.distinct ? "DISTINCT " : "", arguments, over);
+                            });
+}
+
+std::string Ordered(const std::string& sql, bool descending, bool nulls_first) {
+  return fmt::format("{}{} NULLS {}", sql, descending ? " DESC" : "",
+                     nulls_first ? "FIRST" : "LAST");
+}
+
+std::string Bound(std::optional<int64_t> offset, std::string_view unbounded) {
+  if (!offset) return fmt::format("UNBOUNDED {}", unbounded);
+  return offset == 0
+             ? "CURRENT ROW"
+             : fmt::format("{} {}", std::abs(*offset), offset < 0 ? "PRECEDING" : "FOLLOWING");
+}
+
+}  // namespace
+
+std::string EmitExpr(const Expr& expr, const Dialect& dialect, const ColumnSpeller& spell) {
+  if (expr.is_column() || expr.kind == Expr::Kind::kOuter) return spell(expr.column);
+  if (expr.is_literal()) return dialect.Literal(expr.value, expr.type);
+  const std::vector<std::string> args = EmitEach(expr.args, dialect, spell);
+  if (expr.function) return dialect.Call(*expr.function, expr.signature(), args);
+  return fmt::format("({} IN ({}))", args[0], fmt::join(expr.buckets, ", "));
+}
+
+std::string EmitAggregate(const AggregateCall& call, const Dialect& dialect,
+                          const ColumnSpeller& spell) {
+  return EmitCall(call, "", dialect, spell);
+}
+
+std::string EmitWindowCall(const WindowCall& window, const Dialect& dialect,
+                           const ColumnSpeller& spell) {
+  std::string over = " OVER (";
+  if (!window.partition.empty())
+    over += fmt::format("PARTITION BY {} ",
+                        fmt::join(EmitEach(window.partition, dialect, spell), ", "));
+  std::vector<std::string> keys;
+  for (const auto& [expr, descending, nulls_first] : window.order)
+    keys.push_back(Ordered(EmitExpr(*expr, dialect, spell), descending, nulls_first));
+  if (!keys.empty()) over += fmt::format("ORDER BY {} ", fmt::join(keys, ", "));
+  over += fmt::format("{} BETWEEN {} AND {})", window.frame.by_rows ? "ROWS" : "RANGE",
+                      Bound(window.frame.start, "PRECEDING"), Bound(window.frame.end, "FOLLOWING"));
+  return EmitCall(window.call, over, dialect, spell);
+}
+
+std::string EmitApply(const Apply& apply, const std::string& subquery, const Dialect& dialect,
+                      const ColumnSpeller& spell) {
+  if (!apply.subject) return fmt::format("{}({})", apply.value ? "" : "EXISTS ", subquery);
+  return fmt::format("({} {} ANY ({}))", EmitExpr(*apply.subject, dialect, spell), apply.comparison,
+                     subquery);
+}
+
+std::string EmitSortKeys(const Sort& sort, const ColumnSpeller& spell) {
+  std::vector<std::string> keys;
+  for (const SortKey& key : sort.keys)
+    keys.push_back(Ordered(spell(key.column), key.descending, key.nulls_first));
+  return fmt::format("{}", fmt::join(keys, ", "));
+}
+
+std::string EmitGroupingSets(const std::vector<uint64_t>& sets,
+                             const std::vector<std::string>& keys) {
+  std::vector<std::string> lists;
+  for (const uint64_t absent : sets) {
+    std::vector<std::string> present;
+    for (size_t i = 0; i < keys.size(); ++i) {
+      if ((absent >> (keys.size() - 1 - i) & 1) == 0) present.push_back(keys[i]);
+    }
+    lists.push_back(fmt::format("({})", fmt::join(present, ", ")));
+  }
+  return fmt::format("GROUPING SETS ({})", fmt::join(lists, ", "));
+}
+
+std::string SetKeywords(const SetOperation& set) {
+  constexpr std::array kKeywords = {"UNION", "INTERSECT", "EXCEPT"};
+  return std::string(kKeywords.at(static_cast<size_t>(set.kind))) + (set.all ? " ALL" : "");
+}
+
+}  // namespace cleave

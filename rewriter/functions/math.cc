@@ -1,0 +1,138 @@
+// Functions of doubles, and of the bits of integers.
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "grammar/error.h"
+#include "rewriter/functions/builtins.h"
+#include "rewriter/functions/cast.h"
+
+namespace cleave {
+namespace {
+
+// NULL where `outside` holds.
+Function OfDouble(const char* name, double (*compute)(double), bool (*outside)(double) = nullptr) {
+  return {.name = name,
+          .resolve = Takes({kDouble}, kDouble),
+          .evaluate = [=](const Signature&, Values v) {
+            return outside && outside(AsReal(v[0])) ? Value() : compute(AsReal(v[0]));
+          }};
+}
+
+bool BeyondOne(double x) { return std::abs(x) > 1; }
+bool NotPositive(double x) { return x <= 0; }
+
+Value Logarithm(Values v) {
+  const double x = AsReal(v.back());
+  if (x <= 0 || (v.size() == 2 && AsReal(v[0]) <= 1)) return {};
+  return v.size() == 2 ? std::log(x) / std::log(AsReal(v[0])) : std::log(x);
+}
+
+// Unlike C, Java has no value for 1 to a power that is not finite.
+Value Power(Values v) {
+  const double base = AsReal(v[0]);
+  return std::abs(base) == 1 && !std::isfinite(AsReal(v[1])) ? NAN : std::pow(base, AsReal(v[1]));
+}
+
+std::optional<Signature> ResolveSign(Arguments arguments) {
+  if (arguments.size() == 1 && arguments[0].type.is_decimal())
+    return Signature{{arguments[0].type}, kInt};
+  return Takes({kDouble}, kDouble)(arguments);
+}
+
+Value Sign(Values v) {
+  if (const auto* wide = std::get_if<Int128>(&v.front())) return int64_t{(*wide > 0) - (*wide < 0)};
+  return AsReal(v[0]) > 0 ? 1.0 : AsReal(v[0]) == 0 ? 0.0 : -1.0;
+}
+
+Value Factorial(Values v) {
+  if (AsInt(v[0]) < 0 || AsInt(v[0]) > 20) return {};
+  int64_t product = 1;
+  for (int64_t i = 2; i <= AsInt(v[0]); ++i) product *= i;
+  return product;
+}
+
+// Integers only: Hive has a formula for each kind of number.
+Value WidthBucket(Values v) {
+  const Int128 sign = AsInt(v[1]) < AsInt(v[2]) ? 1 : -1;
+  const Int128 width = sign * (Int128{AsInt(v[2])} - AsInt(v[1]));
+  const Int128 offset = sign * (Int128{AsInt(v[0])} - AsInt(v[1]));
+  if (width == 0 || AsInt(v[3]) <= 0)
+    throw Error("width_bucket needs two different bounds, and at least one bucket.", "2201G");
+  return static_cast<int64_t>(offset < 0 ? 0 : std::min(offset, width) * AsInt(v[3]) / width + 1);
+}
+
+std::optional<Signature> ResolveBits(size_t count, Arguments arguments) {
+  Type widest = kVoid;
+  for (const Argument& argument : arguments)
+    widest.kind = std::max(widest.kind, argument.type.kind);
+  if (widest == kVoid) widest = kBigInt;
+  return widest.is_integer() ? Takes(std::vector(count, widest), widest)(arguments) : std::nullopt;
+}
+
+Function Shift(const char* name, int64_t (*shift)(int64_t number, int64_t places, int bits)) {
+  return {.name = name,
+          .resolve =
+              [](Arguments arguments) {
+                const Type type =
+                    !arguments.empty() && arguments[0].type == kBigInt ? kBigInt : kInt;
+                return Takes({type, kInt}, type)(arguments);
+              },
+          .evaluate = [shift](const Signature& s, Values v) -> Value {
+            const int bits = s.result.integer_bits();
+            return Wrap(shift(AsInt(v[0]), AsInt(v[1]) & (bits - 1), bits), s.result);
+          }};
+}
+
+}  // namespace
+
+std::vector<Function> MathFunctions() {
+  using std::numbers::pi;
+  return {
+      OfDouble("sqrt", std::sqrt, [](double x) { return x < 0; }),
+      OfDouble("cbrt", [](double x) { return static_cast<double>(cbrtl(x)); }),
+      OfDouble("exp", std::exp),
+      OfDouble("ln", std::log, NotPositive),
+      OfDouble("log10", std::log10, NotPositive),
+      OfDouble(
+          "log2", [](double x) { return std::log(x) / std::numbers::ln2; }, NotPositive),
+      OfDouble("sin", std::sin),
+      OfDouble("cos", std::cos),
+      OfDouble("tan", std::tan),
+      OfDouble("asin", std::asin, BeyondOne),
+      OfDouble("acos", std::acos, BeyondOne),
+      OfDouble("atan", std::atan),
+      OfDouble("sinh", std::sinh),
+      OfDouble("cosh", std::cosh),
+      OfDouble("tanh", std::tanh),
+      OfDouble("degrees", [](double x) { return x * (180 / pi); }),
+      OfDouble("radians", [](double x) { return x * (pi / 180); }),
+      Simple("log", Takes({kDouble, kDouble}, kDouble, 1), Logarithm),
+      Simple("power", Takes({kDouble, kDouble}, kDouble), Power),
+      Simple("sign", ResolveSign, Sign),
+      Simple("factorial", Takes({kInt}, kBigInt), Factorial),
+      Simple("width_bucket", Takes({kBigInt, kBigInt, kBigInt, kInt}, kInt), WidthBucket),
+      Simple("e", Takes({}, kDouble), [](Values) -> Value { return std::numbers::e; }),
+      Simple("pi", Takes({}, kDouble), [](Values) -> Value { return pi; }),
+      {.name = "rand",
+       .resolve = Takes({}, kDouble),
+       .duckdb = CallOf("random"),
+       .is_volatile = true},
+      Simple("&", std::bind_front(ResolveBits, 2),
+             [](Values v) -> Value { return AsInt(v[0]) & AsInt(v[1]); }),
+      Simple("|", std::bind_front(ResolveBits, 2),
+             [](Values v) -> Value { return AsInt(v[0]) | AsInt(v[1]); }),
+      Simple("^", std::bind_front(ResolveBits, 2),
+             [](Values v) -> Value { return AsInt(v[0]) ^ AsInt(v[1]); }),
+      Simple("~", std::bind_front(ResolveBits, 1), [](Values v) -> Value { return ~AsInt(v[0]); }),
+      Shift("shiftleft", [](int64_t number, int64_t places, int) { return number << places; }),
+      Shift("shiftright", [](int64_t number, int64_t places, int) { return number >> places; }),
+      Shift("shiftrightunsigned",
+            [](int64_t number, int64_t places, int bits) {
+              return static_cast<int64_t>((number & (UINT64_MAX >> (64 - bits))) >> places);
+            }),
+  };
+}
+
+}  // namespace cleave
