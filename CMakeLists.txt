@@ -9,6 +9,9 @@ if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
 endif()
 set(CMAKE_CXX_FLAGS_RELEASE "-O2 -g1 -DNDEBUG")
+# For tests/fuzz/run.
+set(CMAKE_CXX_FLAGS_FUZZ
+    "-O0 -g1 -w -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize=vptr -fno-sanitize-recover=all")
 
 find_program(CCACHE ccache)
 if(CCACHE)

@@ -20,3 +20,13 @@ cleave_test(duck cleave_duck)
 add_executable(cipher_bench bench/cipher_bench.cc)
 target_compile_options(cipher_bench PRIVATE ${CLEAVE_WARNINGS})
 target_link_libraries(cipher_bench PRIVATE cleave_crypto OpenSSL::Crypto fmt::fmt benchmark::benchmark)
+
+# Other builds compile it too, so that it stays in step with the code.
+add_library(fuzz_target OBJECT fuzz/statement_fuzzer.cc)
+target_compile_options(fuzz_target PRIVATE ${CLEAVE_WARNINGS} -O0)
+target_link_libraries(fuzz_target PUBLIC cleave_binder cleave_rules cleave_emit)
+if(CMAKE_BUILD_TYPE STREQUAL Fuzz)
+  add_executable(statement_fuzzer unit/rewriter/fixtures.cc)
+  target_compile_definitions(statement_fuzzer PRIVATE TESTS_DIR="${CMAKE_CURRENT_SOURCE_DIR}")
+  target_link_libraries(statement_fuzzer PRIVATE fuzz_target -fsanitize=fuzzer)
+endif()

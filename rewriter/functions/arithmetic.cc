@@ -111,6 +111,9 @@ std::string SpellForDuckDb(char symbol, const Signature& signature, SqlArguments
 
   if (symbol == '/' || symbol == '%' || result == kVoid) return "";
   if (result.is_floating()) return fmt::format("({} {} {})", sql[0], symbol, sql[1]);
+  // Exact SQL takes several levels for each operator, and DuckDB is slow to plan deep expressions.
+  constexpr size_t kLongestNested = 1000;
+  if (sql[0].size() + sql[1].size() > kLongestNested) return "";
   if (result.is_integer()) {
     return DuckDbWrapped(fmt::format("CAST({} AS {}) {} {}", sql[0],
                                      result == kBigInt ? "HUGEINT" : "BIGINT", symbol, sql[1]),

@@ -24,8 +24,8 @@ def arguments():
     parser = argparse.ArgumentParser("tests/differential/run", description=__doc__)
     parser.add_argument("suite", choices=SUITES)
     parser.add_argument("--work", type=Path, required=True, help="keeps data and Hive's answers")
-    parser.add_argument("--corpus", type=Path, help="the queries of any suite but tpch")
-    parser.add_argument("--scale", default="1", help="of tpch and tpcds")
+    parser.add_argument("--corpus", type=Path, help="the queries of tpcds, tableau or hive")
+    parser.add_argument("--scale", default="1", help="of tpch and tpcds; random has 300 queries at 1")
     parser.add_argument(
         "--layout",
         nargs="+",
@@ -56,8 +56,9 @@ def deployment(suite, judge, layout, hives, folder):
                 suite.create(real["private"])
                 cleave.run("apply", "--yes")
             else:
-                for table, file in suite.files.items():
-                    cleave.run("import", f"default.{table}", file)
+                imports = {table: [file] for table, file in suite.files.items()} | suite.imports
+                for table, given in imports.items():
+                    cleave.run("import", f"default.{table}", *given)
             (folder / "loaded").touch()
         yield stack.enter_context(cleave.serve())
 
@@ -83,7 +84,7 @@ def main():
     folder = options.work.resolve() / f"{options.suite}-{options.scale}"
     (folder / "data").mkdir(parents=True, exist_ok=True)
     suite = SUITES[options.suite](folder / "data", float(options.scale), options.corpus)
-    if not suite.files and not options.hives:
+    if not (suite.files or suite.imports or options.hives):
         sys.exit("This suite makes its tables in Hive. Give --hives 1 or 2.")
     failures = 0
     with Judge(suite, folder) as judge:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import duckdb
 import duckdb_extension_tpcds
-from support import tpch
+from support import random_sql, sql_files, tpch
 from support.hive import parquet_table
 
 
@@ -25,6 +25,7 @@ class Suite:
     queries: list
     files: dict = field(default_factory=dict)  # Parquet, by table.
     statements: list = field(default_factory=list)  # Or else what makes the tables in Hive.
+    imports: dict = field(default_factory=dict)  # And arguments for `cleave import`, by table.
     hints: dict = field(default_factory=dict)  # Settings that the judge needs to finish.
 
     def create(self, hive):
@@ -123,4 +124,19 @@ def hive_suite(data, _scale, corpus):
     return Suite(list(distinct.values()), statements=statements)
 
 
-SUITES = {"tpch": tpch_suite, "tpcds": tpcds_suite, "tableau": tableau_suite, "hive": hive_suite}
+def random_suite(data, scale, _corpus):
+    tables = sql_files.read_tables()
+    return Suite(
+        [Query(f"seed{seed}", random_sql.query(seed)) for seed in range(int(300 * scale))],
+        statements=[table.hive_definition("default", data / table.name) for table in tables],
+        imports={table.name: table.import_arguments(data) for table in tables},
+    )
+
+
+SUITES = {
+    "tpch": tpch_suite,
+    "tpcds": tpcds_suite,
+    "tableau": tableau_suite,
+    "hive": hive_suite,
+    "random": random_suite,
+}

@@ -69,7 +69,7 @@ def test_only_clear_partition_keys_cut_segments(private_hive, public_hive, hive_
 
 def test_what_cannot_be_split_is_left_alone(private_hive, hive_sites, tmp_path):
     create(
-        private_hive, "odd.t", "CREATE VIEW odd.v AS SELECT 1", "CREATE TABLE odd.a (x array<int>)"
+        private_hive, "odd.t", "CREATE VIEW odd.v AS SELECT 1", "CREATE TABLE odd.a (x array<binary>)"
     )
     cleave = Cleave(tmp_path, **hive_sites)
     for table, message in [("odd.v", "is a view"), ("odd.a", "column `x` has the type array")]:
@@ -142,6 +142,11 @@ def test_grants_move_to_the_view_and_guard_the_split_table(tmp_path):
             "GRANT audit TO USER auditor",
             "GRANT SELECT ON TABLE hr.t TO ROLE audit",
         )
+        hive.run(
+            "CREATE VIEW hr.ids AS SELECT id FROM hr.t",
+            "GRANT SELECT ON TABLE hr.ids TO USER visitor",
+            user="owner",
+        )
         cleave = Cleave(tmp_path / "cleave", {"hr.t": LAYOUT}, hive.site())
         output = cleave.run("apply", "--yes")
         assert "warning" not in output
@@ -157,6 +162,11 @@ def test_grants_move_to_the_view_and_guard_the_split_table(tmp_path):
                     for name in hidden:
                         with pytest.raises(SqlError, match="Permission denied"):
                             direct.run(f"SELECT * FROM cleave_private.{name}")
+            with proxy.connect(user="visitor") as client:
+                assert client.rows("SELECT max(id) FROM hr.ids") == [(2,)]
+                assert client.rows("SELECT printf('%d', id) FROM hr.ids WHERE id = 1") == [("1",)]
+                with pytest.raises(SqlError, match="Permission denied"):
+                    client.run("SELECT pay FROM hr.ids i JOIN hr.t ON t.id = i.id")
             hive.run(
                 "SET ROLE ADMIN",
                 "REVOKE SELECT ON TABLE hr.t FROM ROLE audit",
@@ -164,6 +174,13 @@ def test_grants_move_to_the_view_and_guard_the_split_table(tmp_path):
             )
             for user in ("stranger", "auditor"):
                 with proxy.connect(user=user) as client:
-                    for sql in ("SELECT pay", "SELECT count(*)", "EXPLAIN SELECT id"):
+                    for sql in (
+                        "SELECT pay FROM hr.t",
+                        "SELECT count(*) FROM hr.t",
+                        "EXPLAIN SELECT id FROM hr.t",
+                        "SELECT id FROM hr.ids",
+                        "SELECT printf('%d', pay) FROM hr.t",
+                        "EXPLAIN SELECT printf('%d', pay) FROM hr.t",
+                    ):
                         with pytest.raises(SqlError, match="Permission denied"):
-                            client.run(f"{sql} FROM hr.t")
+                            client.start(sql, runAsync=True)

@@ -145,3 +145,24 @@ def test_indexes_are_cut_from_the_first_rows_even_if_the_table_began_empty(tmp_p
     with cleave.session() as client:
         assert "cleave_b1 IN" in client.explain("SELECT id FROM db.t WHERE amount < 2")
         assert client.rows("SELECT sum(id) FROM db.t WHERE amount < 3") == [(3,)]
+
+
+def test_nested_parquet_columns(cleave):
+    file = cleave.folder / "nested.parquet"
+    home = pa.struct([("City Name", pa.string()), ("owed", pa.decimal128(30, 2))])
+    columns = {
+        "tags": pa.array([["a'\",]", None], [], None]),
+        "home": pa.array([{"City Name": "Oslo", "owed": decimal.Decimal("1" * 28 + ".25")}, None, {}], home),
+        "marks": pa.array([[(2, 0.1)], [], None], pa.map_(pa.int32(), pa.float64())),
+        "id": [1, 2, 3],
+    }
+    pq.write_table(pa.table(columns), file)
+    cleave.configure({"d.t": {"encrypted": {"tags": "hash"}}})
+    assert "cannot have an index" in cleave.fail("import", "d.t", file)
+    cleave.configure({"d.t": {"default": "encrypted", "public": ["marks"]}})
+    cleave.run("import", "d.t", file)
+    assert cleave.rows("SELECT * FROM d.t ORDER BY id") == [
+        (r"""["a'\",]",null]""", f'{{"city name":"Oslo","owed":{"1" * 28}.25}}', "{2:0.1}", 1),
+        ("[]", None, "{}", 2),
+        (None, '{"city name":null,"owed":null}', None, 3),
+    ]

@@ -25,7 +25,6 @@ def installation(private_hive, public_hive, tmp_path_factory):
             "CREATE DATABASE firm",
             "CREATE TABLE firm.staff (name string, city string, pay int)",
             "INSERT INTO firm.staff VALUES ('ash', 'Oslo', 10), ('elm', 'Lima', 20)",
-            "CREATE VIEW firm.payroll AS SELECT name, pay FROM firm.staff",
         )
         cleave.run("apply", "--yes")
         cleave.load("firm.offices", "city,staff,opened\nOslo,3,2020-01-02 03:04:05.123456789\n")
@@ -104,10 +103,7 @@ def test_split_and_plain_tables_meet_in_the_clients_session(client):
         ("ALTER VIEW staff RENAME TO x", "cannot write to it"),
         ("CREATE TEMPORARY TABLE staff (a int)", "cannot write to it"),
         ("DROP DATABASE IF EXISTS firm CASCADE", "holds firm.staff"),
-        ("SELECT * FROM payroll", "through a view"),
-        ("CREATE TABLE copy AS SELECT * FROM staff", "not a query"),
-        ("SELECT rank() OVER (ORDER BY pay) FROM staff", "window functions"),
-        ("SELECT sha1(name) FROM staff", "the function `sha1`"),
+        ("FROM staff INSERT INTO staff SELECT *", "cannot write to it"),
         ("SHOW TABLES IN cleave_private", "Permission denied"),
         ("USE ${hiveconf:hidden}", "Permission denied"),
     ],

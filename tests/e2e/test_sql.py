@@ -5,30 +5,13 @@ import shutil
 
 import pytest
 
-from support import layouts, sql_files
+from support import sql_files
 from support.cleave import Cleave
 from support.hive import ROW_MODE
 from support.paths import TESTS
 
 FILES = sorted(sql_files.FOLDER.glob("*.test"))
-TABLES = sql_files.read_tables()
-RULES = "PushFilters PruneSegments MapFilters GatherJoins ShipOperators ShipLimits".split()
 each_file = pytest.mark.parametrize("file", FILES, ids=lambda file: file.stem)
-
-
-def few_buckets(entry, column, type_):
-    shared = type_ in ("int", "bigint") and column in ("id", "owner", "i")
-    return entry | {"buckets": 4} | ({"domain": f"ids_{entry['index']}"} if shared else {})
-
-
-def tables_for(layout):
-    types = {f"in_{layout}.{table.name}": table.types for table in TABLES}
-    return layouts.wishes(layout, types, few_buckets)
-
-
-def create_in_hive(hive, database, folder):
-    definitions = [table.hive_definition(database, folder / table.name) for table in TABLES]
-    hive.run(f"CREATE DATABASE `{database}`", *definitions)
 
 
 def check(server, database, file, settings):
@@ -48,7 +31,7 @@ def check(server, database, file, settings):
 
 @pytest.fixture(scope="module")
 def judge(private_hive, tmp_path_factory):
-    create_in_hive(private_hive, "unsplit", tmp_path_factory.mktemp("unsplit"))
+    sql_files.create_in_hive(private_hive, "unsplit", tmp_path_factory.mktemp("unsplit"))
     return private_hive
 
 
@@ -69,18 +52,14 @@ LAYOUTS = ["private", "public", "range", "hash", "grouped", "mixed1", "mixed2", 
 
 @pytest.fixture(scope="module", params=LAYOUTS)
 def embedded(request, tmp_path_factory):
-    database = f"in_{request.param}"
-    cleave = Cleave(tmp_path_factory.mktemp(database), tables_for(request.param))
-    for table in TABLES:
-        cleave.run("import", f"{database}.{table.name}", *table.import_arguments(cleave.folder))
-    with cleave.serve() as proxy:
-        yield proxy, database
+    with sql_files.install(request.param, tmp_path_factory.mktemp(request.param)).serve() as proxy:
+        yield proxy, f"in_{request.param}"
 
 
 @each_file
 @pytest.mark.parametrize(
     "settings",
-    [{}, {"cleave.bucket_join": "always"}, {"cleave.rules_off": ",".join(RULES)}],
+    [{}, {"cleave.bucket_join": "always"}, {"cleave.rules_off": ",".join(sql_files.RULES)}],
     ids=["default", "bucket_joins", "rules_off"],
 )
 def test_embedded_sites(embedded, file, settings):
@@ -104,8 +83,8 @@ LONG = [pytest.param(name, marks=pytest.mark.full) for name in ("private", "rang
 @pytest.fixture(scope="module", params=["public", "mixed1", *LONG])
 def on_hives(request, private_hive, hive_sites, tmp_path_factory):
     database = f"in_{request.param}"
-    cleave = Cleave(tmp_path_factory.mktemp(database), tables_for(request.param), **hive_sites)
-    create_in_hive(private_hive, database, cleave.folder)
+    cleave = Cleave(tmp_path_factory.mktemp(database), sql_files.tables_for(request.param), **hive_sites)
+    sql_files.create_in_hive(private_hive, database, cleave.folder)
     cleave.run("apply", "--yes")
     with cleave.serve() as proxy:
         yield proxy, database

@@ -10,20 +10,22 @@ from support.cleave import Cleave
 from support.hive import beeline
 
 pytestmark = pytest.mark.jvm
-QUERIES = {number: tpch.queries()[number] for number in (1, 3, 5, 6, 10)}
+QUERIES = tpch.queries()
 
 
-def answers(server, database):
+def answers(server, database, numbers):
     """Beeline's own output, which has the names and rows, and the types that it is told."""
-    printed = beeline(server.port, QUERIES.values(), database).stdout
+    queries = [QUERIES[number] for number in numbers]
+    printed = beeline(server.port, queries, database).stdout
     with server.connect(database=database) as client:
-        return printed, [client.describe(query) for query in QUERIES.values()]
+        return printed, [client.describe(query) for query in queries]
 
 
 @dataclass
 class Plain:
     tag: str
     data: Path
+    numbers: list
     answers: tuple
 
 
@@ -32,9 +34,10 @@ def plain(request, private_hive, tmp_path_factory):
     tag = "sf" + str(request.param).replace(".", "_")
     data = tpch.generate(tmp_path_factory.mktemp(tag), request.param)
     tpch.create_in_hive(private_hive, tag, data)
-    expected = answers(private_hive, tag)
-    assert len(expected[0].splitlines()) == len(QUERIES) + 4 + 10 + 5 + 1 + 20
-    return Plain(tag, data, expected)
+    numbers = [1, 3, 5, 6, 10] if request.param < 0.1 else list(QUERIES)
+    expected = answers(private_hive, tag, numbers)
+    assert len(expected[0].splitlines()) >= len(numbers) + 4 + 10 + 5 + 1 + 20
+    return Plain(tag, data, numbers, expected)
 
 
 @pytest.mark.parametrize("layout", tpch.LAYOUTS)
@@ -44,7 +47,7 @@ def test_two_real_hives(plain, layout, private_hive, hive_sites, tmp_path):
     cleave = Cleave(tmp_path, tpch.layout(layout, database), **hive_sites)
     cleave.run("apply", "--yes")
     with cleave.serve() as proxy:
-        assert answers(proxy, database) == plain.answers
+        assert answers(proxy, database, plain.numbers) == plain.answers
 
 
 def imported(folder, layout, data, tables=tpch.TABLES, **sites):
@@ -57,7 +60,7 @@ def imported(folder, layout, data, tables=tpch.TABLES, **sites):
 @pytest.mark.parametrize("layout", tpch.LAYOUTS)
 def test_two_embedded_sites(plain, layout, tmp_path):
     with imported(tmp_path, layout, plain.data).serve() as proxy:
-        assert answers(proxy, "tpch") == plain.answers
+        assert answers(proxy, "tpch", plain.numbers) == plain.answers
 
 
 @pytest.fixture(scope="module")

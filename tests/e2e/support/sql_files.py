@@ -6,10 +6,13 @@ import json
 import re
 from dataclasses import dataclass
 
+from support import layouts
+from support.cleave import Cleave
 from support.client import SqlError
 from support.paths import TESTS
 
 FOLDER = TESTS / "sql"
+RULES = "PushFilters PruneSegments MapFilters GatherJoins ShipOperators ShipLimits".split()
 NULL = "\\N"
 
 
@@ -110,3 +113,26 @@ def read_tables():
             header, *rows = csv.reader(lines, delimiter="|", quoting=csv.QUOTE_NONE)
         tables.append(Table(file.stem, dict(column.split(" ") for column in header), rows))
     return tables
+
+
+def few_buckets(entry, column, type_):
+    shared = type_ in ("int", "bigint") and column in ("id", "owner", "i")
+    return entry | {"buckets": 4} | ({"domain": f"ids_{entry['index']}"} if shared else {})
+
+
+def tables_for(layout):
+    types = {f"in_{layout}.{table.name}": table.types for table in read_tables()}
+    return layouts.wishes(layout, types, few_buckets)
+
+
+def create_in_hive(hive, database, folder):
+    definitions = [table.hive_definition(database, folder / table.name) for table in read_tables()]
+    hive.run(f"CREATE DATABASE `{database}`", *definitions)
+
+
+def install(layout, folder):
+    """The tables on embedded sites, in the database in_LAYOUT."""
+    cleave = Cleave(folder, tables_for(layout))
+    for table in read_tables():
+        cleave.run("import", f"in_{layout}.{table.name}", *table.import_arguments(folder))
+    return cleave
