@@ -24,6 +24,7 @@ using Result = Owned<duckdb_result, duckdb_destroy_result>;
         "22003");
   if (message.find("More than one row returned by a subquery") != std::string_view::npos)
     throw Error("Scalar subquery expression returns more than one row.", "21000");
+  message = message.substr(0, message.find("\n\nStack Trace:"));
   constexpr std::string_view kLabel = "Invalid Input Error: ";  // What DuckDB calls our own errors.
   throw Error(std::string(message.starts_with(kLabel) ? message.substr(kLabel.size()) : message));
 }
@@ -71,8 +72,9 @@ Database::Database(const std::filesystem::path& scratch,
       // Without its httpfs extension, DuckDB refuses to encrypt, and so to spill, unless told to
       // accept its own weak random numbers. docs/security.md states that limit.
       "SET force_mbedtls_unsafe = true;"
-      // It races with a top-N under the join, which then gives rows from outside the top N.
-      "SET disabled_optimizers = 'join_filter_pushdown';"
+      // The first races with a top-N under the join, which then gives rows from outside the top N.
+      // The second loses columns that a large join needs for an OR in its condition.
+      "SET disabled_optimizers = 'join_filter_pushdown,compressed_materialization';"
       // One of our operators may be several levels of its SQL.
       "SET GLOBAL max_expression_depth = 2500;"
       // A cached file could outlive a change that the provider made to it.

@@ -31,7 +31,7 @@ class Judge(ExitStack):
 
     def hive(self):
         if not self.running:
-            self.running = self.enter_context(running_hive(self.folder / "judge"))
+            self.running = self.enter_context(running_hive(self.folder / "judge", "--heap", self.suite.heap))
             if not self.running.run("SHOW TABLES").rows:
                 self.suite.create(self.running)
         return self.running
@@ -45,7 +45,7 @@ class Judge(ExitStack):
     def answer(self, query, database="default"):
         def compute():
             self.shuffle(database)
-            return ask(self.hive(), query, database, ROW_MODE | self.suite.hints)
+            return ask(self.hive(), query, database, ROW_MODE)
 
         return self.cached((query.sql, query.settings, database), compute)
 

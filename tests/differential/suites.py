@@ -26,7 +26,7 @@ class Suite:
     files: dict = field(default_factory=dict)  # Parquet, by table.
     statements: list = field(default_factory=list)  # Or else what makes the tables in Hive.
     imports: dict = field(default_factory=dict)  # And arguments for `cleave import`, by table.
-    hints: dict = field(default_factory=dict)  # Settings that the judge needs to finish.
+    heap: str = "4g"  # Of the judge.
 
     def create(self, hive):
         definitions = [parquet_table(table, file) for table, file in self.files.items()]
@@ -61,9 +61,7 @@ def tpcds_suite(data, scale, corpus):
         for file in sorted(corpus.glob("*.sql"))
         for index, sql in enumerate(statements_of(file.read_text()), 1)
     ]
-    # Without statistics, Hive builds hash tables that outgrow its heap.
-    hints = {"hive.auto.convert.join": "false", "hive.map.aggr": "false"}
-    return Suite(queries, parquet_files(data), hints=hints)
+    return Suite(queries, parquet_files(data), heap="12g")
 
 
 def tableau_suite(data, _scale, corpus):
