@@ -35,11 +35,23 @@ class UpperCaseStream : public antlr4::ANTLRInputStream {
   }
 };
 
+bool IsComment(const antlr4::Token& token) {
+  return token.getType() == HiveQlLexer::HINT || token.getType() == HiveQlLexer::BLOCK_COMMENT;
+}
+
+// Hive may end such a comment elsewhere, and so read another statement than we would.
+bool OpensAnotherComment(const antlr4::Token& token) {
+  return IsComment(token) && token.getText().find("/*", 2) != std::string::npos;
+}
+
 // Every kind of nesting that the grammar handles by recursion shows in the tokens.
 void CheckNesting(const std::vector<antlr4::Token*>& tokens) {
   std::vector<int> depths{0};  // Of each open bracket or CASE, with the prefixes before it.
   int prefixes = 0;
   for (antlr4::Token* token : tokens) {
+    if (OpensAnotherComment(*token))
+      throw Unsupported(PositionOf(token), "a comment inside a comment");
+    if (IsComment(*token)) continue;
     const std::string text = token->getText();
     const size_t type = token->getType();
     const bool prefix =
@@ -81,8 +93,8 @@ std::vector<Token> Tokenize(std::string_view sql) {
   HiveQlLexer lexer(&input);
   std::vector<Token> tokens;
   for (const auto& token : lexer.getAllTokens()) {
-    if (token->getType() == HiveQlLexer::HINT) continue;
-    const std::string text = token->getText();
+    if (IsComment(*token) && !OpensAnotherComment(*token)) continue;
+    const std::string text = IsComment(*token) ? "/*" : token->getText();
     Token& added =
         tokens.emplace_back(Token{KindOf(token->getType(), text), text, token->getStopIndex() + 1});
     if (added.is_name()) added.text = UnquoteName(text);

@@ -27,7 +27,8 @@ struct Token {
   bool Is(std::string_view spelling) const { return kind != Kind::kQuotedWord && text == spelling; }
 };
 
-// Both are thread-safe and throw Error. Tokenize takes any UTF-8, HiveQL or not.
+// Both are thread-safe and throw Error. Tokenize takes any UTF-8, HiveQL or not. It drops
+// comments, but gives the symbol /* for one that opens another: what follows is then in doubt.
 std::vector<Token> Tokenize(std::string_view sql);
 ast::Statement Parse(std::string_view sql);
 

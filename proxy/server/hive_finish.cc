@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
+#include "proxy/server/privileges.h"
 #include "proxy/server/row_file.h"
 #include "proxy/server/stand_ins.h"
 #include "proxy/sites/hive_table.h"
@@ -101,6 +102,9 @@ void HiveFinish::PlanRows(const StatementReading& reading, const ast::Query* par
         whole ? AllRows(staged.table) : FindNeededRows(staged.table, reading, parsed, context);
     staged.positions = needed.positions;
     staged.plan = Rewrite(needed.query, session_.settings.RewriteSettings(overlay_)).plan;
+    // The user owns the temporary table, so it may hold nothing that they could not read anyway.
+    if (ChecksPrivileges(session_.settings.Get(kAuthorizationSetting)))
+      CheckPrivileges(*session_.hive, *staged.table, *staged.plan);
   }
 }
 

@@ -9,21 +9,31 @@
 namespace cleave {
 namespace {
 
-bool ReachesSplitTable(Hs2Session& hive, const TableName& name) {
+// The query of a view that reaches a split table, with every name qualified. Hive's error quotes it
+// exactly, while DESCRIBE and SHOW CREATE TABLE would cut it at its tabs.
+std::optional<std::string> TextOfViewOverSplitTable(Hs2Session& hive, const TableName& name) {
+  std::string message;
   try {
     hive.Execute("EXPLAIN SELECT 1 FROM " + HiveDialect().QualifiedName(name));
-    return false;
   } catch (const Error& error) {
-    return NamesMarker(error.what());
+    message = error.what();
   }
+  if (!NamesMarker(message)) return std::nullopt;
+  const std::string opening = " in definition of VIEW " + name.table + " [\n";
+  const size_t start = message.find(opening);
+  const size_t end = message.rfind("\n] used as ");
+  // A second opening could be part of a view's own text.
+  if (end == std::string::npos || start >= end || start != message.rfind(opening))
+    throw Error("Hive did not give the definition of " + name.ToString());
+  return message.substr(0, end).substr(start + opening.size());
 }
 
 }  // namespace
 
 BoundQuery NameFinder::Bind(const ast::Query& query, BindContext context) {
-  context.find_view = [this](const TableName& name) {
+  context.find_view = [this](const TableName& name, bool in_view) {
     if (!views_.contains(name)) views_.emplace(name, FindView(name));
-    found_view_ |= views_.at(name).has_value();
+    if (!in_view) (views_.at(name) ? named_views_ : named_tables_).insert(name);
     return views_.at(name);
   };
   context.find_table = [this](const TableName& name) {
@@ -39,8 +49,9 @@ std::optional<View> NameFinder::FindView(const TableName& name) {
     const auto create = std::get<ast::CreateView>(Parse(stored->second.statement));
     return View{{name.table, create.query, create.columns}, stored->second.database};
   }
-  if (!hive_ || !ReachesSplitTable(*hive_, name)) return std::nullopt;
-  return View{{name.table, std::get<ast::QueryPtr>(Parse(ViewText(*hive_, name)))}, name.database};
+  const auto text = hive_ ? TextOfViewOverSplitTable(*hive_, name) : std::nullopt;
+  if (!text) return std::nullopt;
+  return View{{name.table, std::get<ast::QueryPtr>(Parse(*text))}, name.database};
 }
 
 TablePtr NameFinder::FindTable(const TableName& name) {

@@ -16,8 +16,10 @@ class NameFinder {
 
   const std::vector<TablePtr>& split_tables() const { return split_tables_; }
   bool found_plain_table() const { return found_plain_table_; }
-  // A view of Hive's counts only if it reaches a split table. Others are read like tables.
-  bool found_view() const { return found_view_; }
+  // Those that the statement itself names. A view of Hive's counts only if it reaches a split
+  // table: others are read like tables.
+  const std::set<TableName>& named_views() const { return named_views_; }
+  const std::set<TableName>& named_tables() const { return named_tables_; }
 
  private:
   std::optional<View> FindView(const TableName& name);
@@ -29,7 +31,8 @@ class NameFinder {
   std::map<TableName, TablePtr> tables_;
   std::vector<TablePtr> split_tables_;
   bool found_plain_table_ = false;
-  bool found_view_ = false;
+  std::set<TableName> named_views_;
+  std::set<TableName> named_tables_;
 };
 
 // Of a table or a view in the catalog.

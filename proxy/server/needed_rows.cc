@@ -12,10 +12,11 @@
 namespace cleave {
 namespace {
 
-// A * that neither multiplies nor counts, or a name that may be a regex of names.
+// A * that neither multiplies nor counts, a name that may be a regex of names, or text in doubt.
 bool MayMeanAllColumns(const std::vector<Token>& tokens, size_t at) {
   constexpr std::array kListStarts = {"select", "distinct", "all", "map", "reduce", ",", "."};
   if (tokens[at].kind == Token::Kind::kQuotedWord) return !IsPlainName(tokens[at].text);
+  if (tokens[at].Is("/*")) return true;
   if (!tokens[at].Is("*") || at == 0) return false;
   if (tokens[at - 1].Is("(")) return at < 2 || !tokens[at - 2].Is("count");
   return std::any_of(kListStarts.begin(), kListStarts.end(),
@@ -73,12 +74,15 @@ struct Search {
   const ast::Expr* where = nullptr;
 };
 
-// Hive will work the condition out again, and must come to the same.
-bool IsRepeatable(const ast::Expr& condition) {
+// Hive will work the condition out again, and must come to the same. In `a.b`, it would take `a`
+// for another relation rather than for a struct.
+bool IsRepeatable(const ast::Expr& condition, const std::string& alias) {
   constexpr std::array kChanging = {"current_date", "current_timestamp", "unix_timestamp", "rand",
                                     "uuid"};
   return !AnyPart(condition, [&](const ast::Expr& part) {
     return part.query ||
+           (part.kind == ast::Expr::Kind::kField && Scope::IsReference(part) &&
+            part.args[0].text != alias) ||
            std::find(kChanging.begin(), kChanging.end(), part.text) != kChanging.end();
   });
 }
@@ -122,7 +126,8 @@ NeededRows FindNeededRows(const TablePtr& table, const StatementReading& reading
   std::erase_if(conditions, [&](const ast::Expr& condition) {
     try {
       Needing(table, {0}, *search.relation, condition, context);
-      return !IsRepeatable(condition);
+      return !IsRepeatable(
+          condition, search.relation->alias.empty() ? table->name.table : search.relation->alias);
     } catch (const Error&) {
       return true;  // It needs another table, or Hive.
     }

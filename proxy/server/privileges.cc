@@ -29,26 +29,31 @@ std::set<std::string> ColumnsRead(const Table& table, const Plan& split) {
   return columns;
 }
 
+void AskAbout(Hs2Session& session, const Table& table, const Plan& split) {
+  session.Execute(fmt::format("SELECT {} FROM {} LIMIT 0",
+                              fmt::join(ColumnsRead(table, split), ", "),
+                              HiveDialect().QualifiedName(table.name)));
+}
+
 }  // namespace
 
 // The view under a split table's name carries its grants, and resolves while the session has a
-// temporary table of the marker's name.
-void CheckSelectPrivileges(Hs2Session& session, const std::vector<TablePtr>& tables,
-                           const Plan& split) {
+// temporary table of the marker's name. Hive is never asked in the client's own words, which it
+// might read otherwise than we did.
+void CheckPrivileges(Hs2Session& session, const NameFinder& names, const Plan& split) {
   StandIns stand_ins(session);
-  for (const TablePtr& table : tables) {
+  for (const TablePtr& table : names.split_tables()) {
     stand_ins.Create(MarkerName(table->name), *table);
-    session.Execute(fmt::format("SELECT {} FROM {} LIMIT 0",
-                                fmt::join(ColumnsRead(*table, split), ", "),
-                                HiveDialect().QualifiedName(table->name)));
+    if (names.named_tables().contains(table->name)) AskAbout(session, *table, split);
   }
+  for (const TableName& view : names.named_views())
+    session.Execute("EXPLAIN SELECT * FROM " + HiveDialect().QualifiedName(view));
 }
 
-void CheckStatementPrivileges(Hs2Session& session, const std::vector<TablePtr>& tables,
-                              const std::string& explain) {
+void CheckPrivileges(Hs2Session& session, const Table& table, const Plan& split) {
   StandIns stand_ins(session);
-  for (const TablePtr& table : tables) stand_ins.Create(MarkerName(table->name), *table);
-  session.Execute(explain);
+  stand_ins.Create(MarkerName(table.name), table);
+  AskAbout(session, table, split);
 }
 
 }  // namespace cleave

@@ -1,17 +1,15 @@
 #pragma once
 
-#include "proxy/sites/hs2_session.h"
+#include "proxy/server/name_finder.h"
 #include "rewriter/algebra/plan.h"
 
 namespace cleave {
 
-// Throws Hive's own error unless its grants let the session's user read what the split plan reads
-// of `tables`. Nothing else may run in the session meanwhile.
-void CheckSelectPrivileges(Hs2Session& session, const std::vector<TablePtr>& tables,
-                           const Plan& split);
+// Each throws Hive's own error unless its grants let the session's user read what the split plan
+// reads. Nothing else may run in the session meanwhile.
 
-// The same for a statement with views, whose own grants count. `explain` is its EXPLAIN.
-void CheckStatementPrivileges(Hs2Session& session, const std::vector<TablePtr>& tables,
-                              const std::string& explain);
+// Of the tables and views that a statement names. A view's grants cover the tables under it.
+void CheckPrivileges(Hs2Session& session, const NameFinder& names, const Plan& split);
+void CheckPrivileges(Hs2Session& session, const Table& table, const Plan& split);
 
 }  // namespace cleave

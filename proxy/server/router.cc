@@ -102,7 +102,7 @@ class Router {
       return std::nullopt;
     }
     if (names_.split_tables().empty()) return std::nullopt;
-    if (names_.found_view() && names_.found_plain_table() && HiveChecksPrivileges()) {
+    if (!names_.named_views().empty() && names_.found_plain_table() && HiveChecksPrivileges()) {
       obstacle_ = "a view may grant what its plain tables do not";
       return std::nullopt;
     }
@@ -124,12 +124,7 @@ class Router {
   Routed Plan(const BoundQuery& bound) {
     const PlanPtr plan =
         Rewrite(bound, session_.settings.RewriteSettings(request_.confOverlay)).plan;
-    if (HiveChecksPrivileges() && names_.found_view()) {
-      CheckStatementPrivileges(*session_.hive, names_.split_tables(),
-                               reading_.verb == "explain" ? sql_ : "EXPLAIN " + sql_);
-    } else if (HiveChecksPrivileges()) {
-      CheckSelectPrivileges(*session_.hive, names_.split_tables(), *plan);
-    }
+    if (HiveChecksPrivileges()) CheckPrivileges(*session_.hive, names_, *plan);
     const Sites& sites = store_.sites();
     if (reading_.verb == "explain")
       return Explanation(

@@ -95,8 +95,13 @@ std::string SessionSettings::Substitute(std::string sql, const Settings& overlay
       const size_t end = sql.find_first_of("}$ ", start + 2);
       if (end == std::string::npos || sql[end] != '}' || end == start + 2) continue;
       const std::string name = sql.substr(start + 2, end - start - 2);
-      const auto value =
-          Get(name.find(':') == std::string::npos ? "hivevar:" + name : name, overlay);
+      auto value = name.find(':') == std::string::npos || name.starts_with("hivevar:")
+                       ? std::nullopt
+                       : Get(name, overlay);
+      // To a Hive, an overlay holds no variables.
+      if (!value)
+        value = Get(name.starts_with("hivevar:") ? name : "hivevar:" + name,
+                    hive_ ? Settings() : overlay);
       if (!value) continue;
       result.append(sql, copied, start - copied).append(*value);
       copied = end + 1;

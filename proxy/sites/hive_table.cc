@@ -2,8 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <nlohmann/json.hpp>
-
 #include "grammar/error.h"
 #include "grammar/text.h"
 #include "rewriter/emit/dialect.h"
@@ -40,17 +38,6 @@ std::optional<HiveTable> DescribeHiveTable(Hs2Session& session, const TableName&
     }
   }
   return described;
-}
-
-// The usual form of DESCRIBE would cut the text at its tabs.
-std::string ViewText(Hs2Session& session, const TableName& name) {
-  const auto rows = session.Execute("DESCRIBE EXTENDED " + HiveDialect().QualifiedName(name),
-                                    {{"hive.ddl.output.format", "json"}});
-  auto described = nlohmann::json::parse(rows.empty() ? "" : rows[0].at(0), nullptr, false);
-  const auto text = described.is_object() ? described["tableInfo"]["viewExpandedText"] : nullptr;
-  if (!text.is_string())
-    throw Error(fmt::format("Hive did not give the definition of {}.", name.ToString()));
-  return text.get<std::string>();
 }
 
 bool ChecksPrivileges(const std::optional<std::string>& setting) {

@@ -12,9 +12,6 @@ struct HiveTable {
 // A plain table or view as the session sees it; nothing if there is none.
 std::optional<HiveTable> DescribeHiveTable(Hs2Session& session, const TableName& name);
 
-// A view's query, with every name qualified. Throws Error if Hive does not tell.
-std::string ViewText(Hs2Session& session, const TableName& name);
-
 // For a marker while it is a real table. The class is abstract, so reading it still fails.
 constexpr std::string_view kUnreadableFormat =
     "STORED AS INPUTFORMAT 'org.apache.hadoop.mapred.FileInputFormat' OUTPUTFORMAT "

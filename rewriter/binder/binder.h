@@ -15,8 +15,9 @@ struct View {
 // The session, as far as it changes what a query means. The defaults are Hive 4's.
 struct BindContext {
   std::string database = "default";
-  std::function<std::optional<View>(const TableName&)> find_view;  // Asked first; may be empty.
-  std::function<TablePtr(const TableName&)> find_table;            // Null if there is none.
+  // Asked first, and told whether the name stands in another view. May be empty.
+  std::function<std::optional<View>(const TableName&, bool)> find_view;
+  std::function<TablePtr(const TableName&)> find_table;  // Null if there is none.
   std::string time_zone = "UTC";
   Int128 now = 0;    // A timestamp, in UTC.
   std::string user;  // Empty if only the private Hive can tell.

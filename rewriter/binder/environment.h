@@ -42,6 +42,7 @@ struct Environment {
   std::string database;
   const VisibleQuery* with = nullptr;
   Correlation* correlation = nullptr;
+  bool in_view = false;
   int depth = 0;  // 1 for the statement's own query.
 
   Column NewColumn(std::string name, Type type) const {

@@ -53,8 +53,10 @@ BoundSelect BindTable(const ast::TableName& name, Environment here) {
     }
   }
   const TableName full{name.database.empty() ? here.database : name.database, name.table};
-  if (const auto view = here.context.find_view ? here.context.find_view(full) : std::nullopt) {
+  if (const auto view =
+          here.context.find_view ? here.context.find_view(full, here.in_view) : std::nullopt) {
     here.with = nullptr;
+    here.in_view = true;
     here.database = view->database;
     return BindNamedQuery(view->definition, here, name.position);
   }
@@ -90,12 +92,16 @@ ExprPtr BindUsing(const ast::Join& join, BoundSelect& left, BoundSelect& right,
 }
 
 BoundSelect BindJoin(const ast::Join& join, const Environment& here) {
+  const size_t correlated = here.correlation ? here.correlation->used.size() : 0;
   BoundSelect left = BindRelation(join.left, here);
   BoundSelect right = BindRelation(join.right, here);
   ExprPtr condition =
       join.shared.empty() ? Truth(true) : BindUsing(join, left, right, here.context);
   const Scope both = Scope::Merge(left.outputs, right.outputs, join.right.position);
   if (join.condition) condition = ExprBinder(here, both).BindCondition(*join.condition);
+  if (join.kind == JoinKind::kFull && here.correlation &&
+      here.correlation->used.size() > correlated)
+    throw Unsupported(join.right.position, "a FULL JOIN that uses an outer query's column");
   std::vector<NamedColumn> outputs = both.columns();
   if (join.kind == JoinKind::kSemi) outputs.resize(left.outputs.size());
   return {MakePlan(Join{join.kind, condition}, {left.plan, right.plan}), std::move(outputs)};

@@ -67,9 +67,12 @@ struct Survey {
   void FindComparisons(const Plan& plan) {
     const auto* apply = plan.As<Apply>();
     const auto* set = plan.As<SetOperation>();
-    if ((apply && apply->subject) || (set && set->kind != ast::SetKind::kUnion)) {
+    if ((apply && apply->subject) || (set && (set->kind != ast::SetKind::kUnion || !set->all))) {
       for (const auto& definition : DefinitionsOf(plan.op))
         comparisons.push_back(Trace(definition.second));
+    }
+    if (const auto* aggregate = plan.As<Aggregate>()) {
+      for (const Column& key : aggregate->keys) comparisons.push_back(Trace({Ref(key)}));
     }
     for (const ExprPtr& expr : ExpressionsOf(plan.op)) FindComparisons(*expr);
   }

@@ -9,13 +9,12 @@ from collections import Counter
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
-from support import layouts, tpch
-from support.cleave import Cleave
-from support.hive import running_hive
-
 from differential.compare import VIRTUAL_COLUMN, difference
 from differential.judge import Judge, ask
 from differential.suites import SUITES
+from support import layouts, tpch
+from support.cleave import Cleave
+from support.hive import running_hive
 
 FAILURES = ("wrong", "failed")
 
@@ -25,7 +24,9 @@ def arguments():
     parser.add_argument("suite", choices=SUITES)
     parser.add_argument("--work", type=Path, required=True, help="keeps data and Hive's answers")
     parser.add_argument("--corpus", type=Path, help="the queries of tpcds, tableau or hive")
-    parser.add_argument("--scale", default="1", help="of tpch and tpcds; random has 300 queries at 1")
+    parser.add_argument(
+        "--scale", default="1", help="of tpch and tpcds; random has 300 queries at 1"
+    )
     parser.add_argument(
         "--layout",
         nargs="+",
@@ -33,7 +34,11 @@ def arguments():
         help=f"of {', '.join(layouts.UNIFORM)} and mixedSEED; for tpch also {tpch.LAYOUTS}",
     )
     parser.add_argument(
-        "--hives", type=int, choices=[0, 1, 2], default=0, help="how many sites are real, private first"
+        "--hives",
+        type=int,
+        choices=[0, 1, 2],
+        default=0,
+        help="how many sites are real, private first",
     )
     parser.add_argument("--only", default="", help="a regex of query names")
     return parser.parse_args()
@@ -43,7 +48,11 @@ def arguments():
 def deployment(suite, judge, layout, hives, folder):
     """Splits the tables once; later runs find them in `folder`."""
     columns = {f"default.{table}": types for table, types in judge.columns().items()}
-    tables = tpch.layout(layout, "default") if layout in tpch.LAYOUTS else layouts.wishes(layout, columns)
+    tables = (
+        tpch.layout(layout, "default")
+        if layout in tpch.LAYOUTS
+        else layouts.wishes(layout, columns)
+    )
     folder.mkdir(exist_ok=True)
     with ExitStack() as stack:
         real = {

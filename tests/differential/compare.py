@@ -11,7 +11,9 @@ LIMIT = re.compile(r"(?is)\s+limit\s+\d+(\s*(,|offset)\s*\d+)?\s*$")
 # These tell of a table's files, which a split table no longer has.
 VIRTUAL_COLUMN = re.compile(r"(?i)input__file__name|block__offset__inside__file|row__id")
 # These change from run to run.
-UNREPEATABLE = re.compile(r"(?i)\b(rand|uuid|current_timestamp|current_date|unix_timestamp\s*\(\s*\))")
+UNREPEATABLE = re.compile(
+    r"(?i)\b(rand|uuid|current_timestamp|current_date|unix_timestamp\s*\(\s*\))"
+)
 
 
 def rounded(value, type_):

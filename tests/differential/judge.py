@@ -31,7 +31,9 @@ class Judge(ExitStack):
 
     def hive(self):
         if not self.running:
-            self.running = self.enter_context(running_hive(self.folder / "judge", "--heap", self.suite.heap))
+            self.running = self.enter_context(
+                running_hive(self.folder / "judge", "--heap", self.suite.heap)
+            )
             if not self.running.run("SHOW TABLES").rows:
                 self.suite.create(self.running)
         return self.running

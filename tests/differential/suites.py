@@ -9,6 +9,7 @@ from pathlib import Path
 
 import duckdb
 import duckdb_extension_tpcds
+
 from support import random_sql, sql_files, tpch
 from support.hive import parquet_table
 

@@ -69,7 +69,10 @@ def test_only_clear_partition_keys_cut_segments(private_hive, public_hive, hive_
 
 def test_what_cannot_be_split_is_left_alone(private_hive, hive_sites, tmp_path):
     create(
-        private_hive, "odd.t", "CREATE VIEW odd.v AS SELECT 1", "CREATE TABLE odd.a (x array<binary>)"
+        private_hive,
+        "odd.t",
+        "CREATE VIEW odd.v AS SELECT 1",
+        "CREATE TABLE odd.a (x array<binary>)",
     )
     cleave = Cleave(tmp_path, **hive_sites)
     for table, message in [("odd.v", "is a view"), ("odd.a", "column `x` has the type array")]:
@@ -164,9 +167,24 @@ def test_grants_move_to_the_view_and_guard_the_split_table(tmp_path):
                             direct.run(f"SELECT * FROM cleave_private.{name}")
             with proxy.connect(user="visitor") as client:
                 assert client.rows("SELECT max(id) FROM hr.ids") == [(2,)]
-                assert client.rows("SELECT printf('%d', id) FROM hr.ids WHERE id = 1") == [("1",)]
-                with pytest.raises(SqlError, match="Permission denied"):
-                    client.run("SELECT pay FROM hr.ids i JOIN hr.t ON t.id = i.id")
+                marker = "hr__t_is_split_connect_through_cleave"
+                hive.run(
+                    f"CREATE TABLE {marker} (id int, name string, pay int)",
+                    f"CREATE VIEW decoy AS SELECT * FROM {marker}",
+                    f"DROP TABLE {marker}",
+                    user="visitor",
+                )
+                for sql in (
+                    "SELECT pay FROM hr.ids i JOIN hr.t ON t.id = i.id",
+                    "SELECT printf('%d', id) FROM hr.ids",
+                    "SELECT * FROM decoy",
+                    "SELECT 1 /* /* */ , pay FROM hr.ids, hr.t -- */ FROM hr.ids",
+                    f"SELECT * /* /* */ ' */ FROM {marker} -- '",
+                ):
+                    with pytest.raises(SqlError, match="Permission denied|ParseException"):
+                        client.run(sql)
+            with proxy.connect(user="reader") as client:
+                assert client.rows("SELECT printf('%d', pay) FROM hr.t WHERE id = 1") == [("10",)]
             hive.run(
                 "SET ROLE ADMIN",
                 "REVOKE SELECT ON TABLE hr.t FROM ROLE audit",

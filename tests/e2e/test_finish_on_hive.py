@@ -66,7 +66,9 @@ def route(client, sql):
     return "hive" if client.explain(sql).startswith("finish on the private Hive") else "native"
 
 
-EVERY_TYPE = [f"SELECT *, {JAVA.format('id')} FROM {table}" for table in ("kinds", "nests", "texts")]
+EVERY_TYPE = [
+    f"SELECT *, {JAVA.format('id')} FROM {table}" for table in ("kinds", "nests", "texts")
+]
 
 
 @pytest.mark.parametrize(
@@ -82,6 +84,9 @@ EVERY_TYPE = [f"SELECT *, {JAVA.format('id')} FROM {table}" for table in ("kinds
         f"SELECT {JAVA.format('name')} FROM people p LEFT JOIN orders o ON p.id = owner WHERE o.id IS NULL",
         f"SELECT {JAVA.format('a.id')}, b.id FROM people a, people b WHERE a.id = 1",
         "SELECT count(*) FROM people TABLESAMPLE (BUCKET 1 OUT OF 2 ON id)",
+        f"SELECT {JAVA.format('n.id')} FROM nests n JOIN people home ON n.id = home.id WHERE home.city = 'Lima'",
+        "SELECT name /* /* */ ' */, city FROM people WHERE name <> 'x'",
+        "SELECT id FROM people p WHERE EXISTS (SELECT 1 FROM orders o WHERE o.owner = p.id AND printf('%s', item) = 'nut')",
         "SELECT * FROM odd",
         "SELECT odd.*, p.id FROM odd, people p WHERE p.id = 1",
     ],
@@ -97,7 +102,9 @@ def test_a_java_udf_through_beeline(installation):
         "CREATE TEMPORARY FUNCTION shout AS 'org.apache.hadoop.hive.ql.udf.generic.GenericUDFUpper'",
         "SELECT shout(name) AS loud, nums FROM people JOIN nests n ON n.id = people.id WHERE n.id = 1",
     ]
-    assert beeline(installation[1].port, statements, "in_mixed2").stdout == 'loud,nums\nASH,[3,1,2]\n'
+    assert (
+        beeline(installation[1].port, statements, "in_mixed2").stdout == "loud,nums\nASH,[3,1,2]\n"
+    )
 
 
 def test_without_a_staging_folder_rows_are_inserted(installation, judge):
@@ -116,7 +123,9 @@ def test_without_a_staging_folder_rows_are_inserted(installation, judge):
 def test_only_the_needed_rows_are_staged_and_no_constant_is_sent(installation, client):
     log = installation[0].folder / "public.log"
     log.write_text("")
-    sql = f"SELECT id FROM orders WHERE {JAVA.format('item')} = 'bolt' AND quantity = 5 AND owner = 1"
+    sql = (
+        f"SELECT id FROM orders WHERE {JAVA.format('item')} = 'bolt' AND quantity = 5 AND owner = 1"
+    )
     plan = client.explain(sql)
     assert "quantity = 5" in plan.replace('"', "").replace("`", "") and "shipped" not in plan
     assert client.rows(sql) == [(10,)]
@@ -186,7 +195,12 @@ def test_plain_tables_can_be_filled_from_split_ones(client):
 
 
 @pytest.mark.parametrize(
-    "sql", ["SELECT * FROM rich", "SELECT who, item FROM richer r", "SELECT id, who FROM people JOIN rich ON city = home"]
+    "sql",
+    [
+        "SELECT * FROM rich",
+        "SELECT who, item FROM richer r",
+        "SELECT id, who FROM people JOIN rich ON city = home",
+    ],
 )
 def test_views_from_before_the_split_run_natively(client, judge, sql):
     assert route(client, sql) == "native"

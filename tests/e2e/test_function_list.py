@@ -55,7 +55,9 @@ def test_the_page_is_current(native, private_hive, pytestconfig):
 
 
 def test_each_native_function_has_an_answer_recorded_from_hive(native):
-    cases = [case for file in sql_files.FOLDER.glob("*.test") for case in sql_files.read_cases(file)]
+    cases = [
+        case for file in sql_files.FOLDER.glob("*.test") for case in sql_files.read_cases(file)
+    ]
     words = set(re.findall(r"\w+", " ".join(case.text for case in cases).lower()))
     # The first are spelt with keywords, and Hive answers the others for its own process.
     exempt = {"index", "istrue", "isfalse", "likeall", "likeany", "current_user", "logged_in_user"}

@@ -152,7 +152,9 @@ def test_nested_parquet_columns(cleave):
     home = pa.struct([("City Name", pa.string()), ("owed", pa.decimal128(30, 2))])
     columns = {
         "tags": pa.array([["a'\",]", None], [], None]),
-        "home": pa.array([{"City Name": "Oslo", "owed": decimal.Decimal("1" * 28 + ".25")}, None, {}], home),
+        "home": pa.array(
+            [{"City Name": "Oslo", "owed": decimal.Decimal("1" * 28 + ".25")}, None, {}], home
+        ),
         "marks": pa.array([[(2, 0.1)], [], None], pa.map_(pa.int32(), pa.float64())),
         "id": [1, 2, 3],
     }

@@ -30,7 +30,10 @@ def test_views_are_kept_in_the_catalog(cleave, client):
     assert cleave.rows("SELECT * FROM fewer") == [("ash",)]
     assert client.rows("DESCRIBE few") == [("n", "int", ""), ("who", "string", "")]
     assert client.rows("SHOW VIEWS") == [("few",)]
-    assert [row[2] for row in client.metadata("GetTables", tableTypes=["VIEW"]).rows] == ["fewer", "few"]
+    assert [row[2] for row in client.metadata("GetTables", tableTypes=["VIEW"]).rows] == [
+        "fewer",
+        "few",
+    ]
     for sql, message in [
         ("CREATE VIEW few AS SELECT 1", "already exists"),
         ("CREATE OR REPLACE VIEW few AS SELECT * FROM default.fewer", "levels of queries"),
@@ -51,6 +54,11 @@ def test_views_are_kept_in_the_catalog(cleave, client):
     ("sql", "message"),
     [
         ("SELECT reflect('a', 'b') FROM people", "Line 1:7 Invalid function reflect"),
+        ("SELECT 1 /* /* */ , id FROM people -- */", "a comment inside a comment"),
+        (
+            "SELECT 1 FROM people p WHERE EXISTS (SELECT 1 FROM orders FULL JOIN vacant ON owner = p.id)",
+            "FULL JOIN",
+        ),
         ("SELECT TRANSFORM (id) USING 'cat' FROM people", "TRANSFORM"),
         ("SELECT 1 FROM people\nWHERE name RLIKE 'a(?=b)'", "line 2:6.*`rlike`"),
         ("SELECT name RLIKE concat(city, '(?=b)') FROM people", "regular expression in the data"),
@@ -83,7 +91,10 @@ def chained(count, link):
     ("sql", "answer"),
     [
         (f"SELECT count(*) FROM people WHERE id IN ({', '.join(map(str, range(3, 10003)))})", 6),
-        (f"SELECT count(*) FROM people WHERE {' OR '.join(f'id = {i}' for i in range(3, 2003))}", 6),
+        (
+            f"SELECT count(*) FROM people WHERE {' OR '.join(f'id = {i}' for i in range(3, 2003))}",
+            6,
+        ),
         (f"SELECT count(*) FROM people WHERE name < '{'z' * 10**6}'", 7),
         (f"SELECT max(id{' + id' * 190}) FROM people", 8 * 191),
         (f"SELECT count(*) FROM ({' UNION ALL '.join(['SELECT id FROM people'] * 300)}) u", 2400),

@@ -16,7 +16,9 @@ def clients(tmp_path_factory):
     with ExitStack() as stack:
         yield {
             layout: stack.enter_context(
-                sql_files.install(layout, tmp_path_factory.mktemp(layout)).session(database=f"in_{layout}")
+                sql_files.install(layout, tmp_path_factory.mktemp(layout)).session(
+                    database=f"in_{layout}"
+                )
             )
             for layout in ["private", *LAYOUTS]
         }
@@ -27,13 +29,17 @@ def answer(client, sql, settings):
     return result.names, result.types, Counter(map(repr, result.rows))
 
 
-@pytest.mark.parametrize("seeds", [range(60), pytest.param(range(60, 1000), marks=pytest.mark.full)], ids=["few", "many"])
+@pytest.mark.parametrize(
+    "seeds", [range(60), pytest.param(range(60, 1000), marks=pytest.mark.full)], ids=["few", "many"]
+)
 def test_split_equals_unsplit_with_each_rule_on_and_off(clients, seeds):
     with_rows = 0
     for seed in seeds:
         sql = random_sql.query(seed)
         try:
-            expected = answer(clients["private"], sql, {"cleave.rules_off": ",".join(sql_files.RULES)})
+            expected = answer(
+                clients["private"], sql, {"cleave.rules_off": ",".join(sql_files.RULES)}
+            )
         except SqlError as error:
             assert "Unsafe compares" in str(error), sql
             continue
@@ -43,5 +49,9 @@ def test_split_equals_unsplit_with_each_rule_on_and_off(clients, seeds):
             assert answer(clients[layout], sql, joins) == expected, (layout, sql)
         layout = LAYOUTS[seed % len(LAYOUTS)]
         for rule in sql_files.RULES:
-            assert answer(clients[layout], sql, {"cleave.rules_off": rule}) == expected, (layout, rule, sql)
+            assert answer(clients[layout], sql, {"cleave.rules_off": rule}) == expected, (
+                layout,
+                rule,
+                sql,
+            )
     assert with_rows > len(seeds) / 3

@@ -83,7 +83,9 @@ LONG = [pytest.param(name, marks=pytest.mark.full) for name in ("private", "rang
 @pytest.fixture(scope="module", params=["public", "mixed1", *LONG])
 def on_hives(request, private_hive, hive_sites, tmp_path_factory):
     database = f"in_{request.param}"
-    cleave = Cleave(tmp_path_factory.mktemp(database), sql_files.tables_for(request.param), **hive_sites)
+    cleave = Cleave(
+        tmp_path_factory.mktemp(database), sql_files.tables_for(request.param), **hive_sites
+    )
     sql_files.create_in_hive(private_hive, database, cleave.folder)
     cleave.run("apply", "--yes")
     with cleave.serve() as proxy:

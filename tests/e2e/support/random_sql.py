@@ -140,7 +140,10 @@ class Generator:
             chosen = self.chance.sample(list(keys), min(len(keys), self.chance.randint(0, 2)))
             items = [*((key, keys[key]) for key in chosen), self.aggregate(columns)]
             if chosen:
-                tail += f" GROUP BY {', '.join(chosen)}{self.pick(['', '', ' WITH ROLLUP', ' WITH CUBE'])}"
+                totals = self.pick(["", "", " WITH ROLLUP", " WITH CUBE"])
+                # Hive loses the totals above a correlated sub-query.
+                correlated = "WHERE" in relation or "SELECT" in tail
+                tail += f" GROUP BY {', '.join(chosen)}{'' if correlated else totals}"
                 tail += " HAVING count(*) > 1" * self.odds(0.3)
         elif self.odds(0.2):
             items.append(self.window(columns))
@@ -153,7 +156,11 @@ class Generator:
         sql, letters = self.select(depth)
         if self.odds(0.15):
             table, columns = self.table()
-            operator = "UNION ALL" if "f" in letters else self.pick(["UNION ALL", "UNION", "INTERSECT", "EXCEPT"])
+            operator = (
+                "UNION ALL"
+                if "f" in letters
+                else self.pick(["UNION ALL", "UNION", "INTERSECT", "EXCEPT"])
+            )
             listed = ", ".join(self.value(columns, letter) for letter in letters)
             sql += f" {operator} SELECT {listed} FROM {table}"
         if self.odds(0.2) and "f" not in letters:

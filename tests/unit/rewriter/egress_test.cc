@@ -54,14 +54,24 @@ TEST_F(EgressTest, PassesClearFiltersAndBuckets) {
 
 TEST_F(EgressTest, StopsAConstantThatIsComparedWithASensitiveColumn) {
   for (const char* where :
-       {"name = 'x'", "name = 'x_'", "NOT (name <> city) AND city = 'x'",
-        "city = name AND name = 'x'", "name = city AND city = 'x'", "name LIKE '%X%'",
-        "substr(name, 2) IN ('w', 'x')", "CASE name WHEN 'x' THEN TRUE END",
-        "pay = CAST('x' AS INT)", "name = 'x' AND 1 = 0 OR age = 1",
-        "name = upper(concat('x', 'y'))", "(name, age) IN (('x', 1))", "name IN (SELECT 'x')",
+       {"name = 'x'",
+        "name = 'x_'",
+        "NOT (name <> city) AND city = 'x'",
+        "city = name AND name = 'x'",
+        "name = city AND city = 'x'",
+        "name LIKE '%X%'",
+        "substr(name, 2) IN ('w', 'x')",
+        "CASE name WHEN 'x' THEN TRUE END",
+        "pay = CAST('x' AS INT)",
+        "name = 'x' AND 1 = 0 OR age = 1",
+        "name = upper(concat('x', 'y'))",
+        "(name, age) IN (('x', 1))",
+        "name IN (SELECT 'x')",
         "'x' IN (SELECT name FROM t)",
         "EXISTS (SELECT 1 FROM t u WHERE u.city = t.name AND u.city = 'x')",
         "EXISTS (SELECT name FROM t INTERSECT SELECT 'x')",
+        "EXISTS (SELECT name FROM t UNION SELECT 'x')",
+        "EXISTS (SELECT name FROM (SELECT name FROM t UNION ALL SELECT 'x') u GROUP BY name)",
         "pay IN (SELECT k FROM (SELECT CAST('x' AS INT) k) s)",
         "EXISTS (SELECT 1 FROM (SELECT name v FROM t UNION ALL SELECT city FROM t) u WHERE v = "
         "'x')"}) {
