@@ -84,6 +84,16 @@ bool SessionSettings::Flag(const std::string& name, bool otherwise, const Settin
   return value == "true" || (otherwise && value != "false");
 }
 
+std::optional<std::string> SessionSettings::Variable(const std::string& name,
+                                                     const Settings& overlay) {
+  const bool prefixed = name.starts_with("hivevar:");
+  if (auto setting =
+          !prefixed && name.find(':') != std::string::npos ? Get(name, overlay) : std::nullopt)
+    return setting;
+  // To a Hive, an overlay holds no variables.
+  return Get(prefixed ? name : "hivevar:" + name, hive_ ? Settings() : overlay);
+}
+
 std::string SessionSettings::Substitute(std::string sql, const Settings& overlay) {
   if (sql.find("${") == std::string::npos || !Flag("hive.variable.substitute", true, overlay))
     return sql;
@@ -95,13 +105,7 @@ std::string SessionSettings::Substitute(std::string sql, const Settings& overlay
       const size_t end = sql.find_first_of("}$ ", start + 2);
       if (end == std::string::npos || sql[end] != '}' || end == start + 2) continue;
       const std::string name = sql.substr(start + 2, end - start - 2);
-      auto value = name.find(':') == std::string::npos || name.starts_with("hivevar:")
-                       ? std::nullopt
-                       : Get(name, overlay);
-      // To a Hive, an overlay holds no variables.
-      if (!value)
-        value = Get(name.starts_with("hivevar:") ? name : "hivevar:" + name,
-                    hive_ ? Settings() : overlay);
+      const auto value = Variable(name, overlay);
       if (!value) continue;
       result.append(sql, copied, start - copied).append(*value);
       copied = end + 1;

@@ -33,6 +33,7 @@ class SessionSettings {
 
  private:
   std::optional<std::string> Get(const std::string& name, const Settings& overlay);
+  std::optional<std::string> Variable(const std::string& name, const Settings& overlay);
   bool Flag(const std::string& name, bool otherwise, const Settings& overlay);
 
   Hs2Session* hive_;

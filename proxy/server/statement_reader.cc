@@ -62,6 +62,18 @@ void RefuseDroppingTables(const std::vector<Token>& tokens, const Snapshot& snap
   }
 }
 
+void ReadKind(StatementReading& reading) {
+  const std::vector<Token>& tokens = reading.tokens;
+  reading.changes_something =
+      IsAnyOf(tokens[0], {"create", "alter", "drop", "insert", "update", "delete", "merge", "load",
+                          "truncate", "grant", "revoke"});
+  reading.is_query =
+      tokens[0].Is("explain") ||
+      (IsAnyOf(tokens[0], {"select", "with", "from", "("}) && !reading.Has("insert"));
+  reading.defines_view = tokens.size() > 3 && IsAnyOf(tokens[0], {"create", "alter"}) &&
+                         tokens[tokens[1].Is("or") ? 3 : 1].Is("view");
+}
+
 }  // namespace
 
 bool StatementReading::Has(std::string_view keyword) const {
@@ -91,14 +103,7 @@ StatementReading ReadStatement(std::string_view sql, const std::string& database
     return reading;
   }
   if (tokens[0].Is("use") && tokens.size() == 2) reading.argument = tokens[1].text;
-  reading.changes_something =
-      IsAnyOf(tokens[0], {"create", "alter", "drop", "insert", "update", "delete", "merge", "load",
-                          "truncate", "grant", "revoke"});
-  reading.is_query =
-      tokens[0].Is("explain") ||
-      (IsAnyOf(tokens[0], {"select", "with", "from", "("}) && !reading.Has("insert"));
-  reading.defines_view = tokens.size() > 3 && IsAnyOf(tokens[0], {"create", "alter"}) &&
-                         tokens[tokens[1].Is("or") ? 3 : 1].Is("view");
+  ReadKind(reading);
   RefuseDroppingTables(tokens, snapshot);
   for (size_t i = 0; i < tokens.size(); ++i) {
     const Token& token = tokens[i];

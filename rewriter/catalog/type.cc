@@ -90,8 +90,9 @@ Type Compose(TypeKind kind, std::vector<Field> members) {
     if (spelled > kMostSpelled)
       throw Error("Cleave has seen too many nested types. Restart it.", "54001");
     spelled += key.size();
+    known[key] = std::move(members);
   }
-  return {.kind = kind, .members = &known.try_emplace(key, std::move(members)).first->second};
+  return {.kind = kind, .members = &known.at(key)};
 }
 
 std::optional<Type> ParseComplex(TypeKind kind, std::string_view brackets) {

@@ -49,6 +49,20 @@ Function ShiftOperator(const std::string& symbol, int sign) {
           .hive = Infix(symbol)};
 }
 
+Function ShiftByDays(const std::string& symbol, int sign) {
+  return {.name = "days " + symbol,
+          .overloads = symbol,
+          .resolve =
+              [](Arguments arguments) {
+                return arguments.size() == 2 && arguments[0].type == kDate
+                           ? Takes({kDate, kInt}, kDate)(arguments)
+                           : std::nullopt;
+              },
+          .evaluate = [sign](const Signature&, Values v) -> Value {
+            return CheckedDays(AsInt(v[0]) + sign * AsInt(v[1]));
+          }};
+}
+
 // The last argument is multiplied by `sign`, and added to the first if there are two.
 Function IntervalOperator(const std::string& written, size_t count, int sign) {
   return {.name = "interval " + written,
@@ -94,6 +108,8 @@ std::vector<Function> IntervalFunctions() {
   return {
       ShiftOperator("+", 1),
       ShiftOperator("-", -1),
+      ShiftByDays("+", 1),
+      ShiftByDays("-", -1),
       IntervalOperator("+", 2, 1),
       IntervalOperator("-", 2, -1),
       IntervalOperator("negative", 1, -1),

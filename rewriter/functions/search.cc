@@ -147,8 +147,7 @@ Value Split(Values v) {
 
 // Both separators are regular expressions, so only those that are plainly known are taken.
 std::optional<Signature> ResolveToMap(Arguments arguments) {
-  const auto signature =
-      Takes({kString, kString, kString}, Type::Map(kString, kString), 2)(arguments);
+  auto signature = Takes({kString, kString, kString}, Type::Map(kString, kString), 2)(arguments);
   for (size_t i = 1; signature && i < arguments.size(); ++i) {
     const auto* pattern = std::get_if<std::string>(arguments[i].constant);
     if (!pattern || !Regex::IsKnown(*pattern)) return std::nullopt;

@@ -73,8 +73,7 @@ TEST_F(EgressTest, StopsAConstantThatIsComparedWithASensitiveColumn) {
         "EXISTS (SELECT name FROM t UNION SELECT 'x')",
         "EXISTS (SELECT name FROM (SELECT name FROM t UNION ALL SELECT 'x') u GROUP BY name)",
         "pay IN (SELECT k FROM (SELECT CAST('x' AS INT) k) s)",
-        "EXISTS (SELECT 1 FROM (SELECT name v FROM t UNION ALL SELECT city FROM t) u WHERE v = "
-        "'x')"}) {
+        "'x' IN (SELECT city FROM t UNION ALL SELECT name FROM t)"}) {
     EXPECT_THAT(Verdict(where, FilterOn("city", "x")), HasSubstr("a constant")) << where;
   }
   EXPECT_THAT(Verdict("pay / 2 > 7.0", FilterOn("age", int64_t{7})), HasSubstr("a constant"));
