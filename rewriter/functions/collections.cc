@@ -81,7 +81,14 @@ Resolver OnFirst(TypeKind kind, Signature (*shape)(Type)) {
   };
 }
 
-Resolver OnArray(Signature (*shape)(Type)) { return OnFirst(TypeKind::kArray, shape); }
+// For functions that compare elements. Hive compares maps whatever the order of their entries.
+Resolver OnArray(Signature (*shape)(Type)) {
+  return [resolve = OnFirst(TypeKind::kArray, shape)](Arguments arguments) {
+    return !arguments.empty() && arguments[0].type.Holds(TypeKind::kMap) ? std::nullopt
+                                                                         : resolve(arguments);
+  };
+}
+
 Resolver OnMap(Signature (*shape)(Type)) { return OnFirst(TypeKind::kMap, shape); }
 
 Value At(Values v) {
@@ -191,7 +198,10 @@ std::vector<Function> CollectionFunctions() {
       TakingNulls(
           Simple("named_struct", ResolveNamedStruct, [](Values v) { return EveryOther(v, 1); })),
       {.name = "member", .evaluate = MemberOf},
-      Simple("index", OnArray([](Type array) { return Signature{{kInt}, array.member(0)}; }), At),
+      Simple(
+          "index",
+          OnFirst(TypeKind::kArray, [](Type array) { return Signature{{kInt}, array.member(0)}; }),
+          At),
       Overloading("index", Simple("index of a map", OnMap([](Type map) {
                                     return Signature{{map.member(0)}, map.member(1)};
                                   }),
@@ -225,7 +235,8 @@ std::vector<Function> CollectionFunctions() {
              [](Values v) { return Pack(Distinct(Unpack(AsBytes(v[0]) + AsBytes(v[1])))); }),
       Simple("array_intersect", OnArray(Pair), [](Values v) { return Select(v, true); }),
       Simple("array_except", OnArray(Pair), [](Values v) { return Select(v, false); }),
-      Simple("array_slice", OnArray([](Type array) { return Signature{{kInt, kInt}, array}; }),
+      Simple("array_slice",
+             OnFirst(TypeKind::kArray, [](Type array) { return Signature{{kInt, kInt}, array}; }),
              Slice),
       Simple("array_join", ResolveJoin, Join),
   };

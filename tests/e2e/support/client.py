@@ -28,7 +28,8 @@ def checked(reply):
 
 def type_name(column):
     entry = column.typeDesc.types[0].primitiveEntry
-    name = ttypes.TTypeId._VALUES_TO_NAMES[entry.type].removesuffix("_TYPE").lower()
+    known = ttypes.TTypeId._VALUES_TO_NAMES | {22: "TIMESTAMPLOCALTZ"}  # Newer than PyHive.
+    name = known[entry.type].removesuffix("_TYPE").lower()
     qualifiers = entry.typeQualifiers.qualifiers if entry.typeQualifiers else {}
     numbers = ",".join(str(qualifiers[key].i32Value) for key in sorted(qualifiers))
     return f"{name}({numbers})" if numbers else name
