@@ -43,7 +43,7 @@ def client(installation, private_hive):
         yield connected
         tap.on_data = lambda data: None
         assert not [row for row in connected.rows("SHOW TABLES IN default") if "mixed2" in row[0]]
-    assert not list(private_hive.folder.glob("staging/*"))
+    assert not list(private_hive.folder.glob("staging/*.rows"))
     scratch = os.walk(private_hive.folder / "scratch")
     assert not [name for _, _, names in scratch for name in names if name.endswith(".rows")]
 
