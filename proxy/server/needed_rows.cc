@@ -103,12 +103,16 @@ ast::Expr AllOf(std::vector<ast::Expr> conditions) {
   return {ast::Expr::Kind::kOperator, {}, "and", std::move(conditions)};
 }
 
+NeededRows Unfiltered(const TablePtr& table, std::vector<size_t> positions) {
+  return Needing(table, std::move(positions), {ast::TableName{{}, "", "t"}}, AllOf({}), {});
+}
+
 }  // namespace
 
 NeededRows AllRows(const TablePtr& table) {
   std::vector<size_t> positions(table->columns.size());
   std::iota(positions.begin(), positions.end(), 0);
-  return Needing(table, std::move(positions), {ast::TableName{{}, "", "t"}}, AllOf({}), {});
+  return Unfiltered(table, std::move(positions));
 }
 
 NeededRows FindNeededRows(const TablePtr& table, const StatementReading& reading,
@@ -117,17 +121,18 @@ NeededRows FindNeededRows(const TablePtr& table, const StatementReading& reading
   Search search{table->name, context.database};
   const auto named = reading.named.find(table->name);
   if (parsed && named != reading.named.end() && named->second == 1) search.Visit(*parsed);
-  if (!search.where)
-    return Needing(table, std::move(positions), {ast::TableName{{}, "", "t"}}, AllOf({}), {});
+  if (!search.where) return Unfiltered(table, std::move(positions));
 
   const bool several =
       search.where->kind == ast::Expr::Kind::kOperator && search.where->text == "and";
   std::vector<ast::Expr> conditions = several ? search.where->args : std::vector{*search.where};
+  const std::string& alias =
+      search.relation->alias.empty() ? table->name.table : search.relation->alias;
   std::erase_if(conditions, [&](const ast::Expr& condition) {
+    if (!IsRepeatable(condition, alias)) return true;
     try {
       Needing(table, {0}, *search.relation, condition, context);
-      return !IsRepeatable(
-          condition, search.relation->alias.empty() ? table->name.table : search.relation->alias);
+      return false;
     } catch (const Error&) {
       return true;  // It needs another table, or Hive.
     }

@@ -72,7 +72,7 @@ ExprPtr BindAggregate(const ast::Expr& call, const Exprs& args, const Environmen
       throw Unsupported(call.position, "an aggregate of an outer query's column");
   }
   const bool is_count = call.text == "count";
-  if ((is_count && call.args.empty()) || (is_count && args.size() > 1 && !call.distinct))
+  if (is_count && (call.args.empty() || (args.size() > 1 && !call.distinct)))
     RefuseArguments(call.text, args, call.position);
   const Builder builder{call, here, take};
   if (call.text == "avg") return builder.Average(args);

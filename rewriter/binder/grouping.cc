@@ -56,13 +56,9 @@ void Grouping::ListSets(const ast::Select& select) {
     for (const ast::Expr& key : keys) set &= ~BitOf(key);
     sets.insert(set);
   }
-  if (std::any_of(keys_.begin(), keys_.end(), [&, bit = none + 1](const auto&) mutable {
-        bit >>= 1;
-        return std::all_of(sets.begin(), sets.end(),
-                           [&](uint64_t set) { return (set & bit) != 0; });
-      })) {
-    throw Unsupported(at, "a GROUP BY key that is in no grouping set");
-  }
+  uint64_t always_left_out = none;
+  for (const uint64_t set : sets) always_left_out &= set;
+  if (always_left_out != 0) throw Unsupported(at, "a GROUP BY key that is in no grouping set");
   aggregate_.sets.assign(sets.begin(), sets.end());
   aggregate_.set_id = here_.NewColumn("grouping__id", kBigInt);
 }

@@ -37,16 +37,15 @@ std::optional<Signature> ResolveRound(Arguments arguments) {
   const Type input = arguments[0].type;
   if (arguments.size() == 2) signature->parameters[1] = kInt;
   if (!input.is_text()) signature->result = signature->parameters[0] = input;
+  if (!input.is_decimal()) return signature;
   const int64_t none = 0;
   const int64_t* given =
       arguments.size() == 2 ? std::get_if<int64_t>(arguments[1].constant) : &none;
-  if (input.is_decimal() && (!given || std::abs(*given) > 20)) return std::nullopt;
-  if (input.is_decimal()) {
-    const int places = static_cast<int>(*given);
-    const int whole = input.precision - input.scale + (places < input.scale ? 1 : 0);
-    const int scale = std::max(places, 0);
-    signature->result = Type::Decimal(std::min(whole + scale, Type::kMostDigits), scale);
-  }
+  if (!given || std::abs(*given) > 20) return std::nullopt;
+  const int places = static_cast<int>(*given);
+  const int whole = input.precision - input.scale + (places < input.scale ? 1 : 0);
+  const int scale = std::max(places, 0);
+  signature->result = Type::Decimal(std::min(whole + scale, Type::kMostDigits), scale);
   return signature;
 }
 
