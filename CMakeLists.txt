@@ -55,7 +55,8 @@ foreach(folder
     crypto grammar
     rewriter/catalog rewriter/functions rewriter/algebra rewriter/binder rewriter/cost
     rewriter/rules rewriter/emit
-    proxy/hs2 proxy/duck proxy/sites proxy/engine proxy/store proxy/server proxy/cli
+    proxy/system proxy/hs2 proxy/duck
+    proxy/sites proxy/engine proxy/store proxy/server proxy/cli
     tests)
   add_subdirectory(${folder})
 endforeach()

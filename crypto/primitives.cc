@@ -108,6 +108,14 @@ std::string ToBase64(std::string_view bytes) {
   return text;
 }
 
+std::optional<std::string> FromBase64(std::string_view text) {
+  std::string bytes(text.size(), '\0');
+  const int size =
+      EVP_DecodeBlock(Unsigned(bytes.data()), Unsigned(text.data()), static_cast<int>(text.size()));
+  const int padding = text.ends_with("==") ? 2 : text.ends_with('=');
+  return size < padding ? std::nullopt : std::optional(bytes.substr(0, size - padding));
+}
+
 std::string Digest(const char* algorithm, std::string_view bytes) {
   std::string digest(EVP_MAX_MD_SIZE, '\0');
   size_t size = 0;

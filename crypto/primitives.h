@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <span>
 #include <stdexcept>
 #include <string>
@@ -58,6 +59,7 @@ std::string ToHex(std::string_view bytes);
 std::string FromHex(std::string_view hex);  // Throws CryptoError on anything but pairs of digits.
 
 std::string ToBase64(std::string_view bytes);
+std::optional<std::string> FromBase64(std::string_view text);
 
 // `algorithm` is as OpenSSL names it, such as SHA256.
 std::string Digest(const char* algorithm, std::string_view bytes);

@@ -12,7 +12,6 @@ command
     | SHOW (DATABASES | SCHEMAS) (LIKE STRING)?                                # showDatabases
     | SHOW (TABLES | VIEWS) ((FROM | IN) identifier)? (LIKE? STRING)?          # showTables
     | SHOW FUNCTIONS (LIKE? STRING)?                                           # showFunctions
-    | (DESCRIBE | DESC) tableName                                              # describe
     | CREATE (OR REPLACE)? VIEW (IF NOT EXISTS)? tableName names? AS query     # createView
     | DROP VIEW (IF EXISTS)? tableName                                         # dropView
     ;
@@ -130,7 +129,7 @@ harmless
 ALL: 'ALL'; ANALYZE: 'ANALYZE'; AND: 'AND'; ANY: 'ANY'; AS: 'AS'; ASC: 'ASC'; BETWEEN: 'BETWEEN';
 BOTH: 'BOTH'; BY: 'BY'; CASE: 'CASE'; CAST: 'CAST'; CLUSTER: 'CLUSTER'; CREATE: 'CREATE';
 CROSS: 'CROSS'; CUBE: 'CUBE'; CURRENT: 'CURRENT'; DATABASES: 'DATABASES'; DATE: 'DATE'; DAY: 'DAY';
-DAYS: 'DAYS'; DESC: 'DESC'; DESCRIBE: 'DESCRIBE'; DISTINCT: 'DISTINCT'; DISTRIBUTE: 'DISTRIBUTE';
+DAYS: 'DAYS'; DESC: 'DESC'; DISTINCT: 'DISTINCT'; DISTRIBUTE: 'DISTRIBUTE';
 DIV: 'DIV'; DROP: 'DROP'; ELSE: 'ELSE'; END: 'END'; EXCEPT: 'EXCEPT'; EXISTS: 'EXISTS';
 EXPLAIN: 'EXPLAIN'; FALSE_: 'FALSE'; FIRST: 'FIRST'; FOLLOWING: 'FOLLOWING'; FROM: 'FROM';
 FULL: 'FULL'; FUNCTIONS: 'FUNCTIONS'; GROUP: 'GROUP'; GROUPING: 'GROUPING'; HAVING: 'HAVING';

@@ -155,11 +155,8 @@ struct CreateView {
 struct DropView {
   TableName name;
 };
-struct Describe {
-  TableName table;
-};
 
 using Statement = std::variant<QueryPtr, Explain, Use, ShowDatabases, ShowTables, ShowFunctions,
-                               Describe, CreateView, DropView>;
+                               CreateView, DropView>;
 
 }  // namespace cleave::ast

@@ -33,10 +33,8 @@ ast::Statement BuildStatement(Syntax::CommandContext* command) {
                            BuildQuery(create->query()), create->REPLACE() != nullptr,
                            create->IF() != nullptr};
   }
-  if (auto* drop = dynamic_cast<Syntax::DropViewContext*>(command))
-    return ast::DropView{BuildTableName(drop->tableName())};
-  return ast::Describe{
-      BuildTableName(dynamic_cast<Syntax::DescribeContext&>(*command).tableName())};
+  return ast::DropView{
+      BuildTableName(dynamic_cast<Syntax::DropViewContext&>(*command).tableName())};
 }
 
 }  // namespace cleave

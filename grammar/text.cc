@@ -63,6 +63,13 @@ std::string_view Trim(std::string_view text) {
   return text;
 }
 
+std::string_view CutAt(std::string_view& text, char mark) {
+  const size_t at = text.find(mark);
+  const std::string_view after = at == std::string_view::npos ? "" : text.substr(at + 1);
+  text = text.substr(0, at);
+  return after;
+}
+
 std::string ReplaceAll(std::string_view text, std::string_view from, std::string_view to) {
   std::string replaced;
   for (size_t at = text.find(from); at != std::string_view::npos; at = text.find(from)) {

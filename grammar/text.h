@@ -11,6 +11,8 @@ std::string UpperAscii(std::string_view text);
 // Without the spaces and control characters at either end, as Java trims.
 std::string_view Trim(std::string_view text);
 std::string ReplaceAll(std::string_view text, std::string_view from, std::string_view to);
+// Gives what follows the first `mark`, and leaves what comes before it.
+std::string_view CutAt(std::string_view& text, char mark);
 
 inline bool IsContinuationByte(char byte) { return (byte & 0xc0) == 0x80; }
 constexpr std::string_view kByteOrderMark = "\xef\xbb\xbf";

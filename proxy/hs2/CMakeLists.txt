@@ -13,4 +13,6 @@ target_include_directories(hs2_idl SYSTEM PUBLIC ${generated})
 target_link_libraries(hs2_idl PUBLIC PkgConfig::THRIFT)
 add_dependencies(generated_code hs2_idl)
 
-cleave_library(hs2 PUBLIC cleave_catalog hs2_idl)
+find_library(HTTP_PARSER http_parser REQUIRED)
+
+cleave_library(hs2 PUBLIC cleave_catalog hs2_idl PRIVATE cleave_functions ${HTTP_PARSER})

@@ -34,7 +34,7 @@ struct TOperationHandle {
   3: required bool hasResultSet
 }
 
-// TCloseSessionReq TGetCatalogsReq TGetTableTypesReq TGetTypeInfoReq TSetClientInfoReq TGetCrossReferenceReq
+// TCloseSessionReq TGetCatalogsReq TGetTableTypesReq TGetTypeInfoReq TSetClientInfoReq TGetDelegationTokenReq TCancelDelegationTokenReq TRenewDelegationTokenReq TUploadDataReq TDownloadDataReq
 struct SessionRequest { 1: required TSessionHandle sessionHandle }
 // TGetOperationStatusReq TCancelOperationReq TCloseOperationReq TGetResultSetMetadataReq TGetQueryIdReq
 struct OperationRequest { 1: required TOperationHandle operationHandle }
@@ -76,11 +76,33 @@ struct TColumn {
   8: optional TBinaryColumn binaryVal
 }
 
-struct TRow {}
+// Rows, one by one, before version 6. NULL is a wrapper with no value.
+
+struct TBoolValue { 1: optional bool value }
+struct TByteValue { 1: optional i8 value }
+struct TI16Value { 1: optional i16 value }
+struct TI32Value { 1: optional i32 value }
+struct TI64Value { 1: optional i64 value }
+struct TDoubleValue { 1: optional double value }
+struct TStringValue { 1: optional string value }
+
+// Exactly one is set.
+struct TColumnValue {
+  1: optional TBoolValue boolVal
+  2: optional TByteValue byteVal
+  3: optional TI16Value i16Val
+  4: optional TI32Value i32Val
+  5: optional TI64Value i64Val
+  6: optional TDoubleValue doubleVal
+  7: optional TStringValue stringVal
+}
+
+struct TRow { 1: required list<TColumnValue> colVals }
 struct TRowSet {
   1: required i64 startRowOffset
   2: required list<TRow> rows  // Empty from version 6 on.
   3: optional list<TColumn> columns
+  4: optional binary binaryColumns
 }
 
 // Sessions. On the wire, a protocol version is its number minus one.
@@ -130,6 +152,28 @@ struct TGetColumnsReq {
   4: optional string tableName
   5: optional string columnName
 }
+struct TGetPrimaryKeysReq {
+  1: required TSessionHandle sessionHandle
+  3: optional string schemaName
+  4: optional string tableName
+}
+struct TGetCrossReferenceReq {
+  1: required TSessionHandle sessionHandle
+  3: optional string parentSchemaName
+  4: optional string parentTableName
+  6: optional string foreignSchemaName
+  7: optional string foreignTableName
+}
+
+enum TJobExecutionStatus { IN_PROGRESS = 0, COMPLETE = 1, NOT_AVAILABLE = 2 }
+struct TProgressUpdateResp {
+  1: required list<string> headerNames
+  2: required list<list<string>> rows
+  3: required double progressedPercentage
+  4: required TJobExecutionStatus status
+  5: required string footerSummary
+  6: required i64 startTime
+}
 
 enum TOperationState {
   INITIALIZED_STATE = 0, RUNNING_STATE = 1, FINISHED_STATE = 2, CANCELED_STATE = 3, CLOSED_STATE = 4,
@@ -141,7 +185,11 @@ struct TGetOperationStatusResp {
   3: optional string sqlState
   4: optional i32 errorCode
   5: optional string errorMessage
+  7: optional i64 operationStarted
+  8: optional i64 operationCompleted
   9: optional bool hasResultSet
+  10: optional TProgressUpdateResp progressUpdateResponse
+  11: optional i64 numModifiedRows
 }
 
 struct TGetResultSetMetadataResp { 1: required TStatus status, 2: optional TTableSchema schema }

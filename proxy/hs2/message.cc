@@ -114,7 +114,7 @@ TStatus StatusOf(const Error& error) {
 
 void ThrowIfFailed(const TStatus& status) {
   if (status.statusCode >= TStatusCode::ERROR_STATUS)
-    throw Error(status.errorMessage, status.sqlState, status.errorCode);
+    throw ServerError(status.errorMessage, status.sqlState, status.errorCode);
 }
 
 THandleIdentifier NewIdentifier() {
@@ -125,7 +125,7 @@ THandleIdentifier NewIdentifier() {
 }
 
 std::string KeyOf(const THandleIdentifier& identifier) {
-  return identifier.guid + identifier.secret;
+  return fmt::format("{} {}{}", identifier.guid.size(), identifier.guid, identifier.secret);
 }
 
 }  // namespace cleave::hs2

@@ -14,6 +14,7 @@ using Struct = apache::thrift::TBase;
 
 // Wire values. Version 6 brought results by column.
 constexpr int kProtocolV6 = 5;
+constexpr int kProtocolV8 = 7;
 constexpr int kProtocolV10 = 9;
 
 struct Header {
@@ -36,6 +37,12 @@ std::string WriteCall(const Header& header, const Struct& request);
 std::string WriteReply(const Header& header, const Struct& reply);
 std::string WriteUnknownMethod(const Header& header);
 std::string WriteException(const Header& header, const std::string& text);
+
+// An error as a server gave it.
+class ServerError : public Error {
+ public:
+  using Error::Error;
+};
 
 TStatus StatusOf(const Error& error);
 void ThrowIfFailed(const TStatus& status);

@@ -9,6 +9,7 @@
 #include "grammar/error.h"
 #include "rewriter/catalog/decimal.h"
 #include "rewriter/catalog/value_text.h"
+#include "rewriter/functions/java_text.h"
 
 namespace cleave::hs2 {
 namespace {
@@ -86,13 +87,17 @@ Value ParseCell(const std::string& text, Type type) {
   return std::move(*value);
 }
 
+// Servers cut the bitmap after its last set bit.
+bool IsNullAt(const std::string& bitmap, size_t row) {
+  return row / 8 < bitmap.size() && (bitmap[row / 8] >> (row % 8)) & 1;
+}
+
 template <typename Carrier>
 Vector Decode(const Carrier& carrier, Type type) {
   using Item = typename decltype(carrier.values)::value_type;
   Vector vector(type);
   for (size_t row = 0; row < carrier.values.size(); ++row) {
-    // Servers cut the bitmap after its last set bit.
-    if (row / 8 < carrier.nulls.size() && (carrier.nulls[row / 8] >> (row % 8)) & 1) {
+    if (IsNullAt(carrier.nulls, row)) {
       vector.Append({});
     } else if constexpr (std::is_same_v<Item, std::string>) {
       vector.Append(ParseCell(carrier.values[row], type));
@@ -123,6 +128,58 @@ Vector DecodeColumn(const TColumn& column, Type type) {
   if (set.i64Val) return Decode(column.i64Val, type);
   if (set.doubleVal) return Decode(column.doubleVal, type);
   return set.binaryVal ? Decode(column.binaryVal, type) : Decode(column.stringVal, type);
+}
+
+TColumnValue CellAt(const TColumn& column, size_t row, Type type) {
+  const auto copy = [&](const auto& carrier, auto& wrapper) {
+    if (!IsNullAt(carrier.nulls, row)) wrapper.__set_value(carrier.values[row]);
+    return true;
+  };
+  TColumnValue cell;
+  const auto& set = column.__isset;
+  if (set.boolVal) cell.__isset.boolVal = copy(column.boolVal, cell.boolVal);
+  if (set.byteVal) cell.__isset.byteVal = copy(column.byteVal, cell.byteVal);
+  if (set.i16Val) cell.__isset.i16Val = copy(column.i16Val, cell.i16Val);
+  if (set.i32Val) cell.__isset.i32Val = copy(column.i32Val, cell.i32Val);
+  if (set.i64Val) cell.__isset.i64Val = copy(column.i64Val, cell.i64Val);
+  if (set.doubleVal) cell.__isset.doubleVal = copy(column.doubleVal, cell.doubleVal);
+  if (set.stringVal) cell.__isset.stringVal = copy(column.stringVal, cell.stringVal);
+  if (set.binaryVal) {  // These versions have no binary: Hive reads the bytes as text.
+    cell.__isset.stringVal = copy(column.binaryVal, cell.stringVal);
+    cell.stringVal.value = ValidUtf8(cell.stringVal.value);
+  }
+  if (type == kFloat)  // Merely widened, here.
+    cell.doubleVal.value = AsReal(ParseCell(ToText(cell.doubleVal.value, kDouble), type));
+  return cell;
+}
+
+void AppendCell(const TColumnValue& cell, TColumn& column) {
+  const auto copy = [](const auto& wrapper, auto& carrier) {
+    const size_t at = carrier.values.size();
+    carrier.nulls.resize(at / 8 + 1);
+    carrier.nulls[at / 8] =
+        static_cast<char>(carrier.nulls[at / 8] | (!wrapper.__isset.value << (at % 8)));
+    carrier.values.push_back(wrapper.value);
+    return true;
+  };
+  const auto& set = cell.__isset;
+  if (set.boolVal) column.__isset.boolVal = copy(cell.boolVal, column.boolVal);
+  if (set.byteVal) column.__isset.byteVal = copy(cell.byteVal, column.byteVal);
+  if (set.i16Val) column.__isset.i16Val = copy(cell.i16Val, column.i16Val);
+  if (set.i32Val) column.__isset.i32Val = copy(cell.i32Val, column.i32Val);
+  if (set.i64Val) column.__isset.i64Val = copy(cell.i64Val, column.i64Val);
+  if (set.doubleVal) column.__isset.doubleVal = copy(cell.doubleVal, column.doubleVal);
+  if (set.stringVal) column.__isset.stringVal = copy(cell.stringVal, column.stringVal);
+}
+
+std::vector<TColumn> ColumnsOf(const std::vector<TRow>& rows, size_t count) {
+  std::vector<TColumn> columns(rows.empty() ? count : rows[0].colVals.size());
+  for (const TRow& row : rows) {
+    if (row.colVals.size() != columns.size())
+      throw Error("A result has rows of different lengths.");
+    for (size_t i = 0; i < columns.size(); ++i) AppendCell(row.colVals[i], columns[i]);
+  }
+  return columns;
 }
 
 }  // namespace
@@ -168,16 +225,39 @@ void AppendRows(const Batch& batch, size_t first, size_t count, TRowSet& rows) {
   for (size_t i = 0; i < batch.size(); ++i) AppendColumn(batch[i], first, count, rows.columns[i]);
 }
 
+void TurnIntoRows(TRowSet& rows, const std::vector<Type>& types) {
+  rows.rows.resize(types.empty() ? 0 : DecodeColumn(rows.columns[0], AsSent(types[0])).size());
+  for (size_t row = 0; row < rows.rows.size(); ++row) {
+    for (size_t i = 0; i < types.size(); ++i)
+      rows.rows[row].colVals.push_back(CellAt(rows.columns[i], row, types[i]));
+  }
+  rows.columns.clear();
+  rows.__isset.columns = false;
+}
+
+bool HasComplexText(const TRowSet& rows, const std::vector<Type>& types) {
+  for (size_t i = 0; i < types.size(); ++i) {
+    const bool text =
+        i < rows.columns.size() ? rows.columns[i].__isset.stringVal : !rows.rows.empty();
+    if (text && types[i].is_complex()) return true;
+  }
+  return false;
+}
+
 Batch DecodeRows(const TRowSet& rows, const std::vector<Type>& types) {
-  if (rows.columns.size() != types.size()) {
+  // Spark sends no columns at all with the end of some results.
+  const bool by_row = rows.columns.empty() && !rows.__isset.binaryColumns;
+  const auto turned = by_row ? ColumnsOf(rows.rows, types.size()) : std::vector<TColumn>();
+  const std::vector<TColumn>& columns = by_row ? turned : rows.columns;
+  if (columns.size() != types.size()) {
     throw Error(
         fmt::format("A result has {} columns where {} were expected. If the session sets "
                     "hive.server2.thrift.resultset.serialize.in.tasks, turn it off.",
-                    rows.columns.size(), types.size()));
+                    columns.size(), types.size()));
   }
   Batch batch;
   for (size_t i = 0; i < types.size(); ++i) {
-    batch.push_back(DecodeColumn(rows.columns[i], types[i]));
+    batch.push_back(DecodeColumn(columns[i], types[i]));
     if (batch.back().size() != RowCount(batch))
       throw Error("A result has columns of different lengths.");
   }

@@ -4,7 +4,7 @@
 
 #include "rewriter/catalog/batch.h"
 
-// Schemas and columnar row sets, to and from our own types.
+// Schemas and row sets, to and from our own types.
 namespace cleave::hs2 {
 
 class TRowSet;
@@ -19,7 +19,11 @@ Type AsSent(Type type);
 // Adds rows [first, first + count) of the batch. With none it still makes the typed, empty columns
 // that clients expect.
 void AppendRows(const Batch& batch, size_t first, size_t count, TRowSet& rows);
-// Throws Error if the rows are not of these types.
+// From columns of these types to the rows that versions before 6 take.
+void TurnIntoRows(TRowSet& rows, const std::vector<Type>& types);
+// Whether some complex value has come as text, rather than packed.
+bool HasComplexText(const TRowSet& rows, const std::vector<Type>& types);
+// Takes either form. Throws Error if the rows are not of these types.
 Batch DecodeRows(const TRowSet& rows, const std::vector<Type>& types);
 
 }  // namespace cleave::hs2

@@ -40,17 +40,21 @@ std::optional<Login> DecodePlainLogin(std::string_view payload) {
   return login;
 }
 
+void Decoder::FinishNegotiation(Unwrap unwrap) {
+  mode_ = Mode::kFramed;
+  unwrap_ = std::move(unwrap);
+}
+
 Decoder::Event Decoder::Next() {
   if (mode_ == Mode::kUnknown) {
     if (input_.empty()) return NeedMore{};
-    if (input_[0] != '\x80' && !IsSaslStatus(input_[0])) {
-      return ProtocolError{
-          "the peer speaks neither SASL nor bare Thrift; TLS and HTTP are not supported"};
-    }
+    if (input_[0] != '\x80' && !IsSaslStatus(input_[0]))
+      return ProtocolError{"the peer speaks neither SASL nor bare Thrift"};
     mode_ = input_[0] == '\x80' ? Mode::kBare : Mode::kNegotiating;
   }
   if (mode_ == Mode::kNegotiating) return NextNegotiation();
-  if (framed()) Unframe();
+  if (unwrap_ && !UnwrapFrames()) return ProtocolError{"a frame is too large"};
+  if (framed() && !unwrap_) Unframe();
   std::string& bytes = framed() ? payload_ : input_;
   switch (scanner_.Scan(bytes)) {
     case MessageScanner::State::kNeedMore:
@@ -92,7 +96,21 @@ void Decoder::Unframe() {
     frame_left_ -= part.size();
     rest.remove_prefix(part.size());
   }
-  input_.erase(0, input_.size() - rest.size());
+  std::string(rest).swap(input_);
+}
+
+// Java wraps a whole message as one frame, whatever size was agreed.
+bool Decoder::UnwrapFrames() {
+  std::string_view rest = input_;
+  while (rest.size() >= 4) {
+    const size_t size = ReadLength(rest);
+    if (size > most_bytes_) return false;
+    if (rest.size() < 4 + size) break;
+    payload_ += unwrap_(rest.substr(4, size));
+    rest.remove_prefix(4 + size);
+  }
+  if (rest.size() < input_.size()) std::string(rest).swap(input_);
+  return true;
 }
 
 }  // namespace cleave::hs2

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -23,10 +24,14 @@ std::string EncodeFrame(std::string_view message);
 std::string EncodePlainLogin(const Login& login);
 std::optional<Login> DecodePlainLogin(std::string_view payload);
 
+struct NeedMore {};
+struct ProtocolError {  // Final.
+  std::string reason;
+};
+
 // Turns one peer's bytes into events. The first byte tells which transport it speaks.
 class Decoder {
  public:
-  struct NeedMore {};
   struct Negotiation {
     SaslStatus status;
     std::string payload;
@@ -34,17 +39,17 @@ class Decoder {
   struct Message {
     std::string bytes;
   };
-  struct ProtocolError {  // Final.
-    std::string reason;
-  };
   using Event = std::variant<NeedMore, Negotiation, Message, ProtocolError>;
 
   // A declared size is checked before anything waits for it.
-  explicit Decoder(size_t most_message_bytes) : scanner_(most_message_bytes) {}
+  explicit Decoder(size_t most_message_bytes)
+      : most_bytes_(most_message_bytes), scanner_(most_message_bytes) {}
 
   void Feed(std::string_view bytes) { input_ += bytes; }
   [[nodiscard]] Event Next();
-  void FinishNegotiation() { mode_ = Mode::kFramed; }
+  // Frames follow. `unwrap` opens each, if they are protected; Next throws what it throws.
+  using Unwrap = std::function<std::string(std::string_view)>;
+  void FinishNegotiation(Unwrap unwrap = nullptr);
 
   bool framed() const { return mode_ == Mode::kFramed; }
   size_t buffered() const { return input_.size() + payload_.size(); }
@@ -54,7 +59,10 @@ class Decoder {
 
   Event NextNegotiation();
   void Unframe();
+  bool UnwrapFrames();
 
+  size_t most_bytes_;
+  Unwrap unwrap_;
   Mode mode_ = Mode::kUnknown;
   std::string input_;
   std::string payload_;  // Messages may cross frames.

@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "grammar/error.h"
-#include "proxy/sites/files.h"
+#include "proxy/system/files.h"
 #include "rewriter/emit/dialect.h"
 #include "rewriter/functions/duckdb_sql.h"
 
@@ -47,7 +47,7 @@ void EmbeddedSite::Query(const Subquery& subquery, const std::stop_token& stop,
   while (auto batch = at_site([&] { return connection.Next(); })) sink(std::move(*batch));
 }
 
-const Dialect& EmbeddedSite::dialect() const { return DuckDbDialect(); }
+const Dialect& EmbeddedSite::dialect() { return DuckDbDialect(); }
 
 void EmbeddedSite::CreateFragment(const TableName& fragment, const std::vector<Field>&) {
   fs::create_directory(folder_ / fragment.table);

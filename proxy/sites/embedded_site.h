@@ -13,7 +13,7 @@ class EmbeddedSite final : public Site {
                std::filesystem::path log);
 
   void Query(const Subquery& subquery, const std::stop_token& stop, const BatchSink& sink) override;
-  const Dialect& dialect() const override;
+  const Dialect& dialect() override;
   std::filesystem::path StagingFolder() const override { return folder_; }
   void CreateFragment(const TableName& fragment, const std::vector<Field>& fields) override;
   void AddSegment(const TableName& fragment, const std::string& segment,

@@ -4,6 +4,7 @@
 
 #include "grammar/error.h"
 #include "grammar/text.h"
+#include "proxy/sites/hs2_site.h"
 #include "rewriter/emit/dialect.h"
 
 namespace cleave {
@@ -14,7 +15,10 @@ std::optional<HiveTable> DescribeHiveTable(Hs2Session& session, const TableName&
     rows = session.Execute("DESCRIBE " + HiveDialect().QualifiedName(name));
   } catch (const Error& error) {
     const auto code = static_cast<HiveCode>(error.code());
-    if (code == HiveCode::kTableNotFound || code == HiveCode::kDatabaseNotFound)
+    if (code == HiveCode::kTableNotFound || code == HiveCode::kDatabaseNotFound ||
+        error.sql_state() == "42P01" ||
+        std::string_view(error.what()).find("Table or view not found") !=
+            std::string_view::npos)  // Those two are Spark's.
       return std::nullopt;
     throw;
   }
@@ -23,6 +27,7 @@ std::optional<HiveTable> DescribeHiveTable(Hs2Session& session, const TableName&
   std::string section = "columns";
   for (const auto& row : rows) {
     const std::string first(Trim(row.at(0)));
+    if (first.starts_with("# col_name")) continue;
     if (row.at(1).empty()) {
       section = first;
     } else if (section == "columns") {
@@ -40,8 +45,28 @@ std::optional<HiveTable> DescribeHiveTable(Hs2Session& session, const TableName&
   return described;
 }
 
-bool ChecksPrivileges(const std::optional<std::string>& setting) {
-  return LowerAscii(setting.value_or("")) != "false";
+// Its input class is abstract, so reading it still fails.
+std::string MarkerDefinition(const Table& table, bool on_spark) {
+  return fmt::format(
+      "CREATE {}TABLE {} ({}) STORED AS INPUTFORMAT "
+      "'org.apache.hadoop.mapred.FileInputFormat' OUTPUTFORMAT "
+      "'org.apache.hadoop.hive.ql.io.HiveIgnoreKeyTextOutputFormat' TBLPROPERTIES "
+      "('external.table.purge' = 'true', 'hive.serialization.extend.additional.nesting.levels' = "
+      "'true')",
+      on_spark ? "" : "EXTERNAL ", HiveDialect().QualifiedName(MarkerName(table.name)),
+      ColumnDefinitions(table.fields()));
+}
+
+Authorization Authorization::Of(Hs2Session& session) {
+  if (session.IsSpark()) {
+    const std::string plugins = LowerAscii(session.Lookup("spark.sql.extensions").value_or(""));
+    const auto has = [&](const char* word) { return plugins.find(word) != std::string::npos; };
+    return {false, has("ranger") || has("auth")};
+  }
+  // Hive applies a plug-in's masks even while authorization is off. Its own plug-ins have none.
+  const auto plugin = session.Lookup("hive.security.authorization.manager");
+  return {LowerAscii(session.Lookup("hive.security.authorization.enabled").value_or("")) != "false",
+          !plugin || !plugin->starts_with("org.apache.hadoop.hive.ql.security.authorization.")};
 }
 
 }  // namespace cleave

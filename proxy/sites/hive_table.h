@@ -12,15 +12,16 @@ struct HiveTable {
 // A plain table or view as the session sees it; nothing if there is none.
 std::optional<HiveTable> DescribeHiveTable(Hs2Session& session, const TableName& name);
 
-// For a marker while it is a real table. The class is abstract, so reading it still fails.
-constexpr std::string_view kUnreadableFormat =
-    "STORED AS INPUTFORMAT 'org.apache.hadoop.mapred.FileInputFormat' OUTPUTFORMAT "
-    "'org.apache.hadoop.hive.ql.io.HiveIgnoreKeyTextOutputFormat' TBLPROPERTIES "
-    "('external.table.purge' = 'true', 'hive.serialization.extend.additional.nesting.levels' = "
-    "'true')";
+// Makes a marker a real table, as a view cannot be defined without. It must be dropped again.
+std::string MarkerDefinition(const Table& table, bool on_spark);
 
-// Given the value of kAuthorizationSetting. Anything but a plain "no" counts as yes.
-constexpr const char* kAuthorizationSetting = "hive.security.authorization.enabled";
-bool ChecksPrivileges(const std::optional<std::string>& setting);
+// What the server does to its users. Where it will not say, the answer is yes.
+struct Authorization {
+  static Authorization Of(Hs2Session& session);
+
+  bool checks_privileges;
+  // It has a plug-in, such as Ranger's, that may filter rows or mask columns.
+  bool may_hide_values;
+};
 
 }  // namespace cleave

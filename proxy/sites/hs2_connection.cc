@@ -1,103 +1,105 @@
 #include "proxy/sites/hs2_connection.h"
 
 #include <fmt/core.h>
-#include <sys/socket.h>
-#include <thrift/transport/TSocket.h>
+#include <spdlog/spdlog.h>
 
-#include <array>
-
-#include "grammar/error.h"
+#include "proxy/hs2/message.h"
+#include "proxy/sites/link.h"
+#include "proxy/system/link_error.h"
 
 namespace cleave {
 namespace {
 
-using apache::thrift::TException;
-using apache::thrift::transport::TSocket;
-using hs2::Decoder;
-using hs2::SaslStatus;
+std::unique_ptr<Link> OpenLink(const Endpoint& endpoint) {
+  return endpoint.url.over_http() ? OpenHttpLink(endpoint) : OpenBinaryLink(endpoint);
+}
 
-constexpr size_t kMostReplyBytes = size_t{1} << 30;
+// A server answers a method that it does not know at once, and logs nothing.
+std::string PingCall() { return hs2::WriteCall({"CleavePing"}, hs2::StatusReply()); }
 
-int Milliseconds(Hs2Connection::Timeout timeout) {
-  return static_cast<int>(std::chrono::milliseconds(timeout).count());
+Error Describe(const Endpoint& endpoint, const std::exception& cause) {
+  const std::string name = fmt::format("{} at {}", endpoint.label, endpoint.url.address());
+  if (dynamic_cast<const LoginRefused*>(&cause))
+    return Error(fmt::format("Cannot log in to {}: {}", name, cause.what()), "28000");
+  return Error(fmt::format("Cannot reach {}: {}. Check that it is running and that its URL is "
+                           "right, then connect again.",
+                           name, cause.what()),
+               "08S01");
 }
 
 }  // namespace
 
-Hs2Connection::Hs2Connection(const Endpoint& endpoint, Timeout to_log_in)
-    : name_(fmt::format("{} at {}", endpoint.label, endpoint.url.address())),
-      socket_(std::make_unique<TSocket>(endpoint.url.host, endpoint.url.port)),
-      decoder_(kMostReplyBytes) {
-  static std::once_flag quiet;  // Thrift would print what it also throws.
-  std::call_once(quiet, [] { apache::thrift::GlobalOutput.setOutputFunction([](const char*) {}); });
-  const JdbcUrl& url = endpoint.url;
+Hs2Connection::Hs2Connection(const Endpoint& endpoint) : endpoint_(endpoint) {
   try {
-    socket_->setConnTimeout(Milliseconds(to_log_in));
-    socket_->setRecvTimeout(Milliseconds(to_log_in));
-    socket_->setKeepAlive(true);
-    socket_->open();
-    if (url.sasl) {
-      // Hive refuses an empty user or password, even where it checks neither.
-      const hs2::Login login{url.user.empty() ? "anonymous" : url.user,
-                             url.password.empty() ? "anonymous" : url.password};
-      Send(EncodeNegotiation(SaslStatus::kStart, "PLAIN") +
-           EncodeNegotiation(SaslStatus::kComplete, EncodePlainLogin(login)));
-      const auto verdict = Receive<Decoder::Negotiation>();
-      if (verdict.status != SaslStatus::kComplete) {
-        throw Error(fmt::format("The login was refused by {}: {}", name_, verdict.payload),
-                    "28000");
+    for (std::vector<Endpoint> left = endpoint.Candidates(); !link_; left.pop_back()) {
+      endpoint_ = left.back();
+      try {
+        link_ = OpenLink(endpoint_);
+      } catch (const LinkError& cause) {
+        if (left.size() == 1 || dynamic_cast<const LoginRefused*>(&cause)) throw;
+        spdlog::warn("trying another server of {}, as {} failed: {}", endpoint.label,
+                     endpoint_.url.address(), cause.what());
       }
-      decoder_.FinishNegotiation();
     }
-  } catch (const TException& exception) {
-    Fail(exception.what());
+  } catch (const LinkError& cause) {
+    throw Describe(endpoint_, cause);
   }
 }
 
 Hs2Connection::~Hs2Connection() = default;
 
-std::string Hs2Connection::Exchange(std::string_view message, Timeout timeout) {
+std::string Hs2Connection::Exchange(std::string_view message, std::optional<Timeout> timeout) {
   const std::scoped_lock lock(mutex_);
+  return ExchangeInTurn(message, timeout);
+}
+
+std::string Hs2Connection::ExchangeAtOnce(std::string_view message) {
+  const std::unique_lock lock(mutex_, std::try_to_lock);
+  return lock ? ExchangeInTurn(message, {}) : Hs2Connection(endpoint_).Exchange(message);
+}
+
+std::string Hs2Connection::ExchangeAside(std::string_view message) const {
+  Endpoint hurried = endpoint_;
+  hurried.timeout = std::min(hurried.timeout, Timeout(5));
+  return Hs2Connection(hurried).Exchange(message, hurried.timeout);
+}
+
+void Hs2Connection::Ping() { Exchange(PingCall(), endpoint_.timeout); }
+
+std::string Hs2Connection::ExchangeInTurn(std::string_view message,
+                                          std::optional<Timeout> timeout) {
+  if (failure_) throw Error(*failure_);
   try {
-    socket_->setRecvTimeout(Milliseconds(timeout));
-    Send(decoder_.framed() ? hs2::EncodeFrame(message) : message);
-    return Receive<Decoder::Message>().bytes;
-  } catch (const TException& exception) {
-    Fail(exception.what());
+    if (broken_) throw LinkError(kClosedByPeer);
+    // Longer than a long poll, by default, so that one needs no check.
+    const auto quiet = std::chrono::milliseconds(endpoint_.timeout) / 4;
+    return link_->Exchange(
+        message, timeout ? Patience{*timeout} : Patience{quiet, [this] { RequireSignOfLife(); }});
+  } catch (const std::exception& cause) {
+    Fail(cause);
   }
 }
 
-void Hs2Connection::Break() { shutdown(socket_->getSocketFD(), SHUT_RDWR); }
-
-// Not TSocket's write, which closes the descriptor on failure while Break may be using it.
-void Hs2Connection::Send(std::string_view bytes) {
-  while (!bytes.empty()) {
-    const ssize_t sent = send(socket_->getSocketFD(), bytes.data(), bytes.size(), MSG_NOSIGNAL);
-    if (sent < 0 && errno != EINTR) Fail(std::generic_category().message(errno));
-    bytes.remove_prefix(std::max<ssize_t>(sent, 0));
+// Even a refusal is one: the server may only be full.
+void Hs2Connection::RequireSignOfLife() const {
+  try {
+    OpenLink(endpoint_)->Exchange(PingCall(), {endpoint_.timeout});
+  } catch (const Silence&) {
+    throw;
+  } catch (const LinkError& cause) {
+    spdlog::debug("{} is busy, and takes no other connection: {}", endpoint_.label, cause.what());
   }
 }
 
-template <typename Event>
-Event Hs2Connection::Receive() {
-  std::array<uint8_t, size_t{64} << 10> buffer;
-  while (true) {
-    Decoder::Event event = decoder_.Next();
-    if (auto* expected = std::get_if<Event>(&event)) return std::move(*expected);
-    if (const auto* error = std::get_if<Decoder::ProtocolError>(&event)) Fail(error->reason);
-    if (!std::holds_alternative<Decoder::NeedMore>(event)) Fail("it disagrees about auth=noSasl");
-    const size_t size = socket_->read(buffer.data(), buffer.size());
-    if (size == 0) Fail("the connection was closed");
-    decoder_.Feed({reinterpret_cast<const char*>(buffer.data()), size});
-  }
+void Hs2Connection::Break() {
+  broken_ = true;
+  link_->Break();
 }
 
-void Hs2Connection::Fail(std::string_view cause) {
+void Hs2Connection::Fail(const std::exception& cause) {
+  server_hangs_ = dynamic_cast<const Silence*>(&cause) != nullptr;
   Break();
-  throw Error(fmt::format("Cannot reach {}: {}. Check that it is running and that its URL is "
-                          "right, then connect again.",
-                          name_, cause),
-              "08S01");
+  throw Error(failure_.emplace(Describe(endpoint_, cause)));
 }
 
 }  // namespace cleave

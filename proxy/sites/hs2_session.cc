@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 #include <spdlog/spdlog.h>
 
+#include <algorithm>
+
 #include "proxy/hs2/message.h"
 #include "proxy/hs2/row_set.h"
 #include "rewriter/catalog/value_text.h"
@@ -14,36 +16,31 @@ using hs2::TOperationHandle;
 using hs2::TOperationState;
 
 constexpr int64_t kRowsPerFetch = 10'000;  // The most that Hive gives.
-// A statement takes as long as it takes, but these calls should not wait on a server that hangs.
-constexpr Hs2Connection::Timeout kToOpen(120);
-constexpr Hs2Connection::Timeout kToTidyUp(5);
+constexpr int kServerName = 13;
+constexpr int kProductName = 17;
 
 template <typename Reply>
-Reply Call(Hs2Connection& connection, const char* method, const hs2::Struct& request,
-           Hs2Connection::Timeout timeout = {}) {
-  auto reply = hs2::Read<Reply>(connection.Exchange(hs2::WriteCall({method}, request), timeout));
+Reply Call(Hs2Connection& connection, std::string_view call) {
+  auto reply = hs2::Read<Reply>(connection.Exchange(call));
   hs2::ThrowIfFailed(reply.status);
   return reply;
 }
 
-hs2::OperationRequest About(const TOperationHandle& operation) {
+std::string About(const char* method, const TOperationHandle& operation) {
   hs2::OperationRequest request;
   request.operationHandle = operation;
-  return request;
+  return hs2::WriteCall({method}, request);
 }
 
 // For clean-up calls, whose failure must not hide the outcome of the work itself.
-void Attempt(const std::function<void()>& call) noexcept {
+bool Attempt(const std::function<void()>& call) noexcept {
   try {
     call();
+    return true;
   } catch (const std::exception& error) {
     spdlog::debug("clean-up failed: {}", error.what());
+    return false;
   }
-}
-
-std::vector<Type> SentTypes(std::vector<Field> fields) {
-  for (Field& field : fields) field.type = hs2::AsSent(field.type);
-  return TypesOf(fields);
 }
 
 void CheckStop(const std::stop_token& stop) {
@@ -52,85 +49,109 @@ void CheckStop(const std::stop_token& stop) {
 
 }  // namespace
 
-Hs2Session::Hs2Session(Endpoint endpoint, std::optional<int> protocol)
-    : endpoint_(std::move(endpoint)), connection_(endpoint_) {
+// Cleave needs nothing that came after version 8, which is the last that Spark 2 knows.
+Hs2Session::Hs2Session(const Endpoint& endpoint, std::optional<int> protocol)
+    : connection_(endpoint) {
+  const JdbcUrl& url = connection_.endpoint().url;
   hs2::TOpenSessionReq request;
-  request.client_protocol = protocol.value_or(hs2::kProtocolV10);
-  request.__set_configuration(endpoint_.url.configuration);
-  if (!endpoint_.url.sasl) {
-    request.__set_username(endpoint_.url.user);
-    request.__set_password(endpoint_.url.password);
+  request.client_protocol = protocol.value_or(hs2::kProtocolV8);
+  request.__set_configuration(url.configuration);
+  if (!url.has_sasl() && !url.over_http()) {
+    request.__set_username(url.user);
+    request.__set_password(url.password);
   }
   opened_ = std::make_unique<hs2::TOpenSessionResp>(
-      Call<hs2::TOpenSessionResp>(connection_, "OpenSession", request, kToOpen));
+      Call<hs2::TOpenSessionResp>(connection_, hs2::WriteCall({"OpenSession"}, request)));
 }
 
+// A server notices a lost connection only when its call ends, and over HTTP never. Closing the
+// session is what stops the work.
 Hs2Session::~Hs2Session() {
+  if (connection_.server_hangs()) return;
   Attempt([&] {
     hs2::SessionRequest request;
     request.sessionHandle = opened_->sessionHandle;
-    Call<hs2::StatusReply>(connection_, "CloseSession", request, kToTidyUp);
+    const std::string call = hs2::WriteCall({"CloseSession"}, request);
+    connection_.is_broken() ? connection_.ExchangeAside(call)
+                            : connection_.Exchange(call, Hs2Connection::Timeout(5));
   });
+}
+
+std::string Hs2Session::InfoCall(int type) const {
+  hs2::TGetInfoReq request;
+  request.sessionHandle = opened_->sessionHandle;
+  request.infoType = type;
+  return hs2::WriteCall({"GetInfo"}, request);
 }
 
 bool Hs2Session::IsAlive() {
-  constexpr int kServerName = 13;
-  hs2::TGetInfoReq request;
-  request.sessionHandle = opened_->sessionHandle;
-  request.infoType = kServerName;
-  bool alive = false;
-  Attempt([&] {
-    Call<hs2::StatusReply>(connection_, "GetInfo", request, kToTidyUp);
-    alive = true;
-  });
-  return alive;
-}
-
-void Hs2Session::Run(const std::string& sql, const SchemaSink& on_schema, const BatchSink& sink) {
-  Perform(sql, {}, {}, [&](const TOperationHandle& operation) {
-    std::vector<Field> fields = SchemaOf(operation);
-    for (Field& field : fields) {
-      if (!field.type.is_supported()) field.type = kString;
-    }
-    on_schema(fields);
-    FetchAll(operation, TypesOf(fields), {}, sink);
+  return Attempt([&] {
+    const auto timeout = std::min(connection_.endpoint().timeout, Hs2Connection::Timeout(5));
+    hs2::ThrowIfFailed(
+        hs2::Read<hs2::StatusReply>(connection_.Exchange(InfoCall(kServerName), timeout)).status);
   });
 }
 
-void Hs2Session::Forward(const std::string& sql, const Settings& settings,
-                         const std::stop_token& stop, const SchemaSink& on_schema,
-                         const BatchSink& sink) {
-  Perform(sql, settings, stop, [&](const TOperationHandle& operation) {
-    const std::vector<Field> fields = SchemaOf(operation);
-    on_schema(fields);
-    FetchAll(operation, SentTypes(fields), stop, sink);
-  });
+bool Hs2Session::IsSpark() {
+  const std::scoped_lock lock(identity_mutex_);
+  if (!is_spark_) {
+    const auto reply = Call<hs2::TGetInfoResp>(connection_, InfoCall(kProductName));
+    is_spark_ = reply.infoValue.stringValue.find("Spark") != std::string::npos;
+  }
+  return *is_spark_;
+}
+
+int64_t Hs2Session::Forward(const std::string& sql, const Settings& settings,
+                            const std::stop_token& stop, const SchemaSink& on_schema,
+                            const BatchSink& sink) {
+  return Perform(StatementCall(sql, settings), stop, AsSent(stop, on_schema, sink));
+}
+
+Answer Hs2Session::Ask(const std::string& sql, const Settings& settings,
+                       const std::stop_token& stop) {
+  return Collect(StatementCall(sql, settings), stop);
+}
+
+Answer Hs2Session::Browse(std::string_view call) { return Collect(call, {}); }
+
+Answer Hs2Session::Collect(std::string_view call, const std::stop_token& stop) {
+  Answer answer;
+  const auto on_schema = [&](std::vector<Field> fields) {
+    for (Field& field : fields) field.type = hs2::AsSent(field.type);
+    answer.fields = std::move(fields);
+  };
+  Perform(call, stop, AsSent(stop, on_schema, [&](const Batch& batch) {
+            for (size_t row = 0; row < RowCount(batch); ++row)
+              answer.rows.push_back(RowAt(batch, row));
+          }));
+  return answer;
 }
 
 std::vector<std::vector<std::string>> Hs2Session::Execute(const std::string& sql,
                                                           const Settings& settings,
                                                           const std::stop_token& stop) {
+  const Answer answer = Ask(sql, settings, stop);
   std::vector<std::vector<std::string>> rows;
-  Perform(sql, settings, stop, [&](const TOperationHandle& operation) {
-    FetchAll(operation, SentTypes(SchemaOf(operation)), stop, [&](const Batch& batch) {
-      for (size_t row = 0; row < RowCount(batch); ++row) {
-        auto& cells = rows.emplace_back();
-        for (const Vector& vector : batch)
-          cells.push_back(vector.nulls[row] ? "" : ToText(vector.Get(row), vector.type));
-      }
-    });
-  });
+  for (const Row& row : answer.rows) {
+    auto& cells = rows.emplace_back();
+    for (size_t i = 0; i < row.size(); ++i)
+      cells.push_back(IsNull(row[i]) ? "" : ToText(row[i], answer.fields[i].type));
+  }
   return rows;
 }
 
 std::optional<std::string> Hs2Session::Lookup(const std::string& name) {
   if (name.find('=') != std::string::npos) return std::nullopt;  // That would set it.
+  // Spark keeps variables among its settings.
+  const bool is_variable = name.starts_with("hivevar:") && IsSpark();
   std::vector<std::vector<std::string>> rows;
   try {
-    rows = Execute("SET " + name);
-  } catch (const Error& error) {
-    if (error.code() == 0) throw;  // Not Hive's way of saying that a variable is undefined.
+    rows = Execute("SET " + (is_variable ? name.substr(name.find(':') + 1) : name));
+  } catch (const hs2::ServerError& error) {
+    if (error.code() == 0 && !IsSpark()) throw;  // Not Hive's way of saying that it is undefined.
   }
+  if (!rows.empty() && rows[0].size() > 1)  // Spark's key and value.
+    return rows[0][1] == "<undefined>" ? std::nullopt : std::optional(rows[0][1]);
   if (rows.empty() || !rows[0].at(0).starts_with(name + "=")) return std::nullopt;
   std::string value = rows[0][0].substr(name.size() + 1);
   for (size_t i = 1; i < rows.size(); ++i) value += "\n" + rows[i].at(0);
@@ -139,72 +160,83 @@ std::optional<std::string> Hs2Session::Lookup(const std::string& name) {
 
 void Hs2Session::Query(const Subquery& subquery, const std::stop_token& stop,
                        const BatchSink& sink) {
+  const std::vector<Type>& types = subquery.types;
+  if (opened_->serverProtocolVersion < hs2::kProtocolV6 &&
+      std::count(types.begin(), types.end(), kBinary) > 0) {
+    throw Error(
+        "Protocol versions before V6 garble BINARY, so such a column of an unsplit table cannot "
+        "meet a split table. Use a newer client.",
+        "0A000");
+  }
   Settings settings;
   if (subquery.needs_row_mode) {
     settings = {{"hive.vectorized.execution.enabled", "false"},
                 {"hive.optimize.index.filter", "false"}};
   }
   const std::scoped_lock lock(query_mutex_);
-  Perform(subquery.sql, settings, stop, [&](const TOperationHandle& operation) {
-    FetchAll(operation, subquery.types, stop, sink);
-  });
+  Perform(StatementCall(subquery.sql, settings), stop,
+          [&](const TOperationHandle& operation) { FetchAll(operation, types, stop, sink); });
 }
 
-void Hs2Session::Perform(const std::string& sql, const Settings& settings,
-                         const std::stop_token& stop, const ResultReader& read) {
-  CheckStop(stop);
+std::string Hs2Session::StatementCall(const std::string& sql, const Settings& settings) const {
   hs2::TExecuteStatementReq request;
   request.sessionHandle = opened_->sessionHandle;
   request.statement = sql;
   request.__set_confOverlay(settings);
   request.__set_runAsync(true);
-  const TOperationHandle operation =
-      Call<hs2::OperationReply>(connection_, "ExecuteStatement", request).operationHandle;
-  const auto close = [&] {
-    Attempt([&] { Call<hs2::StatusReply>(connection_, "CloseOperation", About(operation)); });
-  };
-  try {
-    AwaitEnd(operation, stop);
-    if (operation.hasResultSet) read(operation);
-  } catch (...) {
-    close();
-    throw;
-  }
-  close();
+  return hs2::WriteCall({"ExecuteStatement"}, request);
 }
 
-void Hs2Session::AwaitEnd(const TOperationHandle& operation, const std::stop_token& stop) {
-  // This session's connection is busy with a long poll, and a handle is good on any other.
+int64_t Hs2Session::Perform(std::string_view call, const std::stop_token& stop,
+                            const ResultReader& read) {
+  CheckStop(stop);
+  const TOperationHandle operation = Call<hs2::OperationReply>(connection_, call).operationHandle;
+  const auto close = [&](const TOperationHandle* open) {
+    Attempt([&] { connection_.Exchange(About("CloseOperation", *open)); });
+  };
+  const std::unique_ptr<const TOperationHandle, decltype(close)> closer(&operation, close);
+  const int64_t changed = AwaitEnd(operation, stop);
+  if (operation.hasResultSet) read(operation);
+  return changed;
+}
+
+Hs2Session::ResultReader Hs2Session::AsSent(const std::stop_token& stop, SchemaSink on_schema,
+                                            BatchSink sink) {
+  return [this, stop, on_schema = std::move(on_schema),
+          sink = std::move(sink)](const TOperationHandle& operation) {
+    const std::vector<Field> fields = hs2::DecodeSchema(
+        Call<hs2::TGetResultSetMetadataResp>(connection_, About("GetResultSetMetadata", operation))
+            .schema);
+    on_schema(fields);
+    std::vector<Type> types;
+    for (const Field& field : fields) types.push_back(hs2::AsSent(field.type));
+    FetchAll(operation, types, stop, sink);
+  };
+}
+
+int64_t Hs2Session::AwaitEnd(const TOperationHandle& operation, const std::stop_token& stop) {
   const std::stop_callback on_stop(stop, [&] {
-    Attempt([&] {
-      Hs2Connection other(endpoint_, kToTidyUp);
-      Call<hs2::StatusReply>(other, "CancelOperation", About(operation), kToTidyUp);
-    });
+    Attempt([&] { connection_.ExchangeAside(About("CancelOperation", operation)); });
   });
   while (true) {
     const auto reply =
-        Call<hs2::TGetOperationStatusResp>(connection_, "GetOperationStatus", About(operation));
+        Call<hs2::TGetOperationStatusResp>(connection_, About("GetOperationStatus", operation));
     CheckStop(stop);
     switch (reply.operationState) {
       case TOperationState::FINISHED_STATE:
-        return;
+        return reply.numModifiedRows;
       case TOperationState::INITIALIZED_STATE:
       case TOperationState::PENDING_STATE:
       case TOperationState::RUNNING_STATE:
         break;
       case TOperationState::ERROR_STATE:
-        throw Error(reply.errorMessage, reply.sqlState, reply.errorCode);
+        throw hs2::ServerError(reply.errorMessage, reply.sqlState, reply.errorCode);
       default:
-        throw Error(fmt::format("The statement was cancelled or timed out at {}.", endpoint_.label),
+        throw Error(fmt::format("The statement was cancelled or timed out at {}.",
+                                connection_.endpoint().label),
                     "HY008");
     }
   }
-}
-
-std::vector<Field> Hs2Session::SchemaOf(const TOperationHandle& operation) {
-  return hs2::DecodeSchema(
-      Call<hs2::TGetResultSetMetadataResp>(connection_, "GetResultSetMetadata", About(operation))
-          .schema);
 }
 
 // Only an empty batch ends a result: Hive never sets hasMoreRows.
@@ -213,10 +245,18 @@ void Hs2Session::FetchAll(const TOperationHandle& operation, const std::vector<T
   hs2::TFetchResultsReq request;
   request.operationHandle = operation;
   request.maxRows = kRowsPerFetch;
+  const std::string call = hs2::WriteCall({"FetchResults"}, request);
   while (true) {
     CheckStop(stop);
-    Batch batch = hs2::DecodeRows(
-        Call<hs2::TFetchResultsResp>(connection_, "FetchResults", request).results, types);
+    const auto reply = Call<hs2::TFetchResultsResp>(connection_, call);
+    if (hs2::HasComplexText(reply.results, types) && IsSpark()) {
+      throw Error(
+          "Spark sends arrays, maps and structs as text that cannot be read back exactly. So such "
+          "a "
+          "column of its own tables cannot be split, or meet a split table.",
+          "0A000");
+    }
+    Batch batch = hs2::DecodeRows(reply.results, types);
     if (RowCount(batch) == 0) return;
     sink(std::move(batch));
   }

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <map>
 #include <mutex>
 #include <optional>
 
@@ -14,25 +13,28 @@ class TOpenSessionResp;
 class TOperationHandle;
 }  // namespace hs2
 
-using Settings = std::map<std::string, std::string>;
-
 // A session on an HS2 server, with its own connection. Thread-safe. The server's errors are thrown
-// as it gave them.
+// as it gave them, as hs2::ServerError.
 class Hs2Session final : public QuerySource {
  public:
-  explicit Hs2Session(Endpoint endpoint, std::optional<int> protocol = std::nullopt);
+  explicit Hs2Session(const Endpoint& endpoint, std::optional<int> protocol = std::nullopt);
   ~Hs2Session() override;
 
   const hs2::TOpenSessionResp& opened() const { return *opened_; }
   Hs2Connection& connection() { return connection_; }
   bool IsAlive();
+  bool IsSpark();
 
-  // Runs any statement. `on_schema` is called first, if it has a result.
+  // Runs any statement. `on_schema` is called first, if it has a result. Values stay as they were
+  // sent, to be passed on. Gives the number of rows that it changed.
   using SchemaSink = std::function<void(const std::vector<Field>&)>;
-  void Run(const std::string& sql, const SchemaSink& on_schema, const BatchSink& sink);
-  // The same, but its values stay as they were sent, to be passed on.
-  void Forward(const std::string& sql, const Settings& settings, const std::stop_token& stop,
-               const SchemaSink& on_schema, const BatchSink& sink);
+  int64_t Forward(const std::string& sql, const Settings& settings, const std::stop_token& stop,
+                  const SchemaSink& on_schema, const BatchSink& sink);
+  // The whole of a small result, likewise.
+  Answer Ask(const std::string& sql, const Settings& settings = {},
+             const std::stop_token& stop = {});
+  // The same for a metadata call, given as a Thrift message.
+  Answer Browse(std::string_view call);
   // The whole result as text, with NULL as the empty string.
   std::vector<std::vector<std::string>> Execute(const std::string& sql,
                                                 const Settings& settings = {},
@@ -45,16 +47,19 @@ class Hs2Session final : public QuerySource {
  private:
   using ResultReader = std::function<void(const hs2::TOperationHandle&)>;
 
-  void Perform(const std::string& sql, const Settings& settings, const std::stop_token& stop,
-               const ResultReader& read);
-  void AwaitEnd(const hs2::TOperationHandle& operation, const std::stop_token& stop);
-  std::vector<Field> SchemaOf(const hs2::TOperationHandle& operation);
+  std::string StatementCall(const std::string& sql, const Settings& settings) const;
+  std::string InfoCall(int type) const;
+  int64_t Perform(std::string_view call, const std::stop_token& stop, const ResultReader& read);
+  ResultReader AsSent(const std::stop_token& stop, SchemaSink on_schema, BatchSink sink);
+  Answer Collect(std::string_view call, const std::stop_token& stop);
+  int64_t AwaitEnd(const hs2::TOperationHandle& operation, const std::stop_token& stop);
   void FetchAll(const hs2::TOperationHandle& operation, const std::vector<Type>& types,
                 const std::stop_token& stop, const BatchSink& sink);
 
-  Endpoint endpoint_;
   Hs2Connection connection_;
   std::unique_ptr<hs2::TOpenSessionResp> opened_;
+  std::mutex identity_mutex_;
+  std::optional<bool> is_spark_;
   std::mutex query_mutex_;  // A session runs one job at a time.
 };
 

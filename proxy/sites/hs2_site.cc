@@ -2,8 +2,8 @@
 
 #include <fmt/format.h>
 
-#include "grammar/error.h"
-#include "proxy/sites/files.h"
+#include "proxy/hs2/message.h"
+#include "proxy/system/files.h"
 #include "rewriter/emit/dialect.h"
 
 namespace cleave {
@@ -21,12 +21,23 @@ std::string ColumnDefinitions(const std::vector<Field>& fields) {
   return fmt::format("{}", fmt::join(columns, ", "));
 }
 
-Hs2Site::Hs2Site(Side side, JdbcUrl url, std::filesystem::path staging, std::filesystem::path log)
+Hs2Site::Hs2Site(Side side, Endpoint endpoint, std::filesystem::path staging,
+                 std::filesystem::path log)
     : side_(side),
-      endpoint_{fmt::format("the {} site", NameOf(side)), std::move(url)},
+      endpoint_(std::move(endpoint)),
       staging_(std::move(staging)),
       log_(std::move(log)) {
+  endpoint_.label = fmt::format("the {} site", NameOf(side));
   if (endpoint_.url.user.empty()) endpoint_.url.user = "cleave";
+}
+
+std::unique_ptr<Hs2Session> Hs2Site::OpenSession() const {
+  auto session = std::make_unique<Hs2Session>(endpoint_);
+  if (!session->IsSpark()) return session;
+  // Integers overflow as in Hive, and dates before 1582 are read as they were written.
+  session->Execute("SET spark.sql.ansi.enabled=false");
+  session->Execute("SET spark.sql.parquet.datetimeRebaseModeInRead=CORRECTED");
+  return session;
 }
 
 void Hs2Site::WithSession(const std::string& sql, const std::stop_token& stop,
@@ -43,19 +54,19 @@ void Hs2Site::WithSession(const std::string& sql, const std::stop_token& stop,
   }
   const auto release = [&](Hs2Site*) {
     const std::scoped_lock lock(mutex_);
-    if (session) idle_.push_back(std::move(session));
+    if (session && !session->connection().is_broken()) idle_.push_back(std::move(session));
     --busy_;
     released_.notify_all();
   };
   const std::unique_ptr<Hs2Site, decltype(release)> releaser(this, release);
   try {
-    if (!session || !session->IsAlive()) session = std::make_unique<Hs2Session>(endpoint_);
-    if (!log_.empty()) AppendToPrivateFile(log_, sql + ";\n");
+    if (!session || !session->IsAlive()) session = OpenSession();
+    dialect_ = session->IsSpark() ? &SparkDialect() : &HiveDialect();
+    if (!log_.empty() && !sql.empty()) AppendToPrivateFile(log_, sql + ";\n");
     // Frees this thread and its place in the pool even if the site hangs.
     const std::stop_callback on_stop(stop, [&] { session->connection().Break(); });
     use(*session);
-  } catch (const Error& error) {
-    if (error.code() == 0) throw;  // Ours, and already clear about where it arose.
+  } catch (const hs2::ServerError& error) {
     throw Error(fmt::format("The {} site ({}) failed: {}", NameOf(side_), endpoint_.url.address(),
                             error.what()),
                 error.sql_state(), error.code());
@@ -77,7 +88,10 @@ void Hs2Site::Query(const Subquery& subquery, const std::stop_token& stop, const
               [&](Hs2Session& session) { session.Query(subquery, stop, sink); });
 }
 
-const Dialect& Hs2Site::dialect() const { return HiveDialect(); }
+const Dialect& Hs2Site::dialect() {
+  if (!dialect_) WithSession("", {}, [](Hs2Session&) {});
+  return *dialect_;
+}
 
 std::filesystem::path Hs2Site::StagingFolder() const {
   if (staging_.empty()) {
@@ -90,13 +104,14 @@ std::filesystem::path Hs2Site::StagingFolder() const {
   return staging_;
 }
 
-// External, because a managed table must be transactional, and those take only ORC.
+// External in Hive, whose managed tables must be transactional, and those take only ORC.
 void Hs2Site::CreateFragment(const TableName& fragment, const std::vector<Field>& fields) {
   CreateDatabase(fragment.database);
   Execute(fmt::format(
-      "CREATE EXTERNAL TABLE IF NOT EXISTS {} ({}) PARTITIONED BY ({} string) STORED AS PARQUET "
+      "CREATE {}TABLE IF NOT EXISTS {} ({}) PARTITIONED BY ({} string) STORED AS PARQUET "
       "TBLPROPERTIES ('external.table.purge' = 'true')",
-      dialect().QualifiedName(fragment), ColumnDefinitions(fields), kSegmentColumn));
+      IsSpark() ? "" : "EXTERNAL ", dialect().QualifiedName(fragment), ColumnDefinitions(fields),
+      kSegmentColumn));
 }
 
 void Hs2Site::AddSegment(const TableName& fragment, const std::string& segment,

@@ -7,10 +7,11 @@
 
 namespace cleave {
 
-// A Hive, reached through a small pool of the service account's sessions. Connects on first use.
+// A Hive or a Spark, reached through a small pool of the service account's sessions. Connects on
+// first use.
 class Hs2Site final : public Site {
  public:
-  Hs2Site(Side side, JdbcUrl url, std::filesystem::path staging, std::filesystem::path log);
+  Hs2Site(Side side, Endpoint endpoint, std::filesystem::path staging, std::filesystem::path log);
 
   // With the service account's login.
   const Endpoint& endpoint() const { return endpoint_; }
@@ -20,7 +21,7 @@ class Hs2Site final : public Site {
   void CreateDatabase(const std::string& database);
 
   void Query(const Subquery& subquery, const std::stop_token& stop, const BatchSink& sink) override;
-  const Dialect& dialect() const override;
+  const Dialect& dialect() override;
   std::filesystem::path StagingFolder() const override;
   void CreateFragment(const TableName& fragment, const std::vector<Field>& fields) override;
   void AddSegment(const TableName& fragment, const std::string& segment,
@@ -28,6 +29,7 @@ class Hs2Site final : public Site {
   void DropFragment(const TableName& fragment) override;
 
  private:
+  std::unique_ptr<Hs2Session> OpenSession() const;
   void WithSession(const std::string& sql, const std::stop_token& stop,
                    const std::function<void(Hs2Session&)>& use);
 
@@ -35,6 +37,8 @@ class Hs2Site final : public Site {
   Endpoint endpoint_;
   std::filesystem::path staging_;
   std::filesystem::path log_;
+
+  std::atomic<const Dialect*> dialect_ = nullptr;
 
   std::mutex mutex_;
   std::condition_variable_any released_;

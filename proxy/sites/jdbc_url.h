@@ -1,28 +1,52 @@
 #pragma once
 
 #include <map>
+#include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
+
+#include "proxy/system/tls.h"
 
 namespace cleave {
 
-// jdbc:hive2://host:port/database;parameters?settings#variables
-struct JdbcUrl {
-  // Throws Error, without repeating the URL: it may hold a password.
-  static JdbcUrl Parse(std::string_view text);
+using Settings = std::map<std::string, std::string>;
 
-  std::string address() const;
+constexpr const char* kProxyUserKey = "hive.server2.proxy.user";
+
+struct Address {
+  // Reads host:port, with an IPv6 host in brackets.
+  static std::optional<Address> Parse(std::string_view text, int default_port);
+  std::string ToString() const;
 
   std::string host;
-  int port = 10000;
-  bool sasl = true;
-  std::string user;
-  std::string password;
-  std::map<std::string, std::string> configuration;  // As OpenSession takes it.
+  int port = 0;
 };
 
-// Reads host:port, with an IPv6 host in brackets. Without a port, `port` is left as it is.
-bool ParseAddress(std::string_view text, std::string& host, int& port);
-std::string FormatAddress(const std::string& host, int port);
+// jdbc:hive2://host:port,.../database;parameters?settings#variables
+struct JdbcUrl {
+  // Replaces a parameter's ${env:NAME} or ${file:PATH}. Paths are relative to `base`.
+  // Throws Error, without repeating the URL: it may hold a password.
+  static JdbcUrl Parse(std::string_view text, const std::string& base = ".");
+
+  std::string address() const;
+  // Empty if it is not given.
+  std::string Get(const std::string& parameter) const;
+  // Compares without case.
+  bool Says(const std::string& parameter, std::string_view value) const;
+
+  bool over_http() const { return Says("transportMode", "http"); }
+  bool has_sasl() const { return !over_http() && !Says("auth", "nosasl"); }
+  std::optional<TlsOptions> tls() const;
+
+  std::vector<Address> servers;  // Or ZooKeeper's.
+  std::string user;
+  std::string password;
+  Settings parameters;     // The others.
+  Settings configuration;  // As OpenSession takes it.
+};
+
+// From "key=value;key=value".
+Settings ParsePairs(std::string_view list);
 
 }  // namespace cleave

@@ -32,7 +32,9 @@ class QuerySource {
 // A place that stores fragments and runs SQL over them.
 class Site : public QuerySource {
  public:
-  virtual const Dialect& dialect() const = 0;
+  // May have to ask the site what it is.
+  virtual const Dialect& dialect() = 0;
+  bool IsSpark();
 
   // Where to write the Parquet file of a segment. Throws if the site has no such place.
   virtual std::filesystem::path StagingFolder() const = 0;

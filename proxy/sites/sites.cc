@@ -2,17 +2,21 @@
 
 #include "proxy/sites/embedded_site.h"
 #include "proxy/sites/hs2_site.h"
+#include "rewriter/emit/dialect.h"
 
 namespace cleave {
 namespace {
 
 std::unique_ptr<Site> OpenSite(Side side, const SiteConfig& config,
                                const std::filesystem::path& scratch) {
-  if (config.url) return std::make_unique<Hs2Site>(side, *config.url, config.folder, config.log);
+  if (config.server)
+    return std::make_unique<Hs2Site>(side, *config.server, config.folder, config.log);
   return std::make_unique<EmbeddedSite>(side, config.folder, scratch, config.log);
 }
 
 }  // namespace
+
+bool Site::IsSpark() { return &dialect() == &SparkDialect(); }
 
 Sites::Sites(const SiteConfig& private_site, const SiteConfig& public_site,
              const std::filesystem::path& scratch)

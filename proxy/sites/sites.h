@@ -2,18 +2,23 @@
 
 #include <optional>
 
-#include "proxy/sites/jdbc_url.h"
+#include "proxy/sites/endpoint.h"
 #include "proxy/sites/site.h"
+#include "rewriter/algebra/plan.h"
 
 namespace cleave {
 
 class Hs2Site;
 
 struct SiteConfig {
-  std::optional<JdbcUrl> url;    // Otherwise it is embedded.
-  std::filesystem::path folder;  // An embedded site's, or an HS2 site's staging.
-  std::filesystem::path log;     // If set, gets every statement of the service account.
+  std::optional<Endpoint> server;  // Otherwise it is embedded.
+  std::filesystem::path folder;    // An embedded site's, or an HS2 site's staging.
+  std::filesystem::path log;       // If set, gets every statement of the service account.
 };
+
+inline Side SideOf(Source source) {
+  return source == Source::kPublic ? Side::kPublic : Side::kPrivate;
+}
 
 class Sites {
  public:
@@ -21,6 +26,7 @@ class Sites {
         const std::filesystem::path& scratch);
 
   Site& at(Side side) const { return side == Side::kPrivate ? *private_ : *public_; }
+
   // Null if the private site is embedded.
   Hs2Site* private_hive() const;
 

@@ -31,6 +31,12 @@ using Batch = std::vector<Vector>;
 using BatchSink = std::function<void(Batch)>;
 using Row = std::vector<Value>;
 
+// A small result that is ready at once. With no fields, the statement has no result set.
+struct Answer {
+  std::vector<Field> fields;
+  std::vector<Row> rows;
+};
+
 Batch EmptyBatch(const std::vector<Field>& fields);
 void AppendRow(Batch& batch, const Row& row);
 Row RowAt(const Batch& batch, size_t row);

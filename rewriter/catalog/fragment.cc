@@ -52,4 +52,13 @@ TableName MarkerName(const TableName& table) {
   return {"default", fmt::format("{}__{}{}", table.database, table.table, kMarkerSuffix)};
 }
 
+TableName KeptSource(const Table& table) {
+  return {IsInternalName(table.kept_source) ? table.name.database : std::string(kPrivateDatabase),
+          table.kept_source};
+}
+
+bool IsInternalName(std::string_view name) {
+  return name == kPrivateDatabase || name == kPublicDatabase || name.ends_with(kMarkerSuffix);
+}
+
 }  // namespace cleave

@@ -37,4 +37,9 @@ Type StoredType(Type type);
 constexpr std::string_view kMarkerSuffix = "_is_split_connect_through_cleave";
 TableName MarkerName(const TableName& table);
 
+// In kPrivateDatabase, unless it is named like a marker: Spark renames only within a database.
+TableName KeptSource(const Table& table);
+// Whether a database or table is Cleave's own, and so hidden from clients.
+bool IsInternalName(std::string_view name);
+
 }  // namespace cleave

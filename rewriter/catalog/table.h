@@ -52,6 +52,9 @@ struct Segment {
   std::string name() const;
 };
 
+// What the private site said of a table before it was split, by statement or metadata call.
+using Original = std::map<std::string, Answer>;
+
 // One snapshot of a table: either stored by Cleave in fragments, or a plain table of the private
 // Hive.
 struct Table {
@@ -60,7 +63,9 @@ struct Table {
   std::string generation;         // Random; empty for a plain table.
   int key = 0;                    // The root key of its cells.
   std::vector<Segment> segments;  // Ascending by first_row.
-  std::string kept_source;  // The table in kPrivateDatabase that this one was split from, if any.
+  std::string kept_source;        // The table that this one was split from, if any: see KeptSource.
+
+  std::shared_ptr<const Original> original;  // May be null.
 
   bool is_plain() const { return generation.empty(); }
   bool HasFragment(Side side) const;

@@ -30,10 +30,11 @@ class Dialect {
     return Name(name.database) + "." + Name(name.table);
   }
   // From a fragment's StoredType to the column's own.
-  std::string FromStored(const std::string& sql, Type type) const;
+  virtual std::string FromStored(const std::string& sql, Type type) const;
 };
 
 const Dialect& HiveDialect();
+const Dialect& SparkDialect();
 const Dialect& DuckDbDialect();
 
 }  // namespace cleave

@@ -83,7 +83,8 @@ class Emitter {
     for (const auto& [position, column] : scan.columns) {
       const std::string sql = alias + "." + dialect_.Name(scan.table->columns[position].name);
       const bool bounded = column.type.is_text() && column.type != kString;
-      select.columns[column.id] = bounded ? fmt::format("CAST({} AS STRING)", sql) : sql;
+      select.columns[column.id] =
+          bounded ? dialect_.Call(GetFunction("cast"), {{column.type}, kString}, {&sql, 1}) : sql;
     }
     return select;
   }

@@ -30,7 +30,7 @@ std::string Cast(std::string_view sql, Type type) {
 
 // Hive's optimizer mishandles the padding of a CHAR that is computed. So in this SQL all text is
 // STRING, and a CHAR has no padding, just as in the proxy.
-class Hive final : public Dialect {
+class Hive : public Dialect {
  public:
   std::string Name(std::string_view identifier) const override {
     return "`" + ReplaceAll(identifier, "`", "``") + "`";
@@ -93,7 +93,26 @@ class Hive final : public Dialect {
   }
 };
 
+// Spark reads Hive's SQL. The planner gives it only what it also answers alike.
+class Spark final : public Hive {
+ public:
+  std::string Call(const Function& function, const Signature& signature,
+                   SqlArguments arguments) const override {
+    const bool unpads = function.name == "cast" && signature.parameters[0].kind == TypeKind::kChar;
+    return unpads ? fmt::format("rtrim({})", arguments[0])
+                  : Hive::Call(function, signature, arguments);
+  }
+
+  // Spark's timestamps have no nanoseconds. Their text sorts and groups as they do.
+  std::string FromStored(const std::string& sql, Type) const override { return sql; }
+};
+
 }  // namespace
+
+const Dialect& SparkDialect() {
+  static const Spark kDialect;
+  return kDialect;
+}
 
 const Dialect& HiveDialect() {
   static const Hive kDialect;

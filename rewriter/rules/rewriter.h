@@ -13,6 +13,8 @@ enum class BucketJoin : uint8_t { kAuto, kAlways, kNever };
 struct RewriteOptions {
   BucketJoin bucket_join = BucketJoin::kAuto;
   std::set<std::string> rules_off;
+  // Asked only of the sources that a plan uses.
+  std::function<bool(Source)> is_spark = [](Source) { return false; };
 };
 
 struct SplitPlan {

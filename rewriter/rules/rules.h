@@ -2,6 +2,7 @@
 
 #include "rewriter/rules/rewriter.h"
 #include "rewriter/rules/sensitive_constants.h"
+#include "rewriter/rules/spark_subset.h"
 
 namespace cleave {
 
@@ -13,7 +14,8 @@ struct RuleContext {
 
   // Whether the source may be sent this expression, given that it has the columns.
   bool MaySend(const Expr& expr, Source source) const {
-    return !StaysInProxy(expr) && (source != Source::kPublic || !sensitive.AppearIn(expr));
+    return !StaysInProxy(expr) && (IsSameOnSpark(expr) || !options.is_spark(source)) &&
+           (source != Source::kPublic || !sensitive.AppearIn(expr));
   }
 };
 

@@ -27,9 +27,9 @@ std::vector<std::string> Decode(const std::vector<std::string>& pieces, size_t l
   std::vector<std::string> seen;
   for (const std::string& piece : pieces) {
     decoder.Feed(piece);
-    for (auto event = decoder.Next(); !std::holds_alternative<Decoder::NeedMore>(event);
+    for (auto event = decoder.Next(); !std::holds_alternative<NeedMore>(event);
          event = decoder.Next()) {
-      if (const auto* error = std::get_if<Decoder::ProtocolError>(&event)) return {error->reason};
+      if (const auto* error = std::get_if<ProtocolError>(&event)) return {error->reason};
       if (const auto* message = std::get_if<Decoder::Message>(&event))
         seen.push_back(message->bytes);
       if (const auto* negotiation = std::get_if<Decoder::Negotiation>(&event)) {
@@ -62,7 +62,7 @@ TEST(Decoder, RefusesADeclaredSizeWithoutWaitingForIt) {
               ElementsAre(HasSubstr("too large")));
   EXPECT_THAT(Decode({std::string("\x01\x7f\0\0\0", 5)}), ElementsAre(HasSubstr("malformed")));
   EXPECT_THAT(Decode({SampleCall()}, SampleCall().size() - 1), ElementsAre(HasSubstr("too large")));
-  EXPECT_THAT(Decode({"POST /cliservice"}), ElementsAre(HasSubstr("HTTP")));
+  EXPECT_THAT(Decode({"POST /cliservice"}), ElementsAre(HasSubstr("neither")));
 }
 
 TEST(Decoder, GarbledCallsFailCleanly) {

@@ -1,4 +1,4 @@
-#include "proxy/sites/files.h"
+#include "proxy/system/files.h"
 
 #include <fcntl.h>
 #include <fmt/core.h>

@@ -1,0 +1,5 @@
+pkg_check_modules(GSSAPI REQUIRED IMPORTED_TARGET mit-krb5-gssapi)
+find_library(ZOOKEEPER zookeeper_mt REQUIRED)
+
+cleave_library(system PUBLIC cleave_grammar cleave_crypto
+               PRIVATE OpenSSL::SSL PkgConfig::GSSAPI ${ZOOKEEPER})

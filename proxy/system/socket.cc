@@ -1,0 +1,134 @@
+#include "proxy/system/socket.h"
+
+#include <fmt/core.h>
+#include <netdb.h>
+#include <netinet/in.h>
+#include <netinet/tcp.h>
+#include <poll.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+#include <system_error>
+
+#include "proxy/system/link_error.h"
+
+namespace cleave {
+namespace {
+
+[[noreturn]] void Fail(int cause) { throw LinkError(std::generic_category().message(cause)); }
+
+// A peer that has vanished, or a firewall that has forgotten the connection, shows in a minute.
+void Tune(int descriptor) {
+  const auto set = [&](int level, int option, int value) {
+    setsockopt(descriptor, level, option, &value, sizeof value);
+  };
+  set(IPPROTO_TCP, TCP_NODELAY, 1);
+  set(SOL_SOCKET, SO_KEEPALIVE, 1);
+  set(IPPROTO_TCP, TCP_KEEPIDLE, 30);
+  set(IPPROTO_TCP, TCP_KEEPINTVL, 10);
+  set(IPPROTO_TCP, TCP_USER_TIMEOUT, 60'000);
+}
+
+}  // namespace
+
+Socket::Socket(const std::string& host, int port, const std::optional<TlsContext>& tls,
+               const Patience& patience) {
+  Connect(host, port, patience);
+  if (!tls) return;
+  tls_.emplace(*tls, host);
+  while (!tls_->is_established()) {
+    SendRaw(tls_->TakeOutput(), patience);
+    tls_->Decrypt(ReceiveRaw(patience));
+  }
+}
+
+void Socket::Connect(const std::string& host, int port, const Patience& patience) {
+  const addrinfo hints{.ai_socktype = SOCK_STREAM};
+  addrinfo* found = nullptr;
+  if (const int status = getaddrinfo(host.c_str(), std::to_string(port).c_str(), &hints, &found))
+    throw LinkError(gai_strerror(status));
+  const std::unique_ptr<addrinfo, decltype(&freeaddrinfo)> addresses(found, freeaddrinfo);
+  for (const addrinfo* address = found;; address = address->ai_next) {
+    try {
+      const int made = socket(address->ai_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+      if (made < 0) Fail(errno);
+      descriptor_.reset(new int(made), [](const int* open) {
+        close(*open);
+        delete open;
+      });
+      if (connect(made, address->ai_addr, address->ai_addrlen) < 0 && errno != EINPROGRESS)
+        Fail(errno);
+      Await(POLLOUT, patience);
+      int cause = 0;
+      socklen_t size = sizeof cause;
+      getsockopt(made, SOL_SOCKET, SO_ERROR, &cause, &size);
+      if (cause != 0) Fail(cause);
+      return Tune(made);
+    } catch (const LinkError&) {
+      if (!address->ai_next) throw;
+    }
+  }
+}
+
+void Socket::Await(short event, const Patience& patience) const {
+  pollfd wanted{*descriptor_, event};
+  while (true) {
+    const int ready = poll(&wanted, 1, static_cast<int>(patience.interval.count()));
+    if (ready > 0) return;
+    if (ready < 0) {
+      if (errno != EINTR) Fail(errno);
+    } else if (patience.check) {
+      patience.check();
+    } else {
+      throw Silence(fmt::format("it has not answered for {} s", patience.interval.count() / 1000));
+    }
+  }
+}
+
+void Socket::SendRaw(std::string_view bytes, const Patience& patience) const {
+  while (!bytes.empty()) {
+    const ssize_t sent = send(*descriptor_, bytes.data(), bytes.size(), MSG_NOSIGNAL);
+    if (sent >= 0) {
+      bytes.remove_prefix(sent);
+    } else if (errno == EAGAIN) {
+      Await(POLLOUT, patience);
+    } else {
+      Fail(errno);
+    }
+  }
+}
+
+std::string_view Socket::ReceiveRaw(const Patience& patience) const {
+  thread_local std::string buffer(size_t{64} << 10, '\0');
+  while (true) {
+    Await(POLLIN, patience);
+    const ssize_t size = recv(*descriptor_, buffer.data(), buffer.size(), 0);
+    if (size > 0) return {buffer.data(), static_cast<size_t>(size)};
+    if (size == 0) throw LinkError(kClosedByPeer);
+    if (errno != EAGAIN) Fail(errno);
+  }
+}
+
+void Socket::Send(std::string_view bytes, const Patience& patience) {
+  if (!tls_) return SendRaw(bytes, patience);
+  tls_->Encrypt(bytes);
+  SendRaw(tls_->TakeOutput(), patience);
+}
+
+std::string_view Socket::Receive(const Patience& patience) {
+  if (!tls_) return ReceiveRaw(patience);
+  thread_local std::string plain;
+  do {
+    plain = tls_->Decrypt(ReceiveRaw(patience));
+  } while (plain.empty());
+  return plain;
+}
+
+bool Socket::IsStale() const {
+  pollfd wanted{*descriptor_, POLLIN};
+  return poll(&wanted, 1, 0) != 0;
+}
+
+void Socket::Break() const { shutdown(*descriptor_, SHUT_RDWR); }
+
+}  // namespace cleave

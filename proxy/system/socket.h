@@ -1,0 +1,42 @@
+#pragma once
+
+#include <chrono>
+#include <functional>
+#include <optional>
+
+#include "proxy/system/tls.h"
+
+namespace cleave {
+
+// How long to wait for a peer that is silent.
+struct Patience {
+  std::chrono::milliseconds interval;
+  // Called after each such interval; throws to give up. Without it, the first throws Silence.
+  std::function<void()> check;
+};
+
+// A blocking TCP connection, with TLS if it is given a context. Throws LinkError.
+class Socket {
+ public:
+  Socket(const std::string& host, int port, const std::optional<TlsContext>& tls,
+         const Patience& patience);
+
+  void Send(std::string_view bytes, const Patience& patience);
+  // At least one byte, valid until this thread next receives.
+  std::string_view Receive(const Patience& patience);
+  // Between exchanges: whether the peer has hung up, or has sent what nobody asked for.
+  bool IsStale() const;
+  // From any thread: makes the call in progress, and all later ones, fail.
+  void Break() const;
+
+ private:
+  void Connect(const std::string& host, int port, const Patience& patience);
+  void Await(short event, const Patience& patience) const;
+  void SendRaw(std::string_view bytes, const Patience& patience) const;
+  std::string_view ReceiveRaw(const Patience& patience) const;
+
+  std::shared_ptr<const int> descriptor_;
+  std::optional<TlsStream> tls_;
+};
+
+}  // namespace cleave
