@@ -7,7 +7,7 @@
 #include "grammar/error.h"
 #include "grammar/text.h"
 #include "proxy/cli/config_node.h"
-#include "rewriter/catalog/value_text.h"
+#include "proxy/cli/server_config.h"
 
 namespace cleave {
 namespace {
@@ -17,34 +17,36 @@ namespace fs = std::filesystem;
 constexpr int kMostRangeBuckets = 4096;  // A condition lists the buckets that it accepts.
 constexpr int kMostHashTags = 1 << 30;
 
-fs::path Resolve(const fs::path& base, const std::string& path) {
-  const fs::path resolved = fs::weakly_canonical(base / path);
-  return resolved.has_filename() ? resolved : resolved.parent_path();
-}
-
 bool IsWithin(const fs::path& inner, const fs::path& outer) {
   return !outer.empty() &&
          std::mismatch(outer.begin(), outer.end(), inner.begin(), inner.end()).first == outer.end();
 }
 
 SiteConfig ReadSite(const ConfigNode& node, const fs::path& base) {
-  const auto keys = node.Keys({"url", "embedded", "staging", "log"});
+  const auto keys =
+      node.Keys({"url", "embedded", "staging", "log", "keytab", "principal", "timeout"});
   if (keys.contains("url") == keys.contains("embedded"))
     node.Fail("a site needs either `url` or `embedded`, and not both.");
   SiteConfig site;
-  if (keys.contains("log")) site.log = Resolve(base, keys.at("log").Text());
+  if (keys.contains("log")) site.log = keys.at("log").Path(base);
   if (keys.contains("embedded")) {
-    if (keys.contains("staging"))
-      keys.at("staging").Fail("an embedded site needs no `staging`. Remove it.");
-    site.folder = Resolve(base, keys.at("embedded").Text());
+    for (const auto& [key, value] : keys) {
+      if (key != "embedded" && key != "log")
+        value.Fail(fmt::format("an embedded site needs no `{}`. Remove it.", key));
+    }
+    site.folder = keys.at("embedded").Path(base);
     return site;
   }
+  Endpoint& server = site.server.emplace();
   const std::string url = keys.at("url").Text();
   try {
-    site.url = JdbcUrl::Parse(url);
+    server.url = JdbcUrl::Parse(url, base);
   } catch (const Error& error) {
     keys.at("url").Fail(error.what());
   }
+  if (keys.contains("keytab")) server.kerberos.keytab = keys.at("keytab").Path(base);
+  if (keys.contains("principal")) server.kerberos.principal = keys.at("principal").Text();
+  if (keys.contains("timeout")) server.timeout = keys.at("timeout").Seconds();
   if (keys.contains("staging")) {
     constexpr std::string_view kScheme = "file://";
     const std::string staging = keys.at("staging").Text();
@@ -75,14 +77,8 @@ void ReadEncryption(const ConfigNode& node, ColumnWish& wish) {
   }
   if (keys.contains("domain")) wish.domain = ReadLabel(keys.at("domain"));
   if (keys.contains("group")) wish.group = ReadLabel(keys.at("group"));
-  if (keys.contains("buckets")) {
-    const int most = index == "range" ? kMostRangeBuckets : kMostHashTags;
-    const int64_t buckets = AsInt(FromText(keys.at("buckets").Text(), kInt).value_or(int64_t{0}));
-    if (buckets < 1 || buckets > most)
-      keys.at("buckets").Fail(
-          fmt::format("`buckets` should be a whole number from 1 to {}.", most));
-    wish.buckets = static_cast<int>(buckets);
-  }
+  if (keys.contains("buckets"))
+    wish.buckets = keys.at("buckets").Number(index == "range" ? kMostRangeBuckets : kMostHashTags);
 }
 
 ColumnWish& AddColumn(TableWish& table, const ConfigNode& name, Placement placement) {
@@ -103,9 +99,12 @@ TableWish ReadTable(const ConfigNode& key, const ConfigNode& node) {
                          key.Text()));
   TableWish table{*name, key.location()};
   for (const auto& [field, value] : node.Entries()) {
-    const auto placement =
-        PlacementNamed(field.Choice("key", {"default", "private", "public", "encrypted"}));
-    if (!placement) {
+    const std::string chosen =
+        field.Choice("key", {"default", "private", "public", "encrypted", "finish_on_hive"});
+    const auto placement = PlacementNamed(chosen);
+    if (chosen == "finish_on_hive") {
+      table.finish_on_hive = value.Flag();
+    } else if (!placement) {
       table.otherwise =
           PlacementNamed(value.Choice("placement", {"private", "public", "encrypted"}))
               .value_or(Placement::kPrivate);
@@ -137,26 +136,23 @@ void ReadSites(const ConfigNode& node, const fs::path& base, Config& config) {
 
 Config Config::Load(const fs::path& file) {
   const ConfigNode root = ConfigNode::Load(file);
-  const auto keys = root.Keys({"listen", "allow_unauthenticated", "state", "sites", "tables"});
+  const auto keys = root.Keys({"listen", "allow_unauthenticated", "tls", "http_path", "logins",
+                               "limits", "state", "sites", "tables"});
   const fs::path base = fs::absolute(file).parent_path();
   Config config;
-  if (keys.contains("listen") &&
-      (keys.at("listen").Text().find(':') == std::string::npos ||
-       !ParseAddress(keys.at("listen").Text(), config.host, config.port))) {
-    keys.at("listen").Fail("`listen` should be HOST:PORT, such as 127.0.0.1:10000.");
-  }
-  config.allow_unauthenticated =
-      keys.contains("allow_unauthenticated") &&
-      keys.at("allow_unauthenticated").Choice("value", {"true", "false"}) == "true";
   config.state = Resolve(base, keys.contains("state") ? keys.at("state").Text() : "state");
   if (!keys.contains("sites"))
     root.Fail("`sites` is missing. Add it, with `private` and `public` under it.");
   ReadSites(keys.at("sites"), base, config);
+  ReadServerConfig(keys, base, config);
   if (!keys.contains("tables")) return config;
   for (const auto& [key, value] : keys.at("tables").Entries()) {
     TableWish table = ReadTable(key, value);
     if (config.FindTable(table.name))
       key.Fail(fmt::format("`{}` is listed twice. Keep one.", table.name.ToString()));
+    if (table.finish_on_hive == true && !config.private_site.server)
+      key.Fail("`finish_on_hive` needs a Hive as the private site. Remove it.");
+    if (table.finish_on_hive) config.service.finish_on_hive[table.name] = *table.finish_on_hive;
     config.tables.push_back(std::move(table));
   }
   return config;

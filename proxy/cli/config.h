@@ -1,5 +1,7 @@
 #pragma once
 
+#include "proxy/server/listener.h"
+#include "proxy/server/service.h"
 #include "proxy/sites/sites.h"
 #include "proxy/store/layout.h"
 
@@ -12,8 +14,8 @@ struct Config {
 
   const TableWish* FindTable(const TableName& name) const;
 
-  std::string host = "127.0.0.1";
-  int port = 10000;
+  ListenerConfig listener;
+  ServiceConfig service;
   bool allow_unauthenticated = false;
   std::filesystem::path state;
   SiteConfig private_site;

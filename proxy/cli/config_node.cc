@@ -4,13 +4,19 @@
 #include <yaml-cpp/yaml.h>
 
 #include <algorithm>
+#include <charconv>
 #include <set>
 
 #include "grammar/error.h"
-#include "proxy/sites/files.h"
+#include "proxy/system/files.h"
 #include "rewriter/catalog/suggest.h"
 
 namespace cleave {
+
+std::filesystem::path Resolve(const std::filesystem::path& base, const std::string& path) {
+  const auto resolved = std::filesystem::weakly_canonical(base / path);
+  return resolved.has_filename() ? resolved : resolved.parent_path();
+}
 
 ConfigNode::ConfigNode(const YAML::Node& node, std::string file, int line, std::string name)
     : node_(std::make_shared<YAML::Node>(node)),
@@ -60,6 +66,15 @@ std::string ConfigNode::Choice(const std::string& what,
   if (std::count(choices.begin(), choices.end(), text) == 0)
     Fail(fmt::format("unknown {} `{}`. {}", what, text, Suggest(text, choices)));
   return text;
+}
+
+int ConfigNode::Number(int most) const {
+  const std::string text = Text();
+  int number = 0;
+  const char* end = text.data() + text.size();
+  if (std::from_chars(text.data(), end, number).ptr != end || number < 1 || number > most)
+    Fail(fmt::format("{} should be a whole number from 1 to {}.", name_, most));
+  return number;
 }
 
 std::vector<ConfigNode> ConfigNode::Items() const {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <filesystem>
 #include <map>
 #include <memory>
@@ -11,6 +12,9 @@ class Node;
 }
 
 namespace cleave {
+
+// Absolute, and with no slash at its end.
+std::filesystem::path Resolve(const std::filesystem::path& base, const std::string& path);
 
 // A part of a YAML file that knows its place there. Each accessor throws an Error, with that place,
 // if the part is of another shape.
@@ -26,6 +30,13 @@ class ConfigNode {
   std::string Text() const;
   // The text, which must be one of `choices`.
   std::string Choice(const std::string& what, const std::vector<std::string>& choices) const;
+  bool Flag() const { return Choice("value", {"true", "false"}) == "true"; }
+  // From 1 to `most`.
+  int Number(int most) const;
+  std::chrono::seconds Seconds() const { return std::chrono::seconds(Number(1'000'000)); }
+  std::filesystem::path Path(const std::filesystem::path& base) const {
+    return Resolve(base, Text());
+  }
   std::vector<ConfigNode> Items() const;
   // Keys and values in the file's order. A key may not repeat.
   std::vector<std::pair<ConfigNode, ConfigNode>> Entries() const;

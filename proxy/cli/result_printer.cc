@@ -8,6 +8,7 @@
 
 #include "crypto/primitives.h"
 #include "grammar/text.h"
+#include "proxy/hs2/row_set.h"
 #include "rewriter/catalog/value_text.h"
 
 namespace cleave {
@@ -18,7 +19,7 @@ using Cells = std::vector<Cell>;
 
 Cell CellOf(const Value& value, Type type) {
   if (IsNull(value)) return std::nullopt;
-  return type == kBinary ? crypto::ToHex(AsBytes(value)) : ToText(value, type);
+  return type == kBinary ? crypto::ToHex(AsBytes(value)) : ToText(value, hs2::AsSent(type));
 }
 
 Cells CellsOf(const Row& row, const std::vector<Field>& fields) {

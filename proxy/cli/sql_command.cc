@@ -7,8 +7,8 @@
 #include "proxy/cli/commands.h"
 #include "proxy/cli/config.h"
 #include "proxy/cli/result_printer.h"
-#include "proxy/sites/files.h"
 #include "proxy/sites/hs2_session.h"
+#include "proxy/system/files.h"
 
 namespace cleave {
 namespace {
@@ -16,17 +16,23 @@ namespace {
 Endpoint EndpointFor(const std::string& config, const std::string& url) {
   if (!url.empty()) return {"the server", JdbcUrl::Parse(url)};
   const Config loaded = Config::Load(config);
-  if (loaded.port == 0)
+  const ListenerConfig& listener = loaded.listener;
+  if (listener.address.port == 0)
     throw Error(
         "The config lets `cleave serve` pick its port. Give the URL that it printed with -u.");
-  return {"`cleave serve`", {.host = loaded.host, .port = loaded.port}};
+  JdbcUrl own{{listener.address}};
+  if (listener.tls)
+    own.parameters = {{"ssl", "true"},
+                      {"sslTrustStore", listener.tls->certificate},
+                      {"trustStorePassword", listener.tls->key_password}};
+  return {"`cleave serve`", own};
 }
 
 void RunScript(Hs2Session& session, std::string_view script, const std::string& format) {
   for (const std::string& statement : SplitStatements(script)) {
     std::unique_ptr<ResultPrinter> printer;
-    session.Run(
-        statement,
+    session.Forward(
+        statement, {}, {},
         [&](const std::vector<Field>& fields) {
           printer = ResultPrinter::Create(format, fields, std::cout);
         },

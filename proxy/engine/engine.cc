@@ -40,17 +40,20 @@ class FinishingCursor final : public Cursor {
   const std::map<const Plan*, std::string>& tables() const { return tables_; }
 
   void Start(const Plan& plan) {
-    connection_->Start(
-        EmitSql(plan, DuckDbDialect(), [&](const Plan& fetch) { return tables_.at(&fetch); }),
-        TypesOf(plan.outputs));
+    sql_ = EmitSql(plan, DuckDbDialect(), [&](const Plan& fetch) { return tables_.at(&fetch); });
+    types_ = TypesOf(plan.outputs);
+    Rewind();
   }
 
+  void Rewind() override { connection_->Start(sql_, types_); }
   std::optional<Batch> Next() override { return connection_->Next(); }
 
  private:
   const duck::Database& database_;
   std::unique_ptr<duck::Connection> connection_;
   std::map<const Plan*, std::string> tables_;
+  std::string sql_;
+  std::vector<Type> types_;
 };
 
 class KeptRows final : public Cursor {
@@ -73,9 +76,13 @@ class KeptRows final : public Cursor {
     if (appender_) {
       appender_->Finish();
       appender_.reset();
-      connection_.Start("FROM kept", types_);
+      Rewind();
     }
     return connection_.Next();
+  }
+
+  void Rewind() override {
+    if (!appender_ && !types_.empty()) connection_.Start("FROM kept", types_);
   }
 
  private:
@@ -114,10 +121,15 @@ Engine::Engine(const Sites& sites, const crypto::Keyring& keyring,
     : sites_(sites), keyring_(keyring), database_(scratch, std::vector<std::filesystem::path>()) {}
 
 std::unique_ptr<Cursor> Engine::Run(const Plan& plan, QuerySource* client,
-                                    const std::stop_token& stop) {
+                                    const std::stop_token& stop, Progress& progress) {
   auto cursor = std::make_unique<FinishingCursor>(database_, stop);
+  std::vector<std::pair<const Plan*, Progress::Step*>> fetches;
   Walk(plan, [&](const Plan& node) {
-    if (node.As<Fetch>()) cursor->AddTable(node, fmt::format("fetched_{}", ++tables_));
+    const auto* fetch = node.As<Fetch>();
+    if (!fetch || cursor->tables().contains(&node)) return;
+    cursor->AddTable(node, fmt::format("fetched_{}", ++tables_));
+    fetches.emplace_back(&node, &progress.Add(SideOf(fetch->source),
+                                              fmt::format("sub-query {}", fetches.size() + 1)));
   });
 
   // The first failure stops the other sub-queries, and is the one reported.
@@ -127,15 +139,18 @@ std::unique_ptr<Cursor> Engine::Run(const Plan& plan, QuerySource* client,
   std::exception_ptr failure;
   {
     constexpr size_t kMostLoaders = 16;
-    const std::vector<std::pair<const Plan*, std::string>> tables(cursor->tables().begin(),
-                                                                  cursor->tables().end());
     std::atomic<size_t> taken = 0;
     std::vector<std::jthread> loaders;
-    while (loaders.size() < std::min(tables.size(), kMostLoaders)) {
+    while (loaders.size() < std::min(fetches.size(), kMostLoaders)) {
       loaders.emplace_back([&] {
         try {
-          for (size_t i = taken++; i < tables.size(); i = taken++)
-            Load(*tables[i].first, tables[i].second, client, abandon.get_token());
+          for (size_t i = taken++; i < fetches.size(); i = taken++) {
+            const Plan* fetch = fetches[i].first;
+            Progress::Step& step = *fetches[i].second;
+            step.Run([&] {
+              Load(*fetch, cursor->tables().at(fetch), client, abandon.get_token(), step);
+            });
+          }
         } catch (...) {
           if (!failed.test_and_set()) failure = std::current_exception();
           abandon.request_stop();
@@ -144,6 +159,7 @@ std::unique_ptr<Cursor> Engine::Run(const Plan& plan, QuerySource* client,
     }
   }
   if (failure) std::rethrow_exception(failure);
+  if (!fetches.empty()) progress.Say("Combining the rows in the proxy");
   cursor->Start(plan);
   return cursor;
 }
@@ -155,9 +171,9 @@ std::unique_ptr<Cursor> Engine::Keep(const std::function<void(const BatchSink&)>
 }
 
 void Engine::Load(const Plan& fetch, const std::string& table, QuerySource* client,
-                  const std::stop_token& stop) {
+                  const std::stop_token& stop, Progress::Step& step) {
   const Source source = std::get<Fetch>(fetch.op).source;
-  Site& site = sites_.at(source == Source::kPublic ? Side::kPublic : Side::kPrivate);
+  Site& site = sites_.at(SideOf(source));
   const Plan& input = *fetch.input();
   const Subquery subquery{EmitSql(input, site.dialect()), TypesOf(input.outputs),
                           NeedsRowMode(input)};
@@ -166,6 +182,7 @@ void Engine::Load(const Plan& fetch, const std::string& table, QuerySource* clie
   duck::Connection connection(database_);
   duck::Appender appender(connection, table);
   (source == Source::kClientSession ? *client : site).Query(subquery, stop, [&](Batch batch) {
+    step.Count(RowCount(batch));
     appender.Append(decryptor.Apply(std::move(batch)));
   });
   appender.Finish();

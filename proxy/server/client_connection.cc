@@ -2,15 +2,24 @@
 
 #include <spdlog/spdlog.h>
 
+#include <utility>
+
+#include "proxy/system/link_error.h"
+
 namespace cleave {
 namespace {
 
-using hs2::Decoder;
-using hs2::SaslStatus;
-
-constexpr size_t kMostCallBytes = size_t{100} << 20;  // As Hive.
 // A busy connection keeps reading, so as to notice a hang-up, but only so far.
 constexpr size_t kMostBytesAhead = size_t{1} << 20;
+// Calls that are larger than that share this much, while they arrive.
+constexpr size_t kMostBytesArriving = size_t{512} << 20;
+constexpr char kTlsHandshake = 0x16;
+
+struct PendingWrite {
+  uv_write_t request{};
+  std::string bytes;
+  std::function<void()> then;
+};
 
 template <typename Handle>
 ClientConnection& OwnerOf(Handle* handle) {
@@ -19,14 +28,15 @@ ClientConnection& OwnerOf(Handle* handle) {
 
 }  // namespace
 
-ClientConnection::ClientConnection(LoopServices& services)
-    : services_(services), decoder_(kMostCallBytes) {}
-
 void ClientConnection::Accept(uv_stream_t* server) {
   self_ = shared_from_this();
+  services_.connections.insert(this);
   uv_tcp_init(server->loop, &socket_);
-  socket_.data = write_.data = this;
+  socket_.data = this;
+  accepted_at_ = moved_at_ = uv_now(server->loop);
   if (uv_accept(server, stream()) != 0) return Close();
+  if (services_.connections.size() > services_.config.most_connections)
+    return Drop("there are as many as limits.connections allows");
   uv_tcp_nodelay(&socket_, 1);
   uv_tcp_keepalive(&socket_, 1, 60);
   SetReading(true);
@@ -46,90 +56,128 @@ void ClientConnection::SetReading(bool reading) {
         *buffer = uv_buf_init(shared.data(), shared.size());
       },
       [](uv_stream_t* stream, ssize_t size, const uv_buf_t* buffer) {
-        ClientConnection& self = OwnerOf(stream);
-        if (size < 0) return self.Close();
-        self.decoder_.Feed({buffer->base, static_cast<size_t>(size)});
-        self.Advance();
+        if (size < 0) OwnerOf(stream).Close();
+        if (size > 0) OwnerOf(stream).Receive({buffer->base, static_cast<size_t>(size)});
       });
 }
 
-void ClientConnection::Advance() {
+void ClientConnection::Receive(std::string_view bytes) {
+  if (!busy_) moved_at_ = uv_now(socket_.loop);
   try {
-    while (!busy_ && !closed_) {
-      Decoder::Event event = decoder_.Next();
-      if (std::holds_alternative<Decoder::NeedMore>(event)) break;
-      if (const auto* negotiation = std::get_if<Decoder::Negotiation>(&event))
-        Negotiate(*negotiation);
-      if (auto* message = std::get_if<Decoder::Message>(&event))
-        Dispatch(std::move(message->bytes));
-      if (const auto* error = std::get_if<Decoder::ProtocolError>(&event)) {
-        spdlog::warn("dropped a connection: {}", error->reason);
-        Close();
-      }
+    if (!std::exchange(heard_, true)) {
+      if ((bytes[0] == kTlsHandshake) != services_.tls.has_value())
+        throw LinkError(services_.tls ? "the client needs ssl=true" : "`tls` is not set up");
+      if (services_.tls) tls_.emplace(*services_.tls);
+    }
+    Converse(tls_ ? tls_->Decrypt(bytes) : bytes);
+    if (tls_) Write(tls_->TakeOutput());
+  } catch (const std::exception& error) {
+    Drop(error.what());
+  }
+  Advance();
+}
+
+void ClientConnection::Converse(std::string_view plain) {
+  if (plain.empty()) return;
+  if (!conversation_) {
+    peer_ = services_.make_peer();
+    conversation_ = plain[0] >= 'A' && plain[0] <= 'Z'
+                        ? StartHttpConversation(services_.logins, peer_, services_.config.http_path,
+                                                tls_.has_value())
+                        : StartBinaryConversation(services_.logins, peer_);
+  }
+  conversation_->Feed(plain);
+}
+
+void ClientConnection::Advance() {
+  if (closed_ || !conversation_) return;
+  try {
+    if (Conversation::Turn turn = busy_ ? nullptr : conversation_->Next()) Take(std::move(turn));
+  } catch (const std::exception& error) {
+    return Drop(error.what());
+  }
+  Account(conversation_->buffered());
+  if (buffered_ > 2 * kMostBytesAhead && services_.buffered > kMostBytesArriving)
+    return Drop("too many large calls are arriving at once");
+  SetReading(!busy_ || buffered_ < kMostBytesAhead);
+}
+
+void ClientConnection::Account(size_t buffered) {
+  services_.buffered += buffered - std::exchange(buffered_, buffered);
+}
+
+void ClientConnection::Take(Conversation::Turn turn) {
+  busy_ = true;
+  services_.workers.Submit([self = self_, post = services_.post, turn = std::move(turn)] {
+    try {
+      post([self, response = turn()]() mutable { self->Respond(std::move(response)); });
+    } catch (const std::exception& error) {
+      post([self, reason = std::string(error.what())] { self->Drop(reason); });
+    }
+  });
+}
+
+void ClientConnection::Respond(Conversation::Response response) {
+  moved_at_ = uv_now(socket_.loop);
+  try {
+    if (tls_ && !closed_) {
+      tls_->Encrypt(response.bytes);
+      response.bytes = tls_->TakeOutput();
     }
   } catch (const std::exception& error) {
-    spdlog::error("dropped a connection: {}", error.what());
-    Close();
+    return Drop(error.what());
   }
-  SetReading(!busy_ || decoder_.buffered() < kMostBytesAhead);
+  Write(std::move(response.bytes), [this, then_close = response.then_close] {
+    if (then_close) return Close();
+    busy_ = false;
+    moved_at_ = uv_now(socket_.loop);
+    Advance();
+  });
 }
 
-// The password is judged later, by the private Hive, when a session is opened with it.
-void ClientConnection::Negotiate(const Decoder::Negotiation& negotiation) {
-  const auto refuse = [&](std::string_view reason) {
-    Write(EncodeNegotiation(SaslStatus::kBad, reason), true);
+void ClientConnection::Write(std::string bytes, std::function<void()> then) {
+  if (closed_ || (bytes.empty() && !then)) return;
+  auto* pending = new PendingWrite{{}, std::move(bytes), std::move(then)};
+  pending->request.data = pending;
+  const auto written = [](uv_write_t* request, int status) {
+    const std::unique_ptr<PendingWrite> done(static_cast<PendingWrite*>(request->data));
+    if (status != 0) return OwnerOf(request->handle).Close();
+    if (done->then) done->then();
   };
-  if (!mechanism_chosen_) {
-    mechanism_chosen_ = negotiation.status == SaslStatus::kStart && negotiation.payload == "PLAIN";
-    if (!mechanism_chosen_) refuse("Unsupported mechanism: Cleave takes SASL PLAIN or NOSASL");
-    return;
+  const uv_buf_t buffer = uv_buf_init(pending->bytes.data(), pending->bytes.size());
+  if (uv_write(&pending->request, stream(), &buffer, 1, written) == 0) return;
+  delete pending;
+  Close();
+}
+
+void ClientConnection::DropIfStalled() {
+  const uint64_t now = uv_now(socket_.loop);
+  const size_t unsent = uv_stream_get_write_queue_size(stream());
+  if (std::exchange(unsent_, unsent) != unsent) moved_at_ = now;
+  const auto passed = [&](uint64_t since) {
+    return std::chrono::milliseconds(now - since) > services_.config.stall_timeout;
+  };
+  if (unsent > 0 && passed(moved_at_)) return Drop("the client has stopped reading");
+  if (busy_) return;
+  if (!conversation_ || !conversation_->is_under_way()) {
+    if (passed(accepted_at_)) Drop("the client has not logged in");
+  } else if (buffered_ > 0 && passed(moved_at_)) {
+    Drop("the client has stopped in the middle of a call");
   }
-  const bool responds =
-      negotiation.status == SaslStatus::kOk || negotiation.status == SaslStatus::kComplete;
-  const auto login = responds ? hs2::DecodePlainLogin(negotiation.payload) : std::nullopt;
-  if (!login) return refuse("Error validating the login: it needs a user and a password");
-  peer_ = services_.make_peer(login);
-  decoder_.FinishNegotiation();
-  Write(EncodeNegotiation(SaslStatus::kComplete, ""));
 }
 
-void ClientConnection::Dispatch(std::string call) {
-  busy_ = true;
-  if (!peer_) peer_ = services_.make_peer(std::nullopt);
-  services_.workers.Submit([self = self_, peer = peer_, post = services_.post,
-                            framed = decoder_.framed(), call = std::move(call)] {
-    try {
-      std::string reply = peer->Answer(call);
-      if (framed) reply = hs2::EncodeFrame(reply);
-      post([self, reply = std::move(reply)]() mutable { self->Write(std::move(reply)); });
-    } catch (const std::exception& error) {
-      spdlog::warn("dropped a connection: {}", error.what());
-      post([self] { self->Close(); });
-    }
-  });
-}
-
-void ClientConnection::Write(std::string bytes, bool then_close) {
-  if (closed_) return;
-  busy_ = true;
-  close_after_write_ = then_close;
-  written_ = std::move(bytes);
-  const uv_buf_t buffer = uv_buf_init(written_.data(), written_.size());
-  const int status = uv_write(&write_, stream(), &buffer, 1, [](uv_write_t* request, int result) {
-    ClientConnection& self = OwnerOf(request);
-    std::string().swap(self.written_);
-    self.busy_ = false;
-    if (result != 0 || self.close_after_write_) return self.Close();
-    self.Advance();
-  });
-  if (status != 0) Close();
+void ClientConnection::Drop(std::string_view reason) {
+  if (!closed_ && reason != kClosedByPeer) spdlog::warn("dropped a connection: {}", reason);
+  Close();
 }
 
 void ClientConnection::Close() {
-  if (closed_) return;
-  closed_ = true;
-  uv_close(reinterpret_cast<uv_handle_t*>(&socket_),
-           [](uv_handle_t* handle) { const auto last = std::move(OwnerOf(handle).self_); });
+  if (std::exchange(closed_, true)) return;
+  Account(0);
+  uv_close(reinterpret_cast<uv_handle_t*>(&socket_), [](uv_handle_t* handle) {
+    const auto last = std::move(OwnerOf(handle).self_);
+    last->services_.connections.erase(last.get());
+  });
   try {
     if (peer_) services_.workers.Submit([peer = std::move(peer_)] { peer->HangUp(); });
   } catch (const std::system_error& error) {

@@ -8,41 +8,56 @@
 
 namespace cleave {
 
+class ClientConnection;
+
 // What the connections of a loop share.
 struct LoopServices {
+  const ListenerConfig config;
+  const std::optional<TlsContext> tls;
+  Logins& logins;
   WorkerPool& workers;
   PeerFactory make_peer;
   std::function<void(std::function<void()>)> post;  // To the loop, from any thread.
   std::string read_buffer = std::string(size_t{64} << 10, '\0');
+  std::set<ClientConnection*> connections;
+  size_t buffered = 0;  // Of calls that are still arriving.
 };
 
 // One client's socket. Lives on the loop, and keeps itself alive until that has closed it.
 class ClientConnection : public std::enable_shared_from_this<ClientConnection> {
  public:
-  explicit ClientConnection(LoopServices& services);
+  explicit ClientConnection(LoopServices& services) : services_(services) {}
 
   void Accept(uv_stream_t* server);
+  // To be called about once a second.
+  void DropIfStalled();
   void Close();
 
  private:
   uv_stream_t* stream() { return reinterpret_cast<uv_stream_t*>(&socket_); }
+  void Receive(std::string_view bytes);
+  void Converse(std::string_view plain);
   void Advance();
-  void Negotiate(const hs2::Decoder::Negotiation& negotiation);
-  void Dispatch(std::string call);
-  void Write(std::string bytes, bool then_close = false);
+  void Take(Conversation::Turn turn);
+  void Respond(Conversation::Response response);
+  void Write(std::string bytes, std::function<void()> then = nullptr);
   void SetReading(bool reading);
+  void Account(size_t buffered);
+  void Drop(std::string_view reason);
 
   LoopServices& services_;
   std::shared_ptr<ClientConnection> self_;
   std::shared_ptr<Peer> peer_;
-  hs2::Decoder decoder_;
+  std::optional<TlsStream> tls_;
+  std::unique_ptr<Conversation> conversation_;  // Null until a byte tells the transport.
   uv_tcp_t socket_{};
-  uv_write_t write_{};
-  std::string written_;
-  bool mechanism_chosen_ = false;
+  size_t buffered_ = 0;
+  size_t unsent_ = 0;
+  uint64_t accepted_at_ = 0;  // By the loop's clock.
+  uint64_t moved_at_ = 0;
+  bool heard_ = false;
   bool reading_ = false;
   bool busy_ = false;  // From a call's arrival until its reply is written.
-  bool close_after_write_ = false;
   bool closed_ = false;
 };
 

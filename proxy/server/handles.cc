@@ -15,16 +15,29 @@ Error InvalidSession() {
 
 }  // namespace
 
-void Handles::Add(const std::shared_ptr<Session>& session) {
+void Handles::Add(const std::shared_ptr<Session>& session, bool expires) {
   const std::scoped_lock lock(mutex_);
-  sessions_[KeyOf(*session)] = {session};
+  sessions_[KeyOf(*session)] = {session, expires};
 }
 
-std::shared_ptr<Session> Handles::Find(const hs2::TSessionHandle& handle) {
+std::shared_ptr<Session> Handles::Find(const hs2::TSessionHandle& handle, const Users& users) {
   const std::scoped_lock lock(mutex_);
   const auto found = sessions_.find(hs2::KeyOf(handle.sessionId));
-  if (found == sessions_.end()) throw InvalidSession();
+  if (found == sessions_.end() || !users.contains(found->second.session->owner))
+    throw InvalidSession();
+  found->second.used_at = Clock::now();
   return found->second.session;
+}
+
+std::vector<std::shared_ptr<Session>> Handles::Expired(std::chrono::seconds idle) {
+  const std::scoped_lock lock(mutex_);
+  std::vector<std::shared_ptr<Session>> expired;
+  for (auto& [key, entry] : sessions_) {
+    Hs2Session* hive = entry.session->hive.get();
+    if (hive && hive->connection().is_busy()) entry.used_at = Clock::now();
+    if (entry.expires && Clock::now() - entry.used_at >= idle) expired.push_back(entry.session);
+  }
+  return expired;
 }
 
 void Handles::Close(const Session& session) {
@@ -38,6 +51,8 @@ void Handles::Close(const Session& session) {
   for (const OperationEntry& entry : closed) {
     if (entry.local) entry.local->Close();
   }
+  // The session at Hive is closed once nothing here waits for it.
+  if (session.hive && session.hive->connection().is_busy()) session.hive->connection().Break();
 }
 
 void Handles::Add(const hs2::TOperationHandle& handle, const OperationEntry& entry) {
@@ -48,10 +63,12 @@ void Handles::Add(const hs2::TOperationHandle& handle, const OperationEntry& ent
   if (operations_.try_emplace(key, entry).second) owner->second.operations.insert(key);
 }
 
-Handles::OperationEntry Handles::Find(const hs2::TOperationHandle& handle) {
+Handles::OperationEntry Handles::Find(const hs2::TOperationHandle& handle, const Users& users) {
   const std::scoped_lock lock(mutex_);
   const auto found = operations_.find(hs2::KeyOf(handle.operationId));
-  if (found == operations_.end()) throw Error("Invalid OperationHandle: the operation is closed.");
+  if (found == operations_.end() || !users.contains(found->second.session->owner))
+    throw Error("Invalid OperationHandle: the operation is closed.");
+  sessions_.at(KeyOf(*found->second.session)).used_at = Clock::now();
   return found->second;
 }
 

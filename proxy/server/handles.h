@@ -5,27 +5,34 @@
 
 namespace cleave {
 
-// The open sessions and operations of all connections: a handle is good on any of them.
-// Thread-safe. A handle that is not known throws the error that Hive gives.
+// The open sessions and operations of all connections: a handle is good on any of its owner's.
+// Thread-safe. A handle that is unknown, or another user's, throws the error that Hive gives.
 class Handles {
  public:
+  using Users = std::set<std::string>;
   struct OperationEntry {
     std::shared_ptr<Session> session;
     std::shared_ptr<Operation> local;  // Null for a relayed operation.
   };
 
-  void Add(const std::shared_ptr<Session>& session);
-  std::shared_ptr<Session> Find(const hs2::TSessionHandle& handle);
-  // Closes its operations too. Does nothing the second time.
+  // One that `expires` has no connection to end with.
+  void Add(const std::shared_ptr<Session>& session, bool expires);
+  std::shared_ptr<Session> Find(const hs2::TSessionHandle& handle, const Users& users);
+  // Closes its operations too, and stops its work. Does nothing the second time.
   void Close(const Session& session);
+  // Those that expire, and have had no call and no work for so long.
+  std::vector<std::shared_ptr<Session>> Expired(std::chrono::seconds idle);
 
   void Add(const hs2::TOperationHandle& handle, const OperationEntry& entry);
-  OperationEntry Find(const hs2::TOperationHandle& handle);
+  OperationEntry Find(const hs2::TOperationHandle& handle, const Users& users);
   void Close(const hs2::TOperationHandle& handle);
 
  private:
+  using Clock = std::chrono::steady_clock;
   struct SessionEntry {
     std::shared_ptr<Session> session;
+    bool expires;
+    Clock::time_point used_at = Clock::now();
     std::set<std::string> operations;
   };
 

@@ -32,17 +32,32 @@ Error OneLineUp(const Error& error) {
   return Error(message, error.sql_state(), error.code());
 }
 
-// From the answer to EXPLAIN DEPENDENCY: whether it reads a view other than a split table's old
-// name.
-bool ListsOtherViews(const std::vector<std::vector<std::string>>& rows, const Snapshot& snapshot) {
-  auto listed = nlohmann::json::parse(rows.empty() ? "" : rows[0].at(0), nullptr, false);
-  if (!listed.is_object()) return true;
-  const auto& inputs = listed["input_tables"];
-  return std::any_of(inputs.begin(), inputs.end(), [&](const nlohmann::json& input) {
+// A table or view that a statement reads.
+struct Input {
+  TableName name;
+  bool is_view;
+  std::string parents;  // The views that lead to it, as "[database@view, ...]".
+};
+
+std::vector<Input> ReadDependencies(const std::vector<std::vector<std::string>>& explained) {
+  std::vector<Input> inputs;
+  auto listed = nlohmann::json::parse(explained.empty() ? "" : explained[0].at(0), nullptr, false);
+  if (!listed.is_object()) return inputs;
+  for (const nlohmann::json& input : listed["input_tables"]) {
     const std::string name = input.value("tablename", "");
     const size_t at = name.find('@');
-    return input.value("tabletype", "").ends_with("VIEW") &&
-           !snapshot.Find({name.substr(0, at), name.substr(at + 1)});
+    inputs.push_back({{name.substr(0, at), name.substr(at + 1)},
+                      input.value("tabletype", "").ends_with("VIEW"),
+                      input.value("tableParents", "")});
+  }
+  return inputs;
+}
+
+// Hive names the outer view as the parent where it applies a mask, so false proves nothing.
+bool IsReachedOnlyByName(const TableName& table, const std::vector<Input>& inputs) {
+  return std::any_of(inputs.begin(), inputs.end(), [&](const Input& input) {
+    return input.name == MarkerName(table) &&
+           input.parents == fmt::format("[{}@{}]", table.database, table.table);
   });
 }
 
@@ -69,41 +84,78 @@ HiveFinish::HiveFinish(Store& store, Session& session, std::shared_ptr<const Sna
       snapshot_(std::move(snapshot)),
       statement_(request.statement),
       overlay_(request.confOverlay) {
-  StandIns stand_ins(*session.hive);
+  std::optional<StandIns> stand_ins(*session.hive);
   const auto stand_in = [&](const TablePtr& table, const TableName& name) {
-    stand_ins.Create(name, *table);
+    stand_ins->Create(name, *table);
     staged_.push_back({table, name});
   };
-  // Hive samples no view. A temporary table of the view's own name would hide its grants.
-  if (reading.is_query && reading.Has("tablesample") &&
-      !ChecksPrivileges(session.settings.Get(kAuthorizationSetting))) {
-    for (const auto& entry : reading.named) stand_in(snapshot_->Find(entry.first), entry.first);
+  // Hive samples no view. A temporary table of the view's own name would hide its grants and masks.
+  if (reading.is_query && reading.Has("tablesample") && !session.ChecksPrivileges()) {
+    for (const auto& [name, uses] : reading.named) {
+      if (!session.MustFinishOnHive(name)) stand_in(snapshot_->Find(name), name);
+    }
   }
   const bool explains = reading.verb == "explain";
+  std::vector<Input> inputs;
   WithMarkers(
       *snapshot_, [&](const TablePtr& table) { stand_in(table, MarkerName(table->name)); },
       [&] {
         try {
           const auto rows = session.hive->Execute(
               (explains ? "" : "EXPLAIN DEPENDENCY\n") + statement_, overlay_);
-          reads_a_view_ = !explains && ListsOtherViews(rows, *snapshot_);
+          inputs = ReadDependencies(rows);
         } catch (const Error& error) {
           throw explains ? error : OneLineUp(error);
         }
       });
+  if (explains) return;
+  reads_a_view_ =
+      inputs.empty() || std::any_of(inputs.begin(), inputs.end(), [&](const Input& input) {
+        return input.is_view && !snapshot_->Find(input.name);
+      });
+  stand_ins.reset();
+  for (const Staged& staged : staged_) {
+    const TableName& name = staged.table->name;
+    if (session.MustFinishOnHive(name) && !IsReachedOnlyByName(name, inputs))
+      RequireReachedByName(name);
+  }
+}
+
+// Filters and masks hang on the table's name, so nothing else may lead to the rows under it. With
+// that name shadowed, the statement must not need the marker.
+void HiveFinish::RequireReachedByName(const TableName& table) const {
+  StandIns stand_ins(*session_.hive);
+  for (const Staged& staged : staged_)
+    stand_ins.Create(staged.table->name == table ? table : staged.stand_in, *staged.table);
+  try {
+    const auto inputs =
+        ReadDependencies(session_.hive->Execute("EXPLAIN DEPENDENCY\n" + statement_, overlay_));
+    const auto is_marker = [&](const Input& input) { return input.name == MarkerName(table); };
+    if (std::none_of(inputs.begin(), inputs.end(), is_marker)) return;
+  } catch (const Error& error) {
+    if (!NamesMarker(error.what())) throw;
+  }
+  throw Error(fmt::format("Permission denied: the statement would read {0} without its row filters "
+                          "and masks. Use the name {0}, or a view of that.",
+                          table.ToString()),
+              "42000");
 }
 
 void HiveFinish::PlanRows(const StatementReading& reading, const ast::Query* parsed) {
   BindContext context = session_.settings.BindSettings(overlay_);
   context.database = session_.database;
   for (Staged& staged : staged_) {
-    const bool whole = reads_a_view_ || !reading.named.contains(staged.table->name);
+    // A row filter may read any column, and a condition may be on a masked value.
+    const bool guarded = session_.MustFinishOnHive(staged.table->name);
+    const bool whole = guarded || reads_a_view_ || !reading.named.contains(staged.table->name);
     const NeededRows needed =
         whole ? AllRows(staged.table) : FindNeededRows(staged.table, reading, parsed, context);
     staged.positions = needed.positions;
-    staged.plan = Rewrite(needed.query, session_.settings.RewriteSettings(overlay_)).plan;
-    // The user owns the temporary table, so it may hold nothing that they could not read anyway.
-    if (ChecksPrivileges(session_.settings.Get(kAuthorizationSetting)))
+    staged.plan =
+        Rewrite(needed.query, session_.settings.RewriteSettings(overlay_, store_.sites())).plan;
+    // The user owns the temporary table, so it holds nothing that they could not read anyway,
+    // unless it must.
+    if (!guarded && session_.ChecksPrivileges())
       CheckPrivileges(*session_.hive, *staged.table, *staged.plan);
   }
 }
@@ -120,24 +172,35 @@ std::vector<std::string> HiveFinish::Explain(const std::string& reason) const {
   return lines;
 }
 
-Operation::Result HiveFinish::Run(const std::stop_token& stop) const {
+void HiveFinish::Stage(const Staged& staged, StandIns& stand_ins, const std::stop_token& stop,
+                       Progress& progress) const {
+  const RowFile file(RowFile::Folder(store_), staged.positions);
+  const auto rows = store_.engine().Run(*staged.plan, nullptr, stop, progress);
+  progress.Say(
+      fmt::format("Staging the rows of {} at the private site", staged.table->name.ToString()));
+  while (const auto batch = rows->Next()) file.Append(*batch);
+  if (!store_.sites().private_hive()->has_staging() ||
+      !stand_ins.CreateByLoading(staged.stand_in, *staged.table, file.path(), stop))
+    stand_ins.CreateByInserting(staged.stand_in, *staged.table, file.path(), stop);
+}
+
+Operation::Result HiveFinish::Run(const std::stop_token& stop, Progress& progress) const {
   const std::scoped_lock lock(session_.mutex);
-  const Hs2Site& site = *store_.sites().private_hive();
+  Progress::Step& last = progress.Add(Side::kPrivate, "the statement itself");
   StandIns stand_ins(*session_.hive);
-  for (const auto& [table, name, positions, plan] : staged_) {
-    const RowFile file(site.has_staging() ? site.StagingFolder() : store_.scratch(), positions);
-    const auto rows = store_.engine().Run(*plan, nullptr, stop);
-    while (const auto batch = rows->Next()) file.Append(*batch);
-    if (!site.has_staging() || !stand_ins.CreateByLoading(name, *table, file.path(), stop))
-      stand_ins.CreateByInserting(name, *table, file.path(), stop);
-  }
+  for (const Staged& staged : staged_) Stage(staged, stand_ins, stop, progress);
   // Hive may read the tables as its result is fetched, so all of that comes before they go.
   Operation::Result result;
-  result.cursor = store_.engine().Keep([&](const BatchSink& keep) {
-    session_.hive->Forward(
+  const auto forward = [&](const BatchSink& keep) {
+    result.changed_rows = session_.hive->Forward(
         statement_, overlay_, stop,
-        [&](const std::vector<Field>& fields) { result.fields = fields; }, keep);
-  });
+        [&](const std::vector<Field>& fields) { result.fields = fields; },
+        [&](Batch batch) {
+          last.Count(RowCount(batch));
+          keep(std::move(batch));
+        });
+  };
+  last.Run([&] { result.rows = ResultReader(store_.engine().Keep(forward)); });
   return result;
 }
 
@@ -161,10 +224,8 @@ void DefineViewInHive(Store& store, Session& session, const Snapshot& snapshot,
   WithMarkers(
       snapshot,
       [&](const TablePtr& table) {
-        hive.Execute(
-            fmt::format("CREATE EXTERNAL TABLE {} ({}) {}",
-                        markers.emplace_back(HiveDialect().QualifiedName(MarkerName(table->name))),
-                        ColumnDefinitions(table->fields()), kUnreadableFormat));
+        markers.push_back(HiveDialect().QualifiedName(MarkerName(table->name)));
+        hive.Execute(MarkerDefinition(*table, /*on_spark=*/false));
       },
       [&] { session.hive->Execute(request.statement, request.confOverlay); });
 }

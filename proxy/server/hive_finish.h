@@ -3,6 +3,7 @@
 #include "proxy/server/needed_rows.h"
 #include "proxy/server/operation.h"
 #include "proxy/server/session.h"
+#include "proxy/server/stand_ins.h"
 
 namespace cleave {
 
@@ -19,7 +20,7 @@ class HiveFinish {
   void PlanRows(const StatementReading& reading, const ast::Query* parsed);
   std::vector<std::string> Explain(const std::string& reason) const;
   // Takes the session's mutex.
-  Operation::Result Run(const std::stop_token& stop) const;
+  Operation::Result Run(const std::stop_token& stop, Progress& progress) const;
 
  private:
   struct Staged {
@@ -28,6 +29,10 @@ class HiveFinish {
     std::vector<size_t> positions;
     PlanPtr plan;
   };
+
+  void RequireReachedByName(const TableName& table) const;
+  void Stage(const Staged& staged, StandIns& stand_ins, const std::stop_token& stop,
+             Progress& progress) const;
 
   Store& store_;
   Session& session_;

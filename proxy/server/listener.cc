@@ -1,6 +1,7 @@
 #include "proxy/server/listener.h"
 
 #include <fmt/core.h>
+#include <sys/resource.h>
 
 #include <array>
 #include <csignal>
@@ -8,7 +9,6 @@
 
 #include "grammar/error.h"
 #include "proxy/server/client_connection.h"
-#include "proxy/sites/jdbc_url.h"
 
 namespace cleave {
 namespace {
@@ -41,8 +41,13 @@ struct Mailbox {
 
 class Listener::Loop {
  public:
-  Loop(WorkerPool& workers, PeerFactory make_peer)
-      : services_{workers, std::move(make_peer), std::bind_front(&Mailbox::Post, mailbox_)} {
+  Loop(const ListenerConfig& config, Logins& logins, WorkerPool& workers, PeerFactory make_peer)
+      : services_{config,
+                  config.tls ? std::optional(TlsContext::ForServer(*config.tls)) : std::nullopt,
+                  logins,
+                  workers,
+                  std::move(make_peer),
+                  std::bind_front(&Mailbox::Post, mailbox_)} {
     if (uv_loop_init(&loop_) != 0) throw Error("Cannot start an event loop.");
     loop_.data = this;
     uv_tcp_init(&loop_, &server_);
@@ -50,6 +55,13 @@ class Listener::Loop {
       for (auto& task : Of(bell).mailbox_->Take()) task();
     });
     mailbox_->bell = &bell_;
+    uv_timer_init(&loop_, &watch_);
+    uv_timer_start(
+        &watch_,
+        [](uv_timer_t* watch) {
+          for (ClientConnection* each : Of(watch).services_.connections) each->DropIfStalled();
+        },
+        1000, 1000);
     for (const size_t i : {0, 1}) {
       uv_signal_init(&loop_, &signals_[i]);
       uv_signal_start(
@@ -74,15 +86,16 @@ class Listener::Loop {
     uv_loop_close(&loop_);
   }
 
-  void Listen(const std::string& host, int port) {
+  void Listen() {
+    const Address& address = services_.config.address;
     const auto check = [&](int status) {
       if (status == 0) return;
       throw Error(fmt::format("Cannot listen on {}: {}. Change `listen` in the config.",
-                              FormatAddress(host, port), uv_strerror(status)));
+                              address.ToString(), uv_strerror(status)));
     };
     uv_getaddrinfo_t lookup{};
-    check(uv_getaddrinfo(&loop_, &lookup, nullptr, host.c_str(), std::to_string(port).c_str(),
-                         nullptr));
+    check(uv_getaddrinfo(&loop_, &lookup, nullptr, address.host.c_str(),
+                         std::to_string(address.port).c_str(), nullptr));
     const int bound = uv_tcp_bind(&server_, lookup.addrinfo->ai_addr, 0);
     uv_freeaddrinfo(lookup.addrinfo);
     check(bound);
@@ -93,7 +106,7 @@ class Listener::Loop {
                     }));
   }
 
-  std::pair<std::string, int> Address() const {
+  Address Bound() const {
     sockaddr_storage storage{};
     int size = sizeof storage;
     auto* address = reinterpret_cast<sockaddr*>(&storage);
@@ -117,21 +130,28 @@ class Listener::Loop {
   uv_loop_t loop_{};
   uv_tcp_t server_{};
   uv_async_t bell_{};
+  uv_timer_t watch_{};
   std::array<uv_signal_t, 2> signals_{};
 };
 
-Listener::Listener(const std::string& host, int port, WorkerPool& workers, PeerFactory make_peer)
-    : loop_(std::make_unique<Loop>(workers, std::move(make_peer))) {
+Listener::Listener(const ListenerConfig& config, Logins& logins, WorkerPool& workers,
+                   PeerFactory make_peer)
+    : loop_(std::make_unique<Loop>(config, logins, workers, std::move(make_peer))) {
   std::signal(SIGPIPE, SIG_IGN);
-  loop_->Listen(host, port);
+  // A session takes two descriptors, and the usual limit is 1,024.
+  rlimit files{};
+  getrlimit(RLIMIT_NOFILE, &files);
+  files.rlim_cur = files.rlim_max;
+  setrlimit(RLIMIT_NOFILE, &files);
+  loop_->Listen();
 }
 
 Listener::~Listener() = default;
 
-int Listener::port() const { return loop_->Address().second; }
+int Listener::port() const { return loop_->Bound().port; }
 
 bool Listener::is_loopback() const {
-  const std::string host = loop_->Address().first;
+  const std::string host = loop_->Bound().host;
   return host.starts_with("127.") || host == "::1";
 }
 

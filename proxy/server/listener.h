@@ -1,33 +1,34 @@
 #pragma once
 
-#include <functional>
-#include <memory>
+#include <chrono>
 
-#include "proxy/hs2/transport.h"
+#include "proxy/server/conversation.h"
 #include "proxy/server/worker_pool.h"
+#include "proxy/sites/jdbc_url.h"
+#include "proxy/system/tls.h"
 
 namespace cleave {
 
-// What answers one client connection. Its methods run on workers and may block.
-class Peer {
- public:
-  virtual ~Peer() = default;
-
-  // From a Thrift call to its reply, one at a time. Throwing drops the connection.
-  virtual std::string Answer(std::string_view call) = 0;
-  // May come while Answer is running.
-  virtual void HangUp() = 0;
+struct ListenerConfig {
+  Address address{"127.0.0.1", 10000};
+  std::optional<TlsOptions> tls;  // Every connection must then use it.
+  std::string http_path = "cliservice";
+  size_t most_connections = 10'000;
+  // For a login as a whole, and for each further piece of a message in either direction.
+  std::chrono::seconds stall_timeout{60};
 };
 
-// Runs on the loop, so it must not block. There is no login over NOSASL.
-using PeerFactory = std::function<std::shared_ptr<Peer>(std::optional<hs2::Login>)>;
+// Runs on the loop, so it must not block.
+using PeerFactory = std::function<std::shared_ptr<Peer>()>;
 
-// Accepts HS2 connections on one libuv loop, which only moves bytes. A connection's next call is
-// not taken until its last reply has been written, so a slow reader holds up only itself.
+// Accepts HS2 connections, binary and HTTP alike, on one libuv loop, which only moves bytes. A
+// connection's next call is not taken until its last reply has been written, so a slow reader
+// holds up only itself.
 class Listener {
  public:
   // Throws Error if it cannot listen.
-  Listener(const std::string& host, int port, WorkerPool& workers, PeerFactory make_peer);
+  Listener(const ListenerConfig& config, Logins& logins, WorkerPool& workers,
+           PeerFactory make_peer);
   ~Listener();
 
   int port() const;

@@ -31,20 +31,6 @@ Answer ShowTables(const ast::ShowTables& show, const std::string& database,
   return ShowNames("tab_name", names, show.pattern);
 }
 
-Answer Describe(const ast::TableName& name, const std::string& database, const Snapshot& snapshot) {
-  const TableName full{database, name.table};
-  if (!snapshot.Find(full) && !snapshot.views.contains(full)) {
-    // Unquoted and as it was sent, which is what SQLAlchemy looks for.
-    throw SemanticError(
-        HiveCode::kTableNotFound,
-        "Table not found " + (name.database.empty() ? "" : database + ".") + name.table);
-  }
-  Answer answer{{{"col_name", kString}, {"data_type", kString}, {"comment", kString}}};
-  for (const Field& field : FieldsOf(full, snapshot))
-    answer.rows.push_back({field.name, field.type.ToString(), std::string()});
-  return answer;
-}
-
 void CreateView(const ast::CreateView& create, const TableName& name, const StoredView& view,
                 Catalog& catalog) {
   Snapshot snapshot = *catalog.Current();
@@ -100,8 +86,6 @@ Answer RunCommand(const ast::Statement& statement, const std::string& sql, Sessi
   }
   if (const auto* show = std::get_if<ast::ShowTables>(&statement))
     return ShowTables(*show, or_current(show->database), snapshot);
-  if (const auto* describe = std::get_if<ast::Describe>(&statement))
-    return Describe(describe->table, or_current(describe->table.database), snapshot);
   if (const auto* show = std::get_if<ast::ShowFunctions>(&statement))
     return ShowNames("tab_name", NativeFunctionNames(), show->pattern);
   if (const auto* show = std::get_if<ast::ShowDatabases>(&statement))

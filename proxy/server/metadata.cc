@@ -203,7 +203,7 @@ Answer AnswerMetadata(std::string_view method, std::string_view call, const Snap
   if (method == "GetFunctions") return GetFunctions(hs2::Read<hs2::TGetFunctionsReq>(call));
   if (method == "GetTypeInfo") return GetTypeInfo();
   if (method == "GetCatalogs") return {Schema("TABLE_CAT")};
-  if (method == "GetTableTypes") return {Schema("TABLE_TYPE"), {{"TABLE"}}};
+  if (method == "GetTableTypes") return {Schema("TABLE_TYPE"), {{"TABLE"}, {"VIEW"}}};
   // Cleave's tables have no declared keys. KEQ_SEQ is Hive's spelling.
   if (method == "GetPrimaryKeys")
     return {Schema("TABLE_CAT TABLE_SCHEM TABLE_NAME COLUMN_NAME KEY_SEQ:int PK_NAME")};

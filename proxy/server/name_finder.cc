@@ -2,6 +2,7 @@
 
 #include "grammar/error.h"
 #include "grammar/parser.h"
+#include "grammar/text.h"
 #include "proxy/server/stand_ins.h"
 #include "proxy/sites/hive_table.h"
 #include "rewriter/emit/dialect.h"
@@ -28,6 +29,14 @@ std::optional<std::string> TextOfViewOverSplitTable(Hs2Session& hive, const Tabl
   return message.substr(0, end).substr(start + opening.size());
 }
 
+// It belongs to no database, so a sub-query would miss it, or read a table of the same name.
+void RefuseTemporaryView(Hs2Session& spark, const TableName& name) {
+  for (const auto& row : spark.Execute("SHOW VIEWS")) {
+    if (LowerAscii(row.at(1)) == name.table && row.at(2) == "true")
+      throw Unsupported({}, "Spark's temporary view " + name.table + " beside a split table");
+  }
+}
+
 }  // namespace
 
 BoundQuery NameFinder::Bind(const ast::Query& query, BindContext context) {
@@ -49,13 +58,15 @@ std::optional<View> NameFinder::FindView(const TableName& name) {
     const auto create = std::get<ast::CreateView>(Parse(stored->second.statement));
     return View{{name.table, create.query, create.columns}, stored->second.database};
   }
-  const auto text = hive_ ? TextOfViewOverSplitTable(*hive_, name) : std::nullopt;
+  const auto text =
+      hive_ && !hive_->IsSpark() ? TextOfViewOverSplitTable(*hive_, name) : std::nullopt;
   if (!text) return std::nullopt;
   return View{{name.table, std::get<ast::QueryPtr>(Parse(*text))}, name.database};
 }
 
 TablePtr NameFinder::FindTable(const TableName& name) {
   if (TablePtr split = snapshot_.Find(name)) return split_tables_.emplace_back(std::move(split));
+  if (hive_ && hive_->IsSpark()) RefuseTemporaryView(*hive_, name);
   const auto plain = hive_ ? DescribeHiveTable(*hive_, name) : std::nullopt;
   found_plain_table_ |= plain.has_value();
   return plain ? std::make_shared<const Table>(plain->table) : nullptr;

@@ -6,6 +6,7 @@
 
 #include "grammar/text.h"
 #include "proxy/hs2/row_set.h"
+#include "proxy/server/progress_report.h"
 
 namespace cleave {
 namespace {
@@ -15,6 +16,12 @@ using State = hs2::TOperationState;
 
 constexpr int64_t kMostRowsPerFetch = 10'000;  // As Hive.
 
+std::string NameOf(State::type state) { return ReplaceAll(hs2::to_string(state), "_STATE", ""); }
+
+int64_t Milliseconds(std::chrono::system_clock::time_point time) {
+  return time.time_since_epoch() / 1ms;
+}
+
 }  // namespace
 
 Error AsError(const std::exception& exception) {
@@ -22,35 +29,50 @@ Error AsError(const std::exception& exception) {
   return error ? *error : Error(fmt::format("Cleave failed: {}", exception.what()));
 }
 
-Operation::Operation(const Answer& answer)
-    : has_result_(!answer.fields.empty()),
-      state_(State::FINISHED_STATE),
-      fields_(answer.fields),
-      batch_(EmptyBatch(fields_)) {
-  for (const Row& row : answer.rows) AppendRow(batch_, row);
+Operation::Operation(const Answer& answer) : Operation(answer.fields, !answer.fields.empty()) {
+  rows_ = ResultReader(answer);
+  state_ = State::FINISHED_STATE;
+  ended_at_ = started_;
 }
 
-Operation::Operation(std::vector<Field> fields, bool has_result, std::chrono::seconds timeout)
-    : has_result_(has_result), fields_(std::move(fields)) {
-  if (timeout > 0s)
-    deadline_ = started_ + std::min<std::chrono::seconds>(timeout, std::chrono::years(1));
-}
+Operation::Operation(std::vector<Field> fields, bool has_result)
+    : query_id_("cleave_" + crypto::ToHex(crypto::RandomBytes(16))),
+      has_result_(has_result),
+      fields_(std::move(fields)) {}
 
 void Operation::Run(const Job& job) {
+  progress_.Say(fmt::format("Executing command(queryId={})", query_id_));
   Result result;
   std::optional<Error> error;
   try {
-    result = job(stop_.get_token());
+    result = job(stop_.get_token(), progress_);
   } catch (const std::exception& exception) {
     error = AsError(exception);
   }
   const std::scoped_lock lock(fetch_mutex_, mutex_);
   if (state_ != State::RUNNING_STATE) return;
-  state_ = error ? State::ERROR_STATE : State::FINISHED_STATE;
   error_ = std::move(error);
   if (!error_) fields_ = std::move(result.fields);
-  cursor_ = std::move(result.cursor);
+  rows_ = std::move(result.rows);
+  changed_rows_ = result.changed_rows;
+  Enter(error_ ? State::ERROR_STATE : State::FINISHED_STATE);
+}
+
+void Operation::Enter(State::type state) {
+  if (state_ == State::RUNNING_STATE) {
+    ended_at_ = Clock::now();
+    progress_.Say(fmt::format("Completed executing command(queryId={}); {} after {:.3f} seconds",
+                              query_id_, NameOf(state), (ended_at_ - started_) / 1.0s));
+  }
+  state_ = state;
   ended_.notify_all();
+}
+
+void Operation::EnforceTimeout(std::chrono::milliseconds timeout) {
+  std::unique_lock lock(mutex_);
+  ended_.wait_for(lock, timeout, [&] { return state_ != State::RUNNING_STATE; });
+  lock.unlock();
+  Stop(State::TIMEDOUT_STATE);
 }
 
 std::vector<Field> Operation::AwaitFields() {
@@ -64,27 +86,23 @@ void Operation::Stop(State::type state) {
   {
     const std::scoped_lock lock(mutex_);
     if (state_ != State::RUNNING_STATE && state != State::CLOSED_STATE) return;
-    state_ = state;
-    ended_.notify_all();
+    Enter(state);
   }
   stop_.request_stop();
 }
 
 hs2::TGetOperationStatusResp Operation::AwaitStatus() {
   // Hive's rhythm: half a second, and half a second more for each ten that have passed.
-  const auto now = Clock::now();
-  const auto wait = std::min<Clock::duration>(5s, 500ms * (1 + (now - started_) / 10s));
+  const auto wait = std::clamp(500ms * (1 + (Clock::now() - started_) / 10s), 500ms, 5000ms);
   std::unique_lock lock(mutex_);
-  if (!ended_.wait_until(lock, std::min(now + wait, deadline_),
-                         [&] { return state_ != State::RUNNING_STATE; }) &&
-      Clock::now() >= deadline_) {
-    lock.unlock();
-    Stop(State::TIMEDOUT_STATE);
-    lock.lock();
-  }
+  const bool ended = ended_.wait_for(lock, wait, [&] { return state_ != State::RUNNING_STATE; });
   hs2::TGetOperationStatusResp reply;
   reply.__set_operationState(state_);
   reply.__set_hasResultSet(has_result_);
+  reply.__set_operationStarted(Milliseconds(started_));
+  reply.__set_operationCompleted(Milliseconds(ended_at_));
+  reply.__set_progressUpdateResponse(ReportProgress(progress_, ended, Milliseconds(started_)));
+  if (state_ == State::FINISHED_STATE) reply.__set_numModifiedRows(changed_rows_);
   if (error_) {
     reply.__set_errorMessage(error_->what());
     reply.__set_sqlState(error_->sql_state());
@@ -93,45 +111,47 @@ hs2::TGetOperationStatusResp Operation::AwaitStatus() {
   return reply;
 }
 
-hs2::TRowSet Operation::Fetch(int64_t most_rows, bool from_start) {
+hs2::TRowSet Operation::Fetch(const hs2::TFetchResultsReq& request, int protocol) {
+  const bool from_start = request.orientation == hs2::TFetchOrientation::FETCH_FIRST;
+  if (!from_start && request.orientation != hs2::TFetchOrientation::FETCH_NEXT)
+    throw Error("The fetch type is not supported for this resultset", "HY106");
+  // An empty reply would mean the end, so even a request for no rows gets one.
+  const size_t most = std::clamp<int64_t>(request.maxRows, 1, kMostRowsPerFetch);
+  const bool wants_log = request.fetchType == 1;
+  hs2::TRowSet rows;
+  if (wants_log) {
+    Vector lines(kString);
+    for (const std::string& line : progress_.TakeLines(most, from_start)) lines.Append(line);
+    hs2::AppendRows({lines}, 0, lines.size(), rows);
+  } else {
+    rows = FetchRows(most, from_start);
+  }
+  if (protocol < hs2::kProtocolV6)
+    hs2::TurnIntoRows(rows, wants_log ? std::vector{kString} : TypesOf(AwaitFields()));
+  return rows;
+}
+
+hs2::TRowSet Operation::FetchRows(size_t most, bool from_start) {
   const std::scoped_lock fetching(fetch_mutex_);
   {
     const std::scoped_lock lock(mutex_);
     if (error_) throw Error(*error_);
-    if (state_ != State::FINISHED_STATE) {
-      throw Error(fmt::format("Expected states: [FINISHED], but found {}",
-                              ReplaceAll(hs2::to_string(state_), "_STATE", "")));
-    }
+    if (state_ != State::FINISHED_STATE)
+      throw Error("Expected states: [FINISHED], but found " + NameOf(state_));
   }
-  if (from_start && fetched_ > 0)
-    throw Error("Cleave cannot rewind this result. Run the statement again.", "HY106");
-
   hs2::TRowSet rows;
-  rows.startRowOffset = fetched_;
   hs2::AppendRows(EmptyBatch(fields_), 0, 0, rows);
   try {
-    // An empty reply would mean the end, so even a request for no rows gets one.
-    for (size_t wanted = std::clamp<int64_t>(most_rows, 1, kMostRowsPerFetch); wanted > 0;) {
-      if (batch_position_ == RowCount(batch_)) {
-        auto next = cursor_ ? cursor_->Next() : std::nullopt;
-        if (!next) {
-          cursor_.reset();
-          break;
-        }
-        batch_ = std::move(*next);
-        batch_position_ = 0;
-      }
-      const size_t count = std::min(wanted, RowCount(batch_) - batch_position_);
-      hs2::AppendRows(batch_, batch_position_, count, rows);
-      batch_position_ += count;
-      fetched_ += static_cast<int64_t>(count);
-      wanted -= count;
-    }
+    if (from_start) rows_.Rewind();
+    rows.startRowOffset = rows_.position();
+    rows_.Read(most, [&](const Batch& batch, size_t first, size_t count) {
+      hs2::AppendRows(batch, first, count, rows);
+    });
   } catch (const std::exception& exception) {
     // For good: a later fetch must not pass for the end of the result.
     const std::scoped_lock lock(mutex_);
-    state_ = State::ERROR_STATE;
     error_ = AsError(exception);
+    Enter(State::ERROR_STATE);
     throw;
   }
   return rows;

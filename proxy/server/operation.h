@@ -4,65 +4,65 @@
 #include <condition_variable>
 #include <mutex>
 
-#include "proxy/engine/engine.h"
 #include "proxy/hs2/message.h"
+#include "proxy/server/result_reader.h"
 
 namespace cleave {
-
-// A small result that is ready at once. With no fields, the statement has no result set.
-struct Answer {
-  std::vector<Field> fields;
-  std::vector<Row> rows;
-};
 
 // A statement or metadata call that Cleave answers itself. Thread-safe.
 class Operation {
  public:
   struct Result {
     std::vector<Field> fields;
-    std::unique_ptr<Cursor> cursor;
+    ResultReader rows;
+    int64_t changed_rows = 0;
   };
-  using Job = std::function<Result(const std::stop_token&)>;
+  using Job = std::function<Result(const std::stop_token&, Progress&)>;
 
   explicit Operation(const Answer& answer);
-  // Running from the start, as some clients take PENDING for finished. A timeout of zero is none.
-  Operation(std::vector<Field> fields, bool has_result, std::chrono::seconds timeout);
+  // Running from the start, as some clients take PENDING for finished.
+  Operation(std::vector<Field> fields, bool has_result);
 
+  const std::string& query_id() const { return query_id_; }
   bool has_result() const { return has_result_; }
   // If they were not given at the start, waits for the job to give them.
   std::vector<Field> AwaitFields();
 
-  // Blocks until the job has ended.
+  // Both block until the job has ended.
   void Run(const Job& job);
+  void EnforceTimeout(std::chrono::milliseconds timeout);
   // A long poll, as clients ask without a pause: waits a while for the operation to end.
   hs2::TGetOperationStatusResp AwaitStatus();
   void Cancel() { Stop(hs2::TOperationState::CANCELED_STATE); }
   // Also stops a result that is being computed as it is fetched.
   void Close() { Stop(hs2::TOperationState::CLOSED_STATE); }
 
-  hs2::TRowSet Fetch(int64_t most_rows, bool from_start);
+  // Rows or log lines, in the form that the protocol version has.
+  hs2::TRowSet Fetch(const hs2::TFetchResultsReq& request, int protocol);
 
  private:
-  using Clock = std::chrono::steady_clock;
+  using Clock = std::chrono::system_clock;
 
   void Stop(hs2::TOperationState::type state);
+  void Enter(hs2::TOperationState::type state);
+  hs2::TRowSet FetchRows(size_t most, bool from_start);
 
+  const std::string query_id_;
   const bool has_result_;
   const Clock::time_point started_ = Clock::now();
-  Clock::time_point deadline_ = Clock::time_point::max();
   std::stop_source stop_;
+  Progress progress_;
 
   std::mutex mutex_;
   std::condition_variable ended_;
   hs2::TOperationState::type state_ = hs2::TOperationState::RUNNING_STATE;
+  Clock::time_point ended_at_;
   std::optional<Error> error_;
   std::vector<Field> fields_;
+  int64_t changed_rows_ = 0;
 
   std::mutex fetch_mutex_;
-  std::unique_ptr<Cursor> cursor_;
-  Batch batch_;
-  size_t batch_position_ = 0;
-  int64_t fetched_ = 0;
+  ResultReader rows_;
 };
 
 // A statement that is ready to run.
@@ -70,6 +70,7 @@ struct Planned {
   std::vector<Field> fields;  // Empty if only the job can tell.
   bool has_result;
   Operation::Job job;
+  std::chrono::milliseconds timeout{};  // Zero is none.
 };
 
 // What a client is told of any exception.

@@ -1,11 +1,14 @@
 #include "proxy/server/router.h"
 
+#include "grammar/text.h"
+#include "proxy/server/descriptions.h"
 #include "proxy/server/hive_finish.h"
+#include "proxy/server/listings.h"
 #include "proxy/server/local_commands.h"
 #include "proxy/server/name_finder.h"
+#include "proxy/server/partitions.h"
 #include "proxy/server/privileges.h"
 #include "proxy/server/stand_ins.h"
-#include "proxy/sites/hive_table.h"
 #include "rewriter/emit/explain.h"
 
 namespace cleave {
@@ -41,10 +44,58 @@ class Router {
       return RunSet(reading_.argument, session_.settings);
     }
     if (reading_.verb == "reset") session_.settings.Reset(reading_.argument);
+    if (auto answered = TryInspecting()) return std::move(*answered);
     return session_.hive ? RouteBesideHive() : RouteAlone();
   }
 
  private:
+  std::optional<Routed> TryInspecting() {
+    if (reading_.verb != "show" && !reading_.verb.starts_with("desc")) return std::nullopt;
+    const auto inspection = Inspection::Read(sql_, session_.database);
+    if (!inspection) {
+      return session_.hive ? ShowAsWhole(*session_.hive, request_, reading_.tokens,
+                                         session_.database, *snapshot_)
+                           : std::nullopt;
+    }
+    const std::string& question = inspection->question;
+    const TablePtr table = snapshot_->Find(inspection->table);
+    if (table && question == "SHOW PARTITIONS") return ListPartitions(*table, *inspection);
+    if (!session_.hive) {
+      auto answer = Describe(*inspection, *snapshot_);
+      if (question == "SHOW PARTITIONS") throw NotPartitioned(inspection->table);
+      if (!answer) throw Unsupported({}, "this form of " + question);
+      return answer;
+    }
+    const bool in_detail = question.starts_with("DESCRIBE ") || question == "SHOW CREATE TABLE";
+    if (!table && !in_detail) return std::nullopt;
+    // Hive describes no part of a view. For a split table, asking tells whether the user may know.
+    const bool of_a_part = table && question.starts_with("DESCRIBE") && !inspection->rest.empty();
+    const bool is_hives =
+        !table || question == "SHOW COLUMNS" || (of_a_part && session_.hive->IsSpark());
+    Answer answer = session_.hive->Ask(of_a_part && !is_hives
+                                           ? "DESCRIBE " + HiveDialect().QualifiedName(table->name)
+                                           : request_.statement,
+                                       request_.confOverlay);
+    if (!is_hives) {
+      const auto own = Describe(*inspection, *snapshot_);
+      if (!own && of_a_part)
+        throw Unsupported({}, "this form of " + question + " of a split table");
+      answer = own.value_or(answer);
+    }
+    RenameKeptSources(answer, *snapshot_);
+    return answer;
+  }
+
+  Routed ListPartitions(const Table& table, const Inspection& inspection) {
+    const PartitionList list(table, inspection, sql_);
+    hs2::TExecuteStatementReq query = request_;
+    query.statement = list.query();
+    const std::string call = hs2::WriteCall(hs2::ReadHeader(call_), query);
+    Routed routed = Router(store_, session_, query, call).Route();
+    auto* planned = std::get_if<Planned>(&routed);
+    return planned ? list.Present(std::move(*planned)) : routed;
+  }
+
   Routed RouteAlone() {
     if (reading_.verb == "reset") return Answer{};
     const bool drops_view =
@@ -65,6 +116,7 @@ class Router {
   Routed RouteBesideHive() {
     const bool names_split_table = reading_.is_query && !reading_.named.empty();
     if (auto planned = names_split_table ? TryPlanning() : std::nullopt) return std::move(*planned);
+    if (session_.hive->IsSpark()) return RelayToSpark();
     // The name may have been a column's. Hive tells, unless it first objects to sampling a view.
     if (!names_split_table || !reading_.Has("tablesample")) {
       if (auto relayed = TryRelaying()) return std::move(*relayed);
@@ -78,10 +130,18 @@ class Router {
     return Answer{};
   }
 
+  Relayed RelayToSpark() {
+    auto relayed = names_.split_tables().empty() ? TryRelaying() : std::nullopt;
+    if (!relayed) throw CannotFinishOnSpark(obstacle_);
+    // It runs even these in the background, where they may yet fail.
+    session_.database_in_doubt = reading_.verb == "use" || reading_.verb == "set";
+    return std::move(*relayed);
+  }
+
   // Nothing if Hive finds that the statement reaches a split table.
   std::optional<Relayed> TryRelaying() {
     if (reading_.verb == "set" || reading_.verb == "reset") session_.settings.ForgetHives();
-    Relayed relayed{session_.hive->connection().Exchange(call_)};
+    Relayed relayed{session_.hive->connection().Exchange(session_.ForHive(call_))};
     const hs2::TStatus status = hs2::Read<hs2::StatusReply>(relayed.reply).status;
     if (NamesMarker(status.errorMessage)) return std::nullopt;
     if (reading_.verb == "use" && status.statusCode < hs2::TStatusCode::ERROR_STATUS)
@@ -94,7 +154,6 @@ class Router {
   std::optional<Routed> TryPlanning() {
     BoundQuery bound;
     try {
-      session_.settings.RequireFollowed(request_.confOverlay);
       statement_ = Parse(sql_);
       bound = BindQuery(*QueryOf(statement_));
     } catch (const Error& error) {
@@ -102,15 +161,18 @@ class Router {
       return std::nullopt;
     }
     if (names_.split_tables().empty()) return std::nullopt;
-    if (!names_.named_views().empty() && names_.found_plain_table() && HiveChecksPrivileges()) {
+    for (const TablePtr& table : names_.split_tables()) {
+      if (!session_.MustFinishOnHive(table->name)) continue;
+      obstacle_ = "the private site may have row filters or masks for " + table->name.ToString() +
+                  " (see finish_on_hive)";
+      return std::nullopt;
+    }
+    if (!names_.named_views().empty() && names_.found_plain_table() &&
+        session_.ChecksPrivileges()) {
       obstacle_ = "a view may grant what its plain tables do not";
       return std::nullopt;
     }
     return Plan(bound);
-  }
-
-  bool HiveChecksPrivileges() const {
-    return session_.hive && ChecksPrivileges(session_.settings.Get(kAuthorizationSetting));
   }
 
   BoundQuery BindQuery(const ast::Query& query) {
@@ -122,17 +184,18 @@ class Router {
   }
 
   Routed Plan(const BoundQuery& bound) {
-    const PlanPtr plan =
-        Rewrite(bound, session_.settings.RewriteSettings(request_.confOverlay)).plan;
-    if (HiveChecksPrivileges()) CheckPrivileges(*session_.hive, names_, *plan);
     const Sites& sites = store_.sites();
+    const PlanPtr plan =
+        Rewrite(bound, session_.settings.RewriteSettings(request_.confOverlay, sites)).plan;
+    if (session_.ChecksPrivileges()) CheckPrivileges(*session_.hive, names_, *plan);
     if (reading_.verb == "explain")
       return Explanation(
           Explain(*plan, sites.at(Side::kPrivate).dialect(), sites.at(Side::kPublic).dialect()));
     return Planned{bound.fields, true,
                    [&engine = store_.engine(), client = session_.hive.get(), plan,
-                    fields = bound.fields](const std::stop_token& stop) {
-                     return Operation::Result{fields, engine.Run(*plan, client, stop)};
+                    fields = bound.fields](const std::stop_token& stop, Progress& progress) {
+                     return Operation::Result{
+                         fields, ResultReader(engine.Run(*plan, client, stop, progress))};
                    }};
   }
 
@@ -143,10 +206,7 @@ class Router {
     HiveFinish finish(store_, session_, snapshot_, request_, reading_);
     finish.PlanRows(reading_, QueryOf(statement_));
     if (reading_.verb == "explain") return Explanation(finish.Explain(obstacle_));
-    return Planned{
-        {}, reading_.is_query, [finish = std::move(finish)](const std::stop_token& stop) {
-          return finish.Run(stop);
-        }};
+    return Planned{{}, reading_.is_query, std::bind_front(&HiveFinish::Run, std::move(finish))};
   }
 
   Store& store_;
@@ -166,7 +226,17 @@ class Router {
 Routed Route(Store& store, Session& session, const hs2::TExecuteStatementReq& request,
              std::string_view call) {
   const std::scoped_lock lock(session.mutex);
-  return Router(store, session, request, call).Route();
+  if (session.database_in_doubt) {
+    const auto current =
+        session.hive->Execute("SELECT current_catalog(), current_database()").at(0);
+    session.database =
+        (current[0] == "spark_catalog" ? "" : current[0] + ".") + LowerAscii(current[1]);
+    session.database_in_doubt = false;
+  }
+  Routed routed = Router(store, session, request, call).Route();
+  if (auto* planned = std::get_if<Planned>(&routed))
+    planned->timeout = session.settings.Timeout(request.queryTimeout, request.confOverlay);
+  return routed;
 }
 
 }  // namespace cleave

@@ -4,6 +4,8 @@
 #include <fmt/core.h>
 #include <spdlog/spdlog.h>
 
+#include "proxy/sites/hs2_site.h"
+#include "proxy/store/store.h"
 #include "rewriter/catalog/nested_text.h"
 
 namespace cleave {
@@ -44,6 +46,11 @@ Type RowFile::RowType(const Table& table) {
   for (const TableColumn& column : table.columns)
     fields.push_back({KeyOf(fields.size()), column.type});
   return Type::Struct(std::move(fields));
+}
+
+fs::path RowFile::Folder(const Store& store) {
+  const Hs2Site& site = *store.sites().private_hive();
+  return site.has_staging() ? site.StagingFolder() : store.scratch();
 }
 
 void RowFile::Sweep(const fs::path& folder) {

@@ -1,9 +1,11 @@
 #pragma once
 
-#include "proxy/sites/files.h"
+#include "proxy/system/files.h"
 #include "rewriter/catalog/table.h"
 
 namespace cleave {
+
+class Store;
 
 // Decrypted rows on their way to the private Hive, as lines of JSON. The file goes with this.
 class RowFile {
@@ -16,6 +18,8 @@ class RowFile {
 
   // The struct that each line is.
   static Type RowType(const Table& table);
+  // Where they go, given that there is a private Hive.
+  static std::filesystem::path Folder(const Store& store);
   // Removes the files that a Cleave which died has left.
   static void Sweep(const std::filesystem::path& folder);
 

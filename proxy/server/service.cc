@@ -1,146 +1,117 @@
 #include "proxy/server/service.h"
 
-#include <algorithm>
-#include <atomic>
-
-#include "proxy/hs2/row_set.h"
 #include "proxy/server/handles.h"
+#include "proxy/server/listings.h"
 #include "proxy/server/metadata.h"
+#include "proxy/server/operation_calls.h"
 #include "proxy/server/router.h"
 #include "proxy/server/row_file.h"
 #include "proxy/sites/hs2_site.h"
 
 namespace cleave {
-namespace {
 
 using State = hs2::TOperationState;
+using SessionPtr = std::shared_ptr<Session>;
 
-struct Request {
-  hs2::Header header;
-  std::string_view bytes;
-
-  bool Is(std::string_view method) const { return header.method == method; }
-  bool IsAnyOf(std::initializer_list<std::string_view> methods) const {
-    return std::count(methods.begin(), methods.end(), header.method) > 0;
-  }
-  template <typename Body>
-  Body As() const {
-    return hs2::Read<Body>(bytes);
-  }
-  std::string Reply(const hs2::Struct& reply) const { return hs2::WriteReply(header, reply); }
-  std::string Succeed() const { return Reply(hs2::StatusReply()); }
-
-  // Two replies have a second required field, and one has no status at all.
-  std::string Fail(const Error& error) const {
-    const auto failed = [&](auto reply) {
-      reply.status = hs2::StatusOf(error);
-      return Reply(reply);
-    };
-    if (Is("GetQueryId")) return hs2::WriteException(header, error.what());
-    if (Is("OpenSession")) return failed(hs2::TOpenSessionResp());
-    if (!Is("GetInfo")) return failed(hs2::StatusReply());
-    hs2::TGetInfoResp reply;
-    reply.infoValue.__set_lenValue(0);
-    return failed(reply);
-  }
-};
-
-std::string FetchResults(const Request& request, Operation& operation) {
-  const auto fetch = request.As<hs2::TFetchResultsReq>();
-  const bool from_start = fetch.orientation == hs2::TFetchOrientation::FETCH_FIRST;
-  if (!from_start && fetch.orientation != hs2::TFetchOrientation::FETCH_NEXT) {
-    throw Error("The fetch type is not supported for this resultset", "HY106");
-  }
-  hs2::TFetchResultsResp reply;
-  reply.__set_hasMoreRows(false);  // As Hive: an empty batch is the end.
-  reply.__isset.results = true;
-  if (fetch.fetchType == 1) {
-    hs2::AppendRows({Vector(kString)}, 0, 0,
-                    reply.results);  // There is no log, but it must not fail.
-  } else {
-    reply.results = operation.Fetch(fetch.maxRows, from_start);
-  }
-  return request.Reply(reply);
-}
-
-class Client final : public Peer {
+class Service::Client final : public Peer {
  public:
-  Client(Store& store, Handles& handles, WorkerPool& workers, std::optional<hs2::Login> login)
-      : store_(store), handles_(handles), workers_(workers), login_(std::move(login)) {}
+  explicit Client(Service& service)
+      : service_(service), store_(service.store_), handles_(*service.handles_) {}
 
-  std::string Answer(std::string_view call) override {
-    const Request request{hs2::ReadHeader(call), call};
-    answering_ = true;
-    std::string reply;
+  std::string Answer(std::string_view call, const Origin& origin) override {
+    const Request request(call);
+    if (origin.caller) users_ = {origin.caller->user};
     try {
-      reply = Dispatch(request);
+      return Dispatch(request, origin);
     } catch (const std::exception& exception) {
-      reply = request.Fail(AsError(exception));
+      return request.Fail(AsError(exception));
     }
-    answering_ = false;
-    return reply;
   }
 
   void HangUp() override {
+    hung_up_.request_stop();
     std::unique_lock lock(mutex_);
-    hung_up_ = true;
     const auto opened = std::move(opened_);
     lock.unlock();
     for (const auto& weak : opened) {
-      const auto session = weak.lock();
-      if (!session) continue;
-      handles_.Close(*session);
-      if (answering_ && session->hive) session->hive->connection().Break();
+      if (const auto session = weak.lock()) handles_.Close(*session);
     }
   }
 
  private:
-  std::string Dispatch(const Request& request) {
-    if (request.Is("OpenSession")) return OpenSession(request);
+  std::string Dispatch(const Request& request, const Origin& origin) {
+    if (request.Is("OpenSession")) return OpenSession(request, origin);
     if (request.IsAnyOf({"GetOperationStatus", "CancelOperation", "CloseOperation",
                          "GetResultSetMetadata", "FetchResults", "GetQueryId"})) {
-      return AnswerForOperation(request);
+      const hs2::TOperationHandle handle = request.As<hs2::OperationRequest>().operationHandle;
+      const auto [session, operation] = handles_.Find(handle, users_);
+      if (request.Is("CloseOperation")) handles_.Close(handle);
+      return operation ? AnswerFor(*operation, request, session->opened.serverProtocolVersion)
+                       : RelayForOperation(*session->hive, request);
     }
     if (MetadataOperation(request.header.method) ||
-        request.IsAnyOf({"ExecuteStatement", "CloseSession", "GetInfo", "SetClientInfo"})) {
+        request.IsAnyOf({"ExecuteStatement", "CloseSession", "GetInfo", "SetClientInfo",
+                         "GetDelegationToken", "RenewDelegationToken", "CancelDelegationToken",
+                         "UploadData", "DownloadData"})) {
       return AnswerForSession(request);
     }
     return hs2::WriteUnknownMethod(request.header);
   }
 
-  std::string OpenSession(const Request& request) {
+  std::string OpenSession(const Request& request, const Origin& origin) {
     const auto open = request.As<hs2::TOpenSessionReq>();
-    const auto session = std::make_shared<Session>(
-        store_, login_.value_or(hs2::Login{open.username, open.password}), open);
+    const Caller caller = origin.caller
+                              ? *origin.caller
+                              : service_.logins_.ByPassword({open.username, open.password});
+    std::optional<std::string> acts_as = origin.do_as;
+    if (!acts_as && open.configuration.contains(kProxyUserKey))
+      acts_as = open.configuration.at(kProxyUserKey);
+    if (acts_as && acts_as->empty()) acts_as.reset();
+    if (acts_as) service_.logins_.RequireMayActAs(caller, *acts_as);
+    const auto session =
+        std::make_shared<Session>(store_, service_.config_.finish_on_hive, caller, acts_as, open);
+    users_.insert(caller.user);
+
     const std::scoped_lock lock(mutex_);
-    if (hung_up_) throw Cancelled();
-    handles_.Add(session);
+    if (hung_up_.stop_requested()) throw Cancelled();
+    handles_.Add(session, origin.over_http);
     std::erase_if(opened_, std::mem_fn(&std::weak_ptr<Session>::expired));
-    opened_.push_back(session);
+    if (!origin.over_http) opened_.push_back(session);
     return request.Reply(session->opened);
   }
 
   std::string AnswerForSession(const Request& request) {
-    const auto session = handles_.Find(request.As<hs2::SessionRequest>().sessionHandle);
+    const SessionPtr session =
+        handles_.Find(request.As<hs2::SessionRequest>().sessionHandle, users_);
     if (request.Is("ExecuteStatement")) return Execute(request, session);
     if (request.Is("CloseSession")) {
       handles_.Close(*session);
       return request.Succeed();
     }
     const auto kind = MetadataOperation(request.header.method);
-    if (session->hive) {
-      std::string reply = session->hive->connection().Exchange(request.bytes);
-      return kind ? AdoptRelayed(std::move(reply), session) : reply;
+    const auto adopt = [&](const cleave::Answer& answer) {
+      return request.Reply(
+          Adopt(std::make_shared<Operation>(answer), kind.value_or(Kind()), session));
+    };
+    if (!session->hive) {
+      if (kind)
+        return adopt(
+            AnswerMetadata(request.header.method, request.bytes, *store_.catalog().Current()));
+      if (request.Is("GetInfo"))
+        return request.Reply(AnswerGetInfo(request.As<hs2::TGetInfoReq>().infoType));
+      if (request.Is("SetClientInfo")) return request.Succeed();
+      throw Error(request.header.method + " needs a Hive as the private site.", "0A000");
     }
-    if (request.Is("GetInfo"))
-      return request.Reply(AnswerGetInfo(request.As<hs2::TGetInfoReq>().infoType));
-    if (!kind) return request.Succeed();
-    const auto answer =
-        AnswerMetadata(request.header.method, request.bytes, *store_.catalog().Current());
-    return request.Reply(Adopt(std::make_shared<Operation>(answer), *kind, session));
+    const std::string call = session->ForHive(request.bytes);
+    if (MayListSplitTables(request.header.method))
+      return adopt(BrowseAsWhole(*session->hive, Request(call), *store_.catalog().Current()));
+    std::string reply = session->hive->connection().Exchange(call);
+    return kind || request.IsAnyOf({"UploadData", "DownloadData"})
+               ? AdoptRelayed(std::move(reply), session)
+               : reply;
   }
 
-  std::string Execute(const Request& request, const std::shared_ptr<Session>& session) {
+  std::string Execute(const Request& request, const SessionPtr& session) {
     constexpr auto kKind = hs2::TOperationType::EXECUTE_STATEMENT;
     const auto execute = request.As<hs2::TExecuteStatementReq>();
     Routed routed = Route(store_, *session, execute, request.bytes);
@@ -150,19 +121,25 @@ class Client final : public Peer {
       return request.Reply(Adopt(std::make_shared<Operation>(*answer), kKind, session));
 
     Planned& planned = std::get<Planned>(routed);
-    const auto operation = std::make_shared<Operation>(planned.fields, planned.has_result,
-                                                       std::chrono::seconds(execute.queryTimeout));
+    const auto operation = std::make_shared<Operation>(planned.fields, planned.has_result);
     const hs2::OperationReply reply = Adopt(operation, kKind, session);
+    WorkerPool& workers = service_.workers_;
     // The job needs the session to last.
-    workers_.Submit([operation, session, job = std::move(planned.job)] { operation->Run(job); });
+    workers.Submit([operation, session, job = std::move(planned.job)] { operation->Run(job); });
+    if (planned.timeout.count() > 0)
+      workers.Submit(
+          [operation, timeout = planned.timeout] { operation->EnforceTimeout(timeout); });
     if (!execute.runAsync) AwaitEnd(*operation, reply.operationHandle);
     return request.Reply(reply);
   }
 
   void AwaitEnd(Operation& operation, const hs2::TOperationHandle& handle) {
+    // Nobody else has the handle yet.
+    const std::stop_callback on_hang_up(hung_up_.get_token(), [&] { operation.Cancel(); });
     hs2::TGetOperationStatusResp status;
     do {
       status = operation.AwaitStatus();
+      handles_.Find(handle, users_);  // The session is not idle.
     } while (status.operationState == State::RUNNING_STATE);
     if (status.operationState == State::FINISHED_STATE) return;
     handles_.Close(handle);
@@ -172,9 +149,10 @@ class Client final : public Peer {
         : Cancelled();
   }
 
-  hs2::OperationReply Adopt(const std::shared_ptr<Operation>& operation,
-                            hs2::TOperationType::type kind,
-                            const std::shared_ptr<Session>& session) {
+  using Kind = hs2::TOperationType::type;
+
+  hs2::OperationReply Adopt(const std::shared_ptr<Operation>& operation, Kind kind,
+                            const SessionPtr& session) {
     hs2::OperationReply reply;
     reply.__isset.operationHandle = true;
     reply.operationHandle.operationId = hs2::NewIdentifier();
@@ -184,55 +162,47 @@ class Client final : public Peer {
     return reply;
   }
 
-  std::string AdoptRelayed(std::string reply, const std::shared_ptr<Session>& session) {
+  std::string AdoptRelayed(std::string reply, const SessionPtr& session) {
     const auto opened = hs2::Read<hs2::OperationReply>(reply);
     if (opened.__isset.operationHandle) handles_.Add(opened.operationHandle, {session, nullptr});
     return reply;
   }
 
-  std::string AnswerForOperation(const Request& request) {
-    const hs2::TOperationHandle handle = request.As<hs2::OperationRequest>().operationHandle;
-    const auto [session, operation] = handles_.Find(handle);
-    if (request.Is("CloseOperation")) handles_.Close(handle);
-    if (!operation) return session->hive->connection().Exchange(request.bytes);
-    if (request.Is("GetOperationStatus")) return request.Reply(operation->AwaitStatus());
-    if (request.Is("FetchResults")) return FetchResults(request, *operation);
-    if (request.Is("GetResultSetMetadata")) {
-      hs2::TGetResultSetMetadataResp reply;
-      reply.__set_schema(hs2::EncodeSchema(operation->AwaitFields()));
-      return request.Reply(reply);
-    }
-    if (request.Is("GetQueryId")) {
-      hs2::TGetQueryIdResp reply;
-      reply.queryId = "cleave_" + crypto::ToHex(handle.operationId.guid);
-      return request.Reply(reply);
-    }
-    if (request.Is("CancelOperation")) operation->Cancel();
-    return request.Succeed();
-  }
-
+  Service& service_;
   Store& store_;
   Handles& handles_;
-  WorkerPool& workers_;
-  const std::optional<hs2::Login> login_;
-  std::atomic<bool> answering_ = false;
+  // Whose handles the call in progress may use. Over NOSASL, whoever has opened a session here.
+  Handles::Users users_;
+  std::stop_source hung_up_;
 
   std::mutex mutex_;
   std::vector<std::weak_ptr<Session>> opened_;
-  bool hung_up_ = false;
 };
 
-}  // namespace
-
-Service::Service(Store& store) : store_(store), handles_(std::make_unique<Handles>()) {
-  const Hs2Site* hive = store.sites().private_hive();
-  if (hive) RowFile::Sweep(hive->has_staging() ? hive->StagingFolder() : store.scratch());
+Service::Service(Store& store, ServiceConfig config)
+    : store_(store),
+      config_(std::move(config)),
+      logins_(config_.logins, store.sites().private_hive()),
+      handles_(std::make_unique<Handles>()),
+      janitor_(std::bind_front(&Service::CloseIdleSessions, this)) {
+  if (store.sites().private_hive()) RowFile::Sweep(RowFile::Folder(store));
 }
 
-Service::~Service() = default;
+Service::~Service() {
+  for (const SessionPtr& session : handles_->Expired({})) handles_->Close(*session);
+}
 
-std::shared_ptr<Peer> Service::Connect(std::optional<hs2::Login> login) {
-  return std::make_shared<Client>(store_, *handles_, workers_, std::move(login));
+std::shared_ptr<Peer> Service::Connect() { return std::make_shared<Client>(*this); }
+
+void Service::CloseIdleSessions(const std::stop_token& stop) {
+  const auto period = std::min(config_.idle_http_session, std::chrono::seconds(60));
+  std::mutex mutex;
+  std::unique_lock lock(mutex);
+  while (!std::condition_variable_any().wait_for(lock, stop, period,
+                                                 [&] { return stop.stop_requested(); })) {
+    for (const SessionPtr& session : handles_->Expired(config_.idle_http_session))
+      handles_->Close(*session);
+  }
 }
 
 }  // namespace cleave

@@ -1,25 +1,43 @@
 #pragma once
 
-#include "proxy/server/listener.h"
+#include <thread>
+
+#include "proxy/server/conversation.h"
+#include "proxy/server/worker_pool.h"
+#include "rewriter/catalog/table.h"
 
 namespace cleave {
 
 class Handles;
 class Store;
 
+struct ServiceConfig {
+  LoginConfig logins;
+  std::map<TableName, bool> finish_on_hive;
+  std::chrono::seconds idle_http_session = std::chrono::hours(4);  // As Hive 4.
+};
+
 // HiveServer2's calls, answered here or relayed to the private Hive.
 class Service {
  public:
-  explicit Service(Store& store);
+  Service(Store& store, ServiceConfig config);
   ~Service();
 
+  Logins& logins() { return logins_; }
   WorkerPool& workers() { return workers_; }
-  std::shared_ptr<Peer> Connect(std::optional<hs2::Login> login);
+  std::shared_ptr<Peer> Connect();
 
  private:
+  class Client;
+
+  void CloseIdleSessions(const std::stop_token& stop);
+
   Store& store_;
+  const ServiceConfig config_;
+  Logins logins_;
   std::unique_ptr<Handles> handles_;
-  WorkerPool workers_;  // Last, so that its tasks end before what they use does.
+  WorkerPool workers_;  // After what its tasks use, so that they end first.
+  std::jthread janitor_;
 };
 
 }  // namespace cleave

@@ -17,11 +17,7 @@ std::string_view SettingName(std::string_view key) {
 }
 
 int ProtocolFor(const hs2::TOpenSessionReq& request) {
-  if (request.client_protocol < hs2::kProtocolV6) {
-    throw Error("Cleave needs HiveServer2 protocol V6 or later. Use a client from Hive 0.13 on.",
-                "08004");
-  }
-  return std::min(request.client_protocol, hs2::kProtocolV10);
+  return std::clamp(request.client_protocol, 0, hs2::kProtocolV10);
 }
 
 std::string DatabaseFor(const hs2::TOpenSessionReq& request) {
@@ -32,43 +28,74 @@ std::string DatabaseFor(const hs2::TOpenSessionReq& request) {
   return database;
 }
 
-std::unique_ptr<Hs2Session> OpenAsClient(const Hs2Site* site, const hs2::Login& login,
+// The client's password opens it, or else the service account does, acting as the client.
+std::unique_ptr<Hs2Session> OpenAsClient(const Hs2Site* site, const Caller& caller,
+                                         const std::optional<std::string>& acts_as,
                                          const hs2::TOpenSessionReq& request) {
   if (!site) return nullptr;
   Endpoint endpoint = site->endpoint();
-  endpoint.url.user = login.user;
-  endpoint.url.password = login.password;
-  Settings& configuration = endpoint.url.configuration;
-  configuration.erase("hive.server2.proxy.user");  // That is the service account's.
+  if (caller.password) endpoint = endpoint.LoggingInAs({caller.user, *caller.password});
   for (const auto& [key, value] : request.configuration) {
-    if (!SessionSettings::IsOurs(SettingName(key))) configuration[key] = value;
+    if (!SessionSettings::IsOurs(SettingName(key)) && key != kProxyUserKey)
+      endpoint.url.configuration[key] = value;
   }
-  configuration[kDatabaseKey] = DatabaseFor(request);
-  return std::make_unique<Hs2Session>(std::move(endpoint), ProtocolFor(request));
+  endpoint.url.configuration[kDatabaseKey] = DatabaseFor(request);
+  if (acts_as || !caller.password) endpoint = endpoint.ActingAs(acts_as.value_or(caller.user));
+  return std::make_unique<Hs2Session>(endpoint, ProtocolFor(request));
 }
 
 }  // namespace
 
-Session::Session(Store& store, const hs2::Login& login, const hs2::TOpenSessionReq& request)
-    : hive(OpenAsClient(store.sites().private_hive(), login, request)),
-      user(login.user),
+Session::Session(Store& store, const FinishWishes& wishes, const Caller& caller,
+                 const std::optional<std::string>& acts_as, const hs2::TOpenSessionReq& request)
+    : hive(OpenAsClient(store.sites().private_hive(), caller, acts_as, request)),
+      owner(caller.user),
+      user(acts_as.value_or(caller.user)),
       database(DatabaseFor(request)),
-      settings(hive.get()) {
+      settings(hive.get()),
+      wishes_(wishes) {
   for (const auto& [key, value] : request.configuration) {
     if (hive ? SessionSettings::IsOurs(SettingName(key)) : key != kDatabaseKey)
       settings.Set(SettingName(key), value);
   }
   if (hive) {
     opened = hive->opened();
-    return;
+  } else {
+    RequireDatabase(*store.catalog().Current(), database);
+    opened.serverProtocolVersion = ProtocolFor(request);
+    // JDBC drivers fail without these.
+    opened.__set_configuration({{"hive.server2.thrift.resultset.default.fetch.size", "1000"},
+                                {"hive.default.nulls.last", "true"}});
   }
-  RequireDatabase(*store.catalog().Current(), database);
-  opened.serverProtocolVersion = ProtocolFor(request);
   opened.__isset.sessionHandle = true;
   opened.sessionHandle.sessionId = hs2::NewIdentifier();
-  // JDBC drivers fail without these.
-  opened.__set_configuration({{"hive.server2.thrift.resultset.default.fetch.size", "1000"},
-                              {"hive.default.nulls.last", "true"}});
+}
+
+// The call has been read to hold our handle. So if its random bytes occur once, that is the place.
+std::string Session::ForHive(std::string_view call) const {
+  const hs2::THandleIdentifier& ours = opened.sessionHandle.sessionId;
+  const hs2::THandleIdentifier& hives = hive->opened().sessionHandle.sessionId;
+  std::string changed(call);
+  for (const auto part : {&hs2::THandleIdentifier::guid, &hs2::THandleIdentifier::secret}) {
+    const size_t at = call.find(ours.*part);
+    if (at == std::string::npos || call.find(ours.*part, at + 1) != std::string::npos)
+      throw Error("A call may hold its session's handle only once.");
+    if ((ours.*part).size() != (hives.*part).size())
+      throw Error("The private site's handles are not of HiveServer2's size.");
+    changed.replace(at, (ours.*part).size(), hives.*part);
+  }
+  return changed;
+}
+
+const Authorization& Session::authorization() {
+  if (!authorization_) authorization_ = hive ? Authorization::Of(*hive) : Authorization();
+  return *authorization_;
+}
+
+bool Session::ChecksPrivileges() { return authorization().checks_privileges; }
+
+bool Session::MustFinishOnHive(const TableName& table) {
+  return wishes_.contains(table) ? wishes_.at(table) : authorization().may_hide_values;
 }
 
 }  // namespace cleave

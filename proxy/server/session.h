@@ -1,25 +1,47 @@
 #pragma once
 
 #include "proxy/hs2/message.h"
+#include "proxy/server/logins.h"
 #include "proxy/server/session_settings.h"
+#include "proxy/sites/hive_table.h"
 #include "proxy/store/store.h"
 
 namespace cleave {
 
+// The tables whose `finish_on_hive` is set, either way.
+using FinishWishes = std::map<TableName, bool>;
+
 // One client's HS2 session.
-struct Session {
-  // With a private Hive, opens a session there as the client, whose handle becomes this one's.
-  // Relayed calls then need no rewriting.
-  Session(Store& store, const hs2::Login& login, const hs2::TOpenSessionReq& request);
+class Session {
+ public:
+  // With a private Hive, opens a session there as the client, or as the user that it acts as.
+  Session(Store& store, const FinishWishes& wishes, const Caller& caller,
+          const std::optional<std::string>& acts_as, const hs2::TOpenSessionReq& request);
 
-  std::unique_ptr<Hs2Session> hive;  // Null if the private site is embedded.
+  // A call of the client's, with Hive's handle in place of ours. The client never learns that one:
+  // on Hive's own port, it would lead to the rows that are staged in this session.
+  std::string ForHive(std::string_view call) const;
+
+  // The caller of these holds the mutex.
+  bool ChecksPrivileges();
+  bool MustFinishOnHive(const TableName& table);
+
+  const std::unique_ptr<Hs2Session> hive;  // Null if the private site is embedded.
   hs2::TOpenSessionResp opened;
-  std::string user;
+  const std::string owner;  // Who logged in.
+  const std::string user;   // Who they act as.
 
-  std::mutex
-      mutex;  // Held while a statement is compiled, or finished on Hive. Guards what follows.
+  // Held while a statement is compiled, or finished on Hive. Guards what follows.
+  std::mutex mutex;
   std::string database = "default";
+  bool database_in_doubt = false;
   SessionSettings settings;
+
+ private:
+  const Authorization& authorization();
+
+  const FinishWishes& wishes_;
+  std::optional<Authorization> authorization_;
 };
 
 }  // namespace cleave

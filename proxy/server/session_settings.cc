@@ -132,12 +132,14 @@ BindContext SessionSettings::BindSettings(const Settings& overlay) {
   read("hive.strict.timestamp.conversion", context.strict_timestamps);
   if (const auto mode = Get("hive.mapred.mode", overlay)) context.strict_types = mode == "strict";
 
+  const bool on_spark = hive_ && hive_->IsSpark();
   context.time_zone = Trim(Get("hive.local.time.zone", overlay).value_or(""));
   if (context.time_zone.empty() || UpperAscii(context.time_zone) == "LOCAL")
-    context.time_zone = Get("system:user.timezone").value_or("UTC");
+    context.time_zone =
+        Get(on_spark ? "spark.sql.session.timeZone" : "system:user.timezone").value_or("UTC");
   const auto now = std::chrono::floor<std::chrono::milliseconds>(std::chrono::system_clock::now());
   context.now = std::chrono::nanoseconds(now.time_since_epoch()).count();
-  context.can_finish_on_hive = hive_ != nullptr;
+  context.can_finish_on_hive = hive_ && !on_spark;
   return context;
 }
 
@@ -156,9 +158,26 @@ void SessionSettings::RequireFollowed(const Settings& overlay) {
   }
 }
 
-RewriteOptions SessionSettings::RewriteSettings(const Settings& overlay) {
+RewriteOptions SessionSettings::RewriteSettings(const Settings& overlay, const Sites& sites) {
   return {ParseBucketJoin(Get(kBucketJoin, overlay).value_or("auto")),
-          ParseRules(Get(kRulesOff, overlay).value_or(""))};
+          ParseRules(Get(kRulesOff, overlay).value_or("")),
+          [&sites](Source source) { return sites.at(SideOf(source)).IsSpark(); }};
+}
+
+std::chrono::milliseconds SessionSettings::Timeout(int64_t asked_seconds, const Settings& overlay) {
+  // Hive knows a unit by how it starts. These are in milliseconds.
+  static const std::vector<std::pair<std::string_view, double>> kUnits = {
+      {"ms", 1}, {"us", 1e-3}, {"ns", 1e-6}, {"m", 6e4}, {"h", 3.6e6}, {"d", 8.64e7}, {"", 1e3}};
+  constexpr double kYear = 3e10;
+  const std::string text = LowerAscii(Get("hive.query.timeout.seconds", overlay).value_or(""));
+  char* unit = nullptr;
+  const auto count = static_cast<double>(std::strtoll(text.c_str(), &unit, 10));
+  const double set = count * std::find_if(kUnits.begin(), kUnits.end(), [&](const auto& each) {
+                               return Trim(unit).starts_with(each.first);
+                             })->second;
+  const double asked = 1e3 * static_cast<double>(asked_seconds);
+  const double least = set > 0 && asked > 0 ? std::min(set, asked) : std::max(set, asked);
+  return std::chrono::milliseconds(static_cast<int64_t>(std::clamp(least, 0.0, kYear)));
 }
 
 }  // namespace cleave

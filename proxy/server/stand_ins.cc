@@ -5,7 +5,7 @@
 
 #include <fstream>
 
-#include "grammar/error.h"
+#include "proxy/hs2/message.h"
 #include "proxy/server/row_file.h"
 #include "proxy/sites/hs2_site.h"
 #include "rewriter/emit/dialect.h"
@@ -47,8 +47,7 @@ bool StandIns::CreateByLoading(const TableName& name, const Table& table,
         fmt::format("LOAD DATA LOCAL INPATH {} INTO TABLE {}", Text(file.string()), Sql(name)), {},
         stop);
     return true;
-  } catch (const Error& error) {
-    if (error.code() == 0) throw;  // Not Hive's own refusal.
+  } catch (const hs2::ServerError& error) {
     spdlog::info("staging rows with INSERT, which is slow, as LOAD DATA failed: {}", error.what());
     Drop(name);
     return false;
@@ -86,6 +85,13 @@ TablePtr TableBehindMarker(std::string_view message, const Snapshot& snapshot) {
       return table;
   }
   return nullptr;
+}
+
+Error CannotFinishOnSpark(const std::string& obstacle) {
+  return Error(fmt::format("{}{}With Spark as the private site, split tables can be read only by "
+                           "queries that name them and that Cleave runs natively.",
+                           obstacle, obstacle.empty() ? "" : "\n"),
+               "0A000");
 }
 
 }  // namespace cleave

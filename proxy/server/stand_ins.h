@@ -39,4 +39,7 @@ bool NamesMarker(std::string_view message);
 // That table; null if there is none.
 TablePtr TableBehindMarker(std::string_view message, const Snapshot& snapshot);
 
+// Spark's views do not resolve to temporary tables, so none can stand in.
+Error CannotFinishOnSpark(const std::string& obstacle);
+
 }  // namespace cleave

@@ -82,7 +82,7 @@ bool StatementReading::Has(std::string_view keyword) const {
 }
 
 void RefuseInternalName(std::string_view name) {
-  if (name == kPrivateDatabase || name == kPublicDatabase || name.ends_with(kMarkerSuffix)) {
+  if (IsInternalName(name)) {
     throw Error(
         fmt::format(
             "Permission denied: `{}` is Cleave's own. Query split tables by their usual names.",

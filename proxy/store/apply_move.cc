@@ -44,15 +44,16 @@ void ApplyMove(Store& store, const Move& move, const Report& report) {
     if (move.kind == Move::Kind::kSplit) {
       const std::string checksum = source.Checksum();
       Table table = Split(store, source.session(), move, report);
-      table.kept_source = FragmentName(table, Side::kPrivate).table + "_source";
+      table.kept_source = source.NameToKeep(table);
+      table.original = std::make_shared<const Original>(source.Record());
       store.catalog().CommitPending({std::make_shared<const Table>(std::move(table)), checksum});
     }
     const PendingSplit split = store.catalog().Current()->pending.at(move.name);
     TakeOverName(store, source, split, report);
   }
   const TablePtr done = store.catalog().Current()->Find(move.name);
-  report(fmt::format("{}: split {} rows; the source is kept as {}.{}", move.name.ToString(),
-                     done->rows(), kPrivateDatabase, done->kept_source));
+  report(fmt::format("{}: split {} rows; the source is kept as {}", move.name.ToString(),
+                     done->rows(), KeptSource(*done).ToString()));
 }
 
 }  // namespace cleave

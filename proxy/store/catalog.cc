@@ -4,8 +4,8 @@
 #include <sqlite3.h>
 
 #include "grammar/error.h"
-#include "proxy/sites/files.h"
 #include "proxy/store/table_document.h"
+#include "proxy/system/files.h"
 
 namespace cleave {
 namespace {

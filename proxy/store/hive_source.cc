@@ -7,6 +7,7 @@
 
 #include "grammar/error.h"
 #include "grammar/text.h"
+#include "proxy/hs2/message.h"
 #include "rewriter/emit/dialect.h"
 
 namespace cleave {
@@ -20,7 +21,9 @@ HiveSource::HiveSource(Hs2Site& hive, TableName name)
     : hive_(hive),
       name_(std::move(name)),
       session_(hive.endpoint()),
-      checks_privileges_(ChecksPrivileges(session_.Lookup(kAuthorizationSetting))) {
+      checks_privileges_(Authorization::Of(session_).checks_privileges) {
+  // Under Kerberos, the URL does not say.
+  if (checks_privileges_) service_user_ = session_.Execute("SELECT current_user()").at(0).at(0);
   try {
     if (checks_privileges_) session_.Execute("SET ROLE ADMIN");
   } catch (const Error& error) {
@@ -30,7 +33,8 @@ HiveSource::HiveSource(Hs2Site& hive, TableName name)
 
 void HiveSource::CheckRetirable() {
   for (const auto& row : session_.Execute("DESCRIBE FORMATTED " + Sql(name_))) {
-    if (Trim(row.at(0)) == "Table Type:" && Trim(row.at(1)).ends_with("_VIEW")) {
+    const std::string_view key = Trim(row.at(0));
+    if ((key == "Table Type:" || key == "Type") && Trim(row.at(1)).ends_with("VIEW")) {
       throw Error(fmt::format(
           "{} is a view, and only tables can be split. List the tables that it reads instead. If "
           "it was split before, point `state` at the catalog that holds it.",
@@ -43,20 +47,56 @@ void HiveSource::CheckRetirable() {
     throw Error(
         fmt::format("Cleave cannot carry over the grants on {}: {}\nGive `{}`, the user in "
                     "sites.private.url, the admin role.",
-                    name_.ToString(), error.what(), hive_.endpoint().url.user));
+                    name_.ToString(), error.what(), service_user_));
   }
 }
 
 std::string HiveSource::ChecksumOf(const TableName& table) {
   // Hashed twice, as Hive adds up the hashes of a row's fields: values could change rows unseen.
-  const auto rows = session_.Execute(
-      "SELECT count(*), sum(murmur_hash(h)) FROM (SELECT murmur_hash(*) AS h FROM " + Sql(table) +
-      ") hashed");
+  const auto rows = session_.Execute(fmt::format(
+      fmt::runtime(session_.IsSpark()
+                       ? "SELECT count(*), sum(CAST(xxhash64(*) AS DECIMAL(20,0))) FROM {}"
+                       : "SELECT count(*), sum(murmur_hash(h)) FROM (SELECT murmur_hash(*) AS h "
+                         "FROM {}) hashed"),
+      Sql(table)));
   return fmt::format("{}", fmt::join(rows.at(0), " "));
 }
 
+Original HiveSource::Record() {
+  Original original;
+  const auto ask = [&](const char* question, const std::string& about) {
+    try {
+      original[question] = session_.Ask(question + about);
+    } catch (const hs2::ServerError& error) {
+      spdlog::debug("{} is left to Cleave: {}", question, error.what());
+    }
+  };
+  for (const char* question : {"DESCRIBE", "DESCRIBE FORMATTED", "DESCRIBE EXTENDED",
+                               "SHOW CREATE TABLE", "SHOW TBLPROPERTIES"})
+    ask(question, " " + Sql(name_));
+  ask("SHOW TABLE EXTENDED",
+      fmt::format(" IN {} LIKE '{}'", HiveDialect().Name(name_.database), name_.table));
+
+  hs2::TGetColumnsReq request;  // GetTables starts alike.
+  request.sessionHandle = session_.opened().sessionHandle;
+  request.__set_schemaName(name_.database);
+  request.__set_tableName(name_.table);
+  for (const char* call : {"GetTables", "GetColumns"}) {
+    Answer& answer = original[call] = session_.Browse(hs2::WriteCall({call}, request));
+    std::erase_if(answer.rows, [&](const Row& row) {  // An underscore is a wildcard.
+      return row.at(1) != Value(name_.database) || row.at(2) != Value(name_.table);
+    });
+  }
+  return original;
+}
+
+std::string HiveSource::NameToKeep(const Table& split) {
+  return session_.IsSpark() ? fmt::format("source_{}{}", split.generation, kMarkerSuffix)
+                            : FragmentName(split, Side::kPrivate).table + "_source";
+}
+
 bool HiveSource::Retire(const PendingSplit& split, const Report& report) {
-  const TableName kept{std::string(kPrivateDatabase), split.table->kept_source};
+  const TableName kept = KeptSource(*split.table);
   const auto rename = [&](const TableName& from, const TableName& to) {
     session_.Execute(fmt::format("ALTER TABLE {} RENAME TO {}", Sql(from), Sql(to)));
   };
@@ -97,8 +137,8 @@ void HiveSource::LeaveMarker(const Table& table, const std::vector<std::string>&
           (comment.empty() ? "" : " COMMENT " + HiveDialect().Literal(comment, kString)));
     }
     hive_.CreateDatabase(name_.database);
-    session_.Execute(fmt::format("CREATE EXTERNAL TABLE IF NOT EXISTS {} ({}) {}", marker,
-                                 ColumnDefinitions(table.fields()), kUnreadableFormat));
+    session_.Execute("DROP TABLE IF EXISTS " + marker);
+    session_.Execute(MarkerDefinition(table, session_.IsSpark()));
     session_.Execute(fmt::format("CREATE VIEW {} ({}) AS SELECT * FROM {}", Sql(name_),
                                  fmt::join(columns, ", "), marker));
   }
@@ -109,7 +149,7 @@ std::vector<HiveSource::Grant> HiveSource::GrantsOn(const TableName& table) {
   std::vector<Grant> grants;
   if (!checks_privileges_) return grants;
   for (const auto& row : session_.Execute("SHOW GRANT ON TABLE " + Sql(table))) {
-    const bool ours = row.at(5) == "USER" && row.at(4) == hive_.endpoint().url.user;
+    const bool ours = row.at(5) == "USER" && row.at(4) == service_user_;
     const std::string column = row.at(3).empty() ? "" : " (" + HiveDialect().Name(row[3]) + ")";
     if (!ours)
       grants.push_back({row.at(6) + column, row[5] + " " + HiveDialect().Name(row[4]),
@@ -120,7 +160,6 @@ std::vector<HiveSource::Grant> HiveSource::GrantsOn(const TableName& table) {
 
 // Grants follow a table when it is renamed.
 void HiveSource::MoveGrants(const TableName& kept, const Report& report) {
-  const std::string& service_user = hive_.endpoint().url.user;
   const std::vector<Grant> copied = GrantsOn(name_);
   std::vector<Grant> grants = GrantsOn(kept);
   // Hive refuses a privilege that the grantor has given already, so the widest goes first.
@@ -137,13 +176,12 @@ void HiveSource::MoveGrants(const TableName& kept, const Report& report) {
     const std::string revoke =
         fmt::format("REVOKE {} ON TABLE {} FROM {}", grant.privilege, Sql(kept), grant.principal);
     // Only its grantor can revoke a privilege; not even an admin can.
-    Endpoint as_grantor = hive_.endpoint();
-    as_grantor.url.configuration["hive.server2.proxy.user"] = grant.grantor;
+
     try {
-      if (grant.grantor == service_user) {
+      if (grant.grantor == service_user_) {
         session_.Execute(revoke);
       } else {
-        Hs2Session(as_grantor).Execute(revoke);
+        Hs2Session(hive_.endpoint().ActingAs(grant.grantor)).Execute(revoke);
       }
     } catch (const Error& error) {
       report(
@@ -152,8 +190,8 @@ void HiveSource::MoveGrants(const TableName& kept, const Report& report) {
                       grant.principal, grant.grantor, revoke, error.what()));
     }
   }
-  session_.Execute(
-      fmt::format("ALTER TABLE {} SET OWNER USER {}", Sql(kept), HiveDialect().Name(service_user)));
+  session_.Execute(fmt::format("ALTER TABLE {} SET OWNER USER {}", Sql(kept),
+                               HiveDialect().Name(service_user_)));
 }
 
 }  // namespace cleave

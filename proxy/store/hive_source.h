@@ -17,6 +17,9 @@ class HiveSource {
   // Throws now if it is plain that Retire would fail.
   void CheckRetirable();
   std::string Checksum() { return ChecksumOf(name_); }
+  // How it looks to clients, so that the split table can look the same.
+  Original Record();
+  std::string NameToKeep(const Table& split);
 
   // Moves the source out of its users' reach, and leaves the marker view with its grants.
   // False, with everything as it was, if the source has changed since its checksum was taken.
@@ -42,6 +45,7 @@ class HiveSource {
   TableName name_;
   Hs2Session session_;
   bool checks_privileges_;
+  std::string service_user_;
 };
 
 }  // namespace cleave

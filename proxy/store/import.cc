@@ -43,7 +43,7 @@ int64_t ImportIntoHive(Store& store, Hs2Site& hive, const Table& table, bool cre
   std::vector<std::string> items;
   for (const FragmentColumn& stored : FragmentColumns(staged, Side::kPrivate)) {
     if (stored.role == FragmentColumn::Role::kClear)
-      items.push_back(sql.FromStored(sql.Name(stored.name), stored.type));
+      items.push_back(HiveDialect().FromStored(sql.Name(stored.name), stored.type));
   }
   const std::string target = sql.QualifiedName(table.name);
   try {

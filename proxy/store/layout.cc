@@ -48,7 +48,8 @@ std::vector<ColumnWish> WishesFor(const TableWish& wish, const Table& table) {
 Table NewGeneration(const Table& source, const std::vector<ColumnWish>& wishes,
                     const crypto::Keyring& keyring) {
   Table table{source.name,          {}, crypto::ToHex(crypto::RandomBytes(6)),
-              keyring.newest_key(), {}, source.kept_source};
+              keyring.newest_key(), {}, source.kept_source,
+              source.original};
   for (size_t i = 0; i < wishes.size(); ++i) {
     const TableColumn& column = source.columns[i];
     if (!column.type.is_storable()) {

@@ -20,6 +20,8 @@ struct TableWish {
   std::string location;
   Placement otherwise = Placement::kPrivate;
   std::vector<ColumnWish> columns;
+  // By default, if the private site may filter rows or mask columns.
+  std::optional<bool> finish_on_hive;
 };
 
 // One wish for each of the table's columns. Throws if the config names a column that is not

@@ -89,6 +89,29 @@ Move PlanMove(Store& store, const Snapshot& snapshot, const TableWish& wish) {
   return move;
 }
 
+void NoteFinishing(Hs2Site& hive, const std::vector<TableWish>& wishes, std::vector<Move>& moves) {
+  Hs2Session session(hive.endpoint());
+  const bool hides = Authorization::Of(session).may_hide_values;
+  for (size_t i = 0; i < wishes.size(); ++i) {
+    const std::optional<bool>& wished = wishes[i].finish_on_hive;
+    std::vector<std::string>& lines = moves[i].description;
+    if (wished.value_or(hides) && session.IsSpark()) {
+      lines.emplace_back(
+          "  warning: its queries will be refused, as only the private Spark could apply its "
+          "grants, row filters and masks. If none apply, set `finish_on_hive: false`");
+    } else if (wished.value_or(hides)) {
+      lines.push_back(fmt::format(
+          "  note: every query will finish on the private Hive, which applies any row filters and "
+          "masks. That is slower{}",
+          wished ? "" : "; if the table has none, set `finish_on_hive: false`"));
+    } else if (hides) {
+      lines.emplace_back(
+          "  warning: the private site may have row filters or masks, and `finish_on_hive: false` "
+          "bypasses them");
+    }
+  }
+}
+
 // Finds what the loads would find only after some tables had been split.
 void CheckSplits(Store& store, const Snapshot& snapshot, const std::vector<Move>& moves) {
   Snapshot future = snapshot;
@@ -117,6 +140,8 @@ std::vector<Move> PlanMoves(Store& store, const std::vector<TableWish>& wishes) 
   for (Move& move : moves) {
     if (move.kind == Kind::kSplit) move.description = DescribeSplit(store, move);
   }
+  Hs2Site* hive = store.sites().private_hive();
+  if (hive && !wishes.empty()) NoteFinishing(*hive, wishes, moves);
   const auto listed = [&](const TableName& name) {
     return std::any_of(wishes.begin(), wishes.end(),
                        [&](const TableWish& wish) { return wish.name == name; });

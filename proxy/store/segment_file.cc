@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "proxy/sites/files.h"
+#include "proxy/system/files.h"
 #include "rewriter/emit/dialect.h"
 #include "rewriter/functions/duckdb_sql.h"
 

@@ -20,7 +20,9 @@ void RunAtHome(Store& store, QuerySource& reader, const PlanPtr& query,
   const Dialect& dialect = store.sites().at(Side::kPrivate).dialect();
   if (plan->As<Fetch>())
     return reader.Query({EmitSql(*plan->input(), dialect), TypesOf(plan->outputs), true}, {}, sink);
-  const auto cursor = store.engine().Run(*plan, &reader, {});  // A table with no segments.
+  Progress unwatched;
+  const auto cursor =
+      store.engine().Run(*plan, &reader, {}, unwatched);  // A table with no segments.
   while (auto batch = cursor->Next()) sink(std::move(*batch));
 }
 

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "proxy/engine/engine.h"
-#include "proxy/sites/files.h"
 #include "proxy/store/catalog.h"
+#include "proxy/system/files.h"
 
 namespace cleave {
 

@@ -19,6 +19,14 @@ T Required(std::optional<T> parsed) {
   return std::move(*parsed);
 }
 
+json WriteValue(const Value& value, Type type) {
+  return IsNull(value) ? json() : json(ToText(value, type));
+}
+
+Value ReadValue(const json& node, Type type) {
+  return node.is_null() ? Value() : Required(FromText(node.get<std::string>(), type));
+}
+
 std::vector<Type> PartitionTypes(const Table& table) {
   std::vector<Type> types;
   for (const TableColumn& column : table.columns) {
@@ -77,10 +85,8 @@ json WriteSegment(const Segment& segment, const std::vector<Type>& partition_typ
                {"first_row", segment.first_row},
                {"rows", segment.rows},
                {"partition", json::array()}};
-  for (size_t i = 0; i < partition_types.size(); ++i) {
-    const Value& value = segment.partition[i];
-    node["partition"].push_back(IsNull(value) ? json() : json(ToText(value, partition_types[i])));
-  }
+  for (size_t i = 0; i < partition_types.size(); ++i)
+    node["partition"].push_back(WriteValue(segment.partition[i], partition_types[i]));
   for (const auto& [side, digest] : segment.digests)
     node["digests"][std::string(NameOf(side))] = digest;
   return node;
@@ -89,15 +95,36 @@ json WriteSegment(const Segment& segment, const std::vector<Type>& partition_typ
 Segment ReadSegment(const json& node, const std::vector<Type>& partition_types) {
   Segment segment{std::stoull(node.at("id").get<std::string>(), nullptr, 16), node.at("first_row"),
                   node.at("rows")};
-  for (const Type type : partition_types) {
-    const json& value = node.at("partition").at(segment.partition.size());
-    segment.partition.push_back(
-        value.is_null() ? Value() : Required(FromText(value.get<std::string>(), type)));
-  }
+  for (const Type type : partition_types)
+    segment.partition.push_back(ReadValue(node.at("partition").at(segment.partition.size()), type));
   for (const auto& entry : node.at("digests").items()) {
     segment.digests[entry.key() == "public" ? Side::kPublic : Side::kPrivate] = entry.value();
   }
   return segment;
+}
+
+json WriteAnswer(const Answer& answer) {
+  json node = {{"fields", json::array()}, {"rows", json::array()}};
+  for (const auto& [name, type] : answer.fields)
+    node["fields"].push_back(json::array({name, type.ToString()}));
+  for (const Row& row : answer.rows) {
+    json& cells = node["rows"].emplace_back(json::array());
+    for (size_t i = 0; i < row.size(); ++i)
+      cells.push_back(WriteValue(row[i], answer.fields[i].type));
+  }
+  return node;
+}
+
+Answer ReadAnswer(const json& node) {
+  Answer answer;
+  for (const json& field : node.at("fields"))
+    answer.fields.push_back({field.at(0), Required(Type::Parse(field.at(1).get<std::string>()))});
+  for (const json& cells : node.at("rows")) {
+    Row& row = answer.rows.emplace_back();
+    for (const Field& field : answer.fields)
+      row.push_back(ReadValue(cells.at(row.size()), field.type));
+  }
+  return answer;
 }
 
 }  // namespace
@@ -113,6 +140,10 @@ std::string WriteTableDocument(const Table& table) {
   for (const TableColumn& column : table.columns) node["columns"].push_back(WriteColumn(column));
   for (const Segment& segment : table.segments)
     node["segments"].push_back(WriteSegment(segment, PartitionTypes(table)));
+  if (table.original) {
+    for (const auto& [question, answer] : *table.original)
+      node["original"][question] = WriteAnswer(answer);
+  }
   return node.dump();
 }
 
@@ -129,6 +160,12 @@ TablePtr ReadTableDocument(std::string_view text, const crypto::Keyring& keyring
       table.columns.push_back(ReadColumn(column, keyring));
     for (const json& segment : node.at("segments"))
       table.segments.push_back(ReadSegment(segment, PartitionTypes(table)));
+    if (node.contains("original")) {
+      Original original;
+      for (const auto& entry : node["original"].items())
+        original[entry.key()] = ReadAnswer(entry.value());
+      table.original = std::make_shared<const Original>(std::move(original));
+    }
     return std::make_shared<const Table>(std::move(table));
   } catch (const std::exception& error) {
     throw Error(fmt::format("Cannot read a table of the catalog: {}.", error.what()));

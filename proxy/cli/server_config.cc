@@ -1,0 +1,85 @@
+#include "proxy/cli/server_config.h"
+
+#include "grammar/error.h"
+#include "proxy/system/secrets.h"
+
+namespace cleave {
+namespace {
+
+namespace fs = std::filesystem;
+
+TlsOptions ReadTls(const ConfigNode& node, const fs::path& base) {
+  const auto keys = node.Keys({"certificate", "key", "password"});
+  if (!keys.contains("certificate")) node.Fail("`tls` needs a `certificate`.");
+  TlsOptions tls{keys.at("certificate").Path(base)};
+  if (keys.contains("key")) tls.key = keys.at("key").Path(base);
+  if (!keys.contains("password")) return tls;
+  const std::string password = keys.at("password").Text();
+  try {
+    tls.key_password = ResolveSecret(password, base);
+  } catch (const Error& error) {
+    keys.at("password").Fail(error.what());
+  }
+  return tls;
+}
+
+LoginConfig ReadLogins(const ConfigNode& node, const fs::path& base, bool has_hive) {
+  const auto keys = node.Keys({"password_file", "keytab", "qop", "site_passwords", "proxy_users"});
+  LoginConfig logins;
+  if (keys.contains("password_file")) logins.password_file = keys.at("password_file").Path(base);
+  if (keys.contains("keytab")) logins.keytab = keys.at("keytab").Path(base);
+  if (keys.contains("qop")) {
+    logins.qops = ParseQops(keys.at("qop").Text()).value_or(0);
+    if (logins.qops == 0 || logins.keytab.empty())
+      keys.at("qop").Fail("`qop` needs a `keytab`, and any of auth, auth-int and auth-conf.");
+  }
+  const bool checks_itself = keys.contains("password_file") || keys.contains("keytab");
+  logins.site_passwords = !checks_itself;
+  if (keys.contains("site_passwords")) {
+    if (!has_hive || !checks_itself) {
+      keys.at("site_passwords")
+          .Fail(
+              "`site_passwords` needs a Hive as the private site, and a `keytab` or a "
+              "`password_file`. "
+              "Remove it.");
+    }
+    logins.site_passwords = keys.at("site_passwords").Flag();
+  }
+  if (!keys.contains("proxy_users")) return logins;
+  for (const auto& [user, others] : keys.at("proxy_users").Entries()) {
+    for (const ConfigNode& other : others.Items())
+      logins.proxy_users[user.Text()].insert(other.Text());
+  }
+  return logins;
+}
+
+void ReadLimits(const ConfigNode& node, Config& config) {
+  const auto keys = node.Keys({"connections", "stall_seconds", "idle_http_session_seconds"});
+  if (keys.contains("connections"))
+    config.listener.most_connections = keys.at("connections").Number(1'000'000);
+  if (keys.contains("stall_seconds"))
+    config.listener.stall_timeout = keys.at("stall_seconds").Seconds();
+  if (keys.contains("idle_http_session_seconds"))
+    config.service.idle_http_session = keys.at("idle_http_session_seconds").Seconds();
+}
+
+}  // namespace
+
+void ReadServerConfig(const std::map<std::string, ConfigNode>& keys, const fs::path& base,
+                      Config& config) {
+  if (keys.contains("listen")) {
+    const auto address = Address::Parse(keys.at("listen").Text(), -1);
+    if (!address) keys.at("listen").Fail("`listen` should be HOST:PORT, such as 127.0.0.1:10000.");
+    config.listener.address = *address;
+  }
+  config.allow_unauthenticated =
+      keys.contains("allow_unauthenticated") && keys.at("allow_unauthenticated").Flag();
+  if (keys.contains("tls")) config.listener.tls = ReadTls(keys.at("tls"), base);
+  if (keys.contains("http_path")) config.listener.http_path = keys.at("http_path").Text();
+  if (keys.contains("logins"))
+    config.service.logins =
+        ReadLogins(keys.at("logins"), base, config.private_site.server.has_value());
+  if (keys.contains("limits")) ReadLimits(keys.at("limits"), config);
+}
+
+}  // namespace cleave

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "proxy/cli/config.h"
+#include "proxy/cli/config_node.h"
+
+namespace cleave {
+
+// The top-level keys that say how clients connect. The sites must have been read.
+void ReadServerConfig(const std::map<std::string, ConfigNode>& keys,
+                      const std::filesystem::path& base, Config& config);
+
+}  // namespace cleave

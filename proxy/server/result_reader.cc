@@ -1,0 +1,52 @@
+#include "proxy/server/result_reader.h"
+
+namespace cleave {
+namespace {
+
+constexpr size_t kMostRememberedBytes = size_t{8} << 20;
+
+}  // namespace
+
+ResultReader::ResultReader(const Answer& answer) : batches_{EmptyBatch(answer.fields)} {
+  for (const Row& row : answer.rows) AppendRow(batches_[0], row);
+}
+
+void ResultReader::Read(size_t rows, const Take& take) {
+  while (rows > 0 && (batch_ < batches_.size() || Extend())) {
+    const Batch& batch = batches_[batch_];
+    const size_t count = std::min(rows, RowCount(batch) - row_);
+    take(batch, row_, count);
+    rows -= count;
+    position_ += static_cast<int64_t>(count);
+    row_ += count;
+    if (row_ < RowCount(batch)) continue;
+    ++batch_;
+    row_ = 0;
+  }
+}
+
+bool ResultReader::Extend() {
+  auto next = cursor_ ? cursor_->Next() : std::nullopt;
+  if (!next) {
+    if (bytes_ <= kMostRememberedBytes) cursor_.reset();
+    return false;
+  }
+  for (const Vector& vector : *next)
+    bytes_ += vector.size() * sizeof(Int128) + vector.bytes.joined().size();
+  if (bytes_ > kMostRememberedBytes) batches_.clear();
+  batch_ = batches_.size();
+  batches_.push_back(std::move(*next));
+  return true;
+}
+
+void ResultReader::Rewind() {
+  if (bytes_ > kMostRememberedBytes) {
+    cursor_->Rewind();
+    batches_.clear();
+    bytes_ = 0;
+  }
+  batch_ = row_ = 0;
+  position_ = 0;
+}
+
+}  // namespace cleave
