@@ -5,7 +5,8 @@ import subprocess
 
 import pytest
 
-from support.paths import LOCAL_HIVE, ROOT, TESTS
+from support.hive import classpath
+from support.paths import ROOT, TESTS
 
 IDL = (ROOT / "proxy" / "hs2" / "hs2.thrift").read_text()
 
@@ -15,7 +16,7 @@ def our_lines():
     for name, body in enums.items():
         yield from (f"{name} {key} {value}" for key, value in re.findall(r"(\w+) = (\d+)", body))
     for comment, name, body in re.findall(r"(?:// (T[\w ]+)\n)?struct (\w+) \{(.*?)\}", IDL, re.S):
-        for field in re.findall(r"(\d+): (\w+) (\w+(?:<.*?>)?) (\w+)", body):
+        for field in re.findall(r"(\d+): (\w+) (\w+(?:<.*?>+)?) (\w+)", body):
             number, presence, type_, label = field
             type_ = "i32" if type_ in enums else type_.replace(" ", "")
             for struct in [name] if name.startswith("T") else comment.split():
@@ -25,9 +26,8 @@ def our_lines():
 @pytest.mark.jvm
 def test_every_field_and_constant_is_hives():
     ours = set(our_lines())
-    classpath = subprocess.check_output([LOCAL_HIVE, "classpath"], text=True).strip()
     program = TESTS / "e2e" / "support" / "DumpThrift.java"
     names = {line.split()[0] for line in ours}
-    hives = subprocess.check_output(["java", "-cp", classpath, program, *names], text=True)
+    hives = subprocess.check_output(["java", "-cp", classpath(), program, *names], text=True)
     assert len(ours) > len(re.findall(r"\d+: (?:required|optional)| = \d", IDL))
     assert ours - set(hives.splitlines()) == set()

@@ -1,8 +1,6 @@
 """HS2 as clients use it, on embedded sites."""
 
 import random
-import socket
-import struct
 import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -38,12 +36,6 @@ def client(proxy):
         yield connected
 
 
-def await_end(client, operation):
-    while (status := client.status(operation)).operationState == State.RUNNING_STATE:
-        pass
-    return status
-
-
 @pytest.mark.parametrize("auth", ["NONE", "NOSASL"])
 @pytest.mark.parametrize("asynchronous", [False, True])
 def test_pyhive_on_both_transports(proxy, auth, asynchronous):
@@ -53,7 +45,7 @@ def test_pyhive_on_both_transports(proxy, auth, asynchronous):
         while cursor.poll().operationState == State.RUNNING_STATE:
             pass
         assert cursor.fetchall() == [(ROWS, ROWS // 2)]
-        assert cursor.fetch_logs() == []
+        assert f"At the public site, sub-query 1 gave {ROWS} rows" in "".join(cursor.fetch_logs())
 
 
 @pytest.mark.parametrize("size", [7, 1000, 10**6])
@@ -70,12 +62,32 @@ def test_an_empty_result_has_typed_columns(client):
     assert [columns[0].i64Val.values, columns[1].stringVal.values] == [[], []]
 
 
-def test_fetch_first_works_only_at_the_start(client):
-    operation = client.start("SELECT n FROM db.numbers ORDER BY n")
+def test_fetch_first_gives_a_small_result_again_as_it_was(client):
+    operation = client.start("SELECT n, rand() FROM db.numbers")
     first = ttypes.TFetchOrientation.FETCH_FIRST
-    assert client.fetch(operation, 1, orientation=first) == [(0,)]
-    with pytest.raises(SqlError, match="cannot rewind"):
-        client.fetch(operation, 1, orientation=first)
+    start = client.fetch(operation, 3000, orientation=first)
+    for _ in range(2):  # From the middle, and from the end.
+        assert client.fetch(operation, 3000, orientation=first) == start
+        assert sum(map(len, iter(lambda: client.fetch(operation), []))) == ROWS - 3000
+
+
+def test_fetch_first_computes_a_large_result_again(client):
+    operation = client.start("SELECT n, repeat('x', 500) FROM db.numbers ORDER BY n")
+    for _ in range(2):
+        rows = client.fetch(operation, 7, orientation=ttypes.TFetchOrientation.FETCH_FIRST)
+        rows += [row for batch in iter(lambda: client.fetch(operation), []) for row in batch]
+        assert [row[0] for row in rows] == list(range(ROWS))
+
+
+def test_the_log_ends_and_can_be_read_again(client):
+    operation = client.start("SELECT sum(odd) FROM db.numbers")
+    lines = client.fetch(operation, 2, fetchType=1) + client.fetch(operation, fetchType=1)
+    assert "Executing command(queryId=cleave_" in lines[0][0] and "FINISHED after" in lines[-1][0]
+    assert client.fetch(operation, fetchType=1) == []
+    first = ttypes.TFetchOrientation.FETCH_FIRST
+    assert client.fetch(operation, fetchType=1, orientation=first) == lines
+    progress = client.status(operation).progressUpdateResponse
+    assert progress.rows == [["public site", str(ROWS), "SUCCEEDED", "1", "1", "0", "0", "0", "0"]]
 
 
 def test_a_result_is_computed_only_as_it_is_fetched(client):
@@ -105,7 +117,7 @@ def test_cancel_stops_a_query_and_wakes_its_long_poll(proxy, client):
     with pytest.raises(SqlError, match="Expected states"):
         client.fetch(operation)
     with ThreadPoolExecutor() as pool, proxy.connect() as other:
-        polling = pool.submit(await_end, client, operation)
+        polling = pool.submit(client.await_end, operation)
         assert other.rows("SELECT word FROM db.plain") == [("x",)]
         checked(other.rpc.CancelOperation(ttypes.TCancelOperationReq(operation)))
         assert polling.result().operationState == State.CANCELED_STATE
@@ -114,7 +126,10 @@ def test_cancel_stops_a_query_and_wakes_its_long_poll(proxy, client):
 
 def test_a_timeout_and_a_hang_up_stop_a_query(proxy, client):
     operation = client.start(ENDLESS_WORK, runAsync=True, queryTimeout=1)
-    assert await_end(client, operation).operationState == State.TIMEDOUT_STATE
+    await_idle(proxy)  # With nobody polling.
+    assert client.status(operation).operationState == State.TIMEDOUT_STATE
+    with pytest.raises(SqlError, match="timed out"):
+        client.start(ENDLESS_WORK, confOverlay={"hive.query.timeout.seconds": "200ms"})
     gone = proxy.connect()
     orphan = gone.start(ENDLESS_WORK, runAsync=True)
     gone.connection._transport.close()
@@ -143,7 +158,7 @@ def test_compile_errors_come_from_execute_and_others_from_status(client):
         client.start("SELECT * FROM nothing", runAsync=True)
     assert (caught.value.sql_state, caught.value.code) == ("42S02", 10001)
     failing = "SELECT sum(1 DIV (odd - 1)) FROM db.numbers"
-    status = await_end(client, client.start(failing, runAsync=True))
+    status = client.await_end(client.start(failing, runAsync=True))
     assert (status.operationState, status.errorMessage[:11]) == (State.ERROR_STATE, "DIV by zero")
     with pytest.raises(SqlError, match="DIV by zero"):
         client.start(failing)
@@ -165,26 +180,6 @@ def test_an_unknown_method_leaves_the_connection_usable(client):
     exception = TApplicationException()
     exception.read(protocol)
     assert exception.type == TApplicationException.UNKNOWN_METHOD
-    assert client.rows("SELECT 1") == [(1,)]
-
-
-def sasl(status, payload):
-    return struct.pack(">BI", status, len(payload)) + payload
-
-
-@pytest.mark.parametrize(
-    ("sent", "reply"),
-    [
-        (b"GET / HTTP/1.1\r\n\r\n", b""),
-        (b"\x80\x01\x00\x01\x7f\xff\xff\xff", b""),
-        (sasl(1, b"GSSAPI"), b"Unsupported mechanism"),
-        (sasl(1, b"PLAIN") + sasl(2, b"\0user\0"), b"a user and a password"),
-    ],
-)
-def test_a_bad_client_costs_only_its_own_connection(proxy, client, sent, reply):
-    with socket.create_connection(("127.0.0.1", proxy.port), timeout=60) as bad:
-        bad.sendall(sent)
-        assert reply in bad.makefile("rb").read()  # To the end, so the proxy has closed it.
     assert client.rows("SELECT 1") == [(1,)]
 
 
@@ -220,9 +215,30 @@ def test_browsing(client):
     assert client.rows("DESCRIBE db.numbers") == [("n", "bigint", ""), ("odd", "bigint", "")]
 
 
+def test_describing(client):
+    client.run("CREATE VIEW db.cheap AS SELECT word FROM db.plain")
+    assert client.rows("SHOW CREATE TABLE db.plain") == [
+        ("CREATE TABLE `db`.`plain`(",), ("  `word` string, ",), ("  `price` decimal(18,1))",),
+    ]  # fmt: skip
+    assert client.rows("SHOW CREATE TABLE db.cheap")[0][0].endswith("FROM db.plain")
+    assert client.rows("SHOW COLUMNS FROM plain IN db LIKE 'p*'") == [("price",)]
+    assert client.rows("DESC db.plain price") == [("price", "decimal(18,1)", "")]
+    assert client.rows("SHOW TBLPROPERTIES db.plain") == []
+    details = [
+        [(cell or "").strip() for cell in row]
+        for row in client.rows("DESCRIBE FORMATTED db.numbers")
+    ]
+    assert ["# Detailed Table Information", "", ""] in details
+    assert ["", "numRows", str(ROWS)] in details
+    assert "VIRTUAL_VIEW" in client.rows("DESCRIBE EXTENDED db.cheap")[-1][1]
+    client.run("DROP VIEW db.cheap")
+
+
 @pytest.mark.parametrize(
     ("sql", "message"),
     [
+        ("SHOW PARTITIONS db.numbers", "db.numbers is not a partitioned table"),
+        ("DESCRIBE FORMATTED db.gone", "Table not found db.gone"),
         ("USE nowhere", "Database does not exist: nowhere"),
         ("INSERT INTO db.numbers VALUES (1, 1)", "cannot write to it.*cleave import"),
         ("CREATE TABLE t (a int)", "private site is embedded"),

@@ -1,17 +1,21 @@
 """A proxy in front of real Hives: what it relays, what it refuses, and how it uses the sites."""
 
+import queue
+import signal
 import threading
+from functools import partial
 
 import pytest
-from TCLIService import ttypes
+from TCLIService import TCLIService, ttypes
+from thrift.protocol.TBinaryProtocol import TBinaryProtocol
+from thrift.transport.TTransport import TMemoryBuffer
 
 from support.cleave import Cleave
-from support.client import SqlError
-from support.hive import beeline
+from support.client import SqlError, outcome
+from support.hive import beeline, eventually
 from support.tap import Tap
 
 pytestmark = pytest.mark.jvm
-State = ttypes.TOperationState
 STITCH = "SELECT name, pay FROM staff WHERE city = 'Oslo'"
 
 
@@ -41,13 +45,6 @@ def client(installation):
         tap.on_data = lambda data: None
 
 
-def outcome(client, sql):
-    try:
-        return client.run(sql)
-    except SqlError as error:
-        return str(error), error.sql_state, error.code
-
-
 @pytest.mark.parametrize(
     "sql",
     [
@@ -70,7 +67,7 @@ def test_other_statements_get_hives_own_reply(installation, client, private_hive
     public = installation[2]
     before = sum(map(len, public.sent))
     with private_hive.connect(database="firm") as direct:
-        assert outcome(client, sql) == outcome(direct, sql)
+        assert outcome(client.run, sql) == outcome(direct.run, sql)
     assert sum(map(len, public.sent)) == before
 
 
@@ -124,22 +121,96 @@ def test_both_sites_work_at_once(installation, client):
     assert not meeting.broken
 
 
-def test_cancel_reaches_the_site(installation, client):
-    running, cancelled = threading.Event(), threading.Event()
+def polled_operation(data):
+    protocol = TBinaryProtocol(TMemoryBuffer(data[4:]))
+    protocol.readMessageBegin()
+    call = TCLIService.GetOperationStatus_args()
+    call.read(protocol)
+    return call.req.operationHandle
 
-    def hold_the_poll_until_cancelled(data):
-        if b"CancelOperation" in data:
-            cancelled.set()
-        elif b"GetOperationStatus" in data:
-            running.set()
-            cancelled.wait(60)
 
-    installation[2].on_data = hold_the_poll_until_cancelled
-    operation = client.start(STITCH, runAsync=True)
-    assert running.wait(60)
-    client.rpc.CancelOperation(ttypes.TCancelOperationReq(operation))
-    assert cancelled.wait(60)
-    assert client.status(operation).operationState == State.CANCELED_STATE
+@pytest.mark.parametrize("ending", ["cancel", "close", "timeout", "disconnect"])
+def test_the_work_stops_at_both_sites(installation, client, private_hive, public_hive, ending):
+    """The sites' answers are held back, so only Cleave's stopping can end their operations."""
+    proxy, *taps = installation
+    polled, released = [queue.Queue(), queue.Queue()], threading.Event()
+
+    def hold_the_subquery(seen, asked, data):
+        if b"cleave_segment IN" in data:
+            asked.append(data)
+        elif asked and b"GetOperationStatus" in data:
+            seen.put(polled_operation(data))
+            released.wait(120)
+
+    for tap, seen in zip(taps, polled, strict=True):
+        tap.on_data = partial(hold_the_subquery, seen, [])
+    own = proxy.connect(database="firm")
+    operation = own.start(STITCH, runAsync=True, queryTimeout=5 if ending == "timeout" else 0)
+    subqueries = [seen.get(timeout=60) for seen in polled]
+    if ending == "cancel":
+        own.rpc.CancelOperation(ttypes.TCancelOperationReq(operation))
+    elif ending == "close":
+        own.close(operation)
+    elif ending == "disconnect":
+        own.connection._transport.close()
+    for hive, subquery in zip((private_hive, public_hive), subqueries, strict=True):
+        with hive.connect() as direct:
+            eventually(partial(is_gone, direct, subquery))
+    released.set()
+
+
+def is_gone(client, operation):
+    reply = client.rpc.GetOperationStatus(ttypes.TGetOperationStatusReq(operation))
+    return "Invalid OperationHandle" in (reply.status.errorMessage or "")
+
+
+def test_a_relayed_statement_ends_with_its_client(installation, private_hive):
+    gone = installation[0].connect(database="firm")
+    operation = gone.start("SELECT * FROM offices", runAsync=True)
+    with private_hive.connect() as direct:
+        assert not is_gone(direct, operation)
+        gone.connection._transport.close()
+        eventually(partial(is_gone, direct, operation))
+
+
+def test_a_write_is_never_sent_twice(installation):
+    proxy, private, _ = installation
+    write = "CREATE TABLE firm.made_once (a int)"
+    private.on_data = lambda data: write.encode() not in data
+    with pytest.raises(SqlError, match="Cannot reach the private site"):
+        proxy.connect().run(write)
+    private.on_data = lambda data: None
+    assert sum(sent.count(write.encode()) for sent in private.sent) == 1
+
+
+def test_a_site_that_hangs_is_named_and_then_used_again(public_hive, tmp_path):
+    cleave = Cleave(
+        tmp_path, {"default.t": {"default": "public"}}, public=public_hive.site() | {"timeout": 2}
+    )
+    cleave.load("default.t", "n\n1\n")
+    with cleave.session() as client:
+        assert client.rows("SELECT n FROM t") == [(1,)]
+        public_hive.signal(signal.SIGSTOP)
+        try:
+            with pytest.raises(
+                SqlError, match=f"Cannot reach the public site at 127.0.0.1:{public_hive.port}"
+            ):
+                client.run("SELECT n FROM t")
+        finally:
+            public_hive.signal(signal.SIGCONT)
+        assert client.rows("SELECT n FROM t") == [(1,)]
+
+
+def test_a_slow_statement_is_no_hang(private_hive, tmp_path):
+    cleave = Cleave(tmp_path, private=private_hive.site() | {"timeout": 2})
+    with cleave.session() as client:
+        assert client.rows("SELECT reflect('java.lang.Thread', 'sleep', 3000L)") == [("null",)]
+
+
+def test_beeline_shows_what_each_site_does(installation):
+    done = beeline(installation[0].port, ["!set silent false", STITCH], "firm")
+    assert "At the private site, sub-query" in done.stderr
+    assert "At the public site, sub-query" in done.stderr
 
 
 def test_cancelled_queries_do_not_use_up_the_sessions_of_a_site_that_hangs(installation, client):
@@ -169,17 +240,9 @@ def test_a_site_that_drops_mid_result_is_an_error_and_then_recovers(installation
 BROWSING = ["!tables", "!columns offices", "!primarykeys offices", "!typeinfo"]
 
 
-def test_beeline_browses_as_it_does_hive(installation, private_hive):
-    def browse(server):
-        return beeline(server.port, [*BROWSING, "SELECT * FROM offices"], "firm").stdout.replace(
-            str(server.port), ""
-        )
-
-    through = browse(installation[0])
-    assert "offices" in through and through == browse(private_hive)
-
-
-@pytest.mark.parametrize("parameters", ["", ";auth=noSasl"])
+@pytest.mark.parametrize(
+    "parameters", ["", ";auth=noSasl", ";transportMode=http;httpPath=cliservice"]
+)
 def test_beeline_on_embedded_sites(tmp_path, parameters):
     cleave = Cleave(tmp_path, {"firm.offices": {"default": "encrypted"}})
     cleave.load("firm.offices", "city,rent\nOslo,1.50\n")

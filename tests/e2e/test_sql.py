@@ -1,6 +1,5 @@
 """Runs tests/sql: Hive's recorded answers must be Cleave's in every layout, and still be Hive's."""
 
-import difflib
 import shutil
 
 import pytest
@@ -9,24 +8,9 @@ from support import sql_files
 from support.cleave import Cleave
 from support.hive import ROW_MODE
 from support.paths import TESTS
+from support.sql_files import FILES, check
 
-FILES = sorted(sql_files.FOLDER.glob("*.test"))
 each_file = pytest.mark.parametrize("file", FILES, ids=lambda file: file.stem)
-
-
-def check(server, database, file, settings):
-    cases = sql_files.read_cases(file)
-    answers = [(case, sql_files.answer(server, database, case, settings)) for case in cases]
-    wrong = [
-        "\n".join(
-            [case.text, *difflib.unified_diff(*map(str.splitlines, (case.expected, got)), n=0)]
-        )
-        for case, got in answers
-        if got != case.expected
-    ]
-    assert cases
-    if wrong:
-        pytest.fail("\n\n".join(wrong), pytrace=False)
 
 
 @pytest.fixture(scope="module")

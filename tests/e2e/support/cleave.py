@@ -1,6 +1,7 @@
 """The product, driven as an operator would."""
 
 import json
+import re
 import subprocess
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -18,6 +19,10 @@ class Proxy:
     def url(self):
         return f"jdbc:hive2://127.0.0.1:{self.port}/"
 
+    @property
+    def http_port(self):
+        return self.port
+
     def connect(self, **options):
         return Client(self.port, **options)
 
@@ -25,7 +30,8 @@ class Proxy:
 class Cleave:
     """One installation. Its sites are embedded unless they are given."""
 
-    def __init__(self, folder, tables=None, private=None, public=None):
+    def __init__(self, folder, tables=None, private=None, public=None, **settings):
+        self.settings = settings
         self.folder = folder
         self.config = folder / "cleave.yaml"
         self.sites = {
@@ -40,7 +46,9 @@ class Cleave:
         """`tables` is a dict, or YAML text that starts on the config's third line."""
         if not isinstance(tables, str):
             tables = "tables: " + json.dumps(tables or {})
-        self.config.write_text(f"listen: 127.0.0.1:0\nsites: {json.dumps(self.sites)}\n{tables}\n")
+        lines = ["listen: 127.0.0.1:0", f"sites: {json.dumps(self.sites)}", tables]
+        lines += [f"{key}: {json.dumps(value)}" for key, value in self.settings.items()]
+        self.config.write_text("\n".join(lines) + "\n")
 
     def attempt(self, *arguments, stdin=""):
         command = [CLEAVE, *arguments, "--config", self.config]
@@ -62,13 +70,13 @@ class Cleave:
         return self.run("import", table, file, *options)
 
     @contextmanager
-    def serve(self):
+    def serve(self, **options):
         command = [CLEAVE, "serve", "--config", self.config]
-        with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+        with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, **options) as process:
             try:
                 ready = process.stdout.readline()
                 assert "jdbc:hive2://" in ready
-                yield Proxy(int(ready.strip("/\n").rsplit(":", 1)[1]), process)
+                yield Proxy(int(re.search(r":(\d+)/", ready)[1]), process)
                 process.terminate()
                 assert process.wait(60) == 0
             finally:

@@ -1,9 +1,14 @@
 """An HS2 client on PyHive's transport and Thrift stubs, which hides nothing that a server sends."""
 
+import base64
 from dataclasses import dataclass
 
 from pyhive import hive
 from TCLIService import ttypes
+from thrift.transport.THttpClient import THttpClient
+
+State = ttypes.TOperationState
+UNDER_WAY = (State.INITIALIZED_STATE, State.PENDING_STATE, State.RUNNING_STATE)
 
 
 class SqlError(Exception):
@@ -35,9 +40,24 @@ def type_name(column):
     return f"{name}({numbers})" if numbers else name
 
 
+def http_transport(port, user="hive", password="x", path="cliservice", tls=None):
+    transport = THttpClient(f"http{'s' if tls else ''}://127.0.0.1:{port}/{path}", ssl_context=tls)
+    login = base64.b64encode(f"{user}:{password}".encode()).decode()
+    transport.setCustomHeaders({"Authorization": f"Basic {login}"})
+    return transport
+
+
+def outcome(action, *arguments, **options):
+    try:
+        return action(*arguments, **options)
+    except SqlError as error:
+        return str(error), error.sql_state, error.code
+
+
 class Client:
     def __init__(self, port, user="hive", **options):
-        self.connection = hive.connect("127.0.0.1", port, username=user, **options)
+        where = {} if "thrift_transport" in options else {"host": "127.0.0.1", "port": port}
+        self.connection = hive.connect(username=user, **where, **options)
         self.rpc = self.connection.client
         self.session = self.connection.sessionHandle
 
@@ -54,9 +74,14 @@ class Client:
     def status(self, operation):
         return checked(self.rpc.GetOperationStatus(ttypes.TGetOperationStatusReq(operation)))
 
+    def await_end(self, operation):
+        while (status := self.status(operation)).operationState in UNDER_WAY:
+            pass
+        return status
+
     def fetch(self, operation, count=10000, **fields):
         request = ttypes.TFetchResultsReq(operation, maxRows=count, **fields)
-        columns = checked(self.rpc.FetchResults(request)).results.columns
+        columns = checked(self.rpc.FetchResults(request)).results.columns or []
         return list(zip(*map(hive._unwrap_column, columns), strict=True))
 
     def schema(self, operation):

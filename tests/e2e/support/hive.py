@@ -1,8 +1,10 @@
-"""Real HiveServer2 and real Beeline, from deploy/local-hive."""
+"""Real HiveServer2, Spark and Beeline, from deploy/."""
 
 import getpass
+import os
 import socket
 import subprocess
+import time
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,7 +12,7 @@ from pathlib import Path
 import duckdb
 
 from support.client import Client
-from support.paths import LOCAL_HIVE
+from support.paths import LOCAL_HIVE, LOCAL_SPARK, ROOT
 
 ROW_MODE = {"hive.vectorized.execution.enabled": "false"}
 
@@ -35,6 +37,7 @@ def free_port():
 class Hive:
     port: int
     folder: Path
+    http_port: int | None = None
 
     def connect(self, **options):
         return Client(self.port, **options)
@@ -43,27 +46,68 @@ class Hive:
         with self.connect(**login) as client:
             return [client.run(statement) for statement in statements][-1]
 
-    def site(self, port=None):
+    def signal(self, number):
+        os.kill(int((self.folder / "pid").read_text()), number)
+
+    def site(self, port=None, url=None):
         """Its entry in a config; `port` is for going through a tap."""
         return {
-            "url": f"jdbc:hive2://127.0.0.1:{port or self.port}/;user={getpass.getuser()}",
+            "url": url or f"jdbc:hive2://127.0.0.1:{port or self.port}/;user={getpass.getuser()}",
             "staging": f"file://{self.folder}/staging",
         }
 
 
+def server_environment():
+    return os.environ | {"LD_PRELOAD": str(ROOT / "build" / "tests" / "libloopback_only.so")}
+
+
+def eventually(condition, pause=0.1):
+    deadline = time.monotonic() + 90
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(pause)
+
+
+def await_port(port):
+    def listens():
+        with socket.socket() as probe:
+            return probe.connect_ex(("127.0.0.1", port)) == 0
+
+    eventually(listens)
+
+
 @contextmanager
-def running_hive(folder, *options):
-    hive = Hive(free_port(), folder)
-    where = ["--port", str(hive.port), "--dir", folder]
+def running(script, server, options):
+    where = ["--port", str(server.port), "--dir", server.folder]
     try:
-        subprocess.run([LOCAL_HIVE, "start", *where, *options], check=True)
-        yield hive
+        subprocess.run([script, "start", *where, *options], check=True, env=server_environment())
+        await_port(server.http_port or server.port)
+        yield server
     finally:
-        subprocess.run([LOCAL_HIVE, "stop", *where], check=True)
+        subprocess.run([script, "stop", *where], check=True)
 
 
-def beeline(port, statements, path="", check=True):
-    command = [LOCAL_HIVE, "beeline", "-u", f"jdbc:hive2://127.0.0.1:{port}/{path}", "-n", "hive"]
+def running_hive(folder, *options, http=False, port=None, settings=None):
+    hive = Hive(port or free_port(), folder, free_port() if http else None)
+    settings = dict(settings or {})
+    if http:
+        settings["hive.server2.transport.mode"] = "all"
+        settings["hive.server2.thrift.http.port"] = hive.http_port
+    for name, value in settings.items():
+        options += ("--set", f"{name}={value}")
+    return running(LOCAL_HIVE, hive, options)
+
+
+def running_spark(folder):
+    return running(LOCAL_SPARK, Hive(free_port(), folder), [])
+
+
+def classpath(script=LOCAL_HIVE):
+    return subprocess.check_output([script, "classpath"], text=True).strip()
+
+
+def beeline(port, statements, path="", check=True, login=("-n", "hive"), script=LOCAL_HIVE):
+    command = [script, "beeline", "-u", f"jdbc:hive2://127.0.0.1:{port}/{path}", *login]
     command += ["--silent=true", "--outputformat=csv2"]
     for statement in statements:
         command += ["-e", statement]

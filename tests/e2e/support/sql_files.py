@@ -2,9 +2,12 @@
 
 import base64
 import csv
+import difflib
 import json
 import re
 from dataclasses import dataclass
+
+import pytest
 
 from support import layouts
 from support.cleave import Cleave
@@ -12,6 +15,7 @@ from support.client import SqlError
 from support.paths import TESTS
 
 FOLDER = TESTS / "sql"
+FILES = sorted(FOLDER.glob("*.test"))
 RULES = "PushFilters PruneSegments MapFilters GatherJoins ShipOperators ShipLimits".split()
 NULL = "\\N"
 
@@ -65,6 +69,21 @@ def answer(server, database, case, settings):
     header = " | ".join(map(" ".join, zip(result.names, result.types, strict=True)))
     ordered = re.search(r"\b(ORDER|SORT|CLUSTER) BY", outermost(query.splitlines()[-1]))
     return "\n".join([header, *(rows if ordered else sorted(rows))])
+
+
+def check(server, database, file, settings):
+    cases = read_cases(file)
+    answers = [(case, answer(server, database, case, settings)) for case in cases]
+    wrong = [
+        "\n".join(
+            [case.text, *difflib.unified_diff(*map(str.splitlines, (case.expected, got)), n=0)]
+        )
+        for case, got in answers
+        if got != case.expected
+    ]
+    assert cases
+    if wrong:
+        pytest.fail("\n\n".join(wrong), pytrace=False)
 
 
 @dataclass
@@ -130,9 +149,9 @@ def create_in_hive(hive, database, folder):
     hive.run(f"CREATE DATABASE `{database}`", *definitions)
 
 
-def install(layout, folder):
-    """The tables on embedded sites, in the database in_LAYOUT."""
-    cleave = Cleave(folder, tables_for(layout))
+def install(layout, folder, **sites):
+    """The tables, in the database in_LAYOUT."""
+    cleave = Cleave(folder, tables_for(layout), **sites)
     for table in read_tables():
         cleave.run("import", f"in_{layout}.{table.name}", *table.import_arguments(folder))
     return cleave
