@@ -127,6 +127,7 @@ struct Query {
 
 struct Explain {
   QueryPtr query;
+  bool analyze = false;
 };
 struct Use {
   std::string database;

@@ -16,8 +16,7 @@ ast::Statement BuildStatement(Syntax::CommandContext* command) {
   if (auto* plain = dynamic_cast<Syntax::PlainQueryContext*>(command))
     return BuildQuery(plain->query());
   if (auto* explain = dynamic_cast<Syntax::ExplainContext*>(command)) {
-    if (explain->ANALYZE()) throw Unsupported(PositionOf(explain), "EXPLAIN ANALYZE");
-    return ast::Explain{BuildQuery(explain->query())};
+    return ast::Explain{BuildQuery(explain->query()), explain->ANALYZE() != nullptr};
   }
   if (auto* use = dynamic_cast<Syntax::UseDatabaseContext*>(command))
     return ast::Use{NameOf(use->identifier())};

@@ -19,7 +19,8 @@ struct TableName {
   std::string table;
 };
 
-enum class JoinKind : uint8_t { kInner, kLeft, kRight, kFull, kSemi };
+// Only the planner makes an anti join.
+enum class JoinKind : uint8_t { kInner, kLeft, kRight, kFull, kSemi, kAnti };
 
 enum class SetKind : uint8_t { kUnion, kIntersect, kExcept };
 

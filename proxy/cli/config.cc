@@ -23,15 +23,16 @@ bool IsWithin(const fs::path& inner, const fs::path& outer) {
 }
 
 SiteConfig ReadSite(const ConfigNode& node, const fs::path& base) {
-  const auto keys =
-      node.Keys({"url", "embedded", "staging", "log", "keytab", "principal", "timeout"});
+  const auto keys = node.Keys({"url", "embedded", "staging", "log", "keytab", "principal",
+                               "timeout", "bandwidth", "reveal_matches"});
   if (keys.contains("url") == keys.contains("embedded"))
     node.Fail("a site needs either `url` or `embedded`, and not both.");
   SiteConfig site;
   if (keys.contains("log")) site.log = keys.at("log").Path(base);
+  site.reveal_matches = keys.contains("reveal_matches") && keys.at("reveal_matches").Flag();
   if (keys.contains("embedded")) {
     for (const auto& [key, value] : keys) {
-      if (key != "embedded" && key != "log")
+      if (key != "embedded" && key != "log" && key != "reveal_matches")
         value.Fail(fmt::format("an embedded site needs no `{}`. Remove it.", key));
     }
     site.folder = keys.at("embedded").Path(base);
@@ -47,6 +48,8 @@ SiteConfig ReadSite(const ConfigNode& node, const fs::path& base) {
   if (keys.contains("keytab")) server.kerberos.keytab = keys.at("keytab").Path(base);
   if (keys.contains("principal")) server.kerberos.principal = keys.at("principal").Text();
   if (keys.contains("timeout")) server.timeout = keys.at("timeout").Seconds();
+  if (keys.contains("bandwidth"))
+    site.bytes_per_second = static_cast<double>(keys.at("bandwidth").Bytes());
   if (keys.contains("staging")) {
     constexpr std::string_view kScheme = "file://";
     const std::string staging = keys.at("staging").Text();
@@ -99,11 +102,14 @@ TableWish ReadTable(const ConfigNode& key, const ConfigNode& node) {
                          key.Text()));
   TableWish table{*name, key.location()};
   for (const auto& [field, value] : node.Entries()) {
-    const std::string chosen =
-        field.Choice("key", {"default", "private", "public", "encrypted", "finish_on_hive"});
+    const std::string chosen = field.Choice(
+        "key", {"default", "private", "public", "encrypted", "order_by", "finish_on_hive"});
     const auto placement = PlacementNamed(chosen);
     if (chosen == "finish_on_hive") {
       table.finish_on_hive = value.Flag();
+    } else if (chosen == "order_by") {
+      for (const ConfigNode& column : value.Items())
+        table.order_by.push_back(LowerAscii(column.Text()));
     } else if (!placement) {
       table.otherwise =
           PlacementNamed(value.Choice("placement", {"private", "public", "encrypted"}))
@@ -152,7 +158,7 @@ Config Config::Load(const fs::path& file) {
       key.Fail(fmt::format("`{}` is listed twice. Keep one.", table.name.ToString()));
     if (table.finish_on_hive == true && !config.private_site.server)
       key.Fail("`finish_on_hive` needs a Hive as the private site. Remove it.");
-    if (table.finish_on_hive) config.service.finish_on_hive[table.name] = *table.finish_on_hive;
+    if (table.finish_on_hive) config.service.finishing.wishes[table.name] = *table.finish_on_hive;
     config.tables.push_back(std::move(table));
   }
   return config;

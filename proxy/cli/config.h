@@ -1,5 +1,6 @@
 #pragma once
 
+#include "proxy/duck/pool.h"
 #include "proxy/server/listener.h"
 #include "proxy/server/service.h"
 #include "proxy/sites/sites.h"
@@ -20,6 +21,7 @@ struct Config {
   std::filesystem::path state;
   SiteConfig private_site;
   SiteConfig public_site;
+  duck::MemoryLimits memory{};  // What the embedded sites leave.
   std::vector<TableWish> tables;
 };
 

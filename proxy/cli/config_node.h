@@ -33,6 +33,8 @@ class ConfigNode {
   bool Flag() const { return Choice("value", {"true", "false"}) == "true"; }
   // From 1 to `most`.
   int Number(int most) const;
+  // Such as 500 MB or 4GiB.
+  size_t Bytes() const;
   std::chrono::seconds Seconds() const { return std::chrono::seconds(Number(1'000'000)); }
   std::filesystem::path Path(const std::filesystem::path& base) const {
     return Resolve(base, Text());

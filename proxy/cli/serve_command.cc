@@ -11,7 +11,7 @@ namespace cleave {
 
 void RunServe(const std::string& config) {
   const Config loaded = Config::Load(config);
-  Store store(loaded.state, loaded.private_site, loaded.public_site);
+  Store store(loaded.state, loaded.private_site, loaded.public_site, loaded.memory);
   store.catalog().Current();  // A damaged catalog should stop the start, not the first query.
   Service service(store, loaded.service);
   Listener listener(loaded.listener, service.logins(), service.workers(),

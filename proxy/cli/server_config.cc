@@ -1,5 +1,8 @@
 #include "proxy/cli/server_config.h"
 
+#include <fmt/core.h>
+#include <uv.h>
+
 #include "grammar/error.h"
 #include "proxy/system/secrets.h"
 
@@ -53,8 +56,27 @@ LoginConfig ReadLogins(const ConfigNode& node, const fs::path& base, bool has_hi
   return logins;
 }
 
-void ReadLimits(const ConfigNode& node, Config& config) {
-  const auto keys = node.Keys({"connections", "stall_seconds", "idle_http_session_seconds"});
+void ShareMemory(const std::map<std::string, ConfigNode>& keys, Config& config) {
+  constexpr size_t kLeastBytes = 100'000'000;
+  const auto read = [&](const char* key, size_t otherwise) {
+    if (!keys.contains(key)) return otherwise;
+    if (keys.at(key).Bytes() < kLeastBytes)
+      keys.at(key).Fail(fmt::format("`{}` should be at least 100 MB.", key));
+    return keys.at(key).Bytes();
+  };
+  const size_t allowed = uv_get_constrained_memory();  // By a control group; 0 if there is none.
+  const size_t all =
+      read("memory", std::min(allowed > 0 ? allowed : SIZE_MAX, uv_get_total_memory()) / 2);
+  config.memory = {all, read("query_memory", all)};
+  config.private_site.memory = config.private_site.server ? 0 : all / 8;
+  config.public_site.memory = config.public_site.server ? 0 : all / 8 * 3;
+  config.memory.all_queries -= config.private_site.memory + config.public_site.memory;
+}
+
+void ReadLimits(const std::map<std::string, ConfigNode>& keys, Config& config) {
+  ShareMemory(keys, config);
+  if (keys.contains("fetched"))
+    config.service.finishing.most_fetched_bytes = static_cast<double>(keys.at("fetched").Bytes());
   if (keys.contains("connections"))
     config.listener.most_connections = keys.at("connections").Number(1'000'000);
   if (keys.contains("stall_seconds"))
@@ -79,7 +101,11 @@ void ReadServerConfig(const std::map<std::string, ConfigNode>& keys, const fs::p
   if (keys.contains("logins"))
     config.service.logins =
         ReadLogins(keys.at("logins"), base, config.private_site.server.has_value());
-  if (keys.contains("limits")) ReadLimits(keys.at("limits"), config);
+  ReadLimits(keys.contains("limits") ? keys.at("limits").Keys({"connections", "stall_seconds",
+                                                               "idle_http_session_seconds",
+                                                               "memory", "query_memory", "fetched"})
+                                     : std::map<std::string, ConfigNode>(),
+             config);
 }
 
 }  // namespace cleave

@@ -72,20 +72,20 @@ void RunImport(const std::string& config, const std::string& table,
   ImportRequest request{*name, {files.begin(), files.end()}};
   for (const std::string& assignment : types) request.types.push_back(ParseTypeOption(assignment));
   const Config loaded = Config::Load(config);
-  Store store(loaded.state, loaded.private_site, loaded.public_site);
+  Store store(loaded.state, loaded.private_site, loaded.public_site, loaded.memory);
   Import(store, request, loaded.FindTable(*name), Say);
 }
 
 void RunPlan(const std::string& config) {
   const Config loaded = Config::Load(config);
-  Store store(loaded.state, loaded.private_site, loaded.public_site);
+  Store store(loaded.state, loaded.private_site, loaded.public_site, loaded.memory);
   Say(ShowMoves(PlanMoves(store, loaded.tables)) > 0 ? "Run `cleave apply` to do this."
                                                      : "Nothing to do.");
 }
 
 void RunApply(const std::string& config, bool confirmed) {
   const Config loaded = Config::Load(config);
-  Store store(loaded.state, loaded.private_site, loaded.public_site);
+  Store store(loaded.state, loaded.private_site, loaded.public_site, loaded.memory);
   const auto lock = store.LockForWriting();
   const std::vector<Move> moves = PlanMoves(store, loaded.tables);
   const size_t changes = ShowMoves(moves);

@@ -19,6 +19,9 @@ void EvaluateChunk(duckdb_data_chunk input, duckdb_vector output) {
     arguments.push_back(
         ReadVector(duckdb_data_chunk_get_vector(input, 1 + arguments.size()), rows, type));
   }
+  if (const auto all =
+          function->evaluate_all ? function->evaluate_all(signature, arguments) : std::nullopt)
+    return WriteVector(*all, 0, rows, output);
   Vector results(signature.result);
   Row values(arguments.size());
   for (size_t row = 0; row < rows; ++row) {

@@ -2,12 +2,11 @@
 
 #include <fmt/format.h>
 
-#include <deque>
 #include <functional>
 
 #include "crypto/primitives.h"
 #include "grammar/error.h"
-#include "proxy/duck/vectors.h"
+#include "proxy/duck/handles.h"
 #include "rewriter/functions/duckdb_sql.h"
 
 namespace cleave::duck {
@@ -24,6 +23,11 @@ using Result = Owned<duckdb_result, duckdb_destroy_result>;
         "22003");
   if (message.find("More than one row returned by a subquery") != std::string_view::npos)
     throw Error("Scalar subquery expression returns more than one row.", "21000");
+  if (message.starts_with("Out of Memory Error"))
+    throw Error(
+        "The query needs more memory than it may have. Raise limits.memory or limits.query_memory, "
+        "or run fewer queries at once.",
+        "53200");
   message = message.substr(0, message.find("\n\nStack Trace:"));
   constexpr std::string_view kLabel = "Invalid Input Error: ";  // What DuckDB calls our own errors.
   throw Error(std::string(message.starts_with(kLabel) ? message.substr(kLabel.size()) : message));
@@ -38,8 +42,6 @@ void ThrowIfFailed(Result& result) {
 }
 
 }  // namespace
-
-struct Database::Handle : Owned<duckdb_database, duckdb_close> {};
 
 struct Connection::Handle {
   void CheckStop() const {
@@ -83,13 +85,30 @@ Database::Database(const std::filesystem::path& scratch,
   if (!folders) return;
   std::vector<std::string> allowed;
   for (const auto& folder : *folders) allowed.push_back(DuckDbString(folder.string()));
-  setup.Execute(
-      fmt::format("SET allowed_directories = [{}]; SET enable_external_access = false;"
-                  "SET lock_configuration = true",
-                  fmt::join(allowed, ", ")));
+  setup.Execute(fmt::format(
+      "SET allowed_directories = [{}]; SET enable_external_access = false;"
+      "SET allowed_configs = ['memory_limit', 'max_memory', 'streaming_buffer_size', "
+      "'disabled_optimizers', 'preserve_insertion_order']; SET lock_configuration = true",
+      fmt::join(allowed, ", ")));
 }
 
 Database::~Database() = default;
+
+bool Database::LimitMemory(size_t bytes) const noexcept try {
+  Connection(*this).Execute(fmt::format("SET memory_limit = '{}B'", bytes));
+  return true;
+} catch (const std::exception&) {
+  return false;
+}
+
+bool Database::Clear() const noexcept try {
+  Connection connection(*this);
+  for (const Row& table : connection.Rows("SELECT table_name FROM duckdb_tables()", {kString}))
+    connection.Execute("DROP TABLE " + AsBytes(table[0]));
+  return true;
+} catch (const std::exception&) {
+  return false;
+}
 
 Connection::Connection(const Database& database, const std::stop_token& stop)
     : handle_(std::make_unique<Handle>()) {
@@ -139,21 +158,19 @@ void Connection::Start(const std::string& sql, std::vector<Type> types) {
   ThrowIfFailed(result);
 }
 
-std::optional<Batch> Connection::Next() {
+std::optional<Chunk> Connection::NextChunk() {
   handle_->CheckStop();
   if (!handle_->result) return std::nullopt;
-  const Chunk chunk(duckdb_fetch_chunk(handle_->result->raw));
+  auto chunk = std::make_shared<Chunk::Handle>(duckdb_fetch_chunk(handle_->result->raw));
   ThrowIfFailed(*handle_->result);
-  if (!chunk.raw) {
-    handle_->result.reset();
-    return std::nullopt;
-  }
-  Batch batch;
-  for (const Type type : handle_->types) {
-    batch.push_back(ReadVector(duckdb_data_chunk_get_vector(chunk.raw, batch.size()),
-                               duckdb_data_chunk_get_size(chunk.raw), type));
-  }
-  return batch;
+  if (chunk->raw) return Chunk(std::move(chunk));
+  handle_->result.reset();
+  return std::nullopt;
+}
+
+std::optional<Batch> Connection::Next() {
+  const auto chunk = NextChunk();
+  return chunk ? std::optional(chunk->Read(handle_->types)) : std::nullopt;
 }
 
 void Connection::Query(const std::string& sql, std::vector<Type> types, const BatchSink& sink) {
@@ -178,19 +195,11 @@ Appender::Appender(Connection& connection, const std::string& table)
 Appender::~Appender() = default;
 
 void Appender::Append(const Batch& batch) {
-  std::deque<LogicalType> owners;
-  std::vector<duckdb_logical_type> types;
-  for (const Vector& vector : batch)
-    types.push_back(owners.emplace_back(NewLogicalType(vector.type)).raw);
-  const size_t step = duckdb_vector_size();
-  for (size_t first = 0; first < RowCount(batch); first += step) {
-    const size_t rows = std::min(step, RowCount(batch) - first);
-    const Chunk chunk(duckdb_create_data_chunk(types.data(), types.size()));
-    for (size_t i = 0; i < batch.size(); ++i)
-      WriteVector(batch[i], first, rows, duckdb_data_chunk_get_vector(chunk.raw, i));
-    duckdb_data_chunk_set_size(chunk.raw, rows);
-    handle_->Check(duckdb_append_data_chunk(handle_->raw, chunk.raw));
-  }
+  for (const Chunk& chunk : Chunk::Of(batch)) Append(chunk);
+}
+
+void Appender::Append(const Chunk& chunk) {
+  handle_->Check(duckdb_append_data_chunk(handle_->raw, chunk.handle().raw));
 }
 
 void Appender::Finish() { handle_->Check(duckdb_appender_flush(handle_->raw)); }

@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "rewriter/catalog/batch.h"
+#include "proxy/duck/chunk.h"
 
 // DuckDB in this process, in terms of our own types. Failures throw Error.
 namespace cleave::duck {
@@ -21,9 +21,16 @@ class Database {
            const std::optional<std::vector<std::filesystem::path>>& folders);
   ~Database();
 
- private:
-  friend class Connection;
+  // Beyond it, queries spill. False if it holds more just now than it can spill.
+  bool LimitMemory(size_t bytes) const noexcept;
+  // Drops its tables. False if it is no longer of use.
+  bool Clear() const noexcept;
+
   struct Handle;
+
+ private:
+  friend class Callbacks;
+  friend class Connection;
   std::unique_ptr<Handle> handle_;
 };
 
@@ -43,6 +50,7 @@ class Connection {
   // Next as a small buffer allows.
   void Start(const std::string& sql, std::vector<Type> types);
   std::optional<Batch> Next();
+  std::optional<Chunk> NextChunk();
   void Query(const std::string& sql, std::vector<Type> types, const BatchSink& sink);
   std::vector<Row> Rows(const std::string& sql, std::vector<Type> types);
 
@@ -60,6 +68,7 @@ class Appender {
   ~Appender();
 
   void Append(const Batch& batch);
+  void Append(const Chunk& chunk);
   void Finish();
 
  private:

@@ -8,10 +8,7 @@
 namespace cleave::duck {
 namespace {
 
-// DuckDB aligns its 128-bit numbers to 8 bytes only.
-struct [[gnu::packed]] Unaligned {
-  Int128 value;
-};
+constexpr size_t kMostInlinedBytes = sizeof duckdb_string_t{}.value.inlined.inlined;
 
 duckdb_type Storage(duckdb_vector vector, Type type) {
   const LogicalType logical(duckdb_vector_get_column_type(vector));
@@ -59,6 +56,45 @@ void WithArray(AnyVector& vector, Use use) {
   if (vector.type.physical() == Physical::kInt) return use(vector.ints);
   if (vector.type.physical() == Physical::kReal) return use(vector.reals);
   return use(vector.wides);
+}
+
+// Strings are short, and a call of memcpy would cost more than its copying.
+void CopyShort(char* to, const char* from, size_t size) {
+  constexpr size_t kStep = 16;
+  if (size < kStep || size > 8 * kStep) return static_cast<void>(std::memcpy(to, from, size));
+  for (size_t at = 0; at + kStep < size; at += kStep) std::memcpy(to + at, from + at, kStep);
+  std::memcpy(to + size - kStep, from + size - kStep, kStep);
+}
+
+// `vector` has its NULLs already.
+void ReadStrings(const duckdb_string_t* strings, Vector& vector) {
+  crypto::ByteStrings& bytes = vector.bytes;
+  bytes.Shape(vector.size(), [&](size_t row) {
+    return vector.nulls[row] ? 0 : strings[row].value.inlined.length;
+  });
+  for (size_t row = 0; row < vector.size(); ++row) {
+    if (bytes.length(row) > kMostInlinedBytes) {
+      CopyShort(bytes.data(row), strings[row].value.pointer.ptr, bytes.length(row));
+    } else {  // What runs over is overwritten by the next.
+      std::memcpy(bytes.data(row), strings[row].value.inlined.inlined, kMostInlinedBytes);
+    }
+  }
+}
+
+void WriteStrings(const crypto::ByteStrings& source, size_t first, size_t rows,
+                  duckdb_vector target) {
+  auto* strings = static_cast<duckdb_string_t*>(duckdb_vector_get_data(target));
+  for (size_t row = 0; row < rows; ++row) {
+    const std::string_view bytes = source[first + row];
+    if (bytes.size() > kMostInlinedBytes) {
+      duckdb_vector_assign_string_element_len(target, row, bytes.data(), bytes.size());
+      continue;
+    }
+    Int128 bits = 0;  // The length, then the bytes, then zeros.
+    std::memcpy(&bits, bytes.data(), sizeof bits);
+    bits = (bits & ((Int128{1} << (8 * bytes.size())) - 1)) << 32 | bytes.size();
+    std::memcpy(&strings[row], &bits, sizeof bits);
+  }
 }
 
 // `arrays` has its NULLs already.
@@ -119,15 +155,10 @@ Vector ReadVector(duckdb_vector source, size_t rows, Type type) {
   }
   const duckdb_type storage = Storage(source, type);
   if (type.physical() == Physical::kBytes) {
-    auto* strings = static_cast<duckdb_string_t*>(duckdb_vector_get_data(source));
-    for (size_t row = 0; row < rows; ++row) {
-      vector.bytes.Append(vector.nulls[row] ? std::string_view()
-                                            : std::string_view(duckdb_string_t_data(&strings[row]),
-                                                               strings[row].value.inlined.length));
-    }
+    ReadStrings(static_cast<const duckdb_string_t*>(duckdb_vector_get_data(source)), vector);
   } else if (storage == DUCKDB_TYPE_HUGEINT) {
-    const auto* numbers = static_cast<const Unaligned*>(duckdb_vector_get_data(source));
-    for (size_t row = 0; row < rows; ++row) vector.wides.push_back(Int128{numbers[row].value});
+    vector.wides.resize(rows);
+    std::memcpy(vector.wides.data(), duckdb_vector_get_data(source), rows * sizeof(Int128));
   } else {
     WithNumbers(source, storage, [&](const auto* numbers) {
       WithArray(vector, [&](auto& array) { array.assign(numbers, numbers + rows); });
@@ -137,17 +168,15 @@ Vector ReadVector(duckdb_vector source, size_t rows, Type type) {
 }
 
 void WriteVector(const Vector& source, size_t first, size_t rows, duckdb_vector target) {
-  for (size_t row = 0; row < rows; ++row) {
+  const bool has_nulls = rows > 0 && std::memchr(&source.nulls[first], 1, rows);
+  for (size_t row = 0; has_nulls && row < rows; ++row) {
     if (!source.nulls[first + row]) continue;
     duckdb_vector_ensure_validity_writable(target);
     duckdb_validity_set_row_invalid(duckdb_vector_get_validity(target), row);
   }
   const duckdb_type storage = Storage(target, source.type);
   if (source.type.physical() == Physical::kBytes) {
-    for (size_t row = 0; row < rows; ++row) {
-      const std::string_view bytes = source.bytes[first + row];
-      duckdb_vector_assign_string_element_len(target, row, bytes.data(), bytes.size());
-    }
+    WriteStrings(source.bytes, first, rows, target);
   } else if (storage == DUCKDB_TYPE_HUGEINT) {
     std::memcpy(duckdb_vector_get_data(target), source.wides.data() + first, rows * sizeof(Int128));
   } else {
@@ -158,6 +187,33 @@ void WriteVector(const Vector& source, size_t first, size_t rows, duckdb_vector 
       });
     });
   }
+}
+
+void ShareVector(duckdb_vector source, size_t rows, Type type, duckdb_vector target) {
+  const LogicalType given(duckdb_vector_get_column_type(source));
+  const LogicalType wanted(duckdb_vector_get_column_type(target));
+  const auto same = [&](auto trait) { return trait(given.raw) == trait(wanted.raw); };
+  if (same(duckdb_get_type_id) && same(duckdb_decimal_width) && same(duckdb_decimal_scale))
+    return duckdb_vector_reference_vector(target, source);
+  WriteVector(ReadVector(source, rows, type), 0, rows, target);
+}
+
+size_t BytesIn(duckdb_vector vector, size_t rows) {
+  const LogicalType logical(duckdb_vector_get_column_type(vector));
+  duckdb_type id = duckdb_get_type_id(logical.raw);
+  if (id == DUCKDB_TYPE_DECIMAL) id = duckdb_decimal_internal_type(logical.raw);
+  if (id == DUCKDB_TYPE_HUGEINT) return rows * sizeof(Int128);
+  size_t bytes = 0;
+  if (id != DUCKDB_TYPE_VARCHAR && id != DUCKDB_TYPE_BLOB) {
+    WithNumbers(vector, id, [&](auto* numbers) { bytes = rows * sizeof *numbers; });
+    return bytes;
+  }
+  const auto* strings = static_cast<const duckdb_string_t*>(duckdb_vector_get_data(vector));
+  const uint64_t* valid = duckdb_vector_get_validity(vector);
+  for (size_t row = 0; row < rows; ++row) {
+    if (!valid || (valid[row / 64] >> (row % 64)) & 1) bytes += strings[row].value.inlined.length;
+  }
+  return bytes;
 }
 
 }  // namespace cleave::duck

@@ -21,7 +21,7 @@ struct Owned {
 };
 
 using LogicalType = Owned<duckdb_logical_type, duckdb_destroy_logical_type>;
-using Chunk = Owned<duckdb_data_chunk, duckdb_destroy_data_chunk>;
+using OwnedChunk = Owned<duckdb_data_chunk, duckdb_destroy_data_chunk>;
 
 // The caller owns the result.
 duckdb_logical_type NewLogicalType(Type type);
@@ -29,6 +29,10 @@ duckdb_logical_type NewLogicalType(Type type);
 // Both throw std::logic_error if DuckDB's vector cannot carry the type.
 Vector ReadVector(duckdb_vector source, size_t rows, Type type);
 void WriteVector(const Vector& source, size_t first, size_t rows, duckdb_vector target);
+
+// Without a copy, if the two have the same type.
+void ShareVector(duckdb_vector source, size_t rows, Type type, duckdb_vector target);
+size_t BytesIn(duckdb_vector vector, size_t rows);
 
 void RegisterBridgeFunctions(duckdb_connection connection);
 

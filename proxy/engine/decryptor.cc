@@ -8,65 +8,87 @@
 #include "rewriter/catalog/cell_codec.h"
 
 namespace cleave {
-namespace {
 
-[[noreturn]] void RefuseCell(const SealedCell& cell) {
+Decryptor::Decryptor(SealedCell cell, const crypto::Keyring& keyring)
+    : cell_(std::move(cell)), members_(cell_.table->groups().at(cell_.group)), keyring_(keyring) {}
+
+void Decryptor::Refuse() const {
   std::vector<std::string> names;
-  for (const DecryptedColumn& each : cell.columns)
-    names.push_back(cell.table->columns[each.position].name);
+  for (const DecryptedColumn& each : cell_.columns)
+    names.push_back(cell_.table->columns[each.position].name);
   throw Error(
       fmt::format(
           "Table {}, column {}: a ciphertext from the public site is not authentic. It was "
           "altered or moved there. Restore that site's files for this table, or load it again.",
-          cell.table->name.ToString(), fmt::join(names, ", ")),
+          cell_.table->name.ToString(), fmt::join(names, ", ")),
       "XX001");
 }
 
-}  // namespace
+Batch Decryptor::Open(const Vector& row_ids, const Vector& cells) {
+  std::list<Bench> own;
+  std::unique_lock lock(mutex_);
+  if (!idle_.empty()) own.splice(own.begin(), idle_, idle_.begin());
+  lock.unlock();
+  if (own.empty())
+    own.push_back({std::make_unique<crypto::CellCipher>(keyring_, cell_.table->key,
+                                                        cell_.table->generation, cell_.group)});
+  Bench& bench = own.front();
 
-Decryptor::Decryptor(const Plan& fetch, const crypto::Keyring& keyring)
-    : fetch_(std::get<Fetch>(fetch.op)) {
-  const std::vector<Column>& returned = fetch.input()->outputs;
-  for (size_t i = 0; i < returned.size(); ++i) positions_[returned[i].id] = i;
-  for (const SealedCell& cell : fetch_.cells)
-    ciphers_.emplace_back(keyring, cell.table->key, cell.table->generation, cell.group);
-}
-
-Batch Decryptor::Apply(Batch fetched) {
-  Batch decrypted;
-  for (size_t i = 0; i < fetch_.cells.size(); ++i) {
-    for (Vector& vector : Open(fetch_.cells[i], ciphers_[i], fetched))
-      decrypted.push_back(std::move(vector));
-  }
-  Batch batch;
-  for (const Column& column : fetch_.passed)
-    batch.push_back(std::move(fetched[positions_.at(column.id)]));
-  std::move(decrypted.begin(), decrypted.end(), std::back_inserter(batch));
-  return batch;
-}
-
-Batch Decryptor::Open(const SealedCell& cell, crypto::CellCipher& cipher, const Batch& fetched) {
-  const Table& table = *cell.table;
-  // The segment comes from the catalog, so the provider has no say in it.
-  std::vector<crypto::CellAddress> addresses;
-  for (const int64_t row_id : fetched[positions_.at(cell.row_id.id)].ints) {
-    const Segment* segment = table.SegmentOfRow(row_id);
-    if (!segment) RefuseCell(cell);
-    addresses.push_back({segment->id, static_cast<uint64_t>(row_id)});
-  }
-  const std::vector<size_t> members = table.groups().at(cell.group);
-  Batch group;
-  for (const size_t position : members) group.emplace_back(table.columns[position].type);
-  if (!cipher.Open(addresses, fetched[positions_.at(cell.cell.id)].bytes, plain_) ||
-      !DecodeCells(plain_, group))
-    RefuseCell(cell);
-
+  const std::vector<Run> runs = Locate(row_ids, bench.addresses);
+  if (!bench.cipher->Open(bench.addresses, cells.bytes, bench.plain)) Refuse();
   Batch wanted;
-  for (const DecryptedColumn& each : cell.columns) {
-    wanted.push_back(std::move(
-        group[std::find(members.begin(), members.end(), each.position) - members.begin()]));
+  for (const DecryptedColumn& each : cell_.columns) wanted.emplace_back(each.column.type);
+  if (runs.size() == 1) Decode(bench.plain, runs[0].packing, wanted);
+  for (size_t i = 0, row = 0; runs.size() > 1 && i < runs.size(); ++i) {
+    crypto::ByteStrings part;
+    for (; row < runs[i].end; ++row) part.Append(bench.plain[row]);
+    Decode(part, runs[i].packing, wanted);
   }
+  lock.lock();
+  idle_.splice(idle_.begin(), own);
   return wanted;
+}
+
+// The segment comes from the catalog, so the provider has no say in it.
+std::vector<Decryptor::Run> Decryptor::Locate(const Vector& row_ids,
+                                              std::vector<crypto::CellAddress>& addresses) const {
+  std::vector<Run> runs;
+  addresses.resize(row_ids.size());
+  const int64_t* ids = row_ids.ints.data();
+  for (size_t row = 0, rows = addresses.size(); row < rows;) {
+    const Segment* segment = cell_.table->SegmentOfRow(ids[row]);
+    if (!segment) Refuse();
+    const uint64_t id = segment->id;
+    const int64_t first = segment->first_row;
+    const int64_t end = first + segment->rows;
+    for (; row < rows && ids[row] >= first && ids[row] < end; ++row)
+      addresses[row] = {id, static_cast<uint64_t>(ids[row])};
+    if (runs.empty() || runs.back().packing != segment->packing.get())
+      runs.push_back({segment->packing.get()});
+    runs.back().end = row;
+  }
+  return runs;
+}
+
+void Decryptor::Decode(const crypto::ByteStrings& plain, const Packing* packing,
+                       Batch& wanted) const {
+  const std::vector<DecryptedColumn>& columns = cell_.columns;
+  if (packing && packing->contains(cell_.group)) {
+    for (size_t i = 0; i < columns.size(); ++i) {
+      if (!UnpackColumn(*packing, members_, columns[i].position, plain, wanted[i])) Refuse();
+    }
+    return;
+  }
+  Batch group;
+  for (const size_t position : members_) group.emplace_back(cell_.table->columns[position].type);
+  const auto swap_wanted = [&] {
+    for (size_t i = 0; i < columns.size(); ++i)
+      std::swap(wanted[i], group[std::find(members_.begin(), members_.end(), columns[i].position) -
+                                 members_.begin()]);
+  };
+  swap_wanted();
+  if (!DecodeCells(plain, group)) Refuse();
+  swap_wanted();
 }
 
 }  // namespace cleave

@@ -1,27 +1,43 @@
 #pragma once
 
-#include <deque>
+#include <list>
+#include <mutex>
 
 #include "crypto/cell_cipher.h"
 #include "rewriter/algebra/plan.h"
 
 namespace cleave {
 
-// Turns the rows of a Fetch's sub-query into the Fetch's own. For one thread.
+// Turns one of a Fetch's cells into its columns. Thread-safe.
 class Decryptor {
  public:
-  Decryptor(const Plan& fetch, const crypto::Keyring& keyring);
+  Decryptor(SealedCell cell, const crypto::Keyring& keyring);
 
   // Throws an Error that names the table and column if a cell is not authentic.
-  Batch Apply(Batch fetched);
+  Batch Open(const Vector& row_ids, const Vector& cells);
 
  private:
-  Batch Open(const SealedCell& cell, crypto::CellCipher& cipher, const Batch& fetched);
+  // What one thread works with.
+  struct Bench {
+    std::unique_ptr<crypto::CellCipher> cipher;
+    std::vector<crypto::CellAddress> addresses;
+    crypto::ByteStrings plain;
+  };
+  // Rows that are packed alike, up to `end`.
+  struct Run {
+    const Packing* packing;
+    size_t end;
+  };
 
-  const Fetch& fetch_;
-  std::map<ColumnId, size_t> positions_;  // In the sub-query's rows.
-  std::deque<crypto::CellCipher> ciphers_;
-  crypto::ByteStrings plain_;
+  [[noreturn]] void Refuse() const;
+  std::vector<Run> Locate(const Vector& row_ids, std::vector<crypto::CellAddress>& addresses) const;
+  void Decode(const crypto::ByteStrings& plain, const Packing* packing, Batch& wanted) const;
+
+  const SealedCell cell_;
+  const std::vector<size_t> members_;
+  const crypto::Keyring& keyring_;
+  std::mutex mutex_;
+  std::list<Bench> idle_;
 };
 
 }  // namespace cleave

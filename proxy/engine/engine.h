@@ -1,12 +1,8 @@
 #pragma once
 
-#include <atomic>
-
 #include "crypto/keyring.h"
-#include "proxy/duck/database.h"
-#include "proxy/engine/progress.h"
-#include "proxy/sites/sites.h"
-#include "rewriter/algebra/plan.h"
+#include "proxy/duck/pool.h"
+#include "proxy/engine/fetcher.h"
 
 namespace cleave {
 
@@ -15,31 +11,36 @@ class Cursor {
  public:
   virtual ~Cursor() = default;
   virtual std::optional<Batch> Next() = 0;
-  // Computes it again, from the rows that the sites gave.
+  // Computes it again.
   virtual void Rewind() = 0;
+};
+
+struct RunOptions {
+  std::stop_token stop;
+  Progress& progress;
+  QuerySource* client = nullptr;  // Needed if the plan reads a plain table.
+  Exporting exporting = Exporting::kAuto;
+  bool wants_first_row = false;  // Rather than the last as soon as can be.
 };
 
 // Runs split plans. Thread-safe; must outlive its cursors.
 class Engine {
  public:
-  Engine(const Sites& sites, const crypto::Keyring& keyring, const std::filesystem::path& scratch);
+  Engine(const Sites& sites, const crypto::Keyring& keyring, const std::filesystem::path& scratch,
+         duck::MemoryLimits memory);
 
-  // Runs the sub-queries side by side, decrypts their rows into DuckDB, and starts the rest of the
-  // plan there. `client` may be null if the plan reads no plain table.
-  std::unique_ptr<Cursor> Run(const Plan& plan, QuerySource* client, const std::stop_token& stop,
-                              Progress& progress);
+  std::unique_ptr<Cursor> Run(const PlanPtr& plan, const RunOptions& options);
+
+  // Runs it to its end, and gives its EXPLAIN with the rows that were expected and found.
+  std::vector<std::string> Analyze(const PlanPtr& plan, const RunOptions& options);
 
   // Holds the rows that `produce` gives, on disk if need be, and gives them again in order.
   std::unique_ptr<Cursor> Keep(const std::function<void(const BatchSink&)>& produce);
 
  private:
-  void Load(const Plan& fetch, const std::string& table, QuerySource* client,
-            const std::stop_token& stop, Progress::Step& step);
-
   const Sites& sites_;
   const crypto::Keyring& keyring_;
-  duck::Database database_;
-  std::atomic<uint64_t> tables_ = 0;
+  duck::Pool databases_;
 };
 
 }  // namespace cleave

@@ -8,23 +8,41 @@
 
 namespace cleave {
 
-void Progress::Step::Run(const std::function<void()>& work) {
-  const auto start = std::chrono::steady_clock::now();
-  const auto enter = [&](State state, std::string_view news) {
-    state_ = state;
-    progress_.Say(fmt::format("{} {}", name_, news));
-  };
-  enter(State::kRunning, "has started");
+void Progress::Step::Start() {
+  started_ = std::chrono::steady_clock::now();
+  rows_ = bytes_ = rejected_ = 0;
+  state_ = State::kRunning;
+  progress_.Say(name_ + " has started");
+}
+
+void Progress::Step::Watch(const std::function<void()>& work) {
   try {
     work();
   } catch (const std::exception& exception) {
     const bool stopped = std::string_view(exception.what()) == Cancelled().what();
-    enter(stopped ? State::kStopped : State::kFailed, stopped ? "was stopped" : "has failed");
+    state_ = stopped ? State::kStopped : State::kFailed;
+    progress_.Say(name_ + (stopped ? " was stopped" : " has failed"));
     throw;
   }
-  const std::chrono::duration<double> time = std::chrono::steady_clock::now() - start;
-  enter(State::kDone, fmt::format("gave {} {} in {:.2f} s", rows_.load(),
-                                  rows_ == 1 ? "row" : "rows", time.count()));
+}
+
+void Progress::Step::Finish() {
+  if (state_ != State::kRunning) return;
+  seconds_ =
+      std::chrono::duration<double>(std::chrono::steady_clock::now() - started_.load()).count();
+  state_ = State::kDone;
+  progress_.Say(fmt::format("{} gave {} rows in {:.2f} s", name_, rows_.load(), seconds_.load()));
+}
+
+void Progress::Step::Run(const std::function<void()>& work) {
+  Start();
+  Watch(work);
+  Finish();
+}
+
+std::string Progress::Step::Summary() const {
+  return fmt::format("{} rows, {} bytes, {} false positives, {:.3f} s", rows_.load(), bytes_.load(),
+                     rejected_.load(), seconds_.load());
 }
 
 Progress::Step& Progress::Add(Side side, std::string_view what) {
@@ -38,6 +56,8 @@ std::map<Side, Progress::Totals> Progress::BySite() {
   for (const Step& step : steps_) {
     Totals& totals = sites[step.side_];
     totals.rows += step.rows_;
+    totals.bytes += step.bytes_;
+    totals.false_positives += step.rejected_;
     ++totals.steps;
     ++totals.in_state[step.state_];
   }

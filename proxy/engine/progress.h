@@ -1,6 +1,7 @@
 #pragma once
 
 #include <atomic>
+#include <chrono>
 #include <deque>
 #include <functional>
 #include <mutex>
@@ -20,9 +21,20 @@ class Progress {
     Step(Progress& progress, Side side, std::string name)
         : progress_(progress), side_(side), name_(std::move(name)) {}
 
-    // Notes its start and its end, and throws what `work` throws.
+    void Start();
+    // Notes a failure of `work`, and throws it on.
+    void Watch(const std::function<void()>& work);
+    void Finish();
+    // All three.
     void Run(const std::function<void()>& work);
-    void Count(size_t rows) { rows_ += rows; }
+
+    void Count(size_t rows, size_t bytes = 0) {
+      rows_ += rows;
+      bytes_ += bytes;
+    }
+    // Rows that failed their re-check.
+    void Reject(size_t rows) { rejected_ += rows; }
+    std::string Summary() const;
 
    private:
     friend class Progress;
@@ -31,10 +43,16 @@ class Progress {
     const std::string name_;
     std::atomic<State> state_ = State::kPending;
     std::atomic<size_t> rows_ = 0;
+    std::atomic<size_t> bytes_ = 0;
+    std::atomic<size_t> rejected_ = 0;
+    std::atomic<std::chrono::steady_clock::time_point> started_;
+    std::atomic<double> seconds_ = 0;
   };
 
   struct Totals {
     size_t rows = 0;
+    size_t bytes = 0;
+    size_t false_positives = 0;
     size_t steps = 0;
     std::map<State, size_t> in_state;
   };

@@ -154,13 +154,16 @@ struct TGetColumnsReq {
 }
 struct TGetPrimaryKeysReq {
   1: required TSessionHandle sessionHandle
+  2: optional string catalogName
   3: optional string schemaName
   4: optional string tableName
 }
 struct TGetCrossReferenceReq {
   1: required TSessionHandle sessionHandle
+  2: optional string parentCatalogName
   3: optional string parentSchemaName
   4: optional string parentTableName
+  5: optional string foreignCatalogName
   6: optional string foreignSchemaName
   7: optional string foreignTableName
 }

@@ -2,6 +2,7 @@
 
 #include <thrift/protocol/TEnum.h>
 
+#include <cstring>
 #include <utility>
 
 namespace cleave::hs2 {
@@ -75,11 +76,30 @@ State MessageScanner::Step(std::string_view bytes) {
     return State::kComplete;
   }
   if (level.is_struct) return SkipValue(bytes, bytes[position_], position_ + 3);
+  if (level.even_type == level.odd_type && SkipRun(bytes, open_.back())) return State::kComplete;
   const size_t depth = open_.size() - 1;
   const State state =
       SkipValue(bytes, level.left % 2 == 0 ? level.even_type : level.odd_type, position_);
   if (state == State::kComplete) --open_[depth].left;
   return state;
+}
+
+// A result's columns are long lists of numbers or of strings. False if it skipped nothing.
+bool MessageScanner::SkipRun(std::string_view bytes, Level& list) {
+  const uint8_t type = list.even_type;
+  if (type != T_STRING) {
+    if (type == T_LIST || type == T_SET || type == T_MAP || HeadSize(type) <= 0) return false;
+    position_ += std::exchange(list.left, 0) * HeadSize(type);
+    return true;
+  }
+  size_t at = position_;
+  uint64_t left = list.left;
+  for (uint32_t length = 0; left > 0 && at + sizeof length <= bytes.size(); --left) {
+    std::memcpy(&length, bytes.data() + at, sizeof length);
+    at += sizeof length + __builtin_bswap32(length);
+  }
+  position_ = at;
+  return std::exchange(list.left, left) != left;
 }
 
 State MessageScanner::SkipValue(std::string_view bytes, uint8_t type, size_t at) {

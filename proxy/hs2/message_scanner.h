@@ -29,6 +29,7 @@ class MessageScanner {
   };
 
   State Step(std::string_view bytes);
+  bool SkipRun(std::string_view bytes, Level& list);
   State SkipValue(std::string_view bytes, uint8_t type, size_t at);
 
   size_t most_bytes_;

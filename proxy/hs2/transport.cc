@@ -5,6 +5,7 @@
 namespace cleave::hs2 {
 namespace {
 
+constexpr size_t kMostReservedBytes = size_t{8} << 20;
 constexpr size_t kMostNegotiationBytes = size_t{64} << 10;
 
 bool IsSaslStatus(char byte) {
@@ -90,13 +91,16 @@ void Decoder::Unframe() {
     if (frame_left_ == 0) {
       frame_left_ = ReadLength(rest);
       rest.remove_prefix(4);
+      // Growing by steps would copy a large reply several times. Untouched pages cost nothing.
+      payload_.reserve(payload_.size() + std::min(frame_left_, kMostReservedBytes));
     }
     const std::string_view part = rest.substr(0, frame_left_);
     payload_ += part;
     frame_left_ -= part.size();
     rest.remove_prefix(part.size());
   }
-  std::string(rest).swap(input_);
+  input_.erase(0, input_.size() - rest.size());
+  if (frame_left_ == 0) input_.shrink_to_fit();
 }
 
 // Java wraps a whole message as one frame, whatever size was agreed.

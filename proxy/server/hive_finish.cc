@@ -175,7 +175,7 @@ std::vector<std::string> HiveFinish::Explain(const std::string& reason) const {
 void HiveFinish::Stage(const Staged& staged, StandIns& stand_ins, const std::stop_token& stop,
                        Progress& progress) const {
   const RowFile file(RowFile::Folder(store_), staged.positions);
-  const auto rows = store_.engine().Run(*staged.plan, nullptr, stop, progress);
+  const auto rows = store_.engine().Run(staged.plan, {stop, progress});
   progress.Say(
       fmt::format("Staging the rows of {} at the private site", staged.table->name.ToString()));
   while (const auto batch = rows->Next()) file.Append(*batch);
@@ -186,21 +186,25 @@ void HiveFinish::Stage(const Staged& staged, StandIns& stand_ins, const std::sto
 
 Operation::Result HiveFinish::Run(const std::stop_token& stop, Progress& progress) const {
   const std::scoped_lock lock(session_.mutex);
-  Progress::Step& last = progress.Add(Side::kPrivate, "the statement itself");
   StandIns stand_ins(*session_.hive);
   for (const Staged& staged : staged_) Stage(staged, stand_ins, stop, progress);
-  // Hive may read the tables as its result is fetched, so all of that comes before they go.
+  return KeepResult(store_, *session_.hive, statement_, overlay_, stop, progress);
+}
+
+Operation::Result KeepResult(Store& store, Hs2Session& session, const std::string& statement,
+                             const Settings& overlay, const std::stop_token& stop,
+                             Progress& progress) {
+  Progress::Step& step = progress.Add(Side::kPrivate, "the statement itself");
   Operation::Result result;
   const auto forward = [&](const BatchSink& keep) {
-    result.changed_rows = session_.hive->Forward(
-        statement_, overlay_, stop,
-        [&](const std::vector<Field>& fields) { result.fields = fields; },
+    result.changed_rows = session.Forward(
+        statement, overlay, stop, [&](const std::vector<Field>& fields) { result.fields = fields; },
         [&](Batch batch) {
-          last.Count(RowCount(batch));
+          step.Count(RowCount(batch));
           keep(std::move(batch));
         });
   };
-  last.Run([&] { result.rows = ResultReader(store_.engine().Keep(forward)); });
+  step.Run([&] { result.rows = ResultReader(store.engine().Keep(forward)); });
   return result;
 }
 

@@ -43,6 +43,11 @@ class HiveFinish {
   bool reads_a_view_ = false;
 };
 
+// A server may read its tables as its result is fetched, so all of that must come before they go.
+Operation::Result KeepResult(Store& store, Hs2Session& session, const std::string& statement,
+                             const Settings& overlay, const std::stop_token& stop,
+                             Progress& progress);
+
 // Runs a CREATE or ALTER VIEW that reaches split tables.
 void DefineViewInHive(Store& store, Session& session, const Snapshot& snapshot,
                       const hs2::TExecuteStatementReq& request);

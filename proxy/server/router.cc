@@ -1,5 +1,9 @@
 #include "proxy/server/router.h"
 
+#include <fmt/core.h>
+
+#include <cmath>
+
 #include "grammar/text.h"
 #include "proxy/server/descriptions.h"
 #include "proxy/server/hive_finish.h"
@@ -8,6 +12,8 @@
 #include "proxy/server/name_finder.h"
 #include "proxy/server/partitions.h"
 #include "proxy/server/privileges.h"
+#include "proxy/server/service.h"
+#include "proxy/server/spark_finish.h"
 #include "proxy/server/stand_ins.h"
 #include "rewriter/emit/explain.h"
 
@@ -109,14 +115,18 @@ class Router {
     }
     if (reading_.Has("transform") && reading_.Has("using")) throw Unsupported({}, "TRANSFORM");
     statement_ = Parse(sql_);
-    if (const ast::Query* query = QueryOf(statement_)) return Plan(BindQuery(*query));
+    if (const ast::Query* query = QueryOf(statement_)) {
+      const BoundQuery bound = BindQuery(*query);
+      return Plan(bound, Split(bound));
+    }
     return RunCommand(statement_, sql_, session_, store_.catalog());
   }
 
   Routed RouteBesideHive() {
     const bool names_split_table = reading_.is_query && !reading_.named.empty();
     if (auto planned = names_split_table ? TryPlanning() : std::nullopt) return std::move(*planned);
-    if (session_.hive->IsSpark()) return RelayToSpark();
+    if (session_.hive->IsSpark())
+      return names_.split_tables().empty() ? RelayToSpark() : FinishOnSpark();
     // The name may have been a column's. Hive tells, unless it first objects to sampling a view.
     if (!names_split_table || !reading_.Has("tablesample")) {
       if (auto relayed = TryRelaying()) return std::move(*relayed);
@@ -130,8 +140,14 @@ class Router {
     return Answer{};
   }
 
-  Relayed RelayToSpark() {
-    auto relayed = names_.split_tables().empty() ? TryRelaying() : std::nullopt;
+  Routed FinishOnSpark() {
+    if (reading_.verb == "explain")
+      return Explanation({"finish on the private Spark", "  because: " + obstacle_});
+    return PlanSparkFinish(store_, session_, *snapshot_, sql_, reading_, request_.confOverlay);
+  }
+
+  Routed RelayToSpark() {
+    auto relayed = TryRelaying();
     if (!relayed) throw CannotFinishOnSpark(obstacle_);
     // It runs even these in the background, where they may yet fail.
     session_.database_in_doubt = reading_.verb == "use" || reading_.verb == "set";
@@ -172,7 +188,12 @@ class Router {
       obstacle_ = "a view may grant what its plain tables do not";
       return std::nullopt;
     }
-    return Plan(bound);
+    const PlanPtr plan = Split(bound);
+    const double bytes = EstimateFetchedBytes(*plan);
+    if (bytes <= session_.finishing.most_fetched_bytes) return Plan(bound, plan);
+    obstacle_ = fmt::format("the proxy would fetch about {:.0f} MB, which is over limits.fetched",
+                            std::ceil(bytes / 1e6));
+    return std::nullopt;
   }
 
   BoundQuery BindQuery(const ast::Query& query) {
@@ -183,26 +204,35 @@ class Router {
     return names_.Bind(query, std::move(context));
   }
 
-  Routed Plan(const BoundQuery& bound) {
-    const Sites& sites = store_.sites();
-    const PlanPtr plan =
-        Rewrite(bound, session_.settings.RewriteSettings(request_.confOverlay, sites)).plan;
+  PlanPtr Split(const BoundQuery& bound) {
+    return Rewrite(bound, session_.settings.RewriteSettings(request_.confOverlay, store_.sites()))
+        .plan;
+  }
+
+  Routed Plan(const BoundQuery& bound, const PlanPtr& plan) {
     if (session_.ChecksPrivileges()) CheckPrivileges(*session_.hive, names_, *plan);
-    if (reading_.verb == "explain")
+    const Sites& sites = store_.sites();
+    const auto* explain = std::get_if<ast::Explain>(&statement_);
+    if (explain && !explain->analyze)
       return Explanation(
           Explain(*plan, sites.at(Side::kPrivate).dialect(), sites.at(Side::kPublic).dialect()));
-    return Planned{bound.fields, true,
-                   [&engine = store_.engine(), client = session_.hive.get(), plan,
-                    fields = bound.fields](const std::stop_token& stop, Progress& progress) {
+    const std::vector<Field> fields = explain ? Explanation({}).fields : bound.fields;
+    return Planned{fields, true,
+                   [&engine = store_.engine(), client = session_.hive.get(), plan, fields,
+                    analyzes = explain != nullptr,
+                    exporting = session_.settings.ExportSetting(request_.confOverlay)](
+                       const std::stop_token& stop, Progress& progress) {
+                     const RunOptions options{stop, progress, client, exporting, !analyzes};
                      return Operation::Result{
-                         fields, ResultReader(engine.Run(*plan, client, stop, progress))};
+                         fields, analyzes ? ResultReader(Explanation(engine.Analyze(plan, options)))
+                                          : ResultReader(engine.Run(plan, options))};
                    }};
   }
 
   Routed FinishOnHive() {
     if (reading_.verb == "explain" && reading_.tokens.size() > 1 &&
         reading_.tokens[1].Is("analyze"))
-      throw Error("Cleave has no EXPLAIN ANALYZE for split tables. Use EXPLAIN.", "0A000");
+      throw Error("EXPLAIN ANALYZE takes only queries that run natively. Use EXPLAIN.", "0A000");
     HiveFinish finish(store_, session_, snapshot_, request_, reading_);
     finish.PlanRows(reading_, QueryOf(statement_));
     if (reading_.verb == "explain") return Explanation(finish.Explain(obstacle_));

@@ -55,10 +55,11 @@ fs::path RowFile::Folder(const Store& store) {
 
 void RowFile::Sweep(const fs::path& folder) {
   try {
+    if (!exists(folder)) return;
     for (const fs::path& file : fs::directory_iterator(folder)) {
       const bool ours =
           file.filename().string().starts_with("cleave-") && file.extension() == kExtension;
-      if (ours && File(file, O_RDONLY).TryLock()) fs::remove(file);
+      if (ours && File(file, O_RDONLY).TryLock()) fs::remove_all(file);
     }
   } catch (const std::system_error& error) {
     spdlog::warn("cannot look for rows left in staging: {}", error.what());

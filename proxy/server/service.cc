@@ -69,7 +69,7 @@ class Service::Client final : public Peer {
     if (acts_as && acts_as->empty()) acts_as.reset();
     if (acts_as) service_.logins_.RequireMayActAs(caller, *acts_as);
     const auto session =
-        std::make_shared<Session>(store_, service_.config_.finish_on_hive, caller, acts_as, open);
+        std::make_shared<Session>(store_, service_.config_.finishing, caller, acts_as, open);
     users_.insert(caller.user);
 
     const std::scoped_lock lock(mutex_);
@@ -185,7 +185,8 @@ Service::Service(Store& store, ServiceConfig config)
       logins_(config_.logins, store.sites().private_hive()),
       handles_(std::make_unique<Handles>()),
       janitor_(std::bind_front(&Service::CloseIdleSessions, this)) {
-  if (store.sites().private_hive()) RowFile::Sweep(RowFile::Folder(store));
+  RowFile::Sweep(store.scratch());
+  for (const auto& folder : store.sites().ExportFolders()) RowFile::Sweep(folder);
 }
 
 Service::~Service() {

@@ -11,9 +11,15 @@ namespace cleave {
 class Handles;
 class Store;
 
+// When a query is left to the private site.
+struct Finishing {
+  std::map<TableName, bool> wishes;  // The tables whose `finish_on_hive` is set, either way.
+  double most_fetched_bytes = 100e9;
+};
+
 struct ServiceConfig {
   LoginConfig logins;
-  std::map<TableName, bool> finish_on_hive;
+  Finishing finishing;
   std::chrono::seconds idle_http_session = std::chrono::hours(4);  // As Hive 4.
 };
 

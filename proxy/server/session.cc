@@ -4,6 +4,7 @@
 
 #include "grammar/text.h"
 #include "proxy/server/local_commands.h"
+#include "proxy/server/service.h"
 #include "proxy/server/statement_reader.h"
 #include "proxy/sites/hs2_site.h"
 
@@ -46,14 +47,14 @@ std::unique_ptr<Hs2Session> OpenAsClient(const Hs2Site* site, const Caller& call
 
 }  // namespace
 
-Session::Session(Store& store, const FinishWishes& wishes, const Caller& caller,
+Session::Session(Store& store, const Finishing& when_to_finish, const Caller& caller,
                  const std::optional<std::string>& acts_as, const hs2::TOpenSessionReq& request)
     : hive(OpenAsClient(store.sites().private_hive(), caller, acts_as, request)),
+      finishing(when_to_finish),
       owner(caller.user),
       user(acts_as.value_or(caller.user)),
       database(DatabaseFor(request)),
-      settings(hive.get()),
-      wishes_(wishes) {
+      settings(hive.get()) {
   for (const auto& [key, value] : request.configuration) {
     if (hive ? SessionSettings::IsOurs(SettingName(key)) : key != kDatabaseKey)
       settings.Set(SettingName(key), value);
@@ -95,7 +96,8 @@ const Authorization& Session::authorization() {
 bool Session::ChecksPrivileges() { return authorization().checks_privileges; }
 
 bool Session::MustFinishOnHive(const TableName& table) {
-  return wishes_.contains(table) ? wishes_.at(table) : authorization().may_hide_values;
+  return finishing.wishes.contains(table) ? finishing.wishes.at(table)
+                                          : authorization().may_hide_values;
 }
 
 }  // namespace cleave

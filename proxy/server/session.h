@@ -8,14 +8,13 @@
 
 namespace cleave {
 
-// The tables whose `finish_on_hive` is set, either way.
-using FinishWishes = std::map<TableName, bool>;
+struct Finishing;
 
 // One client's HS2 session.
 class Session {
  public:
   // With a private Hive, opens a session there as the client, or as the user that it acts as.
-  Session(Store& store, const FinishWishes& wishes, const Caller& caller,
+  Session(Store& store, const Finishing& when_to_finish, const Caller& caller,
           const std::optional<std::string>& acts_as, const hs2::TOpenSessionReq& request);
 
   // A call of the client's, with Hive's handle in place of ours. The client never learns that one:
@@ -27,6 +26,7 @@ class Session {
   bool MustFinishOnHive(const TableName& table);
 
   const std::unique_ptr<Hs2Session> hive;  // Null if the private site is embedded.
+  const Finishing& finishing;
   hs2::TOpenSessionResp opened;
   const std::string owner;  // Who logged in.
   const std::string user;   // Who they act as.
@@ -40,7 +40,6 @@ class Session {
  private:
   const Authorization& authorization();
 
-  const FinishWishes& wishes_;
   std::optional<Authorization> authorization_;
 };
 

@@ -14,6 +14,7 @@ namespace cleave {
 namespace {
 
 constexpr const char* kBucketJoin = "cleave.bucket_join";
+constexpr const char* kExport = "cleave.export";
 constexpr const char* kRulesOff = "cleave.rules_off";
 constexpr int kMostSubstitutionDepth = 40;  // As Hive.
 constexpr size_t kMostSubstitutedBytes = size_t{100} << 20;
@@ -37,6 +38,11 @@ BucketJoin ParseBucketJoin(const std::string& value) {
       Choose("bucket join mode", LowerAscii(value), {"auto", "always", "never"}));
 }
 
+Exporting ParseExporting(const std::string& value) {
+  return static_cast<Exporting>(
+      Choose("export mode", LowerAscii(value), {"auto", "always", "never"}));
+}
+
 std::set<std::string> ParseRules(const std::string& list) {
   std::set<std::string> rules;
   std::istringstream names(ReplaceAll(list, ",", " "));
@@ -53,7 +59,8 @@ bool SessionSettings::IsOurs(std::string_view name) {
 
 void SessionSettings::Set(std::string_view name, const std::string& value) {
   const std::string key = Canonical(name);
-  if (IsOurs(key)) Choose("setting", key, {kBucketJoin, kRulesOff});
+  if (IsOurs(key)) Choose("setting", key, {kBucketJoin, kExport, kRulesOff});
+  if (key == kExport) ParseExporting(value);
   if (key == kBucketJoin) ParseBucketJoin(value);
   if (key == kRulesOff) ParseRules(value);
   kept_[key] = value;
@@ -160,8 +167,13 @@ void SessionSettings::RequireFollowed(const Settings& overlay) {
 
 RewriteOptions SessionSettings::RewriteSettings(const Settings& overlay, const Sites& sites) {
   return {ParseBucketJoin(Get(kBucketJoin, overlay).value_or("auto")),
-          ParseRules(Get(kRulesOff, overlay).value_or("")),
-          [&sites](Source source) { return sites.at(SideOf(source)).IsSpark(); }};
+          ParseRules(Get(kRulesOff, overlay).value_or("")), sites.reveals_matches(),
+          [&sites](Source source) { return sites.at(SideOf(source)).IsSpark(); },
+          [&sites](Source source) { return sites.at(SideOf(source)).weights(); }};
+}
+
+Exporting SessionSettings::ExportSetting(const Settings& overlay) {
+  return ParseExporting(Get(kExport, overlay).value_or("auto"));
 }
 
 std::chrono::milliseconds SessionSettings::Timeout(int64_t asked_seconds, const Settings& overlay) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "proxy/engine/fetcher.h"
 #include "proxy/sites/hs2_session.h"
 #include "proxy/sites/sites.h"
 #include "rewriter/binder/binder.h"
@@ -31,6 +32,7 @@ class SessionSettings {
   // Throws if a setting asks for answers that only Hive gives.
   void RequireFollowed(const Settings& overlay);
   RewriteOptions RewriteSettings(const Settings& overlay, const Sites& sites);
+  Exporting ExportSetting(const Settings& overlay);
   // The shorter of the request's own and hive.query.timeout.seconds. Zero is none.
   std::chrono::milliseconds Timeout(int64_t asked_seconds, const Settings& overlay);
 

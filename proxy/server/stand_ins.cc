@@ -89,7 +89,7 @@ TablePtr TableBehindMarker(std::string_view message, const Snapshot& snapshot) {
 
 Error CannotFinishOnSpark(const std::string& obstacle) {
   return Error(fmt::format("{}{}With Spark as the private site, split tables can be read only by "
-                           "queries that name them and that Cleave runs natively.",
+                           "queries in HiveQL's syntax that name them.",
                            obstacle, obstacle.empty() ? "" : "\n"),
                "0A000");
 }

@@ -21,8 +21,14 @@ fs::path Created(const fs::path& folder) {
 
 }  // namespace
 
-EmbeddedSite::EmbeddedSite(Side side, const fs::path& folder, const fs::path& scratch, fs::path log)
+EmbeddedSite::EmbeddedSite(Side side, const fs::path& folder, const fs::path& scratch, fs::path log,
+                           size_t memory)
     : side_(side), folder_(Created(folder)), log_(std::move(log)), database_(scratch, {{folder_}}) {
+  database_.LimitMemory(memory);
+  // A fetch keeps no order. And no sub-query has a top-N under a join, so joins may filter scans.
+  duck::Connection(database_).Execute(
+      "SET preserve_insertion_order = false; SET disabled_optimizers = "
+      "'compressed_materialization'");
   duck::Connection(database_).Execute(
       fmt::format("CREATE MACRO fragment(name, segments) AS TABLE FROM read_parquet("
                   "list_transform(segments, lambda s: {} || name || '/{}=' || s || '/{}'), "
@@ -30,21 +36,28 @@ EmbeddedSite::EmbeddedSite(Side side, const fs::path& folder, const fs::path& sc
                   DuckDbString(folder_.string() + "/"), kSegmentColumn, kSegmentFile));
 }
 
+template <typename Step>
+auto EmbeddedSite::AtSite(Step step) const {
+  try {
+    return step();
+  } catch (const Error& error) {
+    throw Error(
+        fmt::format("The {} site ({}) failed: {}", NameOf(side_), folder_.string(), error.what()),
+        error.sql_state());
+  }
+}
+
+duck::Stream EmbeddedSite::Open(const Subquery& subquery, const std::stop_token& stop) {
+  if (!log_.empty()) AppendToPrivateFile(log_, subquery.sql + ";\n");
+  const auto connection = std::make_shared<duck::Connection>(database_, stop);
+  AtSite([&] { connection->Start(subquery.sql, subquery.types); });
+  return [this, connection] { return AtSite([&] { return connection->NextChunk(); }); };
+}
+
 void EmbeddedSite::Query(const Subquery& subquery, const std::stop_token& stop,
                          const BatchSink& sink) {
-  if (!log_.empty()) AppendToPrivateFile(log_, subquery.sql + ";\n");
-  duck::Connection connection(database_, stop);
-  const auto at_site = [&](auto step) {
-    try {
-      return step();
-    } catch (const Error& error) {
-      throw Error(
-          fmt::format("The {} site ({}) failed: {}", NameOf(side_), folder_.string(), error.what()),
-          error.sql_state());
-    }
-  };
-  at_site([&] { connection.Start(subquery.sql, subquery.types); });
-  while (auto batch = at_site([&] { return connection.Next(); })) sink(std::move(*batch));
+  const duck::Stream stream = Open(subquery, stop);
+  while (const auto chunk = stream()) sink(chunk->Read(subquery.types));
 }
 
 const Dialect& EmbeddedSite::dialect() { return DuckDbDialect(); }

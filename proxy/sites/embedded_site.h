@@ -10,10 +10,13 @@ namespace cleave {
 class EmbeddedSite final : public Site {
  public:
   EmbeddedSite(Side side, const std::filesystem::path& folder, const std::filesystem::path& scratch,
-               std::filesystem::path log);
+               std::filesystem::path log, size_t memory);
 
   void Query(const Subquery& subquery, const std::stop_token& stop, const BatchSink& sink) override;
   const Dialect& dialect() override;
+  Weights weights() const override { return Weights::OfEmbeddedSite(); }
+  bool is_in_process() const override { return true; }
+  duck::Stream Open(const Subquery& subquery, const std::stop_token& stop) override;
   std::filesystem::path StagingFolder() const override { return folder_; }
   void CreateFragment(const TableName& fragment, const std::vector<Field>& fields) override;
   void AddSegment(const TableName& fragment, const std::string& segment,
@@ -21,6 +24,9 @@ class EmbeddedSite final : public Site {
   void DropFragment(const TableName& fragment) override;
 
  private:
+  template <typename Step>
+  auto AtSite(Step step) const;
+
   Side side_;
   std::filesystem::path folder_;
   std::filesystem::path log_;

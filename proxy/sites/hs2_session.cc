@@ -168,13 +168,8 @@ void Hs2Session::Query(const Subquery& subquery, const std::stop_token& stop,
         "meet a split table. Use a newer client.",
         "0A000");
   }
-  Settings settings;
-  if (subquery.needs_row_mode) {
-    settings = {{"hive.vectorized.execution.enabled", "false"},
-                {"hive.optimize.index.filter", "false"}};
-  }
   const std::scoped_lock lock(query_mutex_);
-  Perform(StatementCall(subquery.sql, settings), stop,
+  Perform(StatementCall(subquery.sql, subquery.settings()), stop,
           [&](const TOperationHandle& operation) { FetchAll(operation, types, stop, sink); });
 }
 

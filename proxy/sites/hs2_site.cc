@@ -1,8 +1,10 @@
 #include "proxy/sites/hs2_site.h"
 
 #include <fmt/format.h>
+#include <spdlog/spdlog.h>
 
 #include "proxy/hs2/message.h"
+#include "proxy/sites/row_stream.h"
 #include "proxy/system/files.h"
 #include "rewriter/emit/dialect.h"
 
@@ -22,11 +24,13 @@ std::string ColumnDefinitions(const std::vector<Field>& fields) {
 }
 
 Hs2Site::Hs2Site(Side side, Endpoint endpoint, std::filesystem::path staging,
-                 std::filesystem::path log)
+                 std::filesystem::path log, double bytes_per_second)
     : side_(side),
       endpoint_(std::move(endpoint)),
       staging_(std::move(staging)),
-      log_(std::move(log)) {
+      log_(std::move(log)),
+      bytes_per_second_(bytes_per_second),
+      exports_(has_staging()) {
   endpoint_.label = fmt::format("the {} site", NameOf(side));
   if (endpoint_.url.user.empty()) endpoint_.url.user = "cleave";
 }
@@ -37,16 +41,18 @@ std::unique_ptr<Hs2Session> Hs2Site::OpenSession() const {
   // Integers overflow as in Hive, and dates before 1582 are read as they were written.
   session->Execute("SET spark.sql.ansi.enabled=false");
   session->Execute("SET spark.sql.parquet.datetimeRebaseModeInRead=CORRECTED");
+  session->Execute("SET spark.sql.parquet.datetimeRebaseModeInWrite=CORRECTED");
   return session;
 }
 
 void Hs2Site::WithSession(const std::string& sql, const std::stop_token& stop,
-                          const std::function<void(Hs2Session&)>& use) {
+                          const std::function<void(Hs2Session&)>& use, bool waits_its_turn) {
   std::unique_ptr<Hs2Session> session;
   {
     std::unique_lock lock(mutex_);
-    if (!released_.wait(lock, stop, [&] { return busy_ < kMostSessions; })) throw Cancelled();
-    ++busy_;
+    if (!released_.wait(lock, stop, [&] { return !waits_its_turn || busy_ < kMostSessions; }))
+      throw Cancelled();
+    busy_ += waits_its_turn;
     if (!idle_.empty()) {
       session = std::move(idle_.back());
       idle_.pop_back();
@@ -54,8 +60,9 @@ void Hs2Site::WithSession(const std::string& sql, const std::stop_token& stop,
   }
   const auto release = [&](Hs2Site*) {
     const std::scoped_lock lock(mutex_);
-    if (session && !session->connection().is_broken()) idle_.push_back(std::move(session));
-    --busy_;
+    if (session && !session->connection().is_broken() && idle_.size() < kMostSessions)
+      idle_.push_back(std::move(session));
+    busy_ -= waits_its_turn;
     released_.notify_all();
   };
   const std::unique_ptr<Hs2Site, decltype(release)> releaser(this, release);
@@ -86,6 +93,55 @@ void Hs2Site::CreateDatabase(const std::string& database) {
 void Hs2Site::Query(const Subquery& subquery, const std::stop_token& stop, const BatchSink& sink) {
   WithSession(subquery.sql, stop,
               [&](Hs2Session& session) { session.Query(subquery, stop, sink); });
+}
+
+// It lasts as long as its client likes, so it must not hold up other sub-queries.
+duck::Stream Hs2Site::Open(const Subquery& subquery, const std::stop_token& stop) {
+  return StreamFrom(
+      [this, subquery](const std::stop_token& own, const BatchSink& sink) {
+        WithSession(
+            subquery.sql, own, [&](Hs2Session& session) { session.Query(subquery, own, sink); },
+            /*waits_its_turn=*/false);
+      },
+      stop);
+}
+
+std::unique_ptr<ExportedRows> Hs2Site::Export(const Subquery& subquery,
+                                              const std::stop_token& stop) {
+  if (!exports_) return nullptr;
+  std::string obstacle = "Cleave cannot read what it wrote";
+  try {
+    auto rows = std::make_unique<ExportedRows>(StagingFolder());
+    const std::string sql = fmt::format(
+        fmt::runtime(IsSpark() ? "INSERT OVERWRITE DIRECTORY {} USING parquet {}"
+                               : "INSERT OVERWRITE LOCAL DIRECTORY {} STORED AS PARQUET {}"),
+        dialect().Literal("file://" + rows->target().string(), kString), subquery.sql);
+    Settings settings = subquery.settings();
+    if (!IsSpark()) settings["hive.parquet.date.proleptic.gregorian"] = "true";
+    WithSession(sql, stop, [&](Hs2Session& session) { session.Execute(sql, settings, stop); });
+    if (!rows->files().empty()) return rows;
+    if (exists(rows->target())) return nullptr;  // Perhaps no rows, but only the site can say so.
+  } catch (const std::filesystem::filesystem_error& error) {
+    obstacle = error.what();
+  } catch (const Error& error) {
+    if (stop.stop_requested()) throw;
+    // Any other fault may be the sub-query's own, which the slow way will report.
+    if (!error.sql_state().starts_with("42")) return nullptr;
+    obstacle = error.what();
+  }
+  if (exports_.exchange(false))
+    spdlog::warn(
+        "large results of {} will come row by row, which is slow, as its staging is of no use for "
+        "them: {}",
+        endpoint_.label, obstacle);
+  return nullptr;
+}
+
+Weights Hs2Site::weights() const {
+  constexpr double kFetchedValue = 900e-9;
+  Weights weights{.byte = 1 / bytes_per_second_};
+  if (!exports_) weights.value = kFetchedValue;
+  return weights;
 }
 
 const Dialect& Hs2Site::dialect() {

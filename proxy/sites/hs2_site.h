@@ -11,7 +11,8 @@ namespace cleave {
 // first use.
 class Hs2Site final : public Site {
  public:
-  Hs2Site(Side side, Endpoint endpoint, std::filesystem::path staging, std::filesystem::path log);
+  Hs2Site(Side side, Endpoint endpoint, std::filesystem::path staging, std::filesystem::path log,
+          double bytes_per_second);
 
   // With the service account's login.
   const Endpoint& endpoint() const { return endpoint_; }
@@ -22,6 +23,11 @@ class Hs2Site final : public Site {
 
   void Query(const Subquery& subquery, const std::stop_token& stop, const BatchSink& sink) override;
   const Dialect& dialect() override;
+  Weights weights() const override;
+  bool is_in_process() const override { return false; }
+  duck::Stream Open(const Subquery& subquery, const std::stop_token& stop) override;
+  std::unique_ptr<ExportedRows> Export(const Subquery& subquery,
+                                       const std::stop_token& stop) override;
   std::filesystem::path StagingFolder() const override;
   void CreateFragment(const TableName& fragment, const std::vector<Field>& fields) override;
   void AddSegment(const TableName& fragment, const std::string& segment,
@@ -31,13 +37,15 @@ class Hs2Site final : public Site {
  private:
   std::unique_ptr<Hs2Session> OpenSession() const;
   void WithSession(const std::string& sql, const std::stop_token& stop,
-                   const std::function<void(Hs2Session&)>& use);
+                   const std::function<void(Hs2Session&)>& use, bool waits_its_turn = true);
 
   Side side_;
   Endpoint endpoint_;
   std::filesystem::path staging_;
   std::filesystem::path log_;
 
+  double bytes_per_second_;
+  std::atomic<bool> exports_;
   std::atomic<const Dialect*> dialect_ = nullptr;
 
   std::mutex mutex_;

@@ -6,7 +6,10 @@
 #include <string>
 #include <vector>
 
+#include "proxy/duck/callbacks.h"
+#include "proxy/sites/exported_rows.h"
 #include "rewriter/catalog/table.h"
+#include "rewriter/cost/cost_model.h"
 
 namespace cleave {
 
@@ -17,6 +20,12 @@ struct Subquery {
   std::vector<Type> types;
   // Keeps a Hive from vectorised code and from filtering by Parquet's statistics.
   bool needs_row_mode = false;
+
+  std::map<std::string, std::string> settings() const {
+    if (!needs_row_mode) return {};
+    return {{"hive.vectorized.execution.enabled", "false"},
+            {"hive.optimize.index.filter", "false"}};
+  }
 };
 
 // Anything that runs sub-queries: a site as Cleave's service account, or a client's own session.
@@ -35,6 +44,16 @@ class Site : public QuerySource {
   // May have to ask the site what it is.
   virtual const Dialect& dialect() = 0;
   bool IsSpark();
+  virtual Weights weights() const = 0;
+
+  // Whether a stream costs it nothing while it waits, so that any sub-query may as well be one.
+  virtual bool is_in_process() const = 0;
+  // The rows, as fast as they are read. The stream must not outlive the site.
+  virtual duck::Stream Open(const Subquery& subquery, const std::stop_token& stop) = 0;
+  // Null if the site cannot write the result where Cleave reads it. Its columns must have names.
+  virtual std::unique_ptr<ExportedRows> Export(const Subquery&, const std::stop_token&) {
+    return nullptr;
+  }
 
   // Where to write the Parquet file of a segment. Throws if the site has no such place.
   virtual std::filesystem::path StagingFolder() const = 0;

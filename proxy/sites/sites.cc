@@ -10,8 +10,9 @@ namespace {
 std::unique_ptr<Site> OpenSite(Side side, const SiteConfig& config,
                                const std::filesystem::path& scratch) {
   if (config.server)
-    return std::make_unique<Hs2Site>(side, *config.server, config.folder, config.log);
-  return std::make_unique<EmbeddedSite>(side, config.folder, scratch, config.log);
+    return std::make_unique<Hs2Site>(side, *config.server, config.folder, config.log,
+                                     config.bytes_per_second);
+  return std::make_unique<EmbeddedSite>(side, config.folder, scratch, config.log, config.memory);
 }
 
 }  // namespace
@@ -21,7 +22,12 @@ bool Site::IsSpark() { return &dialect() == &SparkDialect(); }
 Sites::Sites(const SiteConfig& private_site, const SiteConfig& public_site,
              const std::filesystem::path& scratch)
     : private_(OpenSite(Side::kPrivate, private_site, scratch)),
-      public_(OpenSite(Side::kPublic, public_site, scratch)) {}
+      public_(OpenSite(Side::kPublic, public_site, scratch)),
+      reveals_matches_(public_site.reveal_matches) {
+  for (const SiteConfig* site : {&private_site, &public_site}) {
+    if (site->server && !site->folder.empty()) export_folders_.push_back(site->folder);
+  }
+}
 
 Hs2Site* Sites::private_hive() const { return dynamic_cast<Hs2Site*>(private_.get()); }
 

@@ -11,9 +11,12 @@ namespace cleave {
 class Hs2Site;
 
 struct SiteConfig {
-  std::optional<Endpoint> server;  // Otherwise it is embedded.
-  std::filesystem::path folder;    // An embedded site's, or an HS2 site's staging.
-  std::filesystem::path log;       // If set, gets every statement of the service account.
+  std::optional<Endpoint> server;   // Otherwise it is embedded.
+  std::filesystem::path folder;     // An embedded site's, or an HS2 site's staging.
+  std::filesystem::path log;        // If set, gets every statement of the service account.
+  double bytes_per_second = 100e6;  // From an HS2 site.
+  bool reveal_matches = false;      // See RewriteOptions.
+  size_t memory = 0;                // Of an embedded one.
 };
 
 inline Side SideOf(Source source) {
@@ -29,10 +32,15 @@ class Sites {
 
   // Null if the private site is embedded.
   Hs2Site* private_hive() const;
+  bool reveals_matches() const { return reveals_matches_; }
+  // Where sites may leave results.
+  const std::vector<std::filesystem::path>& ExportFolders() const { return export_folders_; }
 
  private:
   std::unique_ptr<Site> private_;
   std::unique_ptr<Site> public_;
+  std::vector<std::filesystem::path> export_folders_;
+  bool reveals_matches_;
 };
 
 }  // namespace cleave

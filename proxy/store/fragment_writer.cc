@@ -60,12 +60,15 @@ Vector FragmentWriter::Seal(int group, const Segment& segment, const Vector& row
   std::vector<crypto::CellAddress> addresses;
   for (const int64_t row_id : row_ids.ints)
     addresses.push_back({segment.id, static_cast<uint64_t>(row_id)});
-  const auto groups = table_.groups();
-  std::vector<const Vector*> members;
-  for (const size_t position : groups.at(group)) members.push_back(&rows[position]);
+  const std::vector<size_t> members = table_.groups().at(group);
+  std::vector<const Vector*> columns;
+  for (const size_t position : members) columns.push_back(&rows[position]);
+  const bool packed = segment.packing && segment.packing->contains(group);
   Vector cells(kBinary);
   cells.nulls.resize(addresses.size());
-  ciphers_.at(group).Seal(addresses, EncodeCells(members), cells.bytes);
+  ciphers_.at(group).Seal(
+      addresses, packed ? PackCells(*segment.packing, members, rows) : EncodeCells(columns),
+      cells.bytes);
   return cells;
 }
 

@@ -34,13 +34,25 @@ std::vector<ColumnWish> WishesFor(const TableWish& wish, const Table& table) {
     names.push_back(column.name);
     wishes.push_back({column.name, wish.location, wish.otherwise});
   }
-  for (const ColumnWish& listed : wish.columns) {
-    const auto found = std::find(names.begin(), names.end(), listed.name);
-    if (found == names.end()) {
-      throw Error(fmt::format("{}: table {} has no column `{}`. {}", listed.location,
-                              wish.name.ToString(), listed.name, Suggest(listed.name, names)));
+  const auto wish_for = [&](const std::string& name, const std::string& location) -> ColumnWish& {
+    const auto found = std::find(names.begin(), names.end(), name);
+    if (found != names.end()) return wishes[found - names.begin()];
+    throw Error(fmt::format("{}: table {} has no column `{}`. {}", location, wish.name.ToString(),
+                            name, Suggest(name, names)));
+  };
+  for (const ColumnWish& listed : wish.columns) wish_for(listed.name, listed.location) = listed;
+  int place = 0;
+  for (const std::string& name : wish.order_by) {
+    ColumnWish& key = wish_for(name, wish.location);
+    if (key.order > 0)
+      throw Error(fmt::format("{}: `order_by` has `{}` twice. Keep one.", wish.location, name));
+    if (key.placement != Placement::kPublic && !key.index) {
+      throw Error(
+          fmt::format("{}: ordering rows by `{}` would show the provider its order. `order_by` "
+                      "takes public columns, and encrypted ones that have an index.",
+                      wish.location, name));
     }
-    wishes[found - names.begin()] = listed;
+    key.order = ++place;
   }
   return wishes;
 }
@@ -67,6 +79,7 @@ Table NewGeneration(const Table& source, const std::vector<ColumnWish>& wishes,
                              column.partition_key && column.type != kBinary, wishes[i].placement,
                              GroupOf(wishes, i)});
     table.columns.back().wished_buckets = wishes[i].buckets.value_or(0);
+    table.columns.back().order = wishes[i].order;
   }
   return table;
 }
@@ -84,8 +97,11 @@ std::vector<std::string> Differences(const Table& table, const std::vector<Colum
       differences.push_back(column.name + " has another index or domain");
     } else if (column.wished_buckets != wish.buckets.value_or(0)) {
       differences.push_back(column.name + " has another number of buckets");
-    } else if (column.group != GroupOf(wishes, i)) {
+    } else if (wish.group.empty() ? !wishes[column.group].group.empty()
+                                  : column.group != GroupOf(wishes, i)) {
       differences.push_back(column.name + " is in another group");
+    } else if (wish.order > 0 && wish.order != column.order) {
+      differences.push_back(column.name + " has another place in the order of the rows");
     }
   }
   return differences;

@@ -13,6 +13,7 @@ struct ColumnWish {
   std::optional<int> buckets;
   std::string domain;
   std::string group;
+  int order = 0;  // Its place in `order_by`, from 1.
 };
 
 struct TableWish {
@@ -20,6 +21,7 @@ struct TableWish {
   std::string location;
   Placement otherwise = Placement::kPrivate;
   std::vector<ColumnWish> columns;
+  std::vector<std::string> order_by;
   // By default, if the private site may filter rows or mask columns.
   std::optional<bool> finish_on_hive;
 };

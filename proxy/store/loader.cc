@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "grammar/error.h"
+#include "proxy/store/arrangement.h"
 #include "proxy/store/fragment_writer.h"
 #include "proxy/store/table_document.h"
 #include "rewriter/emit/emitter.h"
@@ -34,7 +35,7 @@ void MakeIndex(Store& store, Table& table, size_t position, const ColumnWish& wi
                         .kind = wish.index.value_or(crypto::IndexKind::kRange)};
   if (domain.kind == crypto::IndexKind::kHash) {
     domain.bits = wish.buckets ? static_cast<int>(std::bit_width<unsigned>(*wish.buckets)) - 1
-                               : crypto::DefaultHashBits(column.distinct);
+                               : crypto::DefaultHashBits(column.statistics.distinct);
   } else {
     const crypto::RangeCutter cutter = staged.CutRanges(position, wish.buckets);
     domain.cuts = cutter.cuts();
@@ -51,8 +52,9 @@ void MakeIndex(Store& store, Table& table, size_t position, const ColumnWish& wi
 // Cuts a stream of rows into segments, at a size and wherever the clear partition values change.
 class SegmentCutter {
  public:
-  SegmentCutter(Store& store, const Table& table, const duck::Database& database, int64_t rows)
-      : next_row_(store.catalog().ReserveRowIds(rows)) {
+  SegmentCutter(Store& store, const Table& table, const duck::Database& database, int64_t rows,
+                std::shared_ptr<const Packing> packing)
+      : next_row_(store.catalog().ReserveRowIds(rows)), packing_(std::move(packing)) {
     for (const Side side : SidesOf(table))
       writers_.emplace_back(table, side, store.sites().at(side), store.keyring(), database);
     for (size_t i = 0; i < table.columns.size(); ++i) {
@@ -64,7 +66,8 @@ class SegmentCutter {
 
   void Append(const Batch& batch) {
     for (size_t first = 0; first < RowCount(batch);) {
-      if (open_.rows == 0) open_ = {crypto::RandomWord(), next_row_, 0, PartitionOf(batch, first)};
+      if (open_.rows == 0)
+        open_ = {crypto::RandomWord(), next_row_, 0, PartitionOf(batch, first), {}, packing_};
       const size_t most = std::min<size_t>(RowCount(batch), first + kMostSegmentRows - open_.rows);
       size_t end = open_.rows == 0 ? first + 1 : first;
       while (end < most && PartitionOf(batch, end) == open_.partition) ++end;
@@ -97,6 +100,7 @@ class SegmentCutter {
   }
 
   int64_t next_row_;
+  std::shared_ptr<const Packing> packing_;
   std::list<FragmentWriter> writers_;
   std::vector<size_t> keys_;
   Segment open_;
@@ -104,8 +108,7 @@ class SegmentCutter {
 };
 
 void CheckRowCount(Store& store, const Table& table, Side side) {
-  FragmentScan scan{std::make_shared<const Table>(table), side};
-  for (const Segment& segment : scan.table->segments) scan.segments.push_back(&segment);
+  const FragmentScan scan = WholeFragment(std::make_shared<const Table>(table), side);
   const AggregateCall count{{1, "rows", kBigInt}, FindAggregate("count"), {}, false};
   const PlanPtr plan = MakePlan(Aggregate{{}, {count}}, {MakePlan(scan)});
   Site& site = store.sites().at(side);
@@ -120,12 +123,15 @@ void CheckRowCount(Store& store, const Table& table, Side side) {
   }
 }
 
-void WriteSegments(Store& store, Table& table, const duck::Database& database, StagedRows& staged) {
-  SegmentCutter cutter(store, table, database, staged.size());
+void WriteSegments(Store& store, Table& table, const duck::Database& database, StagedRows& staged,
+                   const std::vector<Survey>& surveys) {
+  SegmentCutter cutter(store, table, database, staged.size(), ChoosePacking(table, surveys));
   const auto append = [&](const Batch& batch) { cutter.Append(batch); };
   // The source's order is often that of a sensitive column.
   if (table.HasFragment(Side::kPublic)) {
-    staged.ReadShuffled(cutter.keys(), append);
+    std::vector<size_t> keys = cutter.keys();
+    for (const size_t key : OrderOf(table)) keys.push_back(key);
+    staged.ReadShuffled(table, keys, append);
   } else {
     staged.ReadInOrder(append);
   }
@@ -148,12 +154,15 @@ Table LoadNewTable(Store& store, const Table& source, const std::vector<ColumnWi
   CheckStaging(store, table);
   const duck::Database database(store.scratch(), std::nullopt);
   StagedRows staged(database, TypesOf(table.columns), rows);
+  const std::vector<Survey> surveys = staged.SurveyFor(table);
   for (size_t i = 0; i < wishes.size(); ++i) {
-    table.columns[i].distinct = staged.EstimateDistinct(i);
+    table.columns[i].statistics = surveys[i].statistics;
     if (wishes[i].index) MakeIndex(store, table, i, wishes[i], staged, report);
   }
+  ChooseGroups(table, wishes, surveys);
+  ChooseOrder(table);
   try {
-    WriteSegments(store, table, database, staged);
+    WriteSegments(store, table, database, staged, surveys);
   } catch (...) {
     DropFragments(store, table);
     throw;
@@ -165,10 +174,14 @@ Table LoadMoreRows(Store& store, Table table, const RowSource& rows) {
   CheckStaging(store, table);
   const duck::Database database(store.scratch(), std::nullopt);
   StagedRows staged(database, TypesOf(table.columns), rows);
-  for (size_t i = 0; i < table.columns.size(); ++i) {
-    table.columns[i].distinct = std::max(table.columns[i].distinct, staged.EstimateDistinct(i));
+  const std::vector<Survey> surveys = staged.SurveyFor(table);
+  for (size_t i = 0; i < surveys.size(); ++i) {
+    Statistics& known = table.columns[i].statistics;
+    const int64_t distinct = std::max(known.distinct, surveys[i].statistics.distinct);
+    if (staged.size() > table.rows()) known = surveys[i].statistics;
+    known.distinct = distinct;
   }
-  WriteSegments(store, table, database, staged);
+  WriteSegments(store, table, database, staged, surveys);
   return table;
 }
 

@@ -20,6 +20,12 @@ void SegmentFile::CreateFragment(Site& site, const TableName& fragment, std::vec
 }
 
 void SegmentFile::Deliver(Site& site, const TableName& fragment, const std::string& segment) {
+  const TemporaryPath file(site.StagingFolder(), ".parquet");
+  Write(file.path());
+  site.AddSegment(fragment, segment, file.path());
+}
+
+void SegmentFile::Write(const std::filesystem::path& file) {
   appender_->Finish();
   std::vector<std::string> items;
   for (const auto& [name, type] : fields_) {
@@ -32,13 +38,11 @@ void SegmentFile::Deliver(Site& site, const TableName& fragment, const std::stri
                         : DuckDbCall(GetFunction("cast"), {{type}, stored}, {&column, 1}),
                     column));
   }
-  const TemporaryPath file(site.StagingFolder(), ".parquet");
   // Without that key, Hive reads dates before 1582 in the Julian calendar.
   connection_.Execute(
       fmt::format("COPY (SELECT {} FROM segment) TO {} (FORMAT parquet, KV_METADATA "
                   "{{'writer.date.proleptic': 'true'}})",
-                  fmt::join(items, ", "), DuckDbString(file.path().string())));
-  site.AddSegment(fragment, segment, file.path());
+                  fmt::join(items, ", "), DuckDbString(file.string())));
 }
 
 }  // namespace cleave

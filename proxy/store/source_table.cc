@@ -22,7 +22,7 @@ void RunAtHome(Store& store, QuerySource& reader, const PlanPtr& query,
     return reader.Query({EmitSql(*plan->input(), dialect), TypesOf(plan->outputs), true}, {}, sink);
   Progress unwatched;
   const auto cursor =
-      store.engine().Run(*plan, &reader, {}, unwatched);  // A table with no segments.
+      store.engine().Run(plan, {{}, unwatched, &reader});  // A table with no segments.
   while (auto batch = cursor->Next()) sink(std::move(*batch));
 }
 

@@ -2,11 +2,43 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "crypto/primitives.h"
+#include "grammar/text.h"
 #include "rewriter/catalog/index_key.h"
 
 namespace cleave {
 namespace {
+
+constexpr int64_t kMostWords = 200;
+constexpr int64_t kLeastRowsPerWord = 100;
+constexpr size_t kLongestKept = 100;
+
+// The catalog gets no sample of sensitive names or notes.
+Statistics Summarize(const std::vector<Row>& drawn, size_t position, const TableColumn& column,
+                     int64_t distinct) {
+  Statistics statistics{distinct};
+  Row sample;
+  for (const Row& row : drawn) {
+    const auto* bytes = std::get_if<std::string>(&row[position]);
+    if (bytes)
+      statistics.bytes += static_cast<double>(bytes->size()) / static_cast<double>(drawn.size());
+    sample.push_back(bytes && column.type.is_text()
+                         ? std::string(FirstCharacters(*bytes, kLongestKept))
+                         : row[position]);
+  }
+  const bool is_category = distinct <= kMostWords && std::ssize(drawn) > 2 * distinct;
+  const bool may_keep =
+      column.type.physical() != Physical::kBytes ||
+      (column.type.is_text() && (column.placement == Placement::kPublic || is_category));
+  if (!may_keep || sample.empty()) return statistics;
+  std::sort(sample.begin(), sample.end(), [](const Value& a, const Value& b) {
+    return IsNull(a) || IsNull(b) ? !IsNull(b) : Compare(a, b) < 0;
+  });
+  statistics.sample = std::make_shared<const Row>(std::move(sample));
+  return statistics;
+}
 
 // Not DuckDB's random(): whoever could predict the shuffle could undo it.
 Vector ShuffleKeys(size_t rows) {
@@ -22,7 +54,7 @@ Vector ShuffleKeys(size_t rows) {
 
 StagedRows::StagedRows(const duck::Database& database, std::vector<Type> types,
                        const RowSource& source)
-    : connection_(database), types_(std::move(types)) {
+    : database_(database), connection_(database), types_(std::move(types)) {
   std::vector<Field> fields;
   for (const Type type : types_) fields.push_back({fmt::format("c{}", fields.size()), type});
   fields.push_back({"shuffle", kBigInt});
@@ -37,10 +69,44 @@ StagedRows::StagedRows(const duck::Database& database, std::vector<Type> types,
   appender.Finish();
 }
 
-int64_t StagedRows::EstimateDistinct(size_t column) {
-  const auto rows = connection_.Rows(
-      fmt::format("SELECT approx_count_distinct(c{}) FROM staged", column), {kBigInt});
-  return std::min(size_, AsInt(rows.at(0)[0]));
+std::vector<Survey> StagedRows::SurveyFor(const Table& table) {
+  const std::vector<Row> drawn = connection_.Rows(
+      "SELECT * EXCLUDE (shuffle) FROM staged USING SAMPLE reservoir(256 ROWS) REPEATABLE (1)",
+      types_);
+  std::vector<Survey> surveys(types_.size());
+  for (size_t i = 0; i < surveys.size(); ++i) {
+    const auto counted = connection_.Rows(
+        fmt::format("SELECT approx_count_distinct(c{}) FROM staged", i), {kBigInt});
+    const int64_t distinct = std::min(size_, AsInt(counted.at(0)[0]));
+    surveys[i].statistics = Summarize(drawn, i, table.columns[i], distinct);
+    if (table.columns[i].placement == Placement::kEncrypted)
+      surveys[i].packing = FitPacking(i, distinct);
+  }
+  return surveys;
+}
+
+std::optional<ColumnPacking> StagedRows::FitPacking(size_t column, int64_t distinct) {
+  const Type type = types_[column];
+  if (type.is_text() && distinct <= kMostWords && size_ >= kLeastRowsPerWord * distinct) {
+    std::vector<std::string> words;
+    for (const Row& row : connection_.Rows(
+             fmt::format("SELECT DISTINCT c{0} FROM staged WHERE c{0} IS NOT NULL", column),
+             {type}))
+      words.push_back(AsBytes(row[0]));
+    std::sort(words.begin(), words.end());
+    const bool brief = std::all_of(words.begin(), words.end(), [](const std::string& word) {
+      return word.size() <= kLongestKept;
+    });
+    return brief ? std::optional(ColumnPacking::OfWords(std::move(words))) : std::nullopt;
+  }
+  if (type.physical() != Physical::kInt && type.physical() != Physical::kWide) return std::nullopt;
+  const Row ends =
+      connection_.Rows(fmt::format("SELECT min(c{0}), max(c{0}) FROM staged", column), {type, type})
+          .at(0);
+  const auto number = [&](const Value& value) {
+    return IsNull(value) ? 0 : type.physical() == Physical::kInt ? AsInt(value) : AsWide(value);
+  };
+  return ColumnPacking::OfNumbers(number(ends[0]), number(ends[1]));
 }
 
 crypto::RangeCutter StagedRows::CutRanges(size_t column, std::optional<int> buckets) {
@@ -58,11 +124,27 @@ crypto::RangeCutter StagedRows::CutRanges(size_t column, std::optional<int> buck
   return cutter;
 }
 
-void StagedRows::ReadShuffled(const std::vector<size_t>& together, const BatchSink& sink) {
-  std::string keys;
-  for (const size_t column : together) keys += fmt::format("c{}, ", column);
-  connection_.Query(fmt::format("SELECT * EXCLUDE (shuffle) FROM staged ORDER BY {}shuffle", keys),
-                    types_, sink);
+void StagedRows::ReadShuffled(const Table& table, const std::vector<size_t>& keys,
+                              const BatchSink& sink) {
+  std::string order;
+  std::string from = "staged";
+  for (const size_t key : keys) {
+    const crypto::BucketIndex* index = table.columns[key].index.get();
+    order += fmt::format("{}{}, ", index ? "bucket" : "c", key);
+    if (!index) continue;
+    // By id, which does not show the order of the buckets.
+    const std::string buckets = fmt::format("buckets{}", key);
+    duck::Connection writer(database_);
+    writer.CreateTable(buckets, {{fmt::format("bucket{}", key), kInt}});
+    duck::Appender appender(writer, buckets);
+    connection_.Query(fmt::format("SELECT c{} FROM staged", key), {types_[key]},
+                      [&](const Batch& batch) { appender.Append({BucketsOf(*index, batch[0])}); });
+    appender.Finish();
+    from += " POSITIONAL JOIN " + buckets;
+  }
+  connection_.Query(
+      fmt::format("SELECT staged.* EXCLUDE (shuffle) FROM {} ORDER BY {}shuffle", from, order),
+      types_, sink);
 }
 
 void StagedRows::ReadInOrder(const BatchSink& sink) {

@@ -2,11 +2,17 @@
 
 #include "crypto/range_cutter.h"
 #include "proxy/duck/database.h"
+#include "rewriter/catalog/table.h"
 
 namespace cleave {
 
 // Pushes every row of something into the sink.
 using RowSource = std::function<void(const BatchSink&)>;
+
+struct Survey {
+  Statistics statistics;
+  std::optional<ColumnPacking> packing;  // Only for an encrypted column, if its values allow one.
+};
 
 // The rows of one load, held in a DuckDB that spills to disk. Buckets are cut from all of them, and
 // the shuffle spans all of them, so nothing can be written until the last has come.
@@ -15,14 +21,17 @@ class StagedRows {
   StagedRows(const duck::Database& database, std::vector<Type> types, const RowSource& source);
 
   int64_t size() const { return size_; }
-  int64_t EstimateDistinct(size_t column);
+  std::vector<Survey> SurveyFor(const Table& table);
   crypto::RangeCutter CutRanges(size_t column, std::optional<int> buckets);
 
-  // Rows with equal `together` columns come together; beyond that the order is secretly random.
-  void ReadShuffled(const std::vector<size_t>& together, const BatchSink& sink);
+  // In the order of what the public site sees of the `keys`. Beyond that, it is secretly random.
+  void ReadShuffled(const Table& table, const std::vector<size_t>& keys, const BatchSink& sink);
   void ReadInOrder(const BatchSink& sink);
 
  private:
+  std::optional<ColumnPacking> FitPacking(size_t column, int64_t distinct);
+
+  const duck::Database& database_;
   duck::Connection connection_;
   std::vector<Type> types_;
   int64_t size_ = 0;

@@ -50,12 +50,13 @@ std::vector<fs::path> Store::Initialize(const fs::path& state) {
   return made;
 }
 
-Store::Store(const fs::path& state, const SiteConfig& private_site, const SiteConfig& public_site)
+Store::Store(const fs::path& state, const SiteConfig& private_site, const SiteConfig& public_site,
+             duck::MemoryLimits memory)
     : state_(Initialized(state)),
       keyring_(LoadKeyring(state)),
       catalog_(state / kCatalogFile, keyring_),
       sites_(private_site, public_site, scratch()),
-      engine_(sites_, keyring_, scratch()) {}
+      engine_(sites_, keyring_, scratch(), memory) {}
 
 std::unique_ptr<File> Store::LockForWriting() const {
   auto lock = std::make_unique<File>(state_ / "lock", O_RDWR | O_CREAT);

@@ -13,7 +13,7 @@ class Store {
   static std::vector<std::filesystem::path> Initialize(const std::filesystem::path& state);
 
   Store(const std::filesystem::path& state, const SiteConfig& private_site,
-        const SiteConfig& public_site);
+        const SiteConfig& public_site, duck::MemoryLimits memory);
 
   const crypto::Keyring& keyring() const { return keyring_; }
   Catalog& catalog() { return catalog_; }

@@ -13,6 +13,9 @@ namespace {
 
 using nlohmann::json;
 
+constexpr int kPackedCellFormat = 2;
+constexpr Type kWholeNumber = Type::Decimal(Type::kMostDigits, 0);
+
 template <typename T>
 T Required(std::optional<T> parsed) {
   if (!parsed) throw Error("it holds a value that Cleave did not write");
@@ -61,8 +64,12 @@ json WriteColumn(const TableColumn& column) {
                {"partition_key", column.partition_key},
                {"placement", NameOf(column.placement)},
                {"group", column.group},
-               {"distinct", column.distinct},
+               {"distinct", column.statistics.distinct},
+               {"bytes", column.statistics.bytes},
+               {"order", column.order},
                {"wished_buckets", column.wished_buckets}};
+  for (const Value& value : column.statistics.sample ? *column.statistics.sample : Row())
+    node["sample"].push_back(WriteValue(value, column.type));
   if (column.index) node["domain"] = WriteDomain(column.index->domain());
   return node;
 }
@@ -73,8 +80,14 @@ TableColumn ReadColumn(const json& node, const crypto::Keyring& keyring) {
                      .partition_key = node.at("partition_key"),
                      .placement = Required(PlacementNamed(node.at("placement").get<std::string>())),
                      .group = node.at("group"),
-                     .distinct = node.at("distinct"),
-                     .wished_buckets = node.at("wished_buckets")};
+                     .statistics = {node.at("distinct"), node.value("bytes", 0.0)},
+                     .wished_buckets = node.at("wished_buckets"),
+                     .order = node.value("order", 0)};
+  if (node.contains("sample")) {
+    Row sample;
+    for (const json& value : node["sample"]) sample.push_back(ReadValue(value, column.type));
+    column.statistics.sample = std::make_shared<const Row>(std::move(sample));
+  }
   if (node.contains("domain"))
     column.index = std::make_shared<crypto::BucketIndex>(keyring, ReadDomain(node["domain"]));
   return column;
@@ -101,6 +114,25 @@ Segment ReadSegment(const json& node, const std::vector<Type>& partition_types) 
     segment.digests[entry.key() == "public" ? Side::kPublic : Side::kPrivate] = entry.value();
   }
   return segment;
+}
+
+json WritePacking(const Packing& packing) {
+  json node;
+  for (const auto& [position, each] : packing) {
+    node.push_back({{"column", position},
+                    {"bytes", each.bytes},
+                    {"least", WriteValue(each.least, kWholeNumber)},
+                    {"words", each.words}});
+  }
+  return node;
+}
+
+std::shared_ptr<const Packing> ReadPacking(const json& node) {
+  Packing packing;
+  for (const json& each : node)
+    packing[each.at("column")] = {
+        each.at("bytes"), AsWide(ReadValue(each.at("least"), kWholeNumber)), each.at("words")};
+  return std::make_shared<const Packing>(std::move(packing));
 }
 
 json WriteAnswer(const Answer& answer) {
@@ -138,8 +170,15 @@ std::string WriteTableDocument(const Table& table) {
                {"kept_source", table.kept_source},
                {"segments", json::array()}};
   for (const TableColumn& column : table.columns) node["columns"].push_back(WriteColumn(column));
-  for (const Segment& segment : table.segments)
-    node["segments"].push_back(WriteSegment(segment, PartitionTypes(table)));
+  std::map<const Packing*, size_t> packings;
+  for (const Segment& segment : table.segments) {
+    json& written = node["segments"].emplace_back(WriteSegment(segment, PartitionTypes(table)));
+    if (!segment.packing) continue;
+    const auto [known, fresh] = packings.emplace(segment.packing.get(), packings.size());
+    written["packing"] = known->second;
+    if (fresh) node["packings"].push_back(WritePacking(*segment.packing));
+  }
+  if (!packings.empty()) node["cell_format"] = kPackedCellFormat;
   if (table.original) {
     for (const auto& [question, answer] : *table.original)
       node["original"][question] = WriteAnswer(answer);
@@ -150,7 +189,7 @@ std::string WriteTableDocument(const Table& table) {
 TablePtr ReadTableDocument(std::string_view text, const crypto::Keyring& keyring) {
   try {
     const json node = json::parse(text);
-    if (node.at("cell_format") != crypto::CellCipher::kFormatVersion)
+    if (node.at("cell_format") > kPackedCellFormat)
       throw Error("its cells have a format that needs a newer Cleave");
     Table table{.name = {node.at("database"), node.at("table")},
                 .generation = node.at("generation"),
@@ -158,8 +197,14 @@ TablePtr ReadTableDocument(std::string_view text, const crypto::Keyring& keyring
                 .kept_source = node.at("kept_source")};
     for (const json& column : node.at("columns"))
       table.columns.push_back(ReadColumn(column, keyring));
-    for (const json& segment : node.at("segments"))
+    std::vector<std::shared_ptr<const Packing>> packings;
+    for (const json& packing : node.value("packings", json::array()))
+      packings.push_back(ReadPacking(packing));
+    for (const json& segment : node.at("segments")) {
       table.segments.push_back(ReadSegment(segment, PartitionTypes(table)));
+      if (segment.contains("packing"))
+        table.segments.back().packing = packings.at(segment["packing"]);
+    }
     if (node.contains("original")) {
       Original original;
       for (const auto& entry : node["original"].items())

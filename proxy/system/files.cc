@@ -42,7 +42,7 @@ TemporaryPath::TemporaryPath(const std::filesystem::path& folder, std::string_vi
 
 TemporaryPath::~TemporaryPath() {
   std::error_code ignored;
-  std::filesystem::remove(path_, ignored);
+  std::filesystem::remove_all(path_, ignored);
 }
 
 std::string ReadFile(const std::filesystem::path& path) {

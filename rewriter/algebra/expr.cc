@@ -96,6 +96,11 @@ ExprPtr InBuckets(const Column& bucket, std::vector<crypto::BucketId> ids) {
                .buckets = std::move(ids)});
 }
 
+ExprPtr InSentKeys(const Column& tested, const Column& list) {
+  return Make(
+      {.kind = Expr::Kind::kInSentKeys, .type = kBoolean, .column = list, .args = {Ref(tested)}});
+}
+
 bool IsTrue(const Expr& expr) { return expr.is_literal() && IsTrue(expr.value); }
 
 bool Equal(const Expr& left, const Expr& right) {
@@ -156,12 +161,22 @@ bool IsVolatile(const Expr& expr) {
                  [](const Expr& part) { return part.function && part.function->is_volatile; });
 }
 
+bool TestsBuckets(const Expr& expr) {
+  return AnyPart(expr, [](const Expr& part) { return part.kind == Expr::Kind::kInBuckets; });
+}
+
 ExprPtr Substitute(const ExprPtr& expr, const std::map<ColumnId, ExprPtr>& replacements) {
-  if (expr->is_column() && replacements.contains(expr->column.id))
-    return replacements.at(expr->column.id);
+  return Replace(expr, [&](const Expr& part) {
+    const auto found = part.is_column() ? replacements.find(part.column.id) : replacements.end();
+    return found == replacements.end() ? nullptr : found->second;
+  });
+}
+
+ExprPtr Replace(const ExprPtr& expr, const std::function<ExprPtr(const Expr&)>& replacement) {
+  if (ExprPtr other = replacement(*expr)) return other;
   if (expr->args.empty()) return expr;
   Expr copy = *expr;
-  for (ExprPtr& arg : copy.args) arg = Substitute(arg, replacements);
+  for (ExprPtr& arg : copy.args) arg = Replace(arg, replacement);
   return Make(std::move(copy));
 }
 

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "crypto/bucket_index.h"
+#include "rewriter/catalog/statistics.h"
 #include "rewriter/functions/function.h"
 
 namespace cleave {
@@ -20,14 +21,16 @@ struct Column {
   ColumnId id = 0;
   std::string name;  // For people only: it may be a client's text, so it is never sent to a site.
   Type type;
-  int64_t distinct = 0;  // An estimate; 0 if unknown.
+  Statistics statistics;
 };
 
 class ColumnFactory {
  public:
-  Column Make(std::string name, Type type, int64_t distinct = 0) {
-    return {++last_, std::move(name), type, distinct};
+  Column Make(std::string name, Type type, Statistics statistics = {}) {
+    return {++last_, std::move(name), type, std::move(statistics)};
   }
+  // Like that one, under another id.
+  Column Copy(const Column& column) { return Make(column.name, column.type, column.statistics); }
 
  private:
   ColumnId last_ = 0;
@@ -45,7 +48,8 @@ struct Expr {
     kOuter,  // A column of the query around a sub-query. Inside, it is like an unknown constant.
     kLiteral,
     kCall,
-    kInBuckets,  // Whether its one argument is among `buckets`. Only Map makes these.
+    kInBuckets,   // Whether its one argument is among `buckets`. Only Map makes these.
+    kInSentKeys,  // Whether its one argument is in the list `column`: see SentKeys.
   };
 
   Kind kind;
@@ -77,6 +81,8 @@ ExprPtr Or(const Exprs& operands);
 ExprPtr Not(const ExprPtr& operand);
 ExprPtr InBuckets(const Column& bucket, std::vector<crypto::BucketId> ids);
 
+ExprPtr InSentKeys(const Column& tested, const Column& list);
+
 bool IsTrue(const Expr& expr);
 bool Equal(const Expr& left, const Expr& right);
 bool Equal(const Exprs& left, const Exprs& right);
@@ -89,8 +95,11 @@ ColumnSet ColumnsOf(const Expr& expr);
 bool UsesOnly(const Expr& expr, const ColumnSet& columns);
 bool StaysInProxy(const Expr& expr);
 bool IsVolatile(const Expr& expr);
+bool TestsBuckets(const Expr& expr);
 // Does not fold, so no constant appears that was not there before.
 ExprPtr Substitute(const ExprPtr& expr, const std::map<ColumnId, ExprPtr>& replacements);
+// The same, for each part that `replacement` does not give null for.
+ExprPtr Replace(const ExprPtr& expr, const std::function<ExprPtr(const Expr&)>& replacement);
 // The expression under any casts that keep its values apart and in order.
 ExprPtr WithoutLosslessCasts(ExprPtr expr);
 // Requires a value for each of its columns.

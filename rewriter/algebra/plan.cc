@@ -2,6 +2,7 @@
 
 #include <stdexcept>
 
+#include "rewriter/algebra/analysis.h"
 #include "rewriter/algebra/overloaded.h"
 
 namespace cleave {
@@ -25,7 +26,7 @@ std::vector<Column> CarriedBy(const Plan::Operator& op, const std::vector<PlanPt
                         [](const Project&) {}, [](const SetOperation&) {},
                         [&](const Join& join) {
                           outputs = inputs[0]->outputs;
-                          if (join.kind == JoinKind::kSemi) return;
+                          if (IsTestOnly(join.kind)) return;
                           outputs.insert(outputs.end(), inputs[1]->outputs.begin(),
                                          inputs[1]->outputs.end());
                         },
@@ -96,6 +97,12 @@ PlanPtr MakeFetch(Source source, PlanPtr input, std::vector<SealedCell> cells) {
   return MakePlan(std::move(fetch), {std::move(input)});
 }
 
+FragmentScan WholeFragment(const TablePtr& table, Side side) {
+  FragmentScan scan{table, side};
+  for (const Segment& segment : table->segments) scan.segments.push_back(&segment);
+  return scan;
+}
+
 Project KeepColumns(const std::vector<Column>& columns) {
   Project project;
   for (const Column& column : columns) project.items.emplace_back(column, Ref(column));
@@ -106,6 +113,13 @@ PlanPtr MapInputs(const PlanPtr& plan, const std::function<PlanPtr(const PlanPtr
   std::vector<PlanPtr> inputs;
   for (const PlanPtr& input : plan->inputs) inputs.push_back(rewrite(input));
   return inputs == plan->inputs ? plan : MakePlan(plan->op, std::move(inputs));
+}
+
+PlanPtr WithInput(const PlanPtr& plan, size_t position, PlanPtr input) {
+  if (input == plan->inputs[position]) return plan;
+  std::vector<PlanPtr> inputs = plan->inputs;
+  inputs[position] = std::move(input);
+  return MakePlan(plan->op, std::move(inputs));
 }
 
 Definitions DefinitionsOf(const Plan::Operator& op) {

@@ -43,9 +43,19 @@ struct Project {
   std::vector<std::pair<Column, ExprPtr>> items;
 };
 
+// One input of a join runs first. Its keys then fill a kInSentKeys in a sub-query of the other.
+struct SentKeys {
+  size_t from = 0;
+  Column key;
+  Column list;                                 // Its statistics have the expected number of keys.
+  const crypto::BucketIndex* index = nullptr;  // If the keys are sent as their bucket ids.
+  double share = 1;                            // Of that sub-query's rows, expected to be left.
+};
+
 struct Join {
   JoinKind kind;
   ExprPtr condition;
+  std::optional<SentKeys> sent;
 };
 
 struct AggregateCall {
@@ -141,6 +151,7 @@ struct SealedCell {
   Column row_id;
   Column cell;
   std::vector<DecryptedColumn> columns;
+  bool is_late = false;  // Decrypted where it is used, rather than on arrival.
 };
 
 // The boundary of the proxy: its input runs at a site, and its cells are decrypted on arrival.
@@ -158,6 +169,7 @@ struct Plan {
   Operator op;
   std::vector<PlanPtr> inputs;
   std::vector<Column> outputs;
+  mutable double estimated_rows = -1;  // EstimateRows remembers here, on the statement's thread.
 
   template <typename Op>
   const Op* As() const {
@@ -173,10 +185,14 @@ PlanPtr MakePlan(Plan::Operator op, std::vector<PlanPtr> inputs = {});
 PlanPtr MakeFilter(const Exprs& conjuncts, PlanPtr input);
 // A fetch that passes on all of the input's columns.
 PlanPtr MakeFetch(Source source, PlanPtr input, std::vector<SealedCell> cells = {});
+// Of every segment, and as yet of no column.
+FragmentScan WholeFragment(const TablePtr& table, Side side);
 Project KeepColumns(const std::vector<Column>& columns);
 
 // The same operator over rewritten inputs.
 PlanPtr MapInputs(const PlanPtr& plan, const std::function<PlanPtr(const PlanPtr&)>& rewrite);
+PlanPtr WithInput(const PlanPtr& plan, size_t position, PlanPtr input);
+
 // Every expression of this one node, with keys as column references.
 Exprs ExpressionsOf(const Plan::Operator& op);
 // The columns that this one node makes, each with what it is computed from.

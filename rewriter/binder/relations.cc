@@ -65,7 +65,7 @@ BoundSelect BindTable(const ast::TableName& name, Environment here) {
   std::vector<NamedColumn> named;
   for (const TableColumn& column : scan.table->columns) {
     named.push_back({"", column.name,
-                     here.query.columns.Make(column.name, column.type, column.distinct),
+                     here.query.columns.Make(column.name, column.type, column.statistics),
                      column.name});
     scan.columns.emplace_back(scan.columns.size(), named.back().column);
   }

@@ -2,32 +2,12 @@
 
 #include <algorithm>
 #include <bit>
+#include <functional>
 
 #include "rewriter/catalog/decimal.h"
 
 namespace cleave {
 namespace {
-
-// Zero for a type of variable length.
-size_t WidthOf(Type type) {
-  if (type.is_integer()) return type.integer_bits() / 8;
-  if (type.is_decimal()) {
-    size_t width = 1;
-    while (width < 16 && PowerOfTen(type.precision) >> (8 * width - 1) != 0) ++width;
-    return width;
-  }
-  switch (type.physical()) {
-    case Physical::kInt:
-      return type == kBoolean ? 1 : 4;
-    case Physical::kReal:
-      return type == kFloat ? 4 : 8;
-    case Physical::kWide:
-      return type == kIntervalDayTime ? 12 : 9;
-    case Physical::kBytes:
-      return 0;
-  }
-  return 0;
-}
 
 // 15 bytes are the most that SIV handles in three AES blocks.
 size_t SizeClass(size_t size) {
@@ -70,29 +50,70 @@ bool TakeVariable(std::string_view& rest, Vector& column) {
   return true;
 }
 
-bool TakeFixed(std::string_view& rest, size_t width, Physical physical, Vector& column) {
-  if (rest.size() < width) return false;
-  Int128 bits = 0;
-  std::memcpy(&bits, rest.data(), sizeof bits);  // ByteStrings has slack for this.
-  const size_t spare = 128 - 8 * width;
-  bits = (bits << spare) >> spare;
-  rest.remove_prefix(width);
-  if (physical == Physical::kWide) {
-    column.wides.push_back(bits);
-  } else if (physical == Physical::kInt) {
-    column.ints.push_back(static_cast<int64_t>(bits));
-  } else {
-    column.reals.push_back(width == 4 ? std::bit_cast<float>(static_cast<int32_t>(bits))
-                                      : std::bit_cast<double>(static_cast<int64_t>(bits)));
+template <typename Item, typename Convert>
+bool TakeFixed(std::span<std::string_view> rests, size_t width, std::vector<Item>& items,
+               Convert convert) {
+  items.resize(items.size() + rests.size());
+  Item* next = items.data() + items.size() - rests.size();
+  // Shifting 128 bits takes several instructions.
+  const auto take = [&]<typename Bits>(Bits bits) {
+    const size_t spare = 8 * (sizeof bits - width);
+    for (std::string_view& rest : rests) {
+      if (rest.size() < width) return false;
+      std::memcpy(&bits, rest.data(), sizeof bits);  // ByteStrings has slack for this.
+      *next++ = convert((bits << spare) >> spare);
+      rest.remove_prefix(width);
+    }
+    return true;
+  };
+  return width <= 8 ? take(int64_t{}) : take(Int128{});
+}
+
+bool TakeColumn(std::span<std::string_view> rests, Vector& column) {
+  const size_t width = CellWidthOf(column.type);
+  switch (column.type.physical()) {
+    case Physical::kInt:
+      return TakeFixed(rests, width, column.ints,
+                       [](auto bits) { return static_cast<int64_t>(bits); });
+    case Physical::kWide:
+      return TakeFixed(rests, width, column.wides, std::identity());
+    case Physical::kReal:
+      return TakeFixed(rests, width, column.reals, [&](auto bits) {
+        return width == 4 ? std::bit_cast<float>(static_cast<int32_t>(bits))
+                          : std::bit_cast<double>(static_cast<int64_t>(bits));
+      });
+    case Physical::kBytes:
+      break;
   }
-  return true;
+  return std::all_of(rests.begin(), rests.end(),
+                     [&](std::string_view& rest) { return TakeVariable(rest, column); });
 }
 
 }  // namespace
 
+size_t CellWidthOf(Type type) {
+  if (type.is_integer()) return type.integer_bits() / 8;
+  if (type.is_decimal()) {
+    size_t width = 1;
+    while (width < 16 && PowerOfTen(type.precision) >> (8 * width - 1) != 0) ++width;
+    return width;
+  }
+  switch (type.physical()) {
+    case Physical::kInt:
+      return type == kBoolean ? 1 : 4;
+    case Physical::kReal:
+      return type == kFloat ? 4 : 8;
+    case Physical::kWide:
+      return type == kIntervalDayTime ? 12 : 9;
+    case Physical::kBytes:
+      return 0;
+  }
+  return 0;
+}
+
 crypto::ByteStrings EncodeCells(std::span<const Vector* const> columns) {
   std::vector<size_t> widths;
-  for (const Vector* column : columns) widths.push_back(WidthOf(column->type));
+  for (const Vector* column : columns) widths.push_back(CellWidthOf(column->type));
   const bool variable = std::count(widths.begin(), widths.end(), 0) > 0;
 
   crypto::ByteStrings cells;
@@ -124,16 +145,11 @@ bool DecodeCells(const crypto::ByteStrings& cells, Batch& columns) {
     rests[row] = cells[row].substr(flag_bytes);
   }
   for (size_t i = 0; i < columns.size(); ++i) {
-    Vector& column = columns[i];
-    const size_t width = WidthOf(column.type);
-    const Physical physical = column.type.physical();
-    for (size_t row = 0; row < cells.size(); ++row) {
-      column.nulls.push_back((cells[row][i / 8] >> (i % 8)) & 1);
-      if (!(width == 0 ? TakeVariable(rests[row], column)
-                       : TakeFixed(rests[row], width, physical, column))) {
-        return false;
-      }
-    }
+    std::vector<uint8_t>& nulls = columns[i].nulls;
+    nulls.resize(nulls.size() + rests.size());
+    uint8_t* added = nulls.data() + nulls.size() - rests.size();
+    for (size_t row = 0; row < rests.size(); ++row) added[row] = (cells[row][i / 8] >> (i % 8)) & 1;
+    if (!TakeColumn(rests, columns[i])) return false;
   }
   return true;
 }

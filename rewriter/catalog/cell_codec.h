@@ -8,6 +8,9 @@
 // Its length tells nothing of numbers or NULLs, and only a size class of strings.
 namespace cleave {
 
+// Zero for a type of variable length.
+size_t CellWidthOf(Type type);
+
 crypto::ByteStrings EncodeCells(std::span<const Vector* const> columns);
 
 // Appends to `columns`, which give the types. False if a cell is not of this form.

@@ -9,6 +9,8 @@
 
 #include "crypto/bucket_index.h"
 #include "rewriter/catalog/batch.h"
+#include "rewriter/catalog/packing.h"
+#include "rewriter/catalog/statistics.h"
 
 namespace cleave {
 
@@ -34,8 +36,10 @@ struct TableColumn {
   Placement placement = Placement::kPrivate;
   int group = 0;                                     // Encrypted columns of a group share a cell.
   std::shared_ptr<const crypto::BucketIndex> index;  // Only for encrypted columns.
-  int64_t distinct = 0;                              // An estimate; 0 if unknown.
+  Statistics statistics;
   int wished_buckets = 0;  // As the config had it; the data may have allowed fewer. 0 by default.
+  // Its place, from 1, among the columns that order the rows. An encrypted one counts by bucket id.
+  int order = 0;
 
   // A sensitive partition key is stored like any other column, or segments would give it away.
   bool cuts_segments() const { return partition_key && placement == Placement::kPublic; }
@@ -46,8 +50,9 @@ struct Segment {
   uint64_t id = 0;  // Random.
   int64_t first_row = 0;
   int64_t rows = 0;
-  Row partition;                        // One value for each column that cuts_segments().
-  std::map<Side, std::string> digests;  // Keyed, of what each fragment holds.
+  Row partition;                           // One value for each column that cuts_segments().
+  std::map<Side, std::string> digests;     // Keyed, of what each fragment holds.
+  std::shared_ptr<const Packing> packing;  // May be null. The segments of one load share it.
 
   std::string name() const;
 };

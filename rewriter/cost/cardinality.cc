@@ -3,66 +3,69 @@
 #include <algorithm>
 
 #include "rewriter/algebra/overloaded.h"
+#include "rewriter/cost/selectivity.h"
 
 namespace cleave {
 namespace {
 
 constexpr double kPlainTableRows = 1e6;  // The catalog knows nothing of them.
-constexpr double kOpaqueSelectivity = 1.0 / 3;
 
-// `otherwise` stands in where there are no statistics.
-double DistinctCount(const ExprPtr& expr, double otherwise) {
-  const ExprPtr bare = WithoutLosslessCasts(expr);
-  return std::max(
-      1.0, bare->column.distinct > 0 ? static_cast<double>(bare->column.distinct) : otherwise);
+// The share of rows that the filters on bucket ids leave, which a re-check must not count again.
+double BucketShare(const Plan& plan) {
+  if (!plan.As<Filter>() && !plan.As<Join>() && !plan.As<Fetch>()) return 1;
+  double share = 1;
+  for (const PlanPtr& input : plan.inputs) share *= BucketShare(*input);
+  if (const auto* filter = plan.As<Filter>()) {
+    for (const ExprPtr& conjunct : Conjuncts(filter->predicate)) {
+      if (TestsBuckets(*conjunct)) share *= Selectivity(conjunct);
+    }
+  }
+  return share;
 }
 
-double Selectivity(const Expr& predicate) {
-  const auto share = [&](size_t values) {
-    return std::min(1.0, static_cast<double>(values) / DistinctCount(predicate.args[0], 10));
-  };
-  if (predicate.is_literal()) return IsTrue(predicate) ? 1 : 0;
-  if (predicate.kind == Expr::Kind::kInBuckets) return share(predicate.buckets.size());
-  if (predicate.Calls("=") || predicate.Calls("in")) return share(predicate.args.size() - 1);
-  if (predicate.Calls("<>")) return 1 - share(1);
-  if (predicate.Calls("not")) return 1 - Selectivity(*predicate.args[0]);
-  const bool all = predicate.Calls("and");
-  if (!all && !predicate.Calls("or")) return kOpaqueSelectivity;
-  double product = 1;
-  for (const ExprPtr& arg : predicate.args)
-    product *= all ? Selectivity(*arg) : 1 - Selectivity(*arg);
-  return all ? product : 1 - product;
+double FilteredRows(const Filter& filter, const Plan& input) {
+  const double done = input.As<Fetch>() ? std::max(BucketShare(input), 1e-12) : 1;
+  return EstimateRows(input) * std::min(1.0, Selectivity(filter.predicate) / done);
+}
+
+// How many values the join's key can have.
+double KeyCount(const Join& join, const Plan& left, const Plan& right) {
+  const double larger = std::max(EstimateRows(left), EstimateRows(right));
+  double finest = 1;
+  double all = 1;
+  double most = larger;
+  for (const ExprPtr& conjunct : Conjuncts(join.condition)) {
+    if (!IsJoinKey(*conjunct, left.output_ids(), right.output_ids())) continue;
+    const double values =
+        std::max(DistinctCount(conjunct->args[0], 0), DistinctCount(conjunct->args[1], 0));
+    finest = std::max(finest, values > 1 ? values : larger);
+    all *= values > 1 ? values : larger;
+  }
+  // The parts of a compound key are seldom independent: they cannot outnumber a table's rows.
+  if (all > finest) most = std::min(LargestScan(left), LargestScan(right));
+  return std::max(finest, std::min(all, most));
 }
 
 double JoinRows(const Join& join, const Plan& left, const Plan& right) {
   const double left_rows = EstimateRows(left);
-  if (join.kind == JoinKind::kSemi) return left_rows / 2;
   const double right_rows = EstimateRows(right);
-  const double larger = std::max(left_rows, right_rows);
-  double finest_key = 1;
-  double all_keys = 1;
-  for (const ExprPtr& conjunct : Conjuncts(join.condition)) {
-    if (!IsJoinKey(*conjunct, left.output_ids(), right.output_ids())) continue;
-    const double values = std::max(DistinctCount(conjunct->args[0], larger),
-                                   DistinctCount(conjunct->args[1], larger));
-    finest_key = std::max(finest_key, values);
-    all_keys *= values;
+  const double matches = right_rows / KeyCount(join, left, right);  // For each row on the left.
+  // Keys that were sent have already dropped the rows with no match.
+  const double undone = join.sent ? 1 / join.sent->share : 1;
+  switch (join.kind) {
+    case JoinKind::kInner:
+      return left_rows * matches * undone;
+    case JoinKind::kSemi:
+      return left_rows * std::min(1.0, matches * undone);
+    case JoinKind::kAnti:
+      return left_rows * std::max(0.25, 1 - matches * undone);
+    default:
+      return std::max(
+          {left_rows * matches * undone, left_rows, join.kind == JoinKind::kLeft ? 0 : right_rows});
   }
-  // The parts of a compound key are seldom independent: they cannot outnumber the rows.
-  const double matches = left_rows * right_rows / std::max(finest_key, std::min(all_keys, larger));
-  return join.kind == JoinKind::kInner ? matches : std::max(matches, larger);
 }
 
-}  // namespace
-
-bool IsJoinKey(const Expr& conjunct, const ColumnSet& left, const ColumnSet& right) {
-  if (!conjunct.Calls("=") || UsesOnly(conjunct, left) || UsesOnly(conjunct, right)) return false;
-  const Expr& a = *conjunct.args[0];
-  const Expr& b = *conjunct.args[1];
-  return (UsesOnly(a, left) && UsesOnly(b, right)) || (UsesOnly(a, right) && UsesOnly(b, left));
-}
-
-double EstimateRows(const Plan& plan) {
+double Estimate(const Plan& plan) {
   return std::visit(
       Overloaded{[](const Scan& scan) {
                    return scan.table->is_plain() ? kPlainTableRows
@@ -75,9 +78,7 @@ double EstimateRows(const Plan& plan) {
                    return rows;
                  },
                  [](const Constant& constant) { return constant.has_row ? 1.0 : 0.0; },
-                 [&](const Filter& filter) {
-                   return EstimateRows(*plan.input()) * Selectivity(*filter.predicate);
-                 },
+                 [&](const Filter& filter) { return FilteredRows(filter, *plan.input()); },
                  [&](const Join& join) { return JoinRows(join, *plan.inputs[0], *plan.inputs[1]); },
                  [&](const Aggregate& aggregate) {
                    const double rows = EstimateRows(*plan.input());
@@ -96,6 +97,40 @@ double EstimateRows(const Plan& plan) {
                  },
                  [&](const auto&) { return EstimateRows(*plan.input()); }},
       plan.op);
+}
+
+}  // namespace
+
+bool IsJoinKey(const Expr& conjunct, const ColumnSet& left, const ColumnSet& right) {
+  if (!conjunct.Calls("=") || UsesOnly(conjunct, left) || UsesOnly(conjunct, right)) return false;
+  const Expr& a = *conjunct.args[0];
+  const Expr& b = *conjunct.args[1];
+  return (UsesOnly(a, left) && UsesOnly(b, right)) || (UsesOnly(a, right) && UsesOnly(b, left));
+}
+
+std::vector<std::pair<Column, Column>> ColumnKeys(const Plan& join) {
+  const ColumnSet left = join.inputs[0]->output_ids();
+  const ColumnSet right = join.inputs[1]->output_ids();
+  std::vector<std::pair<Column, Column>> keys;
+  for (const ExprPtr& conjunct : Conjuncts(std::get<Join>(join.op).condition)) {
+    if (!IsJoinKey(*conjunct, left, right)) continue;
+    const Exprs& sides = conjunct->args;
+    if (!sides[0]->is_column() || !sides[1]->is_column()) continue;
+    const size_t first = left.contains(sides[0]->column.id) ? 0 : 1;
+    keys.emplace_back(sides[first]->column, sides[1 - first]->column);
+  }
+  return keys;
+}
+
+double EstimateRows(const Plan& plan) {
+  if (plan.estimated_rows < 0) plan.estimated_rows = std::min(Estimate(plan), 1e30);
+  return plan.estimated_rows;
+}
+
+double LargestScan(const Plan& plan) {
+  double rows = plan.inputs.empty() ? EstimateRows(plan) : 0;
+  for (const PlanPtr& input : plan.inputs) rows = std::max(rows, LargestScan(*input));
+  return rows;
 }
 
 }  // namespace cleave

@@ -2,12 +2,17 @@
 
 #include "rewriter/algebra/plan.h"
 
-// Row counts guessed from the catalog, taking columns to be uniform and independent.
+// Row counts guessed from the catalog, taking columns to be independent.
+
 namespace cleave {
 
 double EstimateRows(const Plan& plan);
+// The rows of the largest table that the plan reads.
+double LargestScan(const Plan& plan);
 
 // Whether the conjunct equates an expression of the left columns with one of the right.
 bool IsJoinKey(const Expr& conjunct, const ColumnSet& left, const ColumnSet& right);
+// The columns of a join's left and right input that it equates as they are.
+std::vector<std::pair<Column, Column>> ColumnKeys(const Plan& join);
 
 }  // namespace cleave

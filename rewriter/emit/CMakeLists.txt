@@ -1,1 +1,1 @@
-cleave_library(emit PUBLIC cleave_algebra)
+cleave_library(emit PUBLIC cleave_cost)

@@ -18,6 +18,7 @@ class Dialect {
   virtual std::string Aggregated(const AggregateCall& call, SqlArguments arguments,
                                  const Aggregator& complete) const = 0;
   virtual std::string_view SemiJoin() const = 0;
+  virtual bool has_anti_join() const { return false; }
 
   struct FragmentSource {
     std::string from;

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "rewriter/cost/cardinality.h"
 #include "rewriter/emit/expressions.h"
 #include "rewriter/functions/duckdb_sql.h"
 
@@ -35,12 +36,21 @@ std::string Render(const Select& select, const std::vector<Column>& outputs, boo
   return sql + select.tail;
 }
 
+// A sub-plan may stand in two places, so no name may outlast its scope.
+void KeepOnly(const std::vector<Column>& outputs, Select& select) {
+  std::map<ColumnId, std::string> kept;
+  for (const Column& column : outputs) kept.insert(select.columns.extract(column.id));
+  select.columns = std::move(kept);
+}
+
 class Emitter {
  public:
-  Emitter(const Dialect& dialect, const FetchedTable& fetched)
-      : dialect_(dialect), fetched_(fetched) {}
+  Emitter(const Dialect& dialect, const Relations& relations)
+      : dialect_(dialect), relations_(relations) {}
 
   Select Emit(const Plan& plan) {
+    if (const auto relation = relations_ ? relations_(plan) : std::nullopt)
+      return Read(*relation, plan);
     return std::visit([&](const auto& op) { return Emit(op, plan); }, plan.op);
   }
 
@@ -116,7 +126,18 @@ class Emitter {
     return select;
   }
 
-  Select Emit(const Fetch&, const Plan& plan) { return Named(fetched_(plan), plan.outputs); }
+  Select Read(const Relation& relation, const Plan& plan) {
+    Select select = Named(relation.from, plan.outputs);
+    for (const auto& [id, spell] : relation.computed)
+      select.columns[id] = spell(fmt::format("t{}", aliases_));
+    // So that they are computed before an outer join pads them.
+    if (!relation.computed.empty()) select.last = Clause::kWhere;
+    return select;
+  }
+
+  static Select Emit(const Fetch&, const Plan&) {
+    throw std::logic_error("a fetch has no relation");
+  }
 
   Select Emit(const Filter& filter, const Plan& plan) {
     Select select = EmitUpTo(Clause::kWhere, *plan.input());
@@ -130,8 +151,10 @@ class Emitter {
     const bool computes = std::any_of(project.items.begin(), project.items.end(),
                                       [](const auto& item) { return !item.second->is_column(); });
     Select select = EmitUpTo(computes ? Clause::kWhere : Clause::kLimit, *plan.input());
+    std::map<ColumnId, std::string> outputs;
     for (const auto& [column, expr] : project.items)
-      select.columns[column.id] = EmitExpr(*expr, dialect_, SpellerOf(select));
+      outputs[column.id] = EmitExpr(*expr, dialect_, SpellerOf(select));
+    select.columns = std::move(outputs);
     if (computes) select.last = Clause::kSelect;
     return select;
   }
@@ -146,6 +169,8 @@ class Emitter {
         return "RIGHT JOIN";
       case JoinKind::kFull:
         return "FULL JOIN";
+      case JoinKind::kAnti:
+        return dialect_.has_anti_join() ? "ANTI JOIN" : "LEFT JOIN";
       default:
         return dialect_.SemiJoin();
     }
@@ -164,6 +189,12 @@ class Emitter {
     select.from += fmt::format(" {} {} ON {}{}", Keyword(join.kind), right.from,
                                fmt::join(conditions, " AND "), conditions.empty() ? "TRUE" : "");
     select.last = std::max(select.last, right.last);
+    if (join.kind == JoinKind::kAnti && !dialect_.has_anti_join()) {
+      select.where.push_back(
+          fmt::format("({} IS NULL)", select.columns.at(ColumnKeys(plan).at(0).second.id)));
+      select.last = Clause::kWhere;
+    }
+    KeepOnly(plan.outputs, select);
     select.joined = true;
     return select;
   }
@@ -182,6 +213,7 @@ class Emitter {
     }
     for (const AggregateCall& call : aggregate.calls)
       select.columns[call.output.id] = EmitAggregate(call, dialect_, SpellerOf(select));
+    KeepOnly(plan.outputs, select);
     select.last = Clause::kSelect;
     return select;
   }
@@ -250,7 +282,7 @@ class Emitter {
   }
 
   const Dialect& dialect_;
-  const FetchedTable& fetched_;
+  const Relations& relations_;
   int aliases_ = 0;
   std::map<ColumnId, std::string> outer_;  // What sub-queries use of the queries around them.
 };
@@ -259,8 +291,9 @@ class Emitter {
 
 std::string SqlName(const Column& column) { return fmt::format("c{}", column.id); }
 
-std::string EmitSql(const Plan& plan, const Dialect& dialect, const FetchedTable& fetched) {
-  return Render(Emitter(dialect, fetched).Emit(plan), plan.outputs, false);
+std::string EmitSql(const Plan& plan, const Dialect& dialect, const Relations& relations,
+                    bool named) {
+  return Render(Emitter(dialect, relations).Emit(plan), plan.outputs, named);
 }
 
 }  // namespace cleave

@@ -10,9 +10,15 @@ namespace cleave {
 // The name of a column in emitted SQL, and in the table that holds a fetch's rows.
 std::string SqlName(const Column& column);
 
-// One SELECT that gives the plan's outputs in order. Each Fetch is read from the table that
-// `fetched` names for it.
-using FetchedTable = std::function<std::string(const Plan& fetch)>;
-std::string EmitSql(const Plan& plan, const Dialect& dialect, const FetchedTable& fetched = {});
+// Where the rows of a node come from, if not from its own SQL. Every Fetch needs one.
+struct Relation {
+  std::string from;  // Has the node's outputs under their SqlNames, except for those of `computed`.
+  std::map<ColumnId, std::function<std::string(const std::string& alias)>> computed;
+};
+using Relations = std::function<std::optional<Relation>(const Plan&)>;
+
+// One SELECT that gives the plan's outputs in order, under their SqlNames if `named`.
+std::string EmitSql(const Plan& plan, const Dialect& dialect, const Relations& relations = {},
+                    bool named = false);
 
 }  // namespace cleave

@@ -43,9 +43,14 @@ std::string Describe(const Plan& plan) {
                        limit->offset > 0 ? fmt::format(" offset {}", limit->offset) : "");
   }
   if (const auto* join = plan.As<Join>()) {
-    constexpr std::array kKinds = {"", "left ", "right ", "full ", "semi "};
-    return fmt::format("{}join on {}", kKinds.at(static_cast<size_t>(join->kind)),
-                       Show(join->condition));
+    constexpr std::array kKinds = {"", "left ", "right ", "full ", "semi ", "anti "};
+    const std::string sent =
+        join->sent
+            ? fmt::format(", sending {} of {}", join->sent->index ? "the bucket ids" : "the values",
+                          join->sent->key.name)
+            : "";
+    return fmt::format("{}join on {}{}", kKinds.at(static_cast<size_t>(join->kind)),
+                       Show(join->condition), sent);
   }
   if (const auto* project = plan.As<Project>()) {
     for (const auto& [column, expr] : project->items) {
@@ -72,14 +77,19 @@ std::string Describe(const Plan& plan) {
 struct Explainer {
   void Add(const Plan& plan, std::string indent) {
     const auto* fetch = plan.As<Fetch>();
+    if (fetch && shown.contains(&plan))
+      return lines.push_back(fmt::format("{}the rows of line {} again", indent, shown.at(&plan)));
+    const std::string note = annotate ? annotate(plan) : "";
     if (!fetch) {
-      lines.push_back(indent + Describe(plan));
+      lines.push_back(indent + Describe(plan) + note);
       for (const PlanPtr& input : plan.inputs) Add(*input, indent + "  ");
       return;
     }
+    shown[&plan] = lines.size() + 1;
     std::vector<std::string> decrypted;
     for (const SealedCell& cell : fetch->cells) {
-      for (const DecryptedColumn& each : cell.columns) decrypted.push_back(each.column.name);
+      for (const DecryptedColumn& each : cell.columns)
+        decrypted.push_back(each.column.name + (cell.is_late ? " (late)" : ""));
     }
     if (!decrypted.empty()) {
       lines.push_back(fmt::format("{}decrypt {}", indent, fmt::join(decrypted, ", ")));
@@ -87,21 +97,23 @@ struct Explainer {
     }
     constexpr std::array kSources = {"public", "private", "private, in your session"};
     lines.push_back(
-        fmt::format("{}{}: {}", indent, kSources.at(static_cast<size_t>(fetch->source)),
+        fmt::format("{}{}{}: {}", indent, kSources.at(static_cast<size_t>(fetch->source)), note,
                     EmitSql(*plan.input(),
                             fetch->source == Source::kPublic ? public_dialect : private_dialect)));
   }
 
   const Dialect& private_dialect;
   const Dialect& public_dialect;
+  const Annotator& annotate;
   std::vector<std::string> lines;
+  std::map<const Plan*, size_t> shown;
 };
 
 }  // namespace
 
 std::vector<std::string> Explain(const Plan& plan, const Dialect& private_dialect,
-                                 const Dialect& public_dialect) {
-  Explainer explainer{private_dialect, public_dialect};
+                                 const Dialect& public_dialect, const Annotator& annotate) {
+  Explainer explainer{private_dialect, public_dialect, annotate};
   explainer.Add(plan, "");
   return explainer.lines;
 }

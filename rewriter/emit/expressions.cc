@@ -42,6 +42,8 @@ std::string EmitExpr(const Expr& expr, const Dialect& dialect, const ColumnSpell
   if (expr.is_literal()) return dialect.Literal(expr.value, expr.type);
   const std::vector<std::string> args = EmitEach(expr.args, dialect, spell);
   if (expr.function) return dialect.Call(*expr.function, expr.signature(), args);
+  if (expr.kind == Expr::Kind::kInSentKeys)
+    return fmt::format("({} IN (<sent {}>))", args[0], expr.column.name);
   return fmt::format("({} IN ({}))", args[0], fmt::join(expr.buckets, ", "));
 }
 

@@ -106,6 +106,27 @@ Value EvaluateOperator(char symbol, const Signature& signature, Values values) {
   return real ? CastValue(*real, kDouble, result) : Value();
 }
 
+// Wide types seldom hold wide numbers, and a product of two that fit 64 bits cannot overflow.
+std::optional<Vector> MultiplySmallDecimals(const Signature& signature, const Batch& factors) {
+  const Type type = signature.result;
+  if (!type.is_decimal() || type.scale != factors[0].type.scale + factors[1].type.scale)
+    return std::nullopt;
+  const size_t rows = RowCount(factors);
+  Vector products(type);
+  products.nulls.resize(rows);
+  products.wides.resize(rows);
+  bool small = true;
+  for (size_t row = 0; row < rows; ++row) {
+    const Int128 left = factors[0].wides[row];
+    const Int128 right = factors[1].wides[row];
+    const bool null = factors[0].nulls[row] | factors[1].nulls[row];
+    small &= null | ((static_cast<int64_t>(left) == left) & (static_cast<int64_t>(right) == right));
+    products.nulls[row] = null;
+    products.wides[row] = Int128{static_cast<int64_t>(left)} * static_cast<int64_t>(right);
+  }
+  return small ? std::optional(std::move(products)) : std::nullopt;
+}
+
 std::string SpellForDuckDb(char symbol, const Signature& signature, SqlArguments sql) {
   const Type result = signature.result;
 
@@ -122,6 +143,8 @@ std::string SpellForDuckDb(char symbol, const Signature& signature, SqlArguments
   // Exact, and free of overflow, when the result's type lost no digit.
   if (UnboundedResult(symbol, signature.parameters[0], signature.parameters[1]) != result)
     return "";
+  // DuckDB's own product of 128 bits is several times slower than the bridge's.
+  if (symbol == '*' && result.precision > 18) return "";
   const auto widened = [&](size_t i) {
     return DuckDbCast(sql[i], symbol == '*'
                                   ? Type::Decimal(result.precision, signature.parameters[i].scale)
@@ -153,6 +176,7 @@ Function Operator(char symbol) {
           .evaluate = std::bind_front(EvaluateOperator, symbol),
           .hive = Infix({symbol}),
           .duckdb = std::bind_front(SpellForDuckDb, symbol),
+          .evaluate_all = symbol == '*' ? MultiplySmallDecimals : nullptr,
           .stays_in_proxy = std::bind_front(RoundsDecimals, symbol)};
 }
 

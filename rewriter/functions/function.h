@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "rewriter/catalog/type.h"
+#include "rewriter/catalog/batch.h"
 #include "rewriter/catalog/value.h"
 
 namespace cleave {
@@ -39,6 +39,8 @@ struct Function {
   bool takes_nulls = false;  // Otherwise a NULL argument gives NULL, without `evaluate`.
   Speller hive;              // Without it, the function is never sent to a site.
   Speller duckdb;
+  // The same as `evaluate`, for many rows. It may decline, by giving nothing.
+  std::function<std::optional<Vector>(const Signature&, const Batch&)> evaluate_all;
   // Where a site might answer otherwise than the Hive that the client has in mind. May be empty.
   std::function<bool(const Signature&)> stays_in_proxy;
   bool takes_zone = false;   // The binder adds the session's time zone as a last argument.

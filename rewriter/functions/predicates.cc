@@ -58,6 +58,12 @@ std::string SpellIn(const Signature&, SqlArguments sql) {
   return fmt::format("({} IN ({}))", sql[0], fmt::join(sql.subspan(1), ", "));
 }
 
+// DuckDB's has no escapes, and is otherwise the same.
+std::string SpellLike(const Signature& signature, SqlArguments sql) {
+  const bool is_plain_constant = sql[1].starts_with('\'') && sql[1].find('\\') == std::string::npos;
+  return is_plain_constant ? Infix("LIKE")(signature, sql) : "";
+}
+
 std::optional<Signature> ResolveIsNull(Arguments arguments) {
   if (arguments.size() != 1) return std::nullopt;
   return Signature{{arguments[0].type}, kBoolean};
@@ -98,7 +104,8 @@ std::vector<Function> PredicateFunctions() {
        .resolve = Takes({kString, kString}, kBoolean),
        .evaluate = [](const Signature&,
                       Values v) { return Bool(Like(AsBytes(v[0]), AsBytes(v[1]))); },
-       .hive = Infix("LIKE")},
+       .hive = Infix("LIKE"),
+       .duckdb = SpellLike},
   };
 }
 

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <set>
 
 #include "grammar/error.h"
 #include "rewriter/rules/sensitive_constants.h"
@@ -19,9 +20,50 @@ using Role = FragmentColumn::Role;
                   what));
 }
 
+// Under whatever name a projection has given them. Both fragments have the same row ids.
+ColumnSet ColumnsStoredAs(const Plan& plan, const std::set<Role>& roles) {
+  ColumnSet found;
+  Walk(plan, [&](const Plan& node) {
+    if (const auto* scan = node.As<FragmentScan>()) {
+      for (const auto& [stored, column] : scan->columns) {
+        const bool is_there =
+            scan->side == Side::kPublic ||
+            (stored.role == Role::kRowId && scan->table->HasFragment(Side::kPublic));
+        if (is_there && roles.contains(stored.role)) found.insert(column.id);
+      }
+    } else if (const auto* project = node.As<Project>()) {
+      for (const auto& [column, expr] : project->items) {
+        if (expr->is_column() && found.contains(expr->column.id)) found.insert(column.id);
+      }
+    }
+  });
+  return found;
+}
+
+// What a list of keys will hold.
+enum class ListKind : uint8_t { kSecret, kBucketIds, kOwnValues };
+
+std::map<ColumnId, ListKind> ListsOf(const Plan& split, bool reveal_matches) {
+  std::map<ColumnId, ListKind> lists;
+  Walk(split, [&](const Plan& plan) {
+    const auto* join = plan.As<Join>();
+    if (!join || !join->sent) return;
+    const SentKeys& sent = *join->sent;
+    const Plan& from = *plan.inputs[sent.from];
+    const bool is_public = PublicColumnsOf(from).contains(sent.key.id);
+    const bool are_ids =
+        sent.index ? !is_public : ColumnsStoredAs(from, {Role::kBucket}).contains(sent.key.id);
+    lists[sent.list.id] = are_ids                                      ? ListKind::kBucketIds
+                          : is_public && !sent.index && reveal_matches ? ListKind::kOwnValues
+                                                                       : ListKind::kSecret;
+  });
+  return lists;
+}
+
 class SubqueryCheck {
  public:
-  explicit SubqueryCheck(const SensitiveConstants& sensitive) : sensitive_(sensitive) {}
+  SubqueryCheck(const SensitiveConstants& sensitive, const std::map<ColumnId, ListKind>& lists)
+      : sensitive_(sensitive), lists_(lists) {}
 
   void Visit(const Plan& plan) {
     if (plan.As<Scan>() || plan.As<Fetch>()) Refuse("rows from outside the public site");
@@ -56,6 +98,13 @@ class SubqueryCheck {
       return std::all_of(call.args.begin(), call.args.end(),
                          [&](const ExprPtr& arg) { return RoleOf(*arg) == role; });
     };
+    if (call.kind == Expr::Kind::kInSentKeys) {
+      const auto list = lists_.find(call.column.id);
+      const ListKind fitting = all_are(Role::kBucket) ? ListKind::kBucketIds : ListKind::kOwnValues;
+      if (list == lists_.end() || list->second != fitting)
+        Refuse("a list of keys that it may not see");
+      return;
+    }
     const bool allowed = call.kind == Expr::Kind::kInBuckets
                              ? all_are(Role::kBucket)
                              : all_are(Role::kClear) || (call.Calls("=") && all_are(Role::kBucket));
@@ -63,17 +112,23 @@ class SubqueryCheck {
   }
 
   const SensitiveConstants& sensitive_;
+  const std::map<ColumnId, ListKind>& lists_;
   std::map<ColumnId, Role> roles_;
 };
 
 }  // namespace
 
-void CheckEgress(const Query& query, const Plan& split) {
+ColumnSet PublicColumnsOf(const Plan& plan) {
+  return ColumnsStoredAs(plan, {Role::kClear, Role::kRowId});
+}
+
+void CheckEgress(const Query& query, const Plan& split, bool reveal_matches) {
   const SensitiveConstants sensitive(query);
+  const auto lists = ListsOf(split, reveal_matches);
   Walk(split, [&](const Plan& plan) {
     const auto* fetch = plan.As<Fetch>();
     if (!fetch || fetch->source != Source::kPublic) return;
-    SubqueryCheck check(sensitive);
+    SubqueryCheck check(sensitive, lists);
     Walk(*plan.input(), [&](const Plan& node) { check.Visit(node); });
   });
 }

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "rewriter/cost/cost_model.h"
 #include "rewriter/rules/rules.h"
 
 namespace cleave {
@@ -14,34 +15,46 @@ using Role = FragmentColumn::Role;
 int64_t BucketCount(const TableColumn& column) {
   const crypto::Domain& domain = column.index->domain();
   if (domain.kind == crypto::IndexKind::kRange) return std::ssize(domain.cuts) + 1;
-  return std::min(int64_t{1} << domain.bits, std::max<int64_t>(1, column.distinct));
+  return std::min(int64_t{1} << domain.bits, std::max<int64_t>(1, column.statistics.distinct));
+}
+
+double CellBytes(const Table& table, size_t group) {
+  constexpr double kTagBytes = 16;
+  const std::vector<size_t> members = table.groups().at(static_cast<int>(group));
+  const Packing* packing = table.segments.front().packing.get();
+  if (packing && packing->contains(group))
+    return kTagBytes + static_cast<double>(PackedSize(*packing, members));
+  double bytes = kTagBytes;
+  for (const size_t member : members)
+    bytes += BytesOf(table.columns[member].type, table.columns[member].statistics);
+  return bytes;
 }
 
 // The row id is its first output.
 PlanPtr FetchFragment(const Scan& scan, Side side, ColumnFactory& columns) {
   const Table& table = *scan.table;
   const std::map<size_t, Column> wanted(scan.columns.begin(), scan.columns.end());
-  FragmentScan fragment{scan.table, side};
-  for (const Segment& segment : table.segments) fragment.segments.push_back(&segment);
-  const auto read = [&](const FragmentColumn& stored, std::string name, int64_t distinct) {
+  FragmentScan fragment = WholeFragment(scan.table, side);
+  const auto read = [&](const FragmentColumn& stored, std::string name,
+                        const Statistics& statistics) {
     return fragment.columns
-        .emplace_back(stored, columns.Make(std::move(name), stored.type, distinct))
+        .emplace_back(stored, columns.Make(std::move(name), stored.type, statistics))
         .second;
   };
 
   const std::vector<FragmentColumn> layout = FragmentColumns(table, side);
-  const Column row_id = read(layout.front(), table.name.table + ".row", table.rows());
+  const Column row_id = read(layout.front(), table.name.table + ".row", {table.rows()});
   std::vector<SealedCell> cells;
   std::map<size_t, Column> buckets;
   for (const FragmentColumn& stored : layout) {
     if (stored.role == Role::kCell) {
-      cells.push_back(
-          {scan.table, static_cast<int>(stored.position), row_id, read(stored, "cell", 0)});
+      cells.push_back({scan.table, static_cast<int>(stored.position), row_id,
+                       read(stored, "cell", {.bytes = CellBytes(table, stored.position)})});
     } else if (stored.role == Role::kClear && wanted.contains(stored.position)) {
       fragment.columns.emplace_back(stored, wanted.at(stored.position));
     } else if (stored.role == Role::kBucket && wanted.contains(stored.position)) {
       buckets[stored.position] =
-          read(stored, "bucket", BucketCount(table.columns[stored.position]));
+          read(stored, "bucket", {BucketCount(table.columns[stored.position])});
     }
   }
   for (SealedCell& cell : cells) {

@@ -1,9 +1,8 @@
-// Reorders inner joins, by commutativity and associativity, so that one site's relations meet
-// there.
+// Orders joins, smallest result first, and runs each at its site where that costs less.
 //   before: (customer@private JOIN orders@public) JOIN lineitem@public
 //   after:  customer@private JOIN Fetch(public: orders JOIN lineitem)
 // Encrypted keys of one domain join on their bucket ids, and are compared again after decryption.
-// P buckets make about |R| x |S| / P pairs, so that is seldom sane.
+// P buckets make about |R| x |S| / P pairs, so that seldom pays.
 
 #include <algorithm>
 
@@ -14,44 +13,116 @@
 namespace cleave {
 namespace {
 
+PlanPtr Gather(const PlanPtr& plan, const ColumnSet& needed, const RuleContext& context);
+
 bool IsMovable(const Plan& plan) {
   const auto* join = plan.As<Join>();
-  return (plan.As<Filter>() || (join && join->kind == JoinKind::kInner)) &&
+  return (plan.As<Filter>() ||
+          (join && (join->kind == JoinKind::kInner || IsTestOnly(join->kind)))) &&
          !IsVolatile(*ExpressionsOf(plan.op).front());
 }
 
+// Relations, with the conditions between them. A step joins two, or applies a semi or anti join.
 class JoinRegion {
  public:
-  JoinRegion(const PlanPtr& root, const RuleContext& context) : context_(context) { Flatten(root); }
+  JoinRegion(const PlanPtr& root, ColumnSet needed, const RuleContext& context)
+      : context_(context), needed_(std::move(needed)) {
+    std::vector<PlanPtr> leaves;
+    Flatten(root, leaves);
+    const ColumnSet used = NeededWithout({});
+    const auto gathered = [&](const PlanPtr& plan) {
+      const PlanPtr inner = Gather(plan, used, context);
+      const PlanPtr fetch = AsOneFetch(inner, used, context);
+      return fetch ? fetch : inner;
+    };
+    for (const PlanPtr& leaf : leaves) relations_.push_back(gathered(leaf));
+    for (Match& match : matches_) match.right = gathered(match.right);
+  }
 
-  // Null if no site gained a join.
-  PlanPtr Gather() {
-    while (JoinSmallestPair()) changed_ = true;
-    return changed_ ? Rebuild() : nullptr;
+  PlanPtr Arrange() {
+    while (TakeSmallest(&JoinRegion::AtSite)) {
+    }
+    for (PlanPtr& relation : relations_)
+      relation = MakeFilter(TakeConjunctsOver(relation->output_ids()), relation);
+    steps_.clear();
+    // A cross product comes only when nothing else is left.
+    while (TakeSmallest(&JoinRegion::InProxy) || TakeCrossProduct()) {
+    }
+    return MakeFilter(conjuncts_, relations_.front());
   }
 
  private:
-  void Flatten(const PlanPtr& plan) {
-    if (IsMovable(*plan)) {
-      for (const ExprPtr& conjunct : Conjuncts(ExpressionsOf(plan->op).front()))
-        conjuncts_.push_back(conjunct);
-      for (const PlanPtr& input : plan->inputs) Flatten(input);
-      return;
+  struct Match {
+    Join join;
+    PlanPtr right;
+  };
+  struct Step {
+    PlanPtr plan;  // Null if there is no such step.
+    Exprs done;    // The conjuncts that it settles.
+  };
+  using Method = Step (JoinRegion::*)(const PlanPtr&, const PlanPtr&, const Match*) const;
+
+  void Flatten(const PlanPtr& plan, std::vector<PlanPtr>& leaves) {
+    if (!IsMovable(*plan)) return leaves.push_back(plan);
+    if (const auto* join = plan->As<Join>(); join && IsTestOnly(join->kind)) {
+      matches_.push_back({*join, plan->inputs[1]});
+      return Flatten(plan->input(), leaves);
     }
-    const PlanPtr gathered = GatherJoins(plan, context_);
-    changed_ |= gathered != plan;
-    const PlanPtr fetch = AsOneFetch(gathered, context_);
-    relations_.push_back(fetch ? fetch : gathered);
+    for (const ExprPtr& conjunct : Conjuncts(ExpressionsOf(plan->op).front()))
+      conjuncts_.push_back(conjunct);
+    for (const PlanPtr& input : plan->inputs) Flatten(input, leaves);
   }
 
-  Exprs ClearKeys(const Plan& left, const Plan& right, Source source) const {
-    const ColumnSet a = left.input()->output_ids();
-    const ColumnSet b = right.input()->output_ids();
-    Exprs keys = conjuncts_;
-    std::erase_if(keys, [&](const ExprPtr& each) {
-      return !IsJoinKey(*each, a, b) || !context_.MaySend(*each, source);
-    });
-    return keys;
+  ColumnSet NeededWithout(const Exprs& done, const Match* applied = nullptr) const {
+    ColumnSet needed = needed_;
+    for (const ExprPtr& conjunct : conjuncts_) {
+      if (std::count(done.begin(), done.end(), conjunct) == 0) needed.merge(ColumnsOf(*conjunct));
+    }
+    for (const Match& match : matches_) {
+      if (&match != applied) needed.merge(ColumnsOf(*match.join.condition));
+    }
+    return needed;
+  }
+
+  static ColumnSet OutputsOf(const Plan& left, const Plan& right) {
+    ColumnSet both = left.output_ids();
+    both.merge(right.output_ids());
+    return both;
+  }
+
+  Exprs ConjunctsOver(const ColumnSet& columns) const {
+    Exprs over = conjuncts_;
+    std::erase_if(over, [&](const ExprPtr& each) { return !UsesOnly(*each, columns); });
+    return over;
+  }
+
+  Exprs TakeConjunctsOver(const ColumnSet& columns) {
+    Exprs taken = ConjunctsOver(columns);
+    for (const ExprPtr& each : taken) std::erase(conjuncts_, each);
+    return taken;
+  }
+
+  bool HasKey(const Plan& left, const Plan& right) const {
+    const ColumnSet a = left.output_ids();
+    const ColumnSet b = right.output_ids();
+    return std::any_of(conjuncts_.begin(), conjuncts_.end(),
+                       [&](const ExprPtr& each) { return IsJoinKey(*each, a, b); });
+  }
+
+  // Engines that trust the order hold the right side in memory.
+  static PlanPtr InnerJoin(const Exprs& conjuncts, PlanPtr left, PlanPtr right) {
+    if (EstimateRows(*left) < EstimateRows(*right)) std::swap(left, right);
+    return MakePlan(Join{JoinKind::kInner, And(conjuncts)}, {std::move(left), std::move(right)});
+  }
+
+  Step InProxy(const PlanPtr& left, const PlanPtr& right, const Match* match) const {
+    if (match) {
+      const bool ready = UsesOnly(*match->join.condition, OutputsOf(*left, *right));
+      return {ready ? MakePlan(match->join, {left, right}) : nullptr};
+    }
+    if (!HasKey(*left, *right)) return {};
+    const Exprs done = ConjunctsOver(OutputsOf(*left, *right));
+    return {InnerJoin(done, left, right), done};
   }
 
   Exprs BucketKeys(const Plan& left, const Plan& right,
@@ -69,80 +140,96 @@ class JoinRegion {
     return keys;
   }
 
-  PlanPtr JoinAtSite(const Plan& left, const Plan& right) const {
-    const auto* a = left.As<Fetch>();
-    const auto* b = right.As<Fetch>();
-    if (!a || !b || a->source != b->source) return nullptr;
+  Step AtSite(const PlanPtr& left, const PlanPtr& right, const Match* match) const {
+    const auto* a = left->As<Fetch>();
+    const auto* b = right->As<Fetch>();
+    if (!a || !b || a->source != b->source) return {};
+    const Step apart = InProxy(left, right, match);
+    if (!apart.plan) return {};
+    const ColumnSet clear = OutputsOf(*left->input(), *right->input());
+    const auto stays = [&](const ExprPtr& each) {
+      return !UsesOnly(*each, clear) || !context_.MaySend(*each, a->source);
+    };
     std::vector<SealedCell> cells = a->cells;
-    cells.insert(cells.end(), b->cells.begin(), b->cells.end());
-    Exprs keys = ClearKeys(left, right, a->source);
-    const BucketJoin on_buckets = keys.empty() ? context_.options.bucket_join : BucketJoin::kNever;
-    if (on_buckets != BucketJoin::kNever) keys = BucketKeys(left, right, cells);
-    if (keys.empty()) return nullptr;
-    const PlanPtr join = MakePlan(Join{JoinKind::kInner, And(keys)}, {left.input(), right.input()});
-    if (on_buckets != BucketJoin::kAlways && !IsSaneAtSite(*join)) return nullptr;
-    return MakeFetch(a->source, join, std::move(cells));
-  }
-
-  bool JoinSmallestPair() {
-    PlanPtr best;
-    std::pair<size_t, size_t> pair;
-    for (size_t i = 0; i < relations_.size(); ++i) {
-      for (size_t j = i + 1; j < relations_.size(); ++j) {
-        const PlanPtr& candidate = Candidate(relations_[i], relations_[j]);
-        if (!candidate || (best && EstimateRows(*best) <= EstimateRows(*candidate))) continue;
-        best = candidate;
-        pair = {i, j};
+    Exprs done = apart.done;
+    PlanPtr join;
+    bool forced = false;
+    if (match) {
+      if (stays(match->join.condition)) return {};
+      join = MakePlan(match->join, {left->input(), right->input()});
+    } else {
+      cells.insert(cells.end(), b->cells.begin(), b->cells.end());
+      std::erase_if(done, stays);
+      join = InnerJoin(done, left->input(), right->input());
+      if (!CanJoinAtSite(*join) && context_.options.bucket_join != BucketJoin::kNever) {
+        done.clear();
+        join = InnerJoin(BucketKeys(*left, *right, cells), left->input(), right->input());
+        forced = context_.options.bucket_join == BucketJoin::kAlways;
       }
     }
+    if (!CanJoinAtSite(*join)) return {};
+    const PlanPtr fetch = MakeFetch(a->source, join, std::move(cells));
+    if (!forced && !IsCheaperAtSite(*fetch, *apart.plan, NeededWithout(done, match), context_))
+      return {};
+    return {fetch, done};
+  }
+
+  bool TakeSmallest(Method method) {
+    const Step* best = nullptr;
+    PlanPtr* left = nullptr;
+    PlanPtr right;
+    const auto consider = [&](PlanPtr& first, const PlanPtr& second, const Match* match) {
+      const auto [entry, fresh] = steps_.try_emplace({first, second});
+      if (fresh) entry->second = (this->*method)(first, second, match);
+      const Step& step = entry->second;
+      if (!step.plan || (best && EstimateRows(*best->plan) <= EstimateRows(*step.plan))) return;
+      best = &step;
+      left = &first;
+      right = second;
+    };
+    for (size_t i = 0; i < relations_.size(); ++i) {
+      for (size_t j = i + 1; j < relations_.size(); ++j)
+        consider(relations_[i], relations_[j], nullptr);
+      for (const Match& match : matches_) consider(relations_[i], match.right, &match);
+    }
     if (!best) return false;
-    for (const ExprPtr& done : Conjuncts(best->input()->As<Join>()->condition))
-      std::erase(conjuncts_, done);
-    relations_[pair.first] = best;
-    relations_.erase(relations_.begin() + static_cast<ptrdiff_t>(pair.second));
+    *left = best->plan;
+    for (const ExprPtr& done : best->done) std::erase(conjuncts_, done);
+    std::erase(relations_, right);
+    std::erase_if(matches_, [&](const Match& match) { return match.right == right; });
     return true;
   }
 
-  const PlanPtr& Candidate(const PlanPtr& left, const PlanPtr& right) {
-    const auto [entry, fresh] = candidates_.try_emplace({left, right});
-    if (fresh) entry->second = JoinAtSite(*left, *right);
-    return entry->second;
-  }
-
-  // Avoids cross products where it can. DuckDB chooses the final order, knowing the true sizes.
-  PlanPtr Rebuild() {
-    PlanPtr plan = relations_.front();
+  bool TakeCrossProduct() {
+    if (relations_.size() < 2) return false;
+    std::stable_sort(relations_.begin(), relations_.end(), [](const PlanPtr& a, const PlanPtr& b) {
+      return EstimateRows(*a) < EstimateRows(*b);
+    });
+    const Exprs done = TakeConjunctsOver(OutputsOf(*relations_[0], *relations_[1]));
+    relations_[1] = InnerJoin(done, relations_[0], relations_[1]);
     relations_.erase(relations_.begin());
-    while (!relations_.empty()) {
-      const ColumnSet joined = plan->output_ids();
-      auto next = std::find_if(relations_.begin(), relations_.end(), [&](const PlanPtr& relation) {
-        const ColumnSet columns = relation->output_ids();
-        return std::any_of(conjuncts_.begin(), conjuncts_.end(),
-                           [&](const ExprPtr& each) { return IsJoinKey(*each, joined, columns); });
-      });
-      if (next == relations_.end()) next = relations_.begin();
-      plan = MakePlan(Join{JoinKind::kInner, Truth(true)}, {plan, *next});
-      relations_.erase(next);
-    }
-    return MakeFilter(conjuncts_, plan);
+    return true;
   }
 
   const RuleContext& context_;
+  const ColumnSet needed_;
   std::vector<PlanPtr> relations_;
+  std::vector<Match> matches_;
   Exprs conjuncts_;
-  std::map<std::pair<PlanPtr, PlanPtr>, PlanPtr> candidates_;
-  bool changed_ = false;
+  std::map<std::pair<PlanPtr, PlanPtr>, Step> steps_;
 };
+
+PlanPtr Gather(const PlanPtr& plan, const ColumnSet& needed, const RuleContext& context) {
+  if (plan->As<Fetch>()) return plan;
+  if (plan->As<Join>() && IsMovable(*plan)) return JoinRegion(plan, needed, context).Arrange();
+  const ColumnSet below = NeededBelow(*plan, needed);
+  return MapInputs(plan, [&](const PlanPtr& input) { return Gather(input, below, context); });
+}
 
 }  // namespace
 
 PlanPtr GatherJoins(const PlanPtr& plan, const RuleContext& context) {
-  if (plan->As<Fetch>()) return plan;
-  if (!plan->As<Join>() || !IsMovable(*plan)) {
-    return MapInputs(plan, [&](const PlanPtr& input) { return GatherJoins(input, context); });
-  }
-  const PlanPtr gathered = JoinRegion(plan, context).Gather();
-  return gathered ? gathered : plan;
+  return Gather(plan, context.results, context);
 }
 
 }  // namespace cleave

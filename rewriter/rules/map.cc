@@ -78,6 +78,13 @@ std::map<ColumnId, IndexedColumn> IndexesOf(const std::vector<SealedCell>& cells
   return indexes;
 }
 
+MapContext MapContextOf(const Plan& fetch, const RuleContext& context) {
+  return {IndexesOf(std::get<Fetch>(fetch.op).cells),
+          [&context, at_site = fetch.input()->output_ids()](const Expr& expr) {
+            return UsesOnly(expr, at_site) && context.MaySend(expr, Source::kPublic);
+          }};
+}
+
 std::optional<Accepted> AcceptedOrders(const Expr& atom) {
   if (atom.Calls("=")) return Accepted{false, true, false};
   if (atom.Calls("<>")) return Accepted{true, false, true};

@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include "rewriter/algebra/plan.h"
+#include "rewriter/rules/rules.h"
 
 // The paper's Map: from a condition on encrypted columns to conditions on their bucket ids.
 namespace cleave {
@@ -27,6 +27,8 @@ struct MapContext {
 };
 
 std::map<ColumnId, IndexedColumn> IndexesOf(const std::vector<SealedCell>& cells);
+// For conditions on the rows of one Fetch.
+MapContext MapContextOf(const Plan& fetch, const RuleContext& context);
 
 Mapped Map(const ExprPtr& condition, const MapContext& context);
 

@@ -10,48 +10,59 @@ namespace {
 // A fetch does not keep its rows in order, so ShipLimits deals with sorts and limits.
 bool MeansTheSameAtSites(const Plan& plan) {
   const auto* aggregate = plan.As<Aggregate>();
-  if (!aggregate) return plan.As<Filter>() || plan.As<Project>() || plan.As<Join>();
+  if (!aggregate)
+    return plan.As<Filter>() || plan.As<Project>() || (plan.As<Join>() && CanJoinAtSite(plan));
   return aggregate->sets.empty() &&
-         std::all_of(aggregate->calls.begin(), aggregate->calls.end(),
-                     [](const AggregateCall& call) {
-                       return call.function->use == AggregateFunction::Use::kAnywhere &&
-                              call.args.size() < 2;
-                     });
+         std::all_of(aggregate->calls.begin(), aggregate->calls.end(), RunsAtSites);
+}
+
+// The plan without its fetches, which must all be of `source` if that is set.
+PlanPtr AsSubquery(const Plan& plan, std::optional<Source>& source, const RuleContext& context) {
+  if (const auto* fetch = plan.As<Fetch>()) {
+    if (source.value_or(fetch->source) != fetch->source || !fetch->cells.empty()) return nullptr;
+    source = fetch->source;
+    return plan.input();
+  }
+  if (!MeansTheSameAtSites(plan)) return nullptr;
+  std::vector<PlanPtr> inputs;
+  for (const PlanPtr& input : plan.inputs) {
+    if (!inputs.emplace_back(AsSubquery(*input, source, context))) return nullptr;
+  }
+  for (const ExprPtr& expr : ExpressionsOf(plan.op)) {
+    if (!source || !context.MaySend(*expr, *source)) return nullptr;
+  }
+  return MakePlan(plan.op, std::move(inputs));
 }
 
 }  // namespace
 
-bool IsSaneAtSite(const Plan& join) {
-  constexpr double kMostGrowth = 2;
-  const Plan& left = *join.inputs[0];
-  const Plan& right = *join.inputs[1];
-  const Exprs conjuncts = Conjuncts(std::get<Join>(join.op).condition);
-  return std::any_of(conjuncts.begin(), conjuncts.end(),
-                     [&](const ExprPtr& conjunct) {
-                       return IsJoinKey(*conjunct, left.output_ids(), right.output_ids());
-                     }) &&
-         EstimateRows(join) <= kMostGrowth * (EstimateRows(left) + EstimateRows(right));
+bool CanJoinAtSite(const Plan& join) {
+  const Join& how = std::get<Join>(join.op);
+  // Hive's form of an anti join tests the right side's key for NULL.
+  if (how.kind == JoinKind::kAnti) return !ColumnKeys(join).empty();
+  const Exprs conjuncts = Conjuncts(how.condition);
+  return std::any_of(conjuncts.begin(), conjuncts.end(), [&](const ExprPtr& conjunct) {
+    return IsJoinKey(*conjunct, join.inputs[0]->output_ids(), join.inputs[1]->output_ids());
+  });
 }
 
-PlanPtr AsOneFetch(const PlanPtr& plan, const RuleContext& context) {
-  if (const auto* fetch = plan->As<Fetch>()) return fetch->cells.empty() ? plan : nullptr;
-  if (!MeansTheSameAtSites(*plan)) return nullptr;
+bool IsCheaperAtSite(const Plan& fetch, const Plan& in_proxy, const ColumnSet& needed,
+                     const RuleContext& context) {
+  const Weights weights = context.WeightsOf(fetch);
+  return Cost(fetch, needed, weights) <= Cost(in_proxy, needed, weights);
+}
 
-  std::set<Source> sources;
-  std::vector<PlanPtr> subqueries;
-  for (const PlanPtr& input : plan->inputs) {
-    const PlanPtr fetch = AsOneFetch(input, context);
-    if (!fetch) return nullptr;
-    sources.insert(fetch->As<Fetch>()->source);
-    subqueries.push_back(fetch->input());
-  }
-  if (sources.size() > 1) return nullptr;
-  const Source source = *sources.begin();
-  for (const ExprPtr& expr : ExpressionsOf(plan->op)) {
-    if (!context.MaySend(*expr, source)) return nullptr;
-  }
-  const PlanPtr subquery = MakePlan(plan->op, std::move(subqueries));
-  return plan->As<Join>() && !IsSaneAtSite(*subquery) ? nullptr : MakeFetch(source, subquery);
+bool RunsAtSites(const AggregateCall& call) {
+  return call.function->use == AggregateFunction::Use::kAnywhere && call.args.size() < 2;
+}
+
+PlanPtr AsOneFetch(const PlanPtr& plan, const ColumnSet& needed, const RuleContext& context) {
+  if (plan->As<Fetch>()) return plan;
+  std::optional<Source> source;
+  const PlanPtr subquery = AsSubquery(*plan, source, context);
+  if (!subquery || !source) return nullptr;
+  const PlanPtr fetch = MakeFetch(*source, subquery);
+  return IsCheaperAtSite(*fetch, *plan, needed, context) ? fetch : nullptr;
 }
 
 }  // namespace cleave

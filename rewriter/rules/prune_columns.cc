@@ -66,10 +66,7 @@ PlanPtr Prune(const PlanPtr& plan, const ColumnSet& needed, ColumnFactory& colum
   const auto* apply = std::get_if<Apply>(&op);
   if ((window && window->calls.empty()) || (apply && !needed.contains(apply->output.id)))
     return Prune(plan->input(), needed, columns);
-  const bool passes_through = !plan->As<SetOperation>() && !plan->As<Project>() &&
-                              !plan->As<Aggregate>() && !plan->As<Fetch>();
-  ColumnSet used = passes_through ? needed : ColumnSet();
-  for (const ExprPtr& expr : ExpressionsOf(op)) used.merge(ColumnsOf(*expr));
+  const ColumnSet used = NeededBelow(Plan{op}, needed);
   std::vector<PlanPtr> inputs;
   for (const PlanPtr& input : plan->inputs) inputs.push_back(Prune(input, used, columns));
 

@@ -47,8 +47,8 @@ PlanPtr Push(const PlanPtr& plan, Exprs conjuncts, const RuleContext& context);
 PlanPtr PushIntoJoin(const Plan& plan, JoinKind kind, Exprs on, Exprs where,
                      const RuleContext& context) {
   if (kind == JoinKind::kInner) Add(on, std::exchange(where, {}));
-  const bool keeps_left = kind == JoinKind::kLeft || kind == JoinKind::kFull;
-  const bool keeps_right = kind == JoinKind::kRight || kind == JoinKind::kFull;
+  const bool keeps_left = KeepsUnmatched(kind, 0);
+  const bool keeps_right = KeepsUnmatched(kind, 1);
   const auto side = [&](const PlanPtr& input, bool kept, bool padded) {
     Exprs taken = padded ? Exprs() : TakeOver(where, input->output_ids());
     if (!kept) Add(taken, TakeOver(on, input->output_ids()));
@@ -61,10 +61,9 @@ PlanPtr PushIntoJoin(const Plan& plan, JoinKind kind, Exprs on, Exprs where,
 
 Exprs TakeThrough(const Project& project, Exprs& conjuncts) {
   if (conjuncts.empty()) return {};
-  std::map<ColumnId, ExprPtr> definitions;
+  const std::map<ColumnId, ExprPtr> definitions = DefinitionsIn(project);
   ColumnSet steady;
   for (const auto& [column, expr] : project.items) {
-    definitions[column.id] = expr;
     if (!IsVolatile(*expr)) steady.insert(column.id);
   }
   Exprs taken = TakeIf(conjuncts, [&](const Expr& conjunct) {

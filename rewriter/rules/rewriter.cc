@@ -22,17 +22,27 @@ constexpr Rule kMapFilters{"MapFilters", MapFilters};
 
 constexpr std::array kSequence = {
     kPruneColumns,
+    Rule{"UnnestSubqueries", UnnestSubqueries},
     Rule{"ExpandScans", ExpandScans, false},
     kPushFilters,
+    Rule{"DeriveFilters", DeriveFilters},
     Rule{"PruneSegments", PruneSegments},
     kMapFilters,  // Before the joins are chosen, so that their estimates see it.
+    Rule{"ReduceGroups", ReduceGroups},
     Rule{"GatherJoins", GatherJoins},
     kPushFilters,
     kMapFilters,  // Again, for conditions between tables that now meet at the public site.
     kPushFilters,
     Rule{"ShipOperators", ShipOperators},
+    Rule{"AggregateSureBuckets", AggregateSureBuckets},
+    Rule{"SplitAggregates", SplitAggregates},
     Rule{"ShipLimits", ShipLimits},
+    Rule{"FetchWideCellsLate", FetchWideCellsLate},
+    Rule{"TopBuckets", TopBuckets},
+    Rule{"SendKeys", SendKeys},
     kPruneColumns,
+    Rule{"ShareFetches", ShareFetches},
+    Rule{"DecryptLate", DecryptLate},
 };
 
 }  // namespace
@@ -62,7 +72,7 @@ SplitPlan Rewrite(const Query& query, const RewriteOptions& options) {
                   [](const Column& a, const Column& b) { return a.id == b.id; })) {
     split.plan = MakePlan(KeepColumns(query.plan->outputs), {split.plan});
   }
-  CheckEgress(query, *split.plan);
+  CheckEgress(query, *split.plan, options.reveal_matches);
   return split;
 }
 

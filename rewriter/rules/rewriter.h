@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "rewriter/algebra/query.h"
+#include "rewriter/cost/cost_model.h"
 
 namespace cleave {
 
@@ -13,8 +14,11 @@ enum class BucketJoin : uint8_t { kAuto, kAlways, kNever };
 struct RewriteOptions {
   BucketJoin bucket_join = BucketJoin::kAuto;
   std::set<std::string> rules_off;
-  // Asked only of the sources that a plan uses.
+  // Whether the public site may be sent its own row ids and values, as chosen by sensitive data.
+  bool reveal_matches = false;
+  // These are asked only of the sources that a plan uses.
   std::function<bool(Source)> is_spark = [](Source) { return false; };
+  std::function<Weights(Source)> weights = [](Source) { return Weights(); };
 };
 
 struct SplitPlan {

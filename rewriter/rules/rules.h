@@ -1,5 +1,6 @@
 #pragma once
 
+#include "rewriter/algebra/analysis.h"
 #include "rewriter/rules/rewriter.h"
 #include "rewriter/rules/sensitive_constants.h"
 #include "rewriter/rules/spark_subset.h"
@@ -17,6 +18,9 @@ struct RuleContext {
     return !StaysInProxy(expr) && (IsSameOnSpark(expr) || !options.is_spark(source)) &&
            (source != Source::kPublic || !sensitive.AppearIn(expr));
   }
+  Weights WeightsOf(const Plan& fetch) const {
+    return options.weights(std::get<Fetch>(fetch.op).source);
+  }
 };
 
 // Each takes a whole plan and gives one with the same rows. Each has a file of its own.
@@ -28,5 +32,15 @@ PlanPtr MapFilters(const PlanPtr& plan, const RuleContext& context);
 PlanPtr GatherJoins(const PlanPtr& plan, const RuleContext& context);
 PlanPtr ShipOperators(const PlanPtr& plan, const RuleContext& context);
 PlanPtr ShipLimits(const PlanPtr& plan, const RuleContext& context);
+PlanPtr UnnestSubqueries(const PlanPtr& plan, const RuleContext& context);
+PlanPtr DeriveFilters(const PlanPtr& plan, const RuleContext& context);
+PlanPtr ReduceGroups(const PlanPtr& plan, const RuleContext& context);
+PlanPtr SplitAggregates(const PlanPtr& plan, const RuleContext& context);
+PlanPtr AggregateSureBuckets(const PlanPtr& plan, const RuleContext& context);
+PlanPtr TopBuckets(const PlanPtr& plan, const RuleContext& context);
+PlanPtr FetchWideCellsLate(const PlanPtr& plan, const RuleContext& context);
+PlanPtr SendKeys(const PlanPtr& plan, const RuleContext& context);
+PlanPtr ShareFetches(const PlanPtr& plan, const RuleContext& context);
+PlanPtr DecryptLate(const PlanPtr& plan, const RuleContext& context);
 
 }  // namespace cleave

@@ -1,4 +1,4 @@
-// Gives each site the largest sub-plan that it can run exactly.
+// Gives each site the largest sub-plan that it can run exactly, where that costs less.
 //   before: Aggregate(city, count(*), Fetch(public: scan))
 //   after:  Fetch(public: Aggregate(city, count(*), scan))
 // A projection at the top stays in the proxy, since it drops no rows.
@@ -7,10 +7,19 @@
 
 namespace cleave {
 
+namespace {
+
+PlanPtr Ship(const PlanPtr& plan, const ColumnSet& needed, const RuleContext& context) {
+  if (PlanPtr fetch = plan->As<Project>() ? nullptr : AsOneFetch(plan, needed, context))
+    return fetch;
+  const ColumnSet below = NeededBelow(*plan, needed);
+  return MapInputs(plan, [&](const PlanPtr& input) { return Ship(input, below, context); });
+}
+
+}  // namespace
+
 PlanPtr ShipOperators(const PlanPtr& plan, const RuleContext& context) {
-  if (plan->As<Fetch>()) return plan;
-  if (PlanPtr fetch = plan->As<Project>() ? nullptr : AsOneFetch(plan, context)) return fetch;
-  return MapInputs(plan, [&](const PlanPtr& input) { return ShipOperators(input, context); });
+  return Ship(plan, context.results, context);
 }
 
 }  // namespace cleave

@@ -17,14 +17,13 @@ from support.hive import running_hive
 from support.paths import ROOT
 
 SESSIONS, POLLING = 1000, 100
+# One statement sleeps, and the others wait for its thread.
 ROOMY = {
     "hive.server2.thrift.max.worker.threads": 2 * SESSIONS,
-    "hive.server2.async.exec.threads": 2 * POLLING,
-    "hive.server2.async.exec.async.compile": "true",
-    "hive.driver.parallel.compilation": "true",
-    "hive.server2.long.polling.timeout": "5s",
+    "hive.server2.async.exec.threads": 1,
+    "hive.server2.async.exec.wait.queue.size": 2 * POLLING,
 }
-SLEEP = "SELECT reflect('java.lang.Thread', 'sleep', 600000L) FROM region ORDER BY 1"
+SLEEP = "SELECT count(reflect('java.lang.Thread', 'sleep', 600000L + r_regionkey)) FROM tpch.region"
 
 
 def arrival_milliseconds(server):
@@ -68,9 +67,8 @@ most_files = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
 resource.setrlimit(resource.RLIMIT_NOFILE, (most_files, most_files))
 with tempfile.TemporaryDirectory() as name:
     data = tpch.generate(Path(name), 0.1)
-    with running_hive(data / "hive", "--heap", "8g", settings=ROOMY) as hive:
+    with running_hive(data / "hive", "--heap", "14g", settings=ROOMY) as hive:
         tpch.create_in_hive(hive, "tpch", data)
-        hive.run("CREATE VIEW region AS SELECT * FROM tpch.region")
         with Cleave(data / "cleave", private=hive.site()).serve() as proxy:
             bench = ROOT / "build" / "tests" / "relay_bench"
             subprocess.run(

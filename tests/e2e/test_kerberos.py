@@ -118,6 +118,7 @@ def hive(kdc, tmp_path_factory):
         "hive.server2.thrift.sasl.qop": "auth-conf",
         "hive.server2.authentication.kerberos.principal": f"{HIVE}/localhost@{REALM}",
         "hive.server2.authentication.kerberos.keytab": keytab,
+        "yarn.resourcemanager.principal": f"{HIVE}/localhost@{REALM}",
         "hadoop.proxyuser.cleave.hosts": "*",
         "hadoop.proxyuser.cleave.users": "ann,bob",
     }

@@ -15,7 +15,10 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
     const auto* query = std::get_if<ast::QueryPtr>(&statement);
     if (!query) return 0;
     EmitSql(*Rewrite(Bind(**query, kTables), {}).plan, DuckDbDialect(),
-            [](const Plan& fetch) { return "(" + EmitSql(*fetch.input(), HiveDialect()) + ")"; });
+            [](const Plan& node) -> std::optional<Relation> {
+              if (!node.As<Fetch>()) return std::nullopt;
+              return Relation{"(" + EmitSql(*node.input(), HiveDialect()) + ")"};
+            });
   } catch (const Error& error) {
     if (std::string_view(error.what()).starts_with("The egress check")) throw;  // A rule's fault.
   }

@@ -46,8 +46,12 @@ class Hive:
         with self.connect(**login) as client:
             return [client.run(statement) for statement in statements][-1]
 
+    @property
+    def pid(self):
+        return int((self.folder / "pid").read_text())
+
     def signal(self, number):
-        os.kill(int((self.folder / "pid").read_text()), number)
+        os.kill(self.pid, number)
 
     def site(self, port=None, url=None):
         """Its entry in a config; `port` is for going through a tap."""

@@ -16,7 +16,9 @@ from support.paths import TESTS
 
 FOLDER = TESTS / "sql"
 FILES = sorted(FOLDER.glob("*.test"))
-RULES = "PushFilters PruneSegments MapFilters GatherJoins ShipOperators ShipLimits".split()
+RULES = """UnnestSubqueries PushFilters DeriveFilters PruneSegments MapFilters ReduceGroups GatherJoins
+    ShipOperators AggregateSureBuckets SplitAggregates ShipLimits FetchWideCellsLate TopBuckets
+    SendKeys ShareFetches DecryptLate""".split()
 NULL = "\\N"
 
 

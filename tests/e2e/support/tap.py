@@ -1,12 +1,17 @@
 """A loopback TCP relay in front of one of the tests' own Hives, to record and to inject faults."""
 
+import math
 import socket
 import threading
+import time
 from contextlib import suppress
 
 
 class Tap:
-    def __init__(self, port):
+    def __init__(self, port, bytes_per_second=math.inf):
+        self._pace = 1 / bytes_per_second
+        self._link = threading.Lock()
+        self._free_at = 0
         self.sent = []  # What each connection has sent towards the server.
         self.on_data = lambda data: None  # Runs before the data goes on. False cuts the connection.
         self._target = ("127.0.0.1", port)
@@ -30,6 +35,12 @@ class Tap:
                 for ends in ((near, far, self.sent[-1]), (far, near, None)):
                     threading.Thread(target=self._pump, args=ends, daemon=True).start()
 
+    def _cross(self, size):
+        """All connections share one link."""
+        with self._link:
+            self._free_at = max(self._free_at, time.monotonic() - 0.002) + size * self._pace
+            time.sleep(max(0, self._free_at - time.monotonic()))
+
     def _pump(self, source, sink, record):
         with suppress(OSError):
             while data := source.recv(1 << 16):
@@ -37,6 +48,7 @@ class Tap:
                     record += data
                     if self.on_data(data) is False:
                         break
+                self._cross(len(data))
                 sink.sendall(data)
         for end in (source, sink):
             with suppress(OSError):

@@ -20,7 +20,7 @@ void ReadColumn(const std::string& name, std::istringstream& words, Table& table
   std::string type;
   std::string place;
   TableColumn& column = table.columns.emplace_back();
-  words >> type >> column.distinct >> place;
+  words >> type >> column.statistics.distinct >> place;
   column.name = name;
   column.type = Required(Type::Parse(type), type);
   column.group = static_cast<int>(table.columns.size()) - 1;

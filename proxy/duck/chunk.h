@@ -1,0 +1,27 @@
+#pragma once
+
+#include <memory>
+
+#include "rewriter/catalog/batch.h"
+
+namespace cleave::duck {
+
+// A few thousand rows in DuckDB's own form, which another database can take without a copy.
+class Chunk {
+ public:
+  struct Handle;
+
+  explicit Chunk(std::shared_ptr<Handle> handle) : handle_(std::move(handle)) {}
+  static std::vector<Chunk> Of(const Batch& batch);
+
+  size_t rows() const;
+  // Of its values: strings count by their lengths.
+  size_t bytes() const;
+  Batch Read(const std::vector<Type>& types) const;
+  const Handle& handle() const { return *handle_; }
+
+ private:
+  std::shared_ptr<Handle> handle_;
+};
+
+}  // namespace cleave::duck

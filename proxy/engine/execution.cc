@@ -1,0 +1,252 @@
+#include "proxy/engine/execution.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "proxy/engine/decryptor.h"
+#include "rewriter/algebra/analysis.h"
+#include "rewriter/catalog/index_key.h"
+#include "rewriter/cost/cardinality.h"
+#include "rewriter/emit/expressions.h"
+
+namespace cleave {
+namespace {
+
+constexpr size_t kMostLoaders = 16;
+constexpr size_t kMostSentKeys = 20'000;
+
+// The fetch whose rows pass through to the client one by one, if there is one.
+const Plan* PassingFetch(const Plan& plan) {
+  if (plan.As<Fetch>()) return &plan;
+  const bool passes =
+      plan.As<Filter>() || plan.As<Project>() || plan.As<Limit>() || plan.As<Unnest>();
+  return passes ? PassingFetch(*plan.input()) : nullptr;
+}
+
+ExprPtr IsAmong(const Column& tested, const std::vector<Row>& keys,
+                const crypto::BucketIndex* index) {
+  if (keys.size() > kMostSentKeys) return Truth(true);
+  if (index) {
+    std::vector<crypto::BucketId> ids;
+    for (const Row& key : keys) ids.push_back(BucketOf(*index, key[0]));
+    return InBuckets(tested, std::move(ids));
+  }
+  Exprs list{Ref(tested)};
+  for (const Row& key : keys) list.push_back(Literal(key[0], tested.type));
+  return keys.empty() ? Truth(false) : Predicate("in", std::move(list));
+}
+
+}  // namespace
+
+Execution::Execution(PlanPtr plan, duck::Pool::Loan database, const Sites& sites,
+                     const crypto::Keyring& keyring, const RunOptions& options)
+    : plan_(std::move(plan)),
+      database_(std::move(database)),
+      keyring_(keyring),
+      progress_(options.progress),
+      on_stop_(options.stop, [this] { abandon_.request_stop(); }),
+      callbacks_(*database_),
+      context_{sites,      options.client, options.exporting,
+               *database_, callbacks_,     abandon_.get_token()},
+      connection_(std::in_place, *database_, abandon_.get_token()) {
+  const Plan* early = options.wants_first_row && options.exporting != Exporting::kAlways
+                          ? PassingFetch(*plan_)
+                          : nullptr;
+  for (const auto& [node, uses] : FetchesOf(*plan_)) AddFetch(*node, uses, node == early);
+}
+
+Execution::~Execution() {
+  abandon_.request_stop();
+  loaders_.clear();
+  connection_.reset();
+}
+
+void Execution::AddFetch(const Plan& node, int uses, bool is_wanted_early) {
+  const Fetch& fetch = std::get<Fetch>(node.op);
+  const size_t number = fetches_.size() + 1;
+  Progress::Step& step = progress_.Add(SideOf(fetch.source), fmt::format("sub-query {}", number));
+  FetchState& state = fetches_[&node];
+  state.fetcher = std::make_unique<Fetcher>(node, fmt::format("fetched_{}", number),
+                                            is_wanted_early, step, context_);
+  state.uses = uses;
+  state.awaited_lists = SentListsOf(node).size();
+  for (const SealedCell& cell : fetch.cells) {
+    std::vector<Type> types;
+    for (const DecryptedColumn& each : cell.columns) types.push_back(each.column.type);
+    state.openers.push_back(callbacks_.AddFunction(
+        {kBigInt, kBinary}, types, !cell.is_late,
+        [decryptor = std::make_shared<Decryptor>(cell, keyring_)](const Batch& sealed) {
+          return decryptor->Open(sealed[0], sealed[1]);
+        }));
+  }
+  if (fetch.cells.empty()) return;
+  state.rejecter =
+      callbacks_.AddFunction({kBoolean}, {kBoolean}, true, [&step](const Batch& falses) {
+        step.Reject(RowCount(falses));
+        return falses;
+      });
+}
+
+template <typename Work>
+auto Execution::Reporting(Work work) {
+  try {
+    return work();
+  } catch (const std::exception&) {
+    const std::scoped_lock lock(failure_mutex_);
+    if (failure_) std::rethrow_exception(failure_);
+    callbacks_.RethrowFailure();
+    throw;
+  }
+}
+
+void Execution::Start() {
+  Reporting([&] {
+    StartLoaders();
+    SendKeys(*plan_);
+    AwaitFetches(*plan_);
+  });
+  if (!fetches_.empty()) progress_.Say("Combining the rows in the proxy");
+  Rewind();
+}
+
+void Execution::Rewind() {
+  Reporting([&] { connection_->Start(Sql(*plan_), TypesOf(plan_->outputs)); });
+}
+
+std::optional<Batch> Execution::Next() {
+  auto batch = Reporting([&] { return connection_->Next(); });
+  if (batch || std::exchange(has_reported_, true)) return batch;
+  for (const auto& [side, site] : progress_.BySite())
+    progress_.Say(fmt::format("The {} site sent {} rows and {} bytes, with {} false positives",
+                              NameOf(side), site.rows, site.bytes, site.false_positives));
+  return batch;
+}
+
+int64_t Execution::CountRows(const Plan& node) {
+  return Reporting([&] {
+    return AsInt(connection_->Rows("SELECT count(*) FROM (" + Sql(node) + ")", {kBigInt})[0][0]);
+  });
+}
+
+void Execution::StartLoaders() {
+  const auto queue = std::make_shared<std::vector<FetchState*>>();
+  for (const auto& [node, uses] : FetchesOf(*plan_)) {
+    FetchState& fetch = fetches_.at(node);
+    if (fetch.awaited_lists > 0) continue;
+    fetch.fetcher->streams() ? fetch.loaded.set_value() : queue->push_back(&fetch);
+  }
+  const auto taken = std::make_shared<std::atomic<size_t>>(0);
+  while (loaders_.size() < std::min(queue->size(), kMostLoaders)) {
+    loaders_.emplace_back([this, queue, taken] {
+      for (size_t i = (*taken)++; i < queue->size(); i = (*taken)++) Load(*(*queue)[i]);
+    });
+  }
+}
+
+void Execution::Load(FetchState& fetch) {
+  try {
+    fetch.fetcher->Load();
+    fetch.loaded.set_value();
+  } catch (const std::exception&) {
+    std::unique_lock lock(failure_mutex_);
+    if (!failure_) failure_ = std::current_exception();
+    lock.unlock();
+    abandon_.request_stop();
+    fetch.loaded.set_exception(std::current_exception());
+  }
+}
+
+void Execution::AwaitFetches(const Plan& plan) {
+  for (const auto& [node, uses] : FetchesOf(plan)) fetches_.at(node).ready.get();
+}
+
+// The sending side is held, so that the join meets just the rows whose keys were sent.
+void Execution::SendKeys(const Plan& plan) {
+  const auto* join = plan.As<Join>();
+  if (!join || !join->sent) {
+    for (const PlanPtr& input : plan.inputs) SendKeys(*input);
+    return;
+  }
+  const SentKeys& sent = *join->sent;
+  const Plan& sender = *plan.inputs[sent.from];
+  const Plan& receiver = *plan.inputs[1 - sent.from];
+  SendKeys(sender);
+  AwaitFetches(sender);
+  const std::string table = fmt::format("held_{}", held_.size());
+  connection_->Execute(fmt::format("CREATE TEMPORARY TABLE {} AS {}", table, Sql(sender)));
+  held_[&sender] = table;
+  const std::vector<Row> keys = connection_->Rows(
+      fmt::format("SELECT DISTINCT {0} FROM {1} WHERE {0} IS NOT NULL ORDER BY 1 LIMIT {2}",
+                  SqlName(sent.key), table, kMostSentKeys + 1),
+      {sent.key.type});
+  for (const auto& [node, uses] : FetchesOf(receiver)) {
+    if (!SentListsOf(*node).contains(sent.list.id)) continue;
+    FetchState& fetch = fetches_.at(node);
+    fetch.fetcher->Supply(sent.list,
+                          [&](const Column& tested) { return IsAmong(tested, keys, sent.index); });
+    if (--fetch.awaited_lists == 0) loaders_.emplace_back([this, &fetch] { Load(fetch); });
+  }
+  SendKeys(receiver);
+}
+
+std::string Execution::Sql(const Plan& plan) {
+  std::vector<std::string> shared;
+  for (const auto& [node, uses] : FetchesOf(plan)) {
+    if (fetches_.at(node).uses > 1)
+      shared.push_back(fmt::format("shared_{} AS MATERIALIZED (FROM {})", SqlName(node->outputs[0]),
+                                   Decrypted(*node).from));
+  }
+  const std::string select =
+      EmitSql(plan, DuckDbDialect(), std::bind_front(&Execution::RelationOf, this), /*named=*/true);
+  return shared.empty() ? select : fmt::format("WITH {} {}", fmt::join(shared, ", "), select);
+}
+
+std::optional<Relation> Execution::RelationOf(const Plan& node) {
+  if (held_.contains(&node)) return Relation{held_.at(&node)};
+  if (node.As<Fetch>())
+    return fetches_.at(&node).uses > 1 ? Relation{"shared_" + SqlName(node.outputs[0])}
+                                       : Decrypted(node);
+  const auto* check = node.As<Filter>();
+  if (!check || !fetches_.contains(node.input().get()) || !StandsAlone(node)) return std::nullopt;
+  const std::string& rejecter = fetches_.at(node.input().get()).rejecter;
+  if (rejecter.empty()) return std::nullopt;
+  Relation relation = RelationOf(*node.input()).value_or(Relation());
+  relation.from =
+      fmt::format("(FROM {} WHERE CASE WHEN {} THEN TRUE ELSE {}FALSE).m0 END)", relation.from,
+                  EmitExpr(*check->predicate, DuckDbDialect(), SqlName), rejecter);
+  return relation;
+}
+
+Relation Execution::Decrypted(const Plan& node) {
+  const Fetch& fetch = std::get<Fetch>(node.op);
+  const FetchState& state = fetches_.at(&node);
+  Relation relation{state.fetcher->from()};
+  std::set<std::string> items;
+  std::string opened;
+  for (const Column& column : fetch.passed) items.insert(SqlName(column));
+  for (size_t i = 0; i < fetch.cells.size(); ++i) {
+    const SealedCell& cell = fetch.cells[i];
+    const auto open = [&opener = state.openers[i], &cell](const std::string& alias) {
+      return fmt::format("{0}{1}.{2}, {1}.{3})", opener, alias, SqlName(cell.row_id),
+                         SqlName(cell.cell));
+    };
+    if (cell.is_late) items.insert({SqlName(cell.row_id), SqlName(cell.cell)});
+    if (!cell.is_late) opened += fmt::format(", {} AS cell{}", open("sealed"), i);
+    for (size_t member = 0; member < cell.columns.size(); ++member) {
+      const Column& column = cell.columns[member].column;
+      if (!cell.is_late) items.insert(fmt::format("cell{}.m{} AS {}", i, member, SqlName(column)));
+      if (cell.is_late)
+        relation.computed[column.id] = [open, member](const std::string& alias) {
+          return fmt::format("{}.m{}", open(alias), member);
+        };
+    }
+  }
+  if (!opened.empty())
+    relation.from = fmt::format("(SELECT {} FROM (SELECT *{} FROM {} sealed))",
+                                fmt::join(items, ", "), opened, relation.from);
+  return relation;
+}
+
+}  // namespace cleave

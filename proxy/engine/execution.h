@@ -1,0 +1,73 @@
+#pragma once
+
+#include <future>
+#include <thread>
+
+#include "proxy/duck/pool.h"
+#include "proxy/engine/engine.h"
+#include "proxy/engine/fetcher.h"
+#include "rewriter/emit/emitter.h"
+
+namespace cleave {
+
+// One run of a split plan, in a database of its own.
+class Execution final : public Cursor {
+ public:
+  Execution(PlanPtr plan, duck::Pool::Loan database, const Sites& sites,
+            const crypto::Keyring& keyring, const RunOptions& options);
+  ~Execution() override;
+
+  // Runs whatever must be complete before the rest of the plan can start, and starts that.
+  void Start();
+  void Rewind() override;
+  std::optional<Batch> Next() override;
+
+  // For EXPLAIN ANALYZE. The node must stand alone.
+  int64_t CountRows(const Plan& node);
+  const Progress::Step& StepOf(const Plan& fetch) const {
+    return fetches_.at(&fetch).fetcher->step();
+  }
+
+ private:
+  struct FetchState {
+    std::unique_ptr<Fetcher> fetcher;
+    int uses;
+    size_t awaited_lists;
+    std::vector<std::string> openers;  // For each cell, a call up to its arguments.
+    std::string rejecter;              // Likewise; it counts false positives.
+    std::promise<void> loaded;
+    std::shared_future<void> ready = loaded.get_future();
+  };
+
+  void AddFetch(const Plan& node, int uses, bool is_wanted_early);
+  void StartLoaders();
+  void Load(FetchState& fetch);
+  void AwaitFetches(const Plan& plan);
+  void SendKeys(const Plan& plan);
+
+  std::string Sql(const Plan& plan);
+  std::optional<Relation> RelationOf(const Plan& node);
+  Relation Decrypted(const Plan& node);
+  template <typename Work>
+  auto Reporting(Work work);
+
+  const PlanPtr plan_;
+  const duck::Pool::Loan database_;
+  const crypto::Keyring& keyring_;
+  Progress& progress_;
+  // The first failure stops the other sub-queries, and is the one reported.
+  const std::stop_source abandon_;
+  const std::stop_callback<std::function<void()>> on_stop_;
+  std::mutex failure_mutex_;
+  std::exception_ptr failure_;
+
+  duck::Callbacks callbacks_;
+  const Fetcher::Context context_;
+  std::map<const Plan*, FetchState> fetches_;
+  std::map<const Plan*, std::string> held_;  // The tables of inputs whose keys were sent.
+  std::vector<std::jthread> loaders_;
+  std::optional<duck::Connection> connection_;
+  bool has_reported_ = false;
+};
+
+}  // namespace cleave

@@ -1,0 +1,137 @@
+#include "proxy/engine/fetcher.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "proxy/engine/row_mode.h"
+#include "rewriter/cost/cardinality.h"
+#include "rewriter/emit/emitter.h"
+#include "rewriter/functions/duckdb_sql.h"
+
+namespace cleave {
+namespace {
+
+// Below this, the job that an export needs costs more than it saves.
+constexpr double kLeastExportedValues = 100'000;
+
+// Parquet carries the other types otherwise in each engine.
+bool SurvivesExport(const Column& column) {
+  const Type type = column.type;
+  return type == kBoolean || type.is_numeric() || type.is_text() || type == kBinary ||
+         type == kDate;
+}
+
+// Ends its step when the stream goes, as a reader may stop early.
+struct StepInProgress {
+  explicit StepInProgress(Progress::Step& running) : step(running) { step.Start(); }
+  StepInProgress(const StepInProgress&) = delete;
+  StepInProgress& operator=(const StepInProgress&) = delete;
+  ~StepInProgress() { step.Finish(); }
+
+  Progress::Step& step;
+};
+
+PlanPtr WithList(const PlanPtr& plan, const Column& list,
+                 const std::function<ExprPtr(const Column&)>& test) {
+  PlanPtr filled =
+      MapInputs(plan, [&](const PlanPtr& input) { return WithList(input, list, test); });
+  const auto* filter = filled->As<Filter>();
+  if (!filter) return filled;
+  const ExprPtr predicate = Replace(filter->predicate, [&](const Expr& part) {
+    return part.kind == Expr::Kind::kInSentKeys && part.column.id == list.id
+               ? test(part.args[0]->column)
+               : nullptr;
+  });
+  return MakeFilter({predicate}, filled->input());
+}
+
+}  // namespace
+
+Fetcher::Fetcher(const Plan& fetch, std::string table, bool is_wanted_early, Progress::Step& step,
+                 const Context& context)
+    : context_(context),
+      source_(std::get<Fetch>(fetch.op).source),
+      site_(context.sites.at(SideOf(source_))),
+      step_(step),
+      expected_rows_(EstimateRows(fetch)),
+      streams_(source_ != Source::kClientSession && (is_wanted_early || site_.is_in_process())),
+      subquery_(fetch.input()),
+      from_(std::move(table)) {
+  for (const Column& column : subquery_->outputs) fields_.push_back({SqlName(column), column.type});
+  if (streams_)
+    from_ = context.callbacks.AddTable(fields_, expected_rows_, [this] { return Open(); });
+}
+
+void Fetcher::Supply(const Column& list, const std::function<ExprPtr(const Column&)>& test) {
+  subquery_ = WithList(subquery_, list, test);
+}
+
+Subquery Fetcher::Ask() const {
+  return {EmitSql(*subquery_, site_.dialect()), TypesOf(fields_), NeedsRowMode(*subquery_)};
+}
+
+duck::Stream Fetcher::Open() {
+  const auto running = std::make_shared<StepInProgress>(step_);
+  duck::Stream stream;
+  step_.Watch([&] { stream = site_.Open(Ask(), context_.stop); });
+  return [running, stream = std::move(stream)] {
+    std::optional<duck::Chunk> chunk;
+    running->step.Watch([&] { chunk = stream(); });
+    if (chunk) running->step.Count(chunk->rows(), chunk->bytes());
+    return chunk;
+  };
+}
+
+void Fetcher::Load() {
+  if (streams_) return;
+  step_.Run([&] {
+    const Subquery subquery = Ask();
+    if (LoadExport(subquery)) return;
+    duck::Connection connection(context_.database);
+    connection.CreateTable(from_, fields_);
+    duck::Appender appender(connection, from_);
+    (source_ == Source::kClientSession ? *context_.client : site_)
+        .Query(subquery, context_.stop, [&](const Batch& batch) {
+          for (const duck::Chunk& chunk : duck::Chunk::Of(batch)) {
+            step_.Count(chunk.rows(), chunk.bytes());
+            appender.Append(chunk);
+          }
+        });
+    appender.Finish();
+  });
+}
+
+bool Fetcher::LoadExport(const Subquery& subquery) {
+  const std::vector<Column>& columns = subquery_->outputs;
+  const bool is_large =
+      expected_rows_ * static_cast<double>(columns.size()) >= kLeastExportedValues;
+  if (source_ == Source::kClientSession || context_.exporting == Exporting::kNever ||
+      (context_.exporting == Exporting::kAuto && !is_large) ||
+      !std::all_of(columns.begin(), columns.end(), SurvivesExport))
+    return false;
+  exported_ = site_.Export({EmitSql(*subquery_, site_.dialect(), {}, /*named=*/true),
+                            subquery.types, subquery.needs_row_mode},
+                           context_.stop);
+  if (!exported_) return false;
+
+  std::vector<std::string> files;
+  size_t bytes = 0;
+  for (const std::filesystem::path& file : exported_->files()) {
+    files.push_back(DuckDbString(file.string()));
+    bytes += file_size(file);
+  }
+  // By position, as Hive names them _col0, _col1... It may also give a decimal more digits.
+  std::vector<std::string> items;
+  for (const auto& [name, type] : fields_)
+    items.push_back(fmt::format("{}{} AS {}", type.is_decimal() ? "TRY_" : "",
+                                DuckDbCast(fmt::format("#{}", items.size() + 1), type), name));
+  from_ = fmt::format("(SELECT {} FROM read_parquet([{}], hive_partitioning = false))",
+                      fmt::join(items, ", "), fmt::join(files, ", "));
+  step_.Count(AsInt(duck::Connection(context_.database)
+                        .Rows("SELECT count(*) FROM " + from_, {kBigInt})[0][0]),
+              bytes);
+  return true;
+}
+
+}  // namespace cleave

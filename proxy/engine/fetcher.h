@@ -1,0 +1,58 @@
+#pragma once
+
+#include "proxy/duck/callbacks.h"
+
+#include "proxy/engine/progress.h"
+#include "proxy/sites/sites.h"
+
+namespace cleave {
+
+// When a Hive writes a result to staging as Parquet, rather than send its rows.
+enum class Exporting : uint8_t { kAuto, kAlways, kNever };
+
+// Brings the rows of one Fetch's sub-query, still sealed, to where a database can read them.
+class Fetcher {
+ public:
+  struct Context {
+    const Sites& sites;
+    QuerySource* client;  // May be null if the plan reads no plain table.
+    Exporting exporting;
+    const duck::Database& database;
+    duck::Callbacks& callbacks;
+    std::stop_token stop;
+  };
+
+  // `table` is a name that is free in the database. `is_wanted_early` asks for a first row that
+  // does not wait for the last.
+  Fetcher(const Plan& fetch, std::string table, bool is_wanted_early, Progress::Step& step,
+          const Context& context);
+
+  // Whether the rows come as they are read. Otherwise Load must bring them first.
+  bool streams() const { return streams_; }
+  // Fills in a list of keys that the sub-query waits for.
+  void Supply(const Column& list, const std::function<ExprPtr(const Column&)>& test);
+  // May run on any thread.
+  void Load();
+
+  // The SQL of the rows, under their columns' SqlNames.
+  const std::string& from() const { return from_; }
+  Progress::Step& step() const { return step_; }
+
+ private:
+  Subquery Ask() const;
+  duck::Stream Open();
+  bool LoadExport(const Subquery& subquery);
+
+  const Context& context_;
+  const Source source_;
+  Site& site_;
+  Progress::Step& step_;
+  const double expected_rows_;
+  const bool streams_;
+  PlanPtr subquery_;
+  std::vector<Field> fields_;
+  std::string from_;
+  std::unique_ptr<ExportedRows> exported_;
+};
+
+}  // namespace cleave

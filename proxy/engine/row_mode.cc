@@ -1,0 +1,33 @@
+#include "proxy/engine/row_mode.h"
+
+#include <algorithm>
+
+#include "rewriter/functions/coercion.h"
+
+namespace cleave {
+namespace {
+
+bool IsSameWhenVectorised(const Expr& expr) {
+  constexpr std::array kAgreeing = {"=",  "<>",  "<",      "<=",   ">", ">=", "in", "and",
+                                    "or", "not", "isnull", "like", "+", "-",  "*"};
+  if (expr.type.is_floating()) return false;
+  if (expr.Calls("cast")) return IsLossless(expr.args[0]->type, expr.type);
+  return !expr.function || std::any_of(kAgreeing.begin(), kAgreeing.end(),
+                                       [&](const char* name) { return expr.Calls(name); });
+}
+
+}  // namespace
+
+bool NeedsRowMode(const Plan& subquery) {
+  bool found = std::any_of(subquery.outputs.begin(), subquery.outputs.end(),
+                           [](const Column& column) { return column.type.is_complex(); });
+  Walk(subquery, [&](const Plan& node) {
+    for (const ExprPtr& expr : ExpressionsOf(node.op)) {
+      if (node.As<Project>() && expr->is_column()) continue;
+      Walk(*expr, [&](const Expr& part) { found |= !IsSameWhenVectorised(part); });
+    }
+  });
+  return found;
+}
+
+}  // namespace cleave

@@ -1,0 +1,84 @@
+#include "rewriter/algebra/analysis.h"
+
+#include <algorithm>
+
+namespace cleave {
+namespace {
+
+void WalkExpressions(const Plan& plan, const std::function<void(const Expr&)>& visit) {
+  Walk(plan, [&](const Plan& node) {
+    for (const ExprPtr& expr : ExpressionsOf(node.op)) Walk(*expr, visit);
+  });
+}
+
+}  // namespace
+
+bool IsTestOnly(JoinKind kind) { return kind == JoinKind::kSemi || kind == JoinKind::kAnti; }
+
+bool KeepsUnmatched(JoinKind kind, size_t input) {
+  return kind == JoinKind::kFull || (input == 0 ? kind == JoinKind::kLeft || kind == JoinKind::kAnti
+                                                : kind == JoinKind::kRight);
+}
+
+ColumnSet NeededBelow(const Plan& plan, ColumnSet needed) {
+  if (plan.As<SetOperation>() || plan.As<Project>() || plan.As<Aggregate>() || plan.As<Fetch>())
+    needed.clear();
+  for (const ExprPtr& expr : ExpressionsOf(plan.op)) needed.merge(ColumnsOf(*expr));
+  return needed;
+}
+
+std::optional<size_t> InputThatGives(const Plan& plan, const Column& column) {
+  const auto* join = plan.As<Join>();
+  const auto* aggregate = plan.As<Aggregate>();
+  const bool passes = join || plan.As<Filter>() || plan.As<Project>() || plan.As<Apply>() ||
+                      plan.As<Fetch>() || (aggregate && aggregate->sets.empty());
+  const auto gives = [&](const Plan& node) {
+    return std::any_of(node.outputs.begin(), node.outputs.end(),
+                       [&](const Column& each) { return each.id == column.id; });
+  };
+  if (!passes || !gives(plan)) return std::nullopt;
+  if (!join) return gives(*plan.input()) ? std::optional(0) : std::nullopt;
+  const size_t input = gives(*plan.input()) ? 0 : 1;
+  return KeepsUnmatched(join->kind, 1 - input) ? std::nullopt : std::optional(input);
+}
+
+std::map<ColumnId, ExprPtr> DefinitionsIn(const Project& project) {
+  std::map<ColumnId, ExprPtr> definitions;
+  for (const auto& [column, expr] : project.items) definitions[column.id] = expr;
+  return definitions;
+}
+
+bool StandsAlone(const Plan& plan) {
+  ColumnSet own;
+  Walk(plan, [&](const Plan& node) {
+    if (node.As<Apply>()) own.merge(node.input()->output_ids());
+  });
+  bool alone = true;
+  WalkExpressions(plan, [&](const Expr& part) {
+    if (part.kind == Expr::Kind::kOuter) alone &= own.contains(part.column.id);
+    if (part.function) alone &= !part.function->is_volatile;
+  });
+  return alone;
+}
+
+std::vector<std::pair<const Plan*, int>> FetchesOf(const Plan& plan) {
+  std::vector<std::pair<const Plan*, int>> fetches;
+  std::map<const Plan*, size_t> places;
+  Walk(plan, [&](const Plan& node) {
+    if (!node.As<Fetch>()) return;
+    const auto [place, fresh] = places.emplace(&node, fetches.size());
+    if (fresh) fetches.emplace_back(&node, 0);
+    ++fetches[place->second].second;
+  });
+  return fetches;
+}
+
+ColumnSet SentListsOf(const Plan& plan) {
+  ColumnSet lists;
+  WalkExpressions(plan, [&](const Expr& part) {
+    if (part.kind == Expr::Kind::kInSentKeys) lists.insert(part.column.id);
+  });
+  return lists;
+}
+
+}  // namespace cleave

@@ -1,0 +1,32 @@
+#pragma once
+
+#include "rewriter/algebra/plan.h"
+
+// Questions that several rules ask of a plan.
+
+namespace cleave {
+
+// A semi or anti join, which gives only its left input's rows.
+bool IsTestOnly(JoinKind kind);
+// Whether the rows of that input that match nothing are in the result.
+bool KeepsUnmatched(JoinKind kind, size_t input);
+
+// What the node's inputs must give, for it to give `needed`.
+ColumnSet NeededBelow(const Plan& plan, ColumnSet needed);
+
+// The input whose column the node passes on, such that a test of it may be made on either side of
+// the node. Nothing if there is none.
+std::optional<size_t> InputThatGives(const Plan& plan, const Column& column);
+
+std::map<ColumnId, ExprPtr> DefinitionsIn(const Project& project);
+
+// Whether it reads nothing of an outer query, and gives the same rows each time.
+bool StandsAlone(const Plan& plan);
+
+// Each once, in order, with the number of places that read it.
+std::vector<std::pair<const Plan*, int>> FetchesOf(const Plan& plan);
+
+// The lists of keys that must be sent before the plan can run.
+ColumnSet SentListsOf(const Plan& plan);
+
+}  // namespace cleave

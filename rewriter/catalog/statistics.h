@@ -1,0 +1,18 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "rewriter/catalog/value.h"
+
+namespace cleave {
+
+// What a load saw of a column. Only estimates rest on it.
+struct Statistics {
+  int64_t distinct = 0;  // 0 if unknown.
+  double bytes = 0;      // The mean length of a text or binary value; 0 if unknown.
+  // Values drawn at random, and sorted so that those of two columns do not form rows. May be null.
+  std::shared_ptr<const std::vector<Value>> sample;
+};
+
+}  // namespace cleave

@@ -1,0 +1,46 @@
+// Leaves a cell sealed through the filters and joins that do not read it, where they drop most
+// rows.
+
+#include <algorithm>
+
+#include "rewriter/cost/cardinality.h"
+#include "rewriter/rules/rules.h"
+
+namespace cleave {
+namespace {
+
+// `rows` reach the first operator above that computes. `tested` are the columns read on the way.
+PlanPtr Delay(const PlanPtr& plan, std::optional<double> rows, const ColumnSet& tested,
+              const std::set<const Plan*>& shared) {
+  if (const auto* fetch = plan->As<Fetch>()) {
+    if (!rows || 2 * *rows > EstimateRows(*plan) || shared.contains(plan.get())) return plan;
+    Fetch delayed = *fetch;
+    bool changed = false;
+    for (SealedCell& cell : delayed.cells) {
+      changed |= cell.is_late = std::none_of(
+          cell.columns.begin(), cell.columns.end(),
+          [&](const DecryptedColumn& each) { return tested.contains(each.column.id); });
+    }
+    return changed ? MakePlan(std::move(delayed), plan->inputs) : plan;
+  }
+  const auto* join = plan->As<Join>();
+  const bool passes =
+      plan->As<Filter>() || (join && (join->kind == JoinKind::kInner || IsTestOnly(join->kind)));
+  if (passes && !rows) rows = EstimateRows(*plan);
+  const ColumnSet below = passes ? NeededBelow(*plan, tested) : ColumnSet();
+  return MapInputs(plan, [&](const PlanPtr& input) {
+    return Delay(input, passes ? rows : std::nullopt, below, shared);
+  });
+}
+
+}  // namespace
+
+PlanPtr DecryptLate(const PlanPtr& plan, const RuleContext&) {
+  std::set<const Plan*> shared;
+  for (const auto& [fetch, uses] : FetchesOf(*plan)) {
+    if (uses > 1) shared.insert(fetch);
+  }
+  return Delay(plan, std::nullopt, {}, shared);
+}
+
+}  // namespace cleave

@@ -1,0 +1,98 @@
+// Runs the small side of a join first, and asks the other side's site only for rows with its keys.
+//   before: Join(id = owner, Fetch(private: large), Fetch(public: small))
+//   after:  Join(id = owner, Fetch(private: Filter(id IN <sent>, large)), Fetch(public: small))
+// The private site may be sent anything. The public site is sent the bucket ids of sensitive keys.
+// Its own row ids and clear values would show it which rows matched, so those need a setting.
+
+#include "rewriter/cost/cardinality.h"
+#include "rewriter/cost/selectivity.h"
+#include "rewriter/rules/egress_check.h"
+#include "rewriter/rules/map.h"
+
+namespace cleave {
+namespace {
+
+constexpr double kMostExpectedKeys = 5'000;
+
+class Sender {
+ public:
+  Sender(const Plan& from, SentKeys sent, const RuleContext& context)
+      : keys_(std::max(1.0, std::min(EstimateRows(from),
+                                     DistinctCount(Ref(sent.key), kMostExpectedKeys + 1)))),
+        is_public_(PublicColumnsOf(from).contains(sent.key.id)),
+        sent_(std::move(sent)),
+        context_(context) {}
+
+  // Gives the plan itself if its fetch of `target` cannot be narrowed.
+  PlanPtr Narrow(const PlanPtr& plan, const Column& target, const ColumnSet& needed) {
+    if (keys_ > kMostExpectedKeys) return plan;
+    if (plan->As<Fetch>()) return NarrowFetch(plan, target, needed);
+    const auto input = InputThatGives(*plan, target);
+    return input ? WithInput(plan, *input,
+                             Narrow(plan->inputs[*input], target, NeededBelow(*plan, needed)))
+                 : plan;
+  }
+
+  const SentKeys& sent() const { return sent_; }
+
+ private:
+  PlanPtr NarrowFetch(const PlanPtr& plan, Column tested, const ColumnSet& needed) {
+    const Fetch& fetch = std::get<Fetch>(plan->op);
+    if (!plan->input()->output_ids().contains(tested.id)) {
+      // The provider could pair keys that it knows with their bucket ids.
+      const auto indexes = IndexesOf(fetch.cells);
+      if (is_public_ || !indexes.contains(tested.id)) return plan;
+      sent_.index = indexes.at(tested.id).index;
+      tested = indexes.at(tested.id).bucket;
+    } else if (fetch.source == Source::kPublic &&
+               !(is_public_ && context_.options.reveal_matches)) {
+      return plan;
+    }
+    if (!context_.MaySend(*Predicate("=", {Ref(tested), Ref(tested)}), fetch.source) ||
+        tested.type.is_floating())
+      return plan;
+    sent_.list = context_.columns.Make("keys", tested.type, {static_cast<int64_t>(keys_)});
+    const ExprPtr test = InSentKeys(tested, sent_.list);
+    sent_.share = Selectivity(test);
+    const PlanPtr narrow = MakePlan(fetch, {MakeFilter({test}, plan->input())});
+    // Twice the price, as the two sides no longer run at once.
+    const Weights weights = context_.WeightsOf(*plan);
+    const double price =
+        weights.query + keys_ * weights.sent_key + EstimateRows(*plan) * weights.tested_list;
+    return Cost(*narrow, needed, weights) + 2 * price < Cost(*plan, needed, weights) ? narrow
+                                                                                     : plan;
+  }
+
+  const double keys_;
+  const bool is_public_;
+  SentKeys sent_;
+  const RuleContext& context_;
+};
+
+PlanPtr Send(const PlanPtr& original, const ColumnSet& needed, const RuleContext& context) {
+  if (original->As<Fetch>()) return original;
+  const ColumnSet below = NeededBelow(*original, needed);
+  PlanPtr plan =
+      MapInputs(original, [&](const PlanPtr& input) { return Send(input, below, context); });
+  const auto* join = plan->As<Join>();
+  if (!join || join->sent) return plan;
+  const size_t from = EstimateRows(*plan->inputs[1]) < EstimateRows(*plan->inputs[0]) ? 1 : 0;
+  if (KeepsUnmatched(join->kind, 1 - from) || !StandsAlone(*plan->inputs[from])) return plan;
+  for (auto [key, target] : ColumnKeys(*plan)) {
+    if (from == 1) std::swap(key, target);
+    Sender sender(*plan->inputs[from], {from, key}, context);
+    std::vector<PlanPtr> inputs = plan->inputs;
+    inputs[1 - from] = sender.Narrow(inputs[1 - from], target, below);
+    if (inputs != plan->inputs)
+      return MakePlan(Join{join->kind, join->condition, sender.sent()}, std::move(inputs));
+  }
+  return plan;
+}
+
+}  // namespace
+
+PlanPtr SendKeys(const PlanPtr& plan, const RuleContext& context) {
+  return Send(plan, context.results, context);
+}
+
+}  // namespace cleave
