@@ -50,6 +50,7 @@ auto EmbeddedSite::AtSite(Step step) const {
 duck::Stream EmbeddedSite::Open(const Subquery& subquery, const std::stop_token& stop) {
   if (!log_.empty()) AppendToPrivateFile(log_, subquery.sql + ";\n");
   const auto connection = std::make_shared<duck::Connection>(database_, stop);
+  connection->Execute("SET streaming_buffer_size = '8MB'");  // Less keeps its threads waiting.
   AtSite([&] { connection->Start(subquery.sql, subquery.types); });
   return [this, connection] { return AtSite([&] { return connection->NextChunk(); }); };
 }

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "proxy/system/files.h"
 #include "rewriter/emit/dialect.h"
 #include "rewriter/functions/duckdb_sql.h"
@@ -21,11 +23,14 @@ void SegmentFile::CreateFragment(Site& site, const TableName& fragment, std::vec
 
 void SegmentFile::Deliver(Site& site, const TableName& fragment, const std::string& segment) {
   const TemporaryPath file(site.StagingFolder(), ".parquet");
-  Write(file.path());
+  // Ciphertext does not shrink, and a local disk gives it faster than Snappy does.
+  const bool has_bytes = std::any_of(fields_.begin(), fields_.end(),
+                                     [](const Field& field) { return field.type == kBinary; });
+  Write(file.path(), /*compressed=*/!has_bytes || !site.is_in_process());
   site.AddSegment(fragment, segment, file.path());
 }
 
-void SegmentFile::Write(const std::filesystem::path& file) {
+void SegmentFile::Write(const std::filesystem::path& file, bool compressed) {
   appender_->Finish();
   std::vector<std::string> items;
   for (const auto& [name, type] : fields_) {
@@ -39,10 +44,10 @@ void SegmentFile::Write(const std::filesystem::path& file) {
                     column));
   }
   // Without that key, Hive reads dates before 1582 in the Julian calendar.
-  connection_.Execute(
-      fmt::format("COPY (SELECT {} FROM segment) TO {} (FORMAT parquet, KV_METADATA "
-                  "{{'writer.date.proleptic': 'true'}})",
-                  fmt::join(items, ", "), DuckDbString(file.string())));
+  connection_.Execute(fmt::format(
+      "COPY (SELECT {} FROM segment) TO {} (FORMAT parquet, COMPRESSION {}, KV_METADATA "
+      "{{'writer.date.proleptic': 'true'}})",
+      fmt::join(items, ", "), DuckDbString(file.string()), compressed ? "snappy" : "uncompressed"));
 }
 
 }  // namespace cleave

@@ -14,7 +14,7 @@ class SegmentFile {
   static void CreateFragment(Site& site, const TableName& fragment, std::vector<Field> fields);
 
   void Append(const Batch& batch) { appender_->Append(batch); }
-  void Write(const std::filesystem::path& file);
+  void Write(const std::filesystem::path& file, bool compressed = true);
   void Deliver(Site& site, const TableName& fragment, const std::string& segment);
 
  private:

@@ -12,7 +12,7 @@ constexpr double kPlainTableRows = 1e6;  // The catalog knows nothing of them.
 
 // The share of rows that the filters on bucket ids leave, which a re-check must not count again.
 double BucketShare(const Plan& plan) {
-  if (!plan.As<Filter>() && !plan.As<Join>() && !plan.As<Fetch>()) return 1;
+  if (!plan.As<Filter>() && !plan.As<Project>() && !plan.As<Join>() && !plan.As<Fetch>()) return 1;
   double share = 1;
   for (const PlanPtr& input : plan.inputs) share *= BucketShare(*input);
   if (const auto* filter = plan.As<Filter>()) {

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "rewriter/cost/cardinality.h"
+#include "rewriter/cost/selectivity.h"
 #include "rewriter/emit/expressions.h"
 #include "rewriter/functions/duckdb_sql.h"
 
@@ -41,6 +42,26 @@ void KeepOnly(const std::vector<Column>& outputs, Select& select) {
   std::map<ColumnId, std::string> kept;
   for (const Column& column : outputs) kept.insert(select.columns.extract(column.id));
   select.columns = std::move(kept);
+}
+
+// Joining on a key of few values alone would multiply the rows. Beside a fine key, it is written
+// as a test that does not look like a key.
+ExprPtr WithoutCoarseKeys(const Join& join, const Plan& plan) {
+  const auto values = [](const ExprPtr& key) {
+    return std::max(DistinctCount(key->args[0], 0), DistinctCount(key->args[1], 0));
+  };
+  const auto is_key = [&](const ExprPtr& each) {
+    return IsJoinKey(*each, plan.inputs[0]->output_ids(), plan.inputs[1]->output_ids());
+  };
+  Exprs conjuncts = Conjuncts(join.condition);
+  if (join.kind != JoinKind::kInner || conjuncts.size() < 2) return join.condition;
+  double finest = 0;
+  for (const ExprPtr& each : conjuncts) finest = std::max(finest, is_key(each) ? values(each) : 0);
+  for (ExprPtr& each : conjuncts) {
+    if (is_key(each) && values(each) > 1 && 100 * values(each) < finest)
+      each = Call(GetFunction("coalesce"), kBoolean, {each, Truth(false)});
+  }
+  return And(conjuncts);
 }
 
 class Emitter {
@@ -185,7 +206,8 @@ class Emitter {
     if (right.joined) right = Wrap(right, *plan.inputs[1]);
     select.columns.merge(right.columns);
     select.where.insert(select.where.end(), right.where.begin(), right.where.end());
-    const auto conditions = Conditions(join.condition, select);
+    const auto conditions = Conditions(
+        dialect_.reorders_blindly() ? WithoutCoarseKeys(join, plan) : join.condition, select);
     select.from += fmt::format(" {} {} ON {}{}", Keyword(join.kind), right.from,
                                fmt::join(conditions, " AND "), conditions.empty() ? "TRUE" : "");
     select.last = std::max(select.last, right.last);

@@ -144,13 +144,17 @@ std::string SpellForDuckDb(char symbol, const Signature& signature, SqlArguments
   if (UnboundedResult(symbol, signature.parameters[0], signature.parameters[1]) != result)
     return "";
   // DuckDB's own product of 128 bits is several times slower than the bridge's.
-  if (symbol == '*' && result.precision > 18) return "";
+  if (symbol == '*' && result.precision > kMostNarrowDigits) return "";
+  // A cast checks every value, so there is none that DuckDB can do without.
   const auto widened = [&](size_t i) {
-    return DuckDbCast(sql[i], symbol == '*'
-                                  ? Type::Decimal(result.precision, signature.parameters[i].scale)
-                                  : result);
+    const Type own = signature.parameters[i];
+    if (symbol == '*') return DuckDbCast(sql[i], Type::Decimal(result.precision, own.scale));
+    const bool fits = own.scale == result.scale &&
+                      (own.precision > kMostNarrowDigits) == (result.precision > kMostNarrowDigits);
+    return fits && own.precision > 9 ? sql[i] : DuckDbCast(sql[i], result);
   };
-  return DuckDbCast(fmt::format("{} {} {}", widened(0), symbol, widened(1)), result);
+  const std::string exact = fmt::format("({} {} {})", widened(0), symbol, widened(1));
+  return symbol == '*' ? DuckDbCast(exact, result) : exact;
 }
 
 // A Hive would type the constants of a sub-query anew, and so might round at another digit.

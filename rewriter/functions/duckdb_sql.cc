@@ -68,7 +68,10 @@ std::string DuckDbCall(const Function& function, const Signature& signature,
   const Type carrier = BridgeResult(signature.result);
   const std::string call = fmt::format("{}('{}'{}{})", BridgeName(carrier), key,
                                        arguments.empty() ? "" : ", ", fmt::join(arguments, ", "));
-  return carrier == DuckDbCarrier(signature.result) ? call : DuckDbCast(call, signature.result);
+  const Type wanted = DuckDbCarrier(signature.result);
+  const bool fits =
+      carrier == wanted || (signature.result.is_decimal() && wanted.precision > kMostNarrowDigits);
+  return fits ? call : DuckDbCast(call, signature.result);
 }
 
 std::vector<Type> BridgeResultTypes() {

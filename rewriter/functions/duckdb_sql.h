@@ -10,6 +10,9 @@
 // How Hive's types and functions are carried in DuckDB's SQL.
 namespace cleave {
 
+// DuckDB holds such a decimal in 64 bits. A computed one may get more digits than Hive gives it.
+constexpr int kMostNarrowDigits = 18;
+
 // Timestamps and day-time intervals are counts of nanoseconds, in decimals. Complex values are
 // packed, in BLOBs.
 Type DuckDbCarrier(Type type);

@@ -51,8 +51,8 @@ std::map<ColumnId, ListKind> ListsOf(const Plan& split, bool reveal_matches) {
     const SentKeys& sent = *join->sent;
     const Plan& from = *plan.inputs[sent.from];
     const bool is_public = PublicColumnsOf(from).contains(sent.key.id);
-    const bool are_ids =
-        sent.index ? !is_public : ColumnsStoredAs(from, {Role::kBucket}).contains(sent.key.id);
+    const bool are_ids = sent.index ? !ReadsPublicSite(from)
+                                    : ColumnsStoredAs(from, {Role::kBucket}).contains(sent.key.id);
     lists[sent.list.id] = are_ids                                      ? ListKind::kBucketIds
                           : is_public && !sent.index && reveal_matches ? ListKind::kOwnValues
                                                                        : ListKind::kSecret;
@@ -120,6 +120,13 @@ class SubqueryCheck {
 
 ColumnSet PublicColumnsOf(const Plan& plan) {
   return ColumnsStoredAs(plan, {Role::kClear, Role::kRowId});
+}
+
+bool ReadsPublicSite(const Plan& plan) {
+  const auto* fetch = plan.As<Fetch>();
+  return fetch ? fetch->source == Source::kPublic
+               : std::any_of(plan.inputs.begin(), plan.inputs.end(),
+                             [](const PlanPtr& input) { return ReadsPublicSite(*input); });
 }
 
 void CheckEgress(const Query& query, const Plan& split, bool reveal_matches) {

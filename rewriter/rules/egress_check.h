@@ -12,5 +12,6 @@ void CheckEgress(const Query& query, const Plan& split, bool reveal_matches = fa
 
 // The columns of the plan whose values the public site holds: its clear ones, and row ids.
 ColumnSet PublicColumnsOf(const Plan& plan);
+bool ReadsPublicSite(const Plan& plan);
 
 }  // namespace cleave

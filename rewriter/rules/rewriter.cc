@@ -28,7 +28,7 @@ constexpr std::array kSequence = {
     Rule{"DeriveFilters", DeriveFilters},
     Rule{"PruneSegments", PruneSegments},
     kMapFilters,  // Before the joins are chosen, so that their estimates see it.
-    Rule{"ReduceGroups", ReduceGroups},
+    Rule{"ReduceEarly", ReduceEarly},
     Rule{"GatherJoins", GatherJoins},
     kPushFilters,
     kMapFilters,  // Again, for conditions between tables that now meet at the public site.

@@ -34,7 +34,7 @@ PlanPtr ShipOperators(const PlanPtr& plan, const RuleContext& context);
 PlanPtr ShipLimits(const PlanPtr& plan, const RuleContext& context);
 PlanPtr UnnestSubqueries(const PlanPtr& plan, const RuleContext& context);
 PlanPtr DeriveFilters(const PlanPtr& plan, const RuleContext& context);
-PlanPtr ReduceGroups(const PlanPtr& plan, const RuleContext& context);
+PlanPtr ReduceEarly(const PlanPtr& plan, const RuleContext& context);
 PlanPtr SplitAggregates(const PlanPtr& plan, const RuleContext& context);
 PlanPtr AggregateSureBuckets(const PlanPtr& plan, const RuleContext& context);
 PlanPtr TopBuckets(const PlanPtr& plan, const RuleContext& context);

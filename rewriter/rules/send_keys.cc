@@ -1,7 +1,7 @@
 // Runs the small side of a join first, and asks the other side's site only for rows with its keys.
 //   before: Join(id = owner, Fetch(private: large), Fetch(public: small))
 //   after:  Join(id = owner, Fetch(private: Filter(id IN <sent>, large)), Fetch(public: small))
-// The private site may be sent anything. The public site is sent the bucket ids of sensitive keys.
+// The private site may be sent anything. The public site is sent the bucket ids of private keys.
 // Its own row ids and clear values would show it which rows matched, so those need a setting.
 
 #include "rewriter/cost/cardinality.h"
@@ -20,6 +20,7 @@ class Sender {
       : keys_(std::max(1.0, std::min(EstimateRows(from),
                                      DistinctCount(Ref(sent.key), kMostExpectedKeys + 1)))),
         is_public_(PublicColumnsOf(from).contains(sent.key.id)),
+        reads_public_site_(ReadsPublicSite(from)),
         sent_(std::move(sent)),
         context_(context) {}
 
@@ -39,9 +40,9 @@ class Sender {
   PlanPtr NarrowFetch(const PlanPtr& plan, Column tested, const ColumnSet& needed) {
     const Fetch& fetch = std::get<Fetch>(plan->op);
     if (!plan->input()->output_ids().contains(tested.id)) {
-      // The provider could pair keys that it knows with their bucket ids.
+      // The provider could pair rows that it knows with their keys' bucket ids.
       const auto indexes = IndexesOf(fetch.cells);
-      if (is_public_ || !indexes.contains(tested.id)) return plan;
+      if (reads_public_site_ || !indexes.contains(tested.id)) return plan;
       sent_.index = indexes.at(tested.id).index;
       tested = indexes.at(tested.id).bucket;
     } else if (fetch.source == Source::kPublic &&
@@ -65,6 +66,7 @@ class Sender {
 
   const double keys_;
   const bool is_public_;
+  const bool reads_public_site_;
   SentKeys sent_;
   const RuleContext& context_;
 };

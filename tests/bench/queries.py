@@ -20,7 +20,12 @@ PLANS = {
 def arguments():
     parser = argparse.ArgumentParser("tests/bench/run queries", description=__doc__)
     add = parser.add_argument
-    add("--work", type=Path, required=True, help="keeps the data, split and plain, and gets the plots")
+    add(
+        "--work",
+        type=Path,
+        required=True,
+        help="keeps the data, split and plain, and gets the plots",
+    )
     add("--scale", default="1")
     add("--setup", nargs="+", choices=SETUPS, default=list(SETUPS))
     add("--layout", nargs="+", choices=tpch.LAYOUTS, default=tpch.LAYOUTS)
@@ -44,7 +49,8 @@ def are_same(expected, got):
     bags = [sorted([as_number(value) for value in row] for row in rows) for rows in (expected, got)]
     pairs = [pair for rows in zip(*bags, strict=False) for pair in zip(*rows, strict=True)]
     return len(expected) == len(got) and all(
-        math.isclose(a, b, rel_tol=1e-12, abs_tol=1e-6) if isinstance(a, float) else a == b for a, b in pairs
+        math.isclose(a, b, rel_tol=1e-12, abs_tol=1e-6) if isinstance(a, float) else a == b
+        for a, b in pairs
     )
 
 
@@ -60,8 +66,15 @@ def measure(setup, options, queries):
     for layout in options.layout:
         for plan in options.plan:
             rules, bucket_join = PLANS[plan]
-            settings = {"cleave.rules_off": ",".join(set(sql_files.RULES) - set(rules)), "cleave.bucket_join": bucket_join}
-            series = report.Series(f"{setup.name}, {layout}, {plan}'s plan".replace("everything's plan", "fetch everything"))
+            settings = {
+                "cleave.rules_off": ",".join(set(sql_files.RULES) - set(rules)),
+                "cleave.bucket_join": bucket_join,
+            }
+            series = report.Series(
+                f"{setup.name}, {layout}, {plan}'s plan".replace(
+                    "everything's plan", "fetch everything"
+                )
+            )
             with setup.split(layout, settings) as side:
                 for number, sql in queries.items():
                     got = median_run(side, sql, runs if plan == "cleave" else 1)
@@ -82,7 +95,9 @@ def main():
         with SETUPS[name](folder, options) as setup:
             report.plot(list(measure(setup, options, queries)), folder / f"{name}.svg")
         if name == "embedded" and "paper" in options.layout:
-            print(f"paper layout: lineitem and orders take {stored_share(folder):.2f} times their text")
+            print(
+                f"paper layout: lineitem and orders take {stored_share(folder):.2f} times their text"
+            )
 
 
 main()

@@ -4,11 +4,16 @@ import statistics
 
 from matplotlib.figure import Figure
 
-COLUMNS = "query, plain s, time ratio, CPU ratio, private rows, private MB, public rows, public MB, false positives, peak MB".split(", ")
+COLUMNS = "query, plain s, time ratio, CPU ratio, private rows, private MB, public rows, public MB, false positives, peak MB".split(
+    ", "
+)
 
 
 def print_row(cells):
-    print("  ".join(f"{cell:>{len(name)}}" for cell, name in zip(cells, COLUMNS, strict=True)), flush=True)
+    print(
+        "  ".join(f"{cell:>{len(name)}}" for cell, name in zip(cells, COLUMNS, strict=True)),
+        flush=True,
+    )
 
 
 class Series:
@@ -28,8 +33,23 @@ class Series:
         self.public_bytes += public[1]
         self.peak_bytes = max(self.peak_bytes, split.peak_bytes)
         ratio = f"{'>' * (split.rows is None)}{self.ratios[number]:.2f}"
-        sent = [private[0], f"{private[1] / 1e6:.1f}", public[0], f"{public[1] / 1e6:.1f}", public[2]]
-        print_row([number, f"{plain.seconds:.3f}", ratio, f"{self.cpu_ratios[-1]:.2f}", *sent, split.peak_bytes // 10**6])
+        sent = [
+            private[0],
+            f"{private[1] / 1e6:.1f}",
+            public[0],
+            f"{public[1] / 1e6:.1f}",
+            public[2],
+        ]
+        print_row(
+            [
+                number,
+                f"{plain.seconds:.3f}",
+                ratio,
+                f"{self.cpu_ratios[-1]:.2f}",
+                *sent,
+                split.peak_bytes // 10**6,
+            ]
+        )
 
     def finish(self):
         worst = max(self.ratios, key=self.ratios.get)
@@ -37,7 +57,11 @@ class Series:
             f"{self.title}: median {statistics.median(self.ratios.values()):.2f}, worst {self.ratios[worst]:.2f} (Q{worst}), "
             f"median CPU {statistics.median(self.cpu_ratios):.2f}, {self.seconds:.1f} s in all, "
             f"{self.public_bytes / 1e6:.0f} MB from the public site, peak {self.peak_bytes / 1e6:.0f} MB"
-            + (f"; stopped at the cap, and with no bytes counted: {self.stopped}" if self.stopped else ""),
+            + (
+                f"; stopped at the cap, and with no bytes counted: {self.stopped}"
+                if self.stopped
+                else ""
+            ),
             flush=True,
         )
 
@@ -48,8 +72,15 @@ def plot(all_series, file):
     width = 0.8 / len(all_series)
     for place, series in enumerate(all_series):
         positions = [number - 0.4 + (place + 0.5) * width for number in series.ratios]
-        axes.bar(positions, [ratio - 1 for ratio in series.ratios.values()], width, 1, label=series.title)
-    axes.set(yscale="log", xticks=list(all_series[0].ratios), xlabel="TPC-H query", ylabel="time through Cleave / plain time")
+        axes.bar(
+            positions, [ratio - 1 for ratio in series.ratios.values()], width, 1, label=series.title
+        )
+    axes.set(
+        yscale="log",
+        xticks=list(all_series[0].ratios),
+        xlabel="TPC-H query",
+        ylabel="time through Cleave / plain time",
+    )
     axes.yaxis.set_major_formatter("{x:g}")
     axes.axhline(1, color="black", linewidth=0.8)
     figure.legend(loc="outside upper center", ncols=3, frameon=False)

@@ -46,7 +46,9 @@ def timed(pids, work):
 
 class PlainDuckDb:
     def __init__(self, data, memory):
-        self.connection = duckdb.connect(config={"enable_external_file_cache": False, "memory_limit": memory})
+        self.connection = duckdb.connect(
+            config={"enable_external_file_cache": False, "memory_limit": memory}
+        )
         for table in tpch.TABLES:
             self.connection.read_parquet(str(data / f"{table}.parquet")).create_view(table)
 
@@ -59,7 +61,9 @@ class Server:
         self.client, self.pids, self.cap = client, pids, cap
         # PyHive's stubs decode in Python, which would take longer than some queries.
         plain = client.rpc._oprot
-        client.rpc = TCLIService.Client(TBinaryProtocolAccelerated(plain.trans, fallback=False), plain)
+        client.rpc = TCLIService.Client(
+            TBinaryProtocolAccelerated(plain.trans, fallback=False), plain
+        )
 
     def run(self, sql):
         operations = []
@@ -71,7 +75,9 @@ class Server:
                 if error.sql_state == "HYT00":
                     return None
                 raise
-            return [row for rows in iter(lambda: self.client.fetch(operations[0]), []) for row in rows]
+            return [
+                row for rows in iter(lambda: self.client.fetch(operations[0]), []) for row in rows
+            ]
 
         measured = timed(self.pids, work)
         for operation in operations:
@@ -92,7 +98,9 @@ class Embedded(ExitStack):
     def install(self, layout, **sites):
         folder = self.folder / f"{layout}-{'hives' if sites else 'embedded'}"
         sites = sites or {"public": {"embedded": "public"}}
-        cleave = Cleave(folder, tpch.layout(layout, layout), **sites, limits={"memory": self.options.memory})
+        cleave = Cleave(
+            folder, tpch.layout(layout, layout), **sites, limits={"memory": self.options.memory}
+        )
         for table in tpch.TABLES:
             if not (folder / f"{table}.loaded").exists():
                 cleave.run("import", f"{layout}.{table}", self.folder / "data" / f"{table}.parquet")
@@ -101,7 +109,10 @@ class Embedded(ExitStack):
 
     @contextmanager
     def split(self, layout, settings):
-        with self.install(layout).serve() as proxy, proxy.connect(database=layout, configuration=settings) as client:
+        with (
+            self.install(layout).serve() as proxy,
+            proxy.connect(database=layout, configuration=settings) as client,
+        ):
             yield self.warmed(Server(client, [proxy.process.pid, *self.pids], self.options.cap))
 
     def warmed(self, server):
@@ -114,12 +125,17 @@ class Hives(Embedded):
     name, runs = "hives", 1
 
     def __enter__(self):
-        self.hives = [self.enter_context(running_hive(self.folder / f"{side}-hive", "--heap", "6g")) for side in ("private", "public")]
+        self.hives = [
+            self.enter_context(running_hive(self.folder / f"{side}-hive", "--heap", "6g"))
+            for side in ("private", "public")
+        ]
         self.pids = [hive.pid for hive in self.hives]
         private = self.hives[0]
         if ("plain",) not in private.run("SHOW DATABASES").rows:
             tpch.create_in_hive(private, "plain", self.folder / "data")
-        self.plain = self.warmed(Server(self.enter_context(private.connect(database="plain")), self.pids[:1]))
+        self.plain = self.warmed(
+            Server(self.enter_context(private.connect(database="plain")), self.pids[:1])
+        )
         return self
 
     def install(self, layout):
@@ -153,8 +169,12 @@ def stored_share(folder):
     """Against the .tbl form: each field, and a bar after it."""
     stored = text = 0
     for table in ("lineitem", "orders"):
-        stored += sum(file.stat().st_size for file in folder.glob(f"paper-embedded/*/paper_{table}_*/*/*"))
+        stored += sum(
+            file.stat().st_size for file in folder.glob(f"paper-embedded/*/paper_{table}_*/*/*")
+        )
         rows = duckdb.read_parquet(str(folder / "data" / f"{table}.parquet"))
         fields = [f"{name}::BIGINT" if name == "l_quantity" else name for name in rows.columns]
-        text += rows.aggregate(f"sum(strlen(concat_ws('|', {', '.join(fields)})) + 2)").fetchone()[0]
+        text += rows.aggregate(f"sum(strlen(concat_ws('|', {', '.join(fields)})) + 2)").fetchone()[
+            0
+        ]
     return stored / text

@@ -214,3 +214,12 @@ def test_a_new_view(client, judge, private_hive):
     assert outcome(client, "SELECT * FROM spent") == outcome(judge, "SELECT * FROM spent")
     with pytest.raises(SqlError, match="is_split_connect_through_cleave"):
         private_hive.run("SELECT * FROM in_mixed2.spent")
+
+
+def test_a_query_over_the_size_limit_finishes_on_hive(installation, client, judge):
+    cleave = installation[0]
+    sql = "SELECT name, item FROM people JOIN orders ON people.id = owner"
+    limited = Cleave(cleave.folder, **cleave.sites, limits={"fetched": "0.01 kB"})
+    with limited.session(database="in_mixed2", configuration=ROW_MODE) as small:
+        assert (route(client, sql), route(small, sql)) == ("native", "hive")
+        assert outcome(small, sql) == outcome(judge, sql)

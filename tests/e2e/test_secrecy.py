@@ -162,7 +162,9 @@ def remove_one(cells):
 @pytest.mark.parametrize("tamper", [flip_a_bit, swap_two, remove_one])
 def test_tampering_is_an_error_that_names_table_and_column(watched, tamper):
     table = f"tampered.{tamper.__name__}"
-    watched.cleave.configure({table: {"public": ["id"], "encrypted": ["salary", "bonus"]}})
+    watched.cleave.configure(
+        {table: {"public": ["id"], "encrypted": {"salary": "none", "bonus": {"group": "apart"}}}}
+    )
     watched.cleave.load(table, "id,salary,bonus\n" + "".join(f"{n},7,1\n" for n in range(20)))
     (file,) = watched.segment_files(table)
     with watched.cleave.session() as client:
@@ -179,11 +181,12 @@ def test_tampering_is_an_error_that_names_table_and_column(watched, tamper):
 def test_source_order_does_not_show_in_segments_row_ids_or_files(tmp_path):
     rows = 2_100_000  # Three segments.
     source = tmp_path / "source.parquet"
-    duckdb.execute(f"COPY (SELECT range AS position FROM range({rows})) TO '{source}'")
-    cleave = Cleave(tmp_path, {"db.t": {"default": "public"}})
+    duckdb.execute(f"COPY (SELECT range AS position, 0 AS clear FROM range({rows})) TO '{source}'")
+    cleave = Cleave(tmp_path, {"db.t": {"public": ["clear"]}})
     cleave.run("import", "db.t", source)
     files = f"read_parquet('{tmp_path}/public/*/*/*', filename = true, file_row_number = true)"
-    duckdb.execute(f"CREATE OR REPLACE VIEW seen AS FROM {files}")
+    home = f"'{tmp_path}/private/db_t_*/*/*'"
+    duckdb.execute(f"CREATE OR REPLACE TABLE seen AS FROM {files} JOIN {home} USING (cleave_row)")
     limit = 6 / rows**0.5  # Six standard errors.
     segments = [name for (name,) in duckdb.sql("SELECT DISTINCT filename FROM seen").fetchall()]
     assert len(segments) == 3

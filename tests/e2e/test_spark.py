@@ -50,6 +50,10 @@ def test_a_public_spark_gives_hives_answers(on_spark, file):
     sql_files.check(*on_spark, file, {})
 
 
+def test_results_through_a_public_sparks_staging(on_spark):
+    sql_files.check(*on_spark, sql_files.FOLDER / "types.test", {"cleave.export": "always"})
+
+
 @pytest.fixture(scope="module")
 def private_spark(spark, tmp_path_factory):
     spark.run(
@@ -96,15 +100,26 @@ def test_split_and_plain_tables_meet_on_a_private_spark(private_spark):
     assert done.stdout.endswith("\nash,10.50,1990-01-02,o   ,2020-01-02 03:04:05.5,7\n")
 
 
+def test_a_query_over_the_size_limit_finishes_on_spark(private_spark):
+    cleave, proxy, _ = private_spark
+    sql = "SELECT s.name, pay, born, code FROM `hr`.staff s LEFT JOIN hr.offices o ON s.city = o.city ORDER BY pay"
+    limited = Cleave(cleave.folder, **cleave.sites, limits={"fetched": "0.01 kB"})
+    with proxy.connect() as native, limited.session() as client:
+        assert "over limits.fetched" in client.explain(sql)
+        assert client.rows(sql) == native.rows(sql)
+        assert native.rows("SELECT typeof(pay) FROM hr.staff LIMIT 1") == [("decimal(8,2)",)]
+        assert client.rows("SHOW VIEWS") == []
+
+
 @pytest.mark.parametrize(
     ("sql", "message"),
     [
-        ("SELECT reflect('java.lang.String', 'valueOf', name) FROM staff", "Spark"),
+        ("WITH staff AS (SELECT 1) SELECT typeof(name) FROM hr.staff", "two meanings"),
         ("CREATE TABLE copy AS SELECT * FROM staff", "Spark"),
         ("SELECT name, rooms FROM staff, offices", "arrays, maps and structs"),
         ("DROP TABLE staff", "cannot write to it"),
     ],
 )
-def test_what_would_have_to_finish_on_spark_is_refused(private_spark, sql, message):
+def test_what_cannot_finish_on_spark_is_refused(private_spark, sql, message):
     with private_spark[1].connect(database="hr") as client, pytest.raises(SqlError, match=message):
         client.run(sql)

@@ -80,3 +80,8 @@ def on_hives(request, private_hive, hive_sites, tmp_path_factory):
 @each_file
 def test_real_hives(on_hives, file):
     check(*on_hives, file, {})
+
+
+@pytest.mark.jvm
+def test_results_through_staging(on_hives):
+    check(*on_hives, sql_files.FOLDER / "types.test", {"cleave.export": "always"})

@@ -41,7 +41,7 @@ def test_a_wrong_missing_or_exposed_keyring_is_refused(cleave, tmp_path):
     "change",
     [
         "PRAGMA user_version = 2",
-        "UPDATE tables SET document = json_set(document, '$.cell_format', 2)",
+        "UPDATE tables SET document = json_set(document, '$.cell_format', 3)",
     ],
 )
 def test_a_newer_format_is_refused(cleave, change):

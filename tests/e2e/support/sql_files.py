@@ -16,7 +16,7 @@ from support.paths import TESTS
 
 FOLDER = TESTS / "sql"
 FILES = sorted(FOLDER.glob("*.test"))
-RULES = """UnnestSubqueries PushFilters DeriveFilters PruneSegments MapFilters ReduceGroups GatherJoins
+RULES = """UnnestSubqueries PushFilters DeriveFilters PruneSegments MapFilters ReduceEarly GatherJoins
     ShipOperators AggregateSureBuckets SplitAggregates ShipLimits FetchWideCellsLate TopBuckets
     SendKeys ShareFetches DecryptLate""".split()
 NULL = "\\N"

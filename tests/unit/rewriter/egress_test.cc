@@ -95,5 +95,31 @@ TEST_F(EgressTest, StopsTestsOfRowIdsAndBucketsThatMapDidNotMake) {
               HasSubstr("row id"));
 }
 
+TEST_F(EgressTest, StopsKeysThatTheProviderMayNotSee) {
+  const std::map<std::string, Column> at_site = named;
+  const auto passes = [&](const char* tested, Side from, const char* key, bool as_buckets,
+                          bool reveal) {
+    const PlanPtr sender =
+        MakeFetch(from == Side::kPublic ? Source::kPublic : Source::kPrivate, Fragment(from));
+    const SentKeys sent{1, named.at(key), columns.Make("keys", kInt),
+                        as_buckets ? table->columns[1].index.get() : nullptr};
+    const PlanPtr receiver = MakeFetch(
+        Source::kPublic, MakeFilter({InSentKeys(at_site.at(tested), sent.list)}, fragment));
+    try {
+      CheckEgress(BindSql("SELECT 1 FROM t", tables),
+                  *MakePlan(Join{JoinKind::kInner, Truth(true), sent}, {receiver, sender}), reveal);
+      return true;
+    } catch (const Error&) {
+      return false;
+    }
+  };
+  EXPECT_TRUE(passes("cleave_b1", Side::kPrivate, "name", true, false));
+  EXPECT_FALSE(passes("cleave_b1", Side::kPrivate, "name", false, true));
+  EXPECT_FALSE(passes("cleave_b1", Side::kPublic, "age", true, true));
+  EXPECT_FALSE(passes("cleave_row", Side::kPrivate, "cleave_row", false, false));
+  EXPECT_TRUE(passes("cleave_row", Side::kPrivate, "cleave_row", false, true));
+  EXPECT_FALSE(passes("city", Side::kPrivate, "name", false, true));
+}
+
 }  // namespace
 }  // namespace cleave

@@ -23,6 +23,7 @@ void ReadColumn(const std::string& name, std::istringstream& words, Table& table
   words >> type >> column.statistics.distinct >> place;
   column.name = name;
   column.type = Required(Type::Parse(type), type);
+  if (column.type.is_text()) column.statistics.bytes = column.type.precision;
   column.group = static_cast<int>(table.columns.size()) - 1;
   column.partition_key = place == "partition";
   column.placement = column.partition_key ? Placement::kPublic

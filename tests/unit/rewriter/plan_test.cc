@@ -14,7 +14,7 @@
 namespace cleave {
 namespace {
 
-// `directive` is "plan", then any of fires=RULE, never=RULE and bucket_join=always.
+// `directive` is "plan", then any of fires=RULE, never=RULE, bucket_join=always and reveal_matches.
 std::string PlanText(const std::string& directive, const std::string& sql) {
   static const BindContext kTables = TablesFrom(ReadTestFile("plans/tables"));
   const auto says = [&](const std::string& word) {
@@ -23,7 +23,9 @@ std::string PlanText(const std::string& directive, const std::string& sql) {
   try {
     const BoundQuery bound = BindSql(sql, kTables);
     const SplitPlan split =
-        Rewrite(bound, {says("bucket_join=always") ? BucketJoin::kAlways : BucketJoin::kAuto});
+        Rewrite(bound, {says("bucket_join=always") ? BucketJoin::kAlways : BucketJoin::kAuto,
+                        {},
+                        says("reveal_matches")});
     for (const std::string& rule : OptionalRules()) {
       EXPECT_FALSE(says((split.fired.contains(rule) ? "never=" : "fires=") + rule)) << rule;
     }

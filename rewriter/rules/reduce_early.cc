@@ -1,7 +1,8 @@
-// Has a site drop, before an aggregate, the rows of groups that a join is sure to discard.
+// Drops, before an aggregate or a sub-query's joins, the rows that a join above is sure to discard.
 //   before: Join(p_key = l_key, Fetch(Filter(f, part)), Aggregate(by l_key, Fetch(lineitem)))
-//   after:  ... Aggregate(by l_key, Fetch(SemiJoin(l_key = p_key, lineitem, Filter(f, part))))
-// Both tables are at that site already, so it learns nothing new.
+//   after:  ... Aggregate(by l_key, SemiJoin(l_key = p_key, Fetch(lineitem), Fetch(Filter(f,
+//   part))))
+// GatherJoins gives that semi join to a site if both tables are there.
 
 #include "rewriter/cost/cardinality.h"
 #include "rewriter/cost/selectivity.h"
@@ -33,39 +34,37 @@ void FindSources(const Plan& plan, const Column& column, std::vector<KeySource>&
 }
 
 PlanPtr Reduced(const PlanPtr& fetch, const Column& column, const std::vector<KeySource>& sources,
-                const RuleContext& context) {
-  const Source site = fetch->As<Fetch>()->source;
+                ColumnFactory& columns) {
   for (const auto& [source, key] : sources) {
-    const ExprPtr same = Predicate("=", {Ref(column), Ref(key)});
-    if (source->As<Fetch>()->source != site || !context.MaySend(*same, site) ||
-        !fetch->input()->output_ids().contains(column.id) ||
-        EstimateRows(*source) > kMostKeptShare * DistinctCount(Ref(column), 0) ||
+    if (EstimateRows(*source) > kMostKeptShare * DistinctCount(Ref(column), 0) ||
         2 * LargestScan(*source) > EstimateRows(*fetch))
       continue;
-    const Column copy = context.columns.Copy(key);
-    const PlanPtr keys = MakePlan(Project{{{copy, Ref(key)}}}, {source->input()});
-    const Join semi{JoinKind::kSemi, Predicate("=", {Ref(column), Ref(copy)})};
-    return MakePlan(fetch->op, {MakePlan(semi, {fetch->input(), keys})});
+    const Column copy = columns.Copy(key);
+    const PlanPtr keys = MakeFetch(source->As<Fetch>()->source,
+                                   MakePlan(Project{{{copy, Ref(key)}}}, {source->input()}));
+    return MakePlan(Join{JoinKind::kSemi, Predicate("=", {Ref(column), Ref(copy)})}, {fetch, keys});
   }
   return fetch;
 }
 
-PlanPtr ReduceBelow(const PlanPtr& plan, const Column& column, bool is_grouped,
-                    const std::vector<KeySource>& sources, const RuleContext& context) {
-  if (plan->As<Fetch>()) return is_grouped ? Reduced(plan, column, sources, context) : plan;
+// Reordering takes the join itself down through everything else.
+PlanPtr ReduceBelow(const PlanPtr& plan, const Column& column, bool in_subquery, bool pays,
+                    const std::vector<KeySource>& sources, ColumnFactory& columns) {
+  if (plan->As<Fetch>() || (plan->As<Filter>() && plan->input()->As<Fetch>()))
+    return pays ? Reduced(plan, column, sources, columns) : plan;
   const auto input = InputThatGives(*plan, column);
   if (!input) return plan;
+  pays |= plan->As<Aggregate>() || (in_subquery && plan->As<Join>());
   return WithInput(plan, *input,
-                   ReduceBelow(plan->inputs[*input], column, is_grouped || plan->As<Aggregate>(),
-                               sources, context));
+                   ReduceBelow(plan->inputs[*input], column, in_subquery, pays, sources, columns));
 }
 
 }  // namespace
 
-PlanPtr ReduceGroups(const PlanPtr& original, const RuleContext& context) {
+PlanPtr ReduceEarly(const PlanPtr& original, const RuleContext& context) {
   if (original->As<Fetch>()) return original;
   PlanPtr plan =
-      MapInputs(original, [&](const PlanPtr& input) { return ReduceGroups(input, context); });
+      MapInputs(original, [&](const PlanPtr& input) { return ReduceEarly(input, context); });
   const auto* join = original->As<Join>();
   if (!join) return plan;
   for (const auto& [left, right] : ColumnKeys(*original)) {
@@ -75,7 +74,8 @@ PlanPtr ReduceGroups(const PlanPtr& original, const RuleContext& context) {
       FindSources(*original->inputs[1 - side], side == 1 ? left : right, sources);
       plan = WithInput(
           plan, side,
-          ReduceBelow(plan->inputs[side], side == 1 ? right : left, false, sources, context));
+          ReduceBelow(plan->inputs[side], side == 1 ? right : left,
+                      side == 1 && IsTestOnly(join->kind), false, sources, context.columns));
     }
   }
   return plan;
