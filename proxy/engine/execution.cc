@@ -50,7 +50,7 @@ Execution::Execution(PlanPtr plan, duck::Pool::Loan database, const Sites& sites
       callbacks_(*database_),
       context_{sites,      options.client, options.exporting,
                *database_, callbacks_,     abandon_.get_token()},
-      connection_(std::in_place, *database_, abandon_.get_token()) {
+      connection_(std::make_unique<duck::Connection>(*database_, abandon_.get_token())) {
   const Plan* early = options.wants_first_row && options.exporting != Exporting::kAlways
                           ? PassingFetch(*plan_)
                           : nullptr;
@@ -70,7 +70,7 @@ void Execution::AddFetch(const Plan& node, int uses, bool is_wanted_early) {
   FetchState& state = fetches_[&node];
   state.fetcher = std::make_unique<Fetcher>(node, fmt::format("fetched_{}", number),
                                             is_wanted_early, step, context_);
-  state.uses = uses;
+  if (uses > 1) state.shared_name = fmt::format("shared_{}", number);
   state.awaited_lists = SentListsOf(node).size();
   for (const SealedCell& cell : fetch.cells) {
     std::vector<Type> types;
@@ -194,8 +194,8 @@ void Execution::SendKeys(const Plan& plan) {
 std::string Execution::Sql(const Plan& plan) {
   std::vector<std::string> shared;
   for (const auto& [node, uses] : FetchesOf(plan)) {
-    if (fetches_.at(node).uses > 1)
-      shared.push_back(fmt::format("shared_{} AS MATERIALIZED (FROM {})", SqlName(node->outputs[0]),
+    if (!fetches_.at(node).shared_name.empty())
+      shared.push_back(fmt::format("{} AS MATERIALIZED (FROM {})", fetches_.at(node).shared_name,
                                    Decrypted(*node).from));
   }
   const std::string select =
@@ -205,9 +205,10 @@ std::string Execution::Sql(const Plan& plan) {
 
 std::optional<Relation> Execution::RelationOf(const Plan& node) {
   if (held_.contains(&node)) return Relation{held_.at(&node)};
-  if (node.As<Fetch>())
-    return fetches_.at(&node).uses > 1 ? Relation{"shared_" + SqlName(node.outputs[0])}
-                                       : Decrypted(node);
+  if (node.As<Fetch>()) {
+    const std::string& shared = fetches_.at(&node).shared_name;
+    return shared.empty() ? Decrypted(node) : Relation{shared};
+  }
   const auto* check = node.As<Filter>();
   if (!check || !fetches_.contains(node.input().get()) || !StandsAlone(node)) return std::nullopt;
   const std::string& rejecter = fetches_.at(node.input().get()).rejecter;

@@ -31,7 +31,7 @@ class Execution final : public Cursor {
  private:
   struct FetchState {
     std::unique_ptr<Fetcher> fetcher;
-    int uses;
+    std::string shared_name;  // If several places read it.
     size_t awaited_lists;
     std::vector<std::string> openers;  // For each cell, a call up to its arguments.
     std::string rejecter;              // Likewise; it counts false positives.
@@ -66,7 +66,7 @@ class Execution final : public Cursor {
   std::map<const Plan*, FetchState> fetches_;
   std::map<const Plan*, std::string> held_;  // The tables of inputs whose keys were sent.
   std::vector<std::jthread> loaders_;
-  std::optional<duck::Connection> connection_;
+  std::unique_ptr<duck::Connection> connection_;
   bool has_reported_ = false;
 };
 

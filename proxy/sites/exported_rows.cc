@@ -9,7 +9,7 @@ namespace {
 namespace fs = std::filesystem;
 
 // Open to a Hive that runs as another user of the staging folder's group.
-const fs::path& Created(const fs::path& folder) {
+fs::path Created(const fs::path& folder) {
   fs::create_directory(folder);
   fs::permissions(folder, fs::perms::owner_all | fs::perms::group_all | fs::perms::set_gid);
   return folder;

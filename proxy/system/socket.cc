@@ -52,10 +52,11 @@ void Socket::Connect(const std::string& host, int port, const Patience& patience
     try {
       const int made = socket(address->ai_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
       if (made < 0) Fail(errno);
-      descriptor_.reset(new int(made), [](const int* open) {
+      const auto close_it = [](const int* open) {
         close(*open);
         delete open;
-      });
+      };
+      descriptor_ = {new int(made), close_it};
       if (connect(made, address->ai_addr, address->ai_addrlen) < 0 && errno != EINPROGRESS)
         Fail(errno);
       Await(POLLOUT, patience);

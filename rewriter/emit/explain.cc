@@ -34,6 +34,16 @@ std::string Describe(const Aggregate& aggregate) {
                      fmt::join(keys, ", "));
 }
 
+std::string Describe(const Join& join) {
+  constexpr std::array kKinds = {"", "left ", "right ", "full ", "semi ", "anti "};
+  std::string text =
+      fmt::format("{}join on {}", kKinds.at(static_cast<size_t>(join.kind)), Show(join.condition));
+  if (join.sent)
+    text += fmt::format(", sending the {} of {}", join.sent->index ? "bucket ids" : "values",
+                        join.sent->key.name);
+  return text;
+}
+
 std::string Describe(const Plan& plan) {
   std::vector<std::string> parts;
   if (const auto* filter = plan.As<Filter>()) return "filter " + Show(filter->predicate);
@@ -42,16 +52,7 @@ std::string Describe(const Plan& plan) {
     return fmt::format("limit {}{}", limit->count,
                        limit->offset > 0 ? fmt::format(" offset {}", limit->offset) : "");
   }
-  if (const auto* join = plan.As<Join>()) {
-    constexpr std::array kKinds = {"", "left ", "right ", "full ", "semi ", "anti "};
-    const std::string sent =
-        join->sent
-            ? fmt::format(", sending {} of {}", join->sent->index ? "the bucket ids" : "the values",
-                          join->sent->key.name)
-            : "";
-    return fmt::format("{}join on {}{}", kKinds.at(static_cast<size_t>(join->kind)),
-                       Show(join->condition), sent);
-  }
+  if (const auto* join = plan.As<Join>()) return Describe(*join);
   if (const auto* project = plan.As<Project>()) {
     for (const auto& [column, expr] : project->items) {
       parts.push_back(expr->is_column() ? expr->column.name : Show(expr) + " AS " + column.name);

@@ -119,6 +119,7 @@ def hive(kdc, tmp_path_factory):
         "hive.server2.authentication.kerberos.principal": f"{HIVE}/localhost@{REALM}",
         "hive.server2.authentication.kerberos.keytab": keytab,
         "yarn.resourcemanager.principal": f"{HIVE}/localhost@{REALM}",
+        "hive.security.authenticator.manager": "org.apache.hadoop.hive.ql.security.SessionStateUserAuthenticator",
         "hadoop.proxyuser.cleave.hosts": "*",
         "hadoop.proxyuser.cleave.users": "ann,bob",
     }

@@ -185,7 +185,7 @@ def test_source_order_does_not_show_in_segments_row_ids_or_files(tmp_path):
     cleave = Cleave(tmp_path, {"db.t": {"public": ["clear"]}})
     cleave.run("import", "db.t", source)
     files = f"read_parquet('{tmp_path}/public/*/*/*', filename = true, file_row_number = true)"
-    home = f"'{tmp_path}/private/db_t_*/*/*'"
+    home = f"'{tmp_path}/private/db_t_*/*/*.parquet'"
     duckdb.execute(f"CREATE OR REPLACE TABLE seen AS FROM {files} JOIN {home} USING (cleave_row)")
     limit = 6 / rows**0.5  # Six standard errors.
     segments = [name for (name,) in duckdb.sql("SELECT DISTINCT filename FROM seen").fetchall()]

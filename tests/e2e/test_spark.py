@@ -107,14 +107,14 @@ def test_a_query_over_the_size_limit_finishes_on_spark(private_spark):
     with proxy.connect() as native, limited.session() as client:
         assert "over limits.fetched" in client.explain(sql)
         assert client.rows(sql) == native.rows(sql)
-        assert native.rows("SELECT typeof(pay) FROM hr.staff LIMIT 1") == [("decimal(8,2)",)]
+        assert native.rows("SELECT DISTINCT luhn_check(name) FROM hr.staff") == [(False,)]
         assert client.rows("SHOW VIEWS") == []
 
 
 @pytest.mark.parametrize(
     ("sql", "message"),
     [
-        ("WITH staff AS (SELECT 1) SELECT typeof(name) FROM hr.staff", "two meanings"),
+        ("WITH staff AS (SELECT 1) SELECT luhn_check(name) FROM hr.staff", "two meanings"),
         ("CREATE TABLE copy AS SELECT * FROM staff", "Spark"),
         ("SELECT name, rooms FROM staff, offices", "arrays, maps and structs"),
         ("DROP TABLE staff", "cannot write to it"),
