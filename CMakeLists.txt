@@ -9,9 +9,9 @@ if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
 endif()
 set(CMAKE_CXX_FLAGS_RELEASE "-O2 -g1 -DNDEBUG")
-# For tests/fuzz/run.
+# For tests/fuzz/run. Thrift casts whatever is on the wire to its enums.
 set(CMAKE_CXX_FLAGS_FUZZ
-    "-O0 -g1 -w -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize=vptr -fno-sanitize-recover=all")
+    "-O0 -g1 -w -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize=vptr,enum -fno-sanitize-recover=all")
 
 find_program(CCACHE ccache)
 if(CCACHE)

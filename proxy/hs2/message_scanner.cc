@@ -51,7 +51,8 @@ uint32_t ReadLength(std::string_view bytes) {
 State MessageScanner::Scan(std::string_view bytes) {
   if (position_ == 0) {
     if (bytes.size() < 8) return State::kNeedMore;
-    if (!bytes.starts_with("\x80\x01")) return State::kMalformed;
+    if (!bytes.starts_with("\x80\x01") || bytes[3] < T_CALL || bytes[3] > T_ONEWAY)
+      return State::kMalformed;
     position_ = size_t{12} + ReadLength(bytes.substr(4));  // Version, name and sequence number.
     open_.push_back({true});
   }

@@ -54,11 +54,12 @@ Decoder::Event Decoder::Next() {
     mode_ = input_[0] == '\x80' ? Mode::kBare : Mode::kNegotiating;
   }
   if (mode_ == Mode::kNegotiating) return NextNegotiation();
-  if (unwrap_ && !UnwrapFrames()) return ProtocolError{"a frame is too large"};
+  const bool is_too_large = unwrap_ && !UnwrapFrames();
   if (framed() && !unwrap_) Unframe();
   std::string& bytes = framed() ? payload_ : input_;
   switch (scanner_.Scan(bytes)) {
     case MessageScanner::State::kNeedMore:
+      if (is_too_large) return ProtocolError{"a frame is too large"};
       return NeedMore{};
     case MessageScanner::State::kMalformed:
       return ProtocolError{"a message is not valid Thrift"};
@@ -108,13 +109,12 @@ bool Decoder::UnwrapFrames() {
   std::string_view rest = input_;
   while (rest.size() >= 4) {
     const size_t size = ReadLength(rest);
-    if (size > most_bytes_) return false;
-    if (rest.size() < 4 + size) break;
+    if (size > most_bytes_ || rest.size() < 4 + size) break;
     payload_ += unwrap_(rest.substr(4, size));
     rest.remove_prefix(4 + size);
   }
   if (rest.size() < input_.size()) std::string(rest).swap(input_);
-  return true;
+  return input_.size() < 4 || ReadLength(input_) <= most_bytes_;
 }
 
 }  // namespace cleave::hs2

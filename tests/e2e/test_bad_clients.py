@@ -57,6 +57,7 @@ CASES = {
     "huge_string": (CALL + string_field(101 * MB), b""),
     "huge_list": (CALL + struct.pack(">BHBI", 15, 1, 10, 2**31 - 1), b""),
     "deep_structs": (CALL + b"\x0c\x00\x01" * 5000, b""),
+    "unknown_kind": (CALL[:3] + b"\xf6" + CALL[4:] + b"\0", b""),
     "unknown_type": (CALL + b"\x63\x00\x01", b""),
     "truncated_call": (CALL + string_field(10) + b"abc", b""),
     "huge_login": (b"\x01\x7f\xff\xff\xff", b""),
