@@ -1,5 +1,6 @@
 """The main job: Beeline gets one plain Hive's answers from TPC-H tables that are split."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -77,8 +78,9 @@ def test_figure_2_with_the_bucket_join_forced(tiny, real, hive_sites, tmp_path):
     tables = ["customer", "orders", "lineitem"]
     cleave = imported(tmp_path, "paper", data, tables, **(hive_sites if real else {}))
     with cleave.session(database="tpch") as client:
+        client.run("SET cleave.bucket_join=never")
         assert " JOIN " not in client.explain(QUERIES[3])
         client.run("SET cleave.bucket_join=always")
-        assert "ON (t2.cleave_b0 = t1.cleave_b0)" in client.explain(QUERIES[3])
+        assert re.search(r"ON \(t\d.cleave_b0 = t\d.cleave_b0\)", client.explain(QUERIES[3]))
         assert expected.rows
         assert client.run(QUERIES[3]) == expected

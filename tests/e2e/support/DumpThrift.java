@@ -19,6 +19,7 @@ public class DumpThrift {
       case 8, 16 -> "i32";
       case 10 -> "i64";
       case 11 -> value.isBinary() ? "binary" : "string";
+      case 12 -> value.getTypedefName(); // A struct that is declared after its use.
       default -> "other";
     };
   }
