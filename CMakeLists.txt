@@ -30,6 +30,7 @@ find_package(fmt REQUIRED)
 find_package(spdlog REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(PkgConfig REQUIRED)
+pkg_check_modules(LIBUV REQUIRED IMPORTED_TARGET libuv)
 
 # Partial designated initializers are how this code spells defaults.
 set(CLEAVE_WARNINGS -Wall -Wextra -Werror -Wno-missing-field-initializers)

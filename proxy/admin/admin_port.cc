@@ -17,10 +17,7 @@ constexpr size_t kMostConnections = 100;
 // here.
 bool NamesThisMachine(const std::string& host_header) {
   const auto address = Address::Parse(LowerAscii(host_header), 80);
-  if (!address) return false;
-  const std::string& host = address->host;
-  const bool is_numeric = host.find_first_not_of("0123456789.:") == std::string::npos;
-  return host == "localhost" || (is_numeric && IsLoopback(host));
+  return address && IsLoopback(address->host);
 }
 
 std::string Obstacles(const Condition& condition) {

@@ -5,9 +5,7 @@
 #include <prometheus/histogram.h>
 #include <prometheus/registry.h>
 #include <prometheus/text_serializer.h>
-#include <unistd.h>
-
-#include <fstream>
+#include <uv.h>
 
 namespace cleave {
 namespace {
@@ -15,10 +13,9 @@ namespace {
 using Counters = prometheus::Family<prometheus::Counter>;
 
 size_t ResidentBytes() {
-  size_t mapped = 0;
-  size_t resident = 0;
-  std::ifstream("/proc/self/statm") >> mapped >> resident;
-  return resident * static_cast<size_t>(sysconf(_SC_PAGESIZE));
+  size_t bytes = 0;
+  uv_resident_set_memory(&bytes);
+  return bytes;
 }
 
 size_t EntriesOf(const char* folder) {

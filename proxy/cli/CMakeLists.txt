@@ -1,6 +1,5 @@
 find_package(yaml-cpp REQUIRED)
 find_package(CLI11 REQUIRED)
-pkg_check_modules(LIBUV REQUIRED IMPORTED_TARGET libuv)
 
 cleave_library(cli PUBLIC cleave_admin cleave_advice cleave_upkeep PRIVATE yaml-cpp nlohmann_json::nlohmann_json spdlog::spdlog
                PkgConfig::LIBUV)

@@ -46,8 +46,6 @@ Finding OfState(const Config& config) {
 
 Finding OfKeyring(const Config& config) {
   const Keys keys(config.keyring(), config.master_key);
-  if (IsOpenToOthers(config.keyring()))
-    return Warning("It is open to other users.", "Give it mode 600.");
   if (keys.is_wrapped()) return Ok("It opens under the master key.");
   return Warning("It is not wrapped, so a copy of the file opens every table.",
                  "Set `master_key`, then run `cleave rotate`.");
@@ -56,8 +54,7 @@ Finding OfKeyring(const Config& config) {
 Finding OfCertificate(const ListenerConfig& listener) {
   const std::optional<TlsContext> tls = listener.LoadTls();
   if (!tls) {
-    if (IsLoopback(listener.address.host) || listener.address.host == "localhost")
-      return Ok("None is needed on loopback.");
+    if (IsLoopback(listener.address.host)) return Ok("None is needed on loopback.");
     return Warning("Passwords and rows cross the network in the clear.", "Set `tls`.");
   }
   const int days = tls->DaysLeft();
@@ -76,8 +73,7 @@ Finding OfLogs(const Config& config) {
 
 Finding OfLogins(const Config& config, const Store& store) {
   Logins logins(config.service.logins, store.sites().private_hive());
-  const std::string& host = config.listener.address.host;
-  if (IsLoopback(host) || host == "localhost") return Ok("Only this machine can connect.");
+  if (IsLoopback(config.listener.address.host)) return Ok("Only this machine can connect.");
   if (config.allow_unauthenticated)
     return Warning("Cleave may take any password from the network.",
                    "Set up `logins`, and remove `allow_unauthenticated`.");
@@ -120,8 +116,7 @@ Finding OfStaging(Store& store, Side side, const SiteConfig& config) {
 
 Finding OfTables(Store& store, const Config& config) {
   RequireNewestCatalog(store);
-  const std::vector<Move> moves = PlanMoves(store, config.tables);
-  const auto changes = std::count_if(moves.begin(), moves.end(), std::mem_fn(&Move::changes_table));
+  const size_t changes = CountChanges(PlanMoves(store, config.tables));
   if (changes == 0) return Ok("They are as the config says.");
   return Warning(fmt::format("The config would change {} of them.", changes),
                  "See `cleave plan`, then run `cleave apply`.");

@@ -22,7 +22,7 @@ size_t ShowMoves(const std::vector<Move>& moves) {
     for (size_t i = 0; i < move.description.size(); ++i)
       Say((i == 0 ? move.name.ToString() + ": " : "") + move.description[i]);
   }
-  return std::count_if(moves.begin(), moves.end(), std::mem_fn(&Move::changes_table));
+  return CountChanges(moves);
 }
 
 Json AsJson(const std::vector<Move>& moves) {
@@ -32,8 +32,7 @@ Json AsJson(const std::vector<Move>& moves) {
     tables.push_back({{"table", move.name.ToString()},
                       {"move", kKinds.at(static_cast<size_t>(move.kind))},
                       {"description", move.description}});
-  return {{"changes", std::count_if(moves.begin(), moves.end(), std::mem_fn(&Move::changes_table))},
-          {"tables", tables}};
+  return {{"changes", CountChanges(moves)}, {"tables", tables}};
 }
 
 Field ParseTypeOption(std::string_view assignment) {

@@ -2,6 +2,7 @@
 
 #include <spdlog/spdlog.h>
 
+#include <algorithm>
 #include <array>
 
 #include "crypto/primitives.h"
@@ -124,6 +125,12 @@ std::vector<StatementRecord> Activity::Running() const {
 std::vector<StatementRecord> Activity::Recent() const {
   const std::scoped_lock lock(mutex_);
   return {recent_.begin(), recent_.end()};
+}
+
+bool Activity::HasRelayed() const {
+  const std::scoped_lock lock(mutex_);
+  return std::any_of(running_.begin(), running_.end(),
+                     [](const Statement* each) { return each->record_.route == "relay"; });
 }
 
 }  // namespace cleave

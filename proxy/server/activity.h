@@ -82,6 +82,8 @@ class Activity {
   // Both have the newest first.
   std::vector<StatementRecord> Running() const;
   std::vector<StatementRecord> Recent() const;
+  // Whether the private Hive is running any for a client.
+  bool HasRelayed() const;
 
  private:
   void Report(const StatementRecord& ended) const;

@@ -14,8 +14,11 @@ struct Arrival {
   char first_byte = 0;
 };
 
-inline bool IsLoopback(std::string_view address) {
-  return address.starts_with("127.") || address == "::1" || address.starts_with("::ffff:127.");
+// Of an address or a host name. 127.example.com is anybody's.
+inline bool IsLoopback(std::string_view host) {
+  if (host.starts_with("::ffff:")) host.remove_prefix(std::string_view("::ffff:").size());
+  return host == "localhost" || host == "::1" ||
+         (host.starts_with("127.") && host.find_first_not_of("0123456789.") == host.npos);
 }
 
 // How a call came.

@@ -36,13 +36,13 @@ Answer Explanation(const std::vector<std::string>& lines) {
 class Router {
  public:
   Router(Store& store, Session& session, const hs2::TExecuteStatementReq& request,
-         std::string_view call)
+         std::string_view call, std::string sql)
       : store_(store),
         session_(session),
         request_(request),
         call_(call),
         snapshot_(store.Lease()),
-        sql_(session.settings.Substitute(request.statement, request.confOverlay)),
+        sql_(std::move(sql)),
         reading_(ReadStatement(sql_, session.database, *snapshot_, session.hive != nullptr)),
         planner_(store, session, *snapshot_, request.confOverlay) {}
 
@@ -137,7 +137,7 @@ class Router {
     hs2::TExecuteStatementReq query = request_;
     query.statement = list.query();
     const std::string call = hs2::WriteCall(hs2::ReadHeader(call_), query);
-    Routed routed = Router(store_, session_, query, call).Route();
+    Routed routed = Router(store_, session_, query, call, query.statement).Route();
     auto* planned = std::get_if<Planned>(&routed);
     return planned ? list.Present(std::move(*planned)) : routed;
   }
@@ -285,8 +285,8 @@ class Router {
 }  // namespace
 
 Routed Route(Store& store, Session& session, const hs2::TExecuteStatementReq& request,
-             std::string_view call) {
-  Router router(store, session, request, call);
+             std::string_view call, std::string sql) {
+  Router router(store, session, request, call, std::move(sql));
   Routed routed = router.Route();
   if (!session.config->query_log.empty()) router.Log(session.config->query_log);
   auto* planned = std::get_if<Planned>(&routed);

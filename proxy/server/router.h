@@ -12,9 +12,10 @@ struct Relayed {
 
 using Routed = std::variant<Relayed, Answer, Planned>;
 
-// Sends one ExecuteStatement on its way. `call` is the request's own bytes. Throws what Hive would
-// report as a compile error. The caller holds the session's mutex.
+// Sends one ExecuteStatement on its way. `call` is the request's own bytes, and `sql` its text with
+// the variables filled in. Throws what Hive would report as a compile error. The caller holds the
+// session's mutex.
 Routed Route(Store& store, Session& session, const hs2::TExecuteStatementReq& request,
-             std::string_view call);
+             std::string_view call, std::string sql);
 
 }  // namespace cleave

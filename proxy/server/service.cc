@@ -1,254 +1,10 @@
 #include "proxy/server/service.h"
 
 #include "proxy/server/handles.h"
-#include "proxy/server/listings.h"
-#include "proxy/server/metadata.h"
-#include "proxy/server/operation_calls.h"
-#include "proxy/server/router.h"
 #include "proxy/server/row_file.h"
-#include "proxy/sites/hs2_site.h"
 #include "proxy/system/periodic.h"
 
 namespace cleave {
-
-using State = hs2::TOperationState;
-using SessionPtr = std::shared_ptr<Session>;
-using StatementPtr = std::shared_ptr<Activity::Statement>;
-
-class Service::Client final : public Peer {
- public:
-  Client(Service& service, std::string address)
-      : service_(service),
-        store_(service.store_),
-        handles_(*service.handles_),
-        address_(std::move(address)) {}
-
-  std::string Answer(std::string_view call, const Origin& origin) override {
-    const Request request(call);
-    if (origin.caller) users_ = {origin.caller->user};
-    ++service_.calls_under_way_;
-    const auto leave = [](Client* client) {
-      if (const SessionPtr used = std::move(client->in_use_)) client->handles_.Touch(*used);
-      --client->service_.calls_under_way_;
-    };
-    const std::unique_ptr<Client, decltype(leave)> leaver(this, leave);
-    try {
-      return Dispatch(request, origin);
-    } catch (const std::exception& exception) {
-      return request.Fail(AsError(exception));
-    }
-  }
-
-  void HangUp() override {
-    hung_up_.request_stop();
-    std::unique_lock lock(mutex_);
-    const auto opened = std::move(opened_);
-    lock.unlock();
-    for (const auto& weak : opened) {
-      if (const auto session = weak.lock()) handles_.Close(*session);
-    }
-  }
-
- private:
-  std::string Dispatch(const Request& request, const Origin& origin) {
-    if (request.Is("OpenSession")) return OpenSession(request, origin);
-    if (request.IsAnyOf({"GetOperationStatus", "CancelOperation", "CloseOperation",
-                         "GetResultSetMetadata", "FetchResults", "GetQueryId"})) {
-      const hs2::TOperationHandle handle = request.As<hs2::OperationRequest>().operationHandle;
-      const auto [session, operation, relayed] = handles_.Find(handle, users_);
-      in_use_ = session;
-      if (request.Is("CloseOperation")) handles_.Close(handle);
-      if (!operation) return RelayForOperation(*session->hive, request, relayed.get());
-      const auto place = request.Is("FetchResults") ? service_.admission_.Resume() : nullptr;
-      return AnswerFor(*operation, request, session->opened.serverProtocolVersion);
-    }
-    if (MetadataOperation(request.header.method) ||
-        request.IsAnyOf({"ExecuteStatement", "CloseSession", "GetInfo", "SetClientInfo",
-                         "GetDelegationToken", "RenewDelegationToken", "CancelDelegationToken",
-                         "UploadData", "DownloadData"})) {
-      return AnswerForSession(request);
-    }
-    return hs2::WriteUnknownMethod(request.header);
-  }
-
-  void RefuseIfDraining() const {
-    if (service_.is_draining_)
-      throw Error("Cleave is shutting down, and has run nothing of this. Connect again.", "08S01");
-  }
-
-  std::string OpenSession(const Request& request, const Origin& origin) {
-    RefuseIfDraining();
-    const auto open = request.As<hs2::TOpenSessionReq>();
-    const Caller caller = origin.caller
-                              ? *origin.caller
-                              : service_.logins_.ByPassword({open.username, open.password});
-    std::optional<std::string> acts_as = origin.do_as;
-    if (!acts_as && open.configuration.contains(kProxyUserKey))
-      acts_as = open.configuration.at(kProxyUserKey);
-    if (acts_as && acts_as->empty()) acts_as.reset();
-    if (acts_as) service_.logins_.RequireMayActAs(caller, *acts_as);
-    const size_t most = service_.config_.Get()->limits.sessions;
-    handles_.RequireRoom(most);
-    const auto session = std::make_shared<Session>(store_, caller, acts_as, open);
-    users_.insert(caller.user);
-
-    const std::scoped_lock lock(mutex_);
-    if (hung_up_.stop_requested()) throw Cancelled();
-    handles_.Add(session, origin.over_http, most);
-    std::erase_if(opened_, std::mem_fn(&std::weak_ptr<Session>::expired));
-    if (!origin.over_http) opened_.push_back(session);
-    return request.Reply(session->opened);
-  }
-
-  std::string AnswerForSession(const Request& request) {
-    const SessionPtr session =
-        handles_.Find(request.As<hs2::SessionRequest>().sessionHandle, users_);
-    in_use_ = session;
-    if (request.Is("ExecuteStatement")) return Execute(request, session);
-    if (request.Is("CloseSession")) {
-      handles_.Close(*session);
-      return request.Succeed();
-    }
-    const auto kind = MetadataOperation(request.header.method);
-    const auto adopt = [&](const cleave::Answer& answer) {
-      return request.Reply(
-          Adopt(std::make_shared<Operation>(answer), kind.value_or(Kind()), session));
-    };
-    if (!session->hive) {
-      if (kind)
-        return adopt(
-            AnswerMetadata(request.header.method, request.bytes, *store_.catalog().Current()));
-      if (request.Is("GetInfo"))
-        return request.Reply(AnswerGetInfo(request.As<hs2::TGetInfoReq>().infoType));
-      if (request.Is("SetClientInfo")) return request.Succeed();
-      throw Error(request.header.method + " needs a Hive as the private site.", "0A000");
-    }
-    const std::string call = session->ForHive(request.bytes);
-    if (MayListSplitTables(request.header.method))
-      return adopt(BrowseAsWhole(*session->hive, Request(call), *store_.catalog().Current()));
-    std::string reply = session->hive->connection().Exchange(call);
-    return kind || request.IsAnyOf({"UploadData", "DownloadData"})
-               ? AdoptRelayed(std::move(reply), session, nullptr)
-               : reply;
-  }
-
-  std::string Execute(const Request& request, const SessionPtr& session) {
-    RefuseIfDraining();
-    const auto execute = request.As<hs2::TExecuteStatementReq>();
-    std::unique_lock lock(session->mutex);
-    const auto config = session->config = service_.config_.Get();
-    const auto statement = std::make_shared<Activity::Statement>(
-        service_.activity_, Asking{session->owner, session->user, address_, execute.statement},
-        session->SettleDatabase());
-    Routed routed;
-    try {
-      statement->RecordExpansion(
-          execute.statement, session->settings.Substitute(execute.statement, execute.confOverlay));
-      routed = Route(store_, *session, execute, request.bytes);
-    } catch (const std::exception& exception) {
-      statement->Fail(AsError(exception));
-      throw;
-    }
-    lock.unlock();
-
-    if (auto* relayed = std::get_if<Relayed>(&routed)) {
-      statement->SetRoute("relay");
-      const hs2::TStatus status = hs2::Read<hs2::StatusReply>(relayed->reply).status;
-      if (status.statusCode >= hs2::TStatusCode::ERROR_STATUS)
-        statement->End(Outcome::kFailed, status.sqlState);
-      if (!execute.runAsync) statement->End(Outcome::kFinished);
-      return AdoptRelayed(std::move(relayed->reply), session, statement);
-    }
-    if (const auto* answer = std::get_if<cleave::Answer>(&routed)) {
-      statement->SetRoute("local");
-      statement->End(Outcome::kFinished);
-      return request.Reply(Adopt(std::make_shared<Operation>(*answer), kStatement, session));
-    }
-    Planned& planned = std::get<Planned>(routed);
-    statement->SetRoute(planned.route, planned.plan);
-    const auto operation =
-        std::make_shared<Operation>(planned.fields, planned.has_result, statement);
-    const hs2::OperationReply reply = Adopt(operation, kStatement, session);
-    WorkerPool& workers = service_.workers_;
-    // The job needs the session to last.
-    workers.Submit([&service = service_, operation, session, job = InTurn(planned, statement)] {
-      ++service.calls_under_way_;
-      operation->Run(job);
-      service.handles_->Touch(*session);  // A drain waits for the client to learn how it went.
-      --service.calls_under_way_;
-    });
-    if (planned.timeout.count() > 0)
-      workers.Submit(std::bind_front(&Operation::EnforceTimeout, operation, planned.timeout));
-    if (config->limits.query_time.count() > 0)
-      workers.Submit(
-          std::bind_front(&Operation::EnforceLimit, operation, config->limits.query_time));
-    if (!execute.runAsync) AwaitEnd(*operation, reply.operationHandle);
-    return request.Reply(reply);
-  }
-
-  // Takes its job.
-  Operation::Job InTurn(Planned& planned, const StatementPtr& statement) {
-    return [&admission = service_.admission_, job = std::move(planned.job), lane = planned.lane,
-            statement](const std::stop_token& stop, Progress& progress) {
-      const Admission::Place place = admission.Await(lane, stop, [&](size_t ahead) {
-        statement->SetQueued(true);
-        progress.Say("Waiting in Cleave's queue, at place " + std::to_string(ahead + 1));
-      });
-      statement->SetQueued(false);
-      return job(stop, progress);
-    };
-  }
-
-  void AwaitEnd(Operation& operation, const hs2::TOperationHandle& handle) {
-    // Nobody else has the handle yet.
-    const std::stop_callback on_hang_up(hung_up_.get_token(), [&] { operation.Cancel(); });
-    hs2::TGetOperationStatusResp status;
-    do {
-      status = operation.AwaitStatus();
-      handles_.Find(handle, users_);  // The session is not idle.
-    } while (status.operationState == State::RUNNING_STATE);
-    if (status.operationState == State::FINISHED_STATE) return;
-    handles_.Close(handle);
-    if (status.operationState == State::TIMEDOUT_STATE) throw Error("Query timed out.", "HYT00");
-    throw status.operationState == State::ERROR_STATE
-        ? Error(status.errorMessage, status.sqlState, status.errorCode)
-        : Cancelled();
-  }
-
-  using Kind = hs2::TOperationType::type;
-  static constexpr Kind kStatement = hs2::TOperationType::EXECUTE_STATEMENT;
-
-  hs2::OperationReply Adopt(const std::shared_ptr<Operation>& operation, Kind kind,
-                            const SessionPtr& session) {
-    hs2::OperationReply reply;
-    reply.__isset.operationHandle = true;
-    reply.operationHandle.operationId = hs2::NewIdentifier();
-    reply.operationHandle.operationType = kind;
-    reply.operationHandle.hasResultSet = operation->has_result();
-    handles_.Add(reply.operationHandle, {session, operation});
-    return reply;
-  }
-
-  std::string AdoptRelayed(std::string reply, const SessionPtr& session,
-                           const StatementPtr& statement) {
-    const auto opened = hs2::Read<hs2::OperationReply>(reply);
-    if (opened.__isset.operationHandle)
-      handles_.Add(opened.operationHandle, {session, nullptr, statement});
-    return reply;
-  }
-
-  Service& service_;
-  Store& store_;
-  Handles& handles_;
-  const std::string address_;
-  SessionPtr in_use_;  // By the call in progress.
-  // Whose handles the call in progress may use. Over NOSASL, whoever has opened a session here.
-  Handles::Users users_;
-  std::stop_source hung_up_;
-
-  std::mutex mutex_;
-  std::vector<std::weak_ptr<Session>> opened_;
-};
 
 Service::Service(Store& store, const ServiceConfig& config, Activity::Observer on_statement_end)
     : store_(store),
@@ -267,7 +23,7 @@ Service::Service(Store& store, const ServiceConfig& config, Activity::Observer o
 Service::~Service() { CloseIdleSessions({}); }
 
 std::unique_ptr<Conversation> Service::Converse(const Arrival& arrival) {
-  auto client = std::make_shared<Client>(*this, arrival.address);
+  auto client = NewClient(arrival.address);
   return arrival.first_byte >= 'A' && arrival.first_byte <= 'Z'
              ? StartHttpConversation(logins_, std::move(client), config_.Get()->http_path,
                                      arrival.over_tls)
@@ -282,9 +38,7 @@ void Service::Reconfigure(const ServiceConfig& config) {
 
 bool Service::IsAtRest() const {
   const Admission::Counts statements = admission_.counts();
-  const auto is_relayed = [](const StatementRecord& record) { return record.route == "relay"; };
-  const std::vector<StatementRecord> running = activity_.Running();
-  return std::none_of(running.begin(), running.end(), is_relayed) &&
+  return !activity_.HasRelayed() &&
          calls_under_way_ + statements.working + statements.queued == 0 &&
          !handles_->ExpectsCalls();
 }
@@ -295,7 +49,7 @@ Service::Counts Service::counts() const {
 }
 
 void Service::CloseIdleSessions(std::chrono::seconds idle) {
-  for (const SessionPtr& session : handles_->Expired(idle)) handles_->Close(*session);
+  for (const auto& session : handles_->Expired(idle)) handles_->Close(*session);
 }
 
 }  // namespace cleave

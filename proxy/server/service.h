@@ -46,6 +46,7 @@ class Service {
  private:
   class Client;
 
+  std::shared_ptr<Peer> NewClient(std::string address);
   void CloseIdleSessions(std::chrono::seconds idle);
 
   Store& store_;

@@ -2,6 +2,7 @@
 
 #include <filesystem>
 
+#include "proxy/hs2/http.h"
 #include "proxy/server/logins.h"
 #include "proxy/store/layout.h"
 
@@ -29,7 +30,7 @@ struct ServiceLimits {
 };
 
 struct ServiceConfig {
-  std::string http_path = "cliservice";
+  std::string http_path = hs2::kDefaultHttpPath;
   LoginConfig logins;
   Finishing finishing;
   Writing writing;

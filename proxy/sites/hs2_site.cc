@@ -51,9 +51,11 @@ std::string Hs2Site::Probe() {
     probe_.reset();
     Endpoint impatient = endpoint_;
     impatient.timeout = std::min(impatient.timeout, std::chrono::seconds(10));
-    probe_ = std::make_unique<Hs2Session>(impatient);
+    auto session = std::make_unique<Hs2Session>(impatient);
+    product_ = session->Product();
+    probe_ = std::move(session);
   }
-  return probe_->Product();
+  return product_;
 }
 
 std::unique_ptr<Hs2Session> Hs2Site::OpenSession() {

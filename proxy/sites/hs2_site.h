@@ -68,6 +68,7 @@ class Hs2Site final : public Site {
 
   std::mutex probe_mutex_;
   std::unique_ptr<Hs2Session> probe_;  // Outside the pool, so that it waits for no query.
+  std::string product_;
 
   std::mutex mutex_;
   std::condition_variable_any released_;

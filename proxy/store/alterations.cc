@@ -49,7 +49,8 @@ struct Gap {
 };
 
 // The segments keep their ids, so the public fragment stays as it is.
-void RewritePrivateFragment(Store& store, const TablePtr& before, Table& after, const Gap& gap) {
+void RewritePrivateFragment(Store& store, const TablePtr& before, Table& after, const Gap& gap,
+                            const std::stop_token& stop) {
   std::vector<size_t> positions = AllPositions(*before);
   std::erase_if(positions,
                 [&](size_t i) { return before->columns[i].placement != Placement::kPrivate; });
@@ -58,6 +59,7 @@ void RewritePrivateFragment(Store& store, const TablePtr& before, Table& after, 
   for (Segment& segment : after.segments) {
     const int64_t rows = std::exchange(segment.rows, 0);
     const auto append = [&](Batch columns, size_t count) {
+      if (stop.stop_requested()) throw Cancelled();
       writer.Append(segment, gap.Spread(after, positions, std::move(columns), count));
       segment.rows += static_cast<int64_t>(count);
     };
@@ -80,7 +82,7 @@ void RewritePrivateFragment(Store& store, const TablePtr& before, Table& after, 
 }  // namespace
 
 Table WithColumns(Store& store, const TablePtr& table, std::vector<TableColumn> added,
-                  const Report& report) {
+                  const Report& report, const std::stop_token& stop) {
   const std::vector<size_t> keys = PartitionKeys(*table);
   const Gap gap{keys.empty() ? table->columns.size() : keys[0], added.size()};
   Table after = *table;
@@ -98,11 +100,11 @@ Table WithColumns(Store& store, const TablePtr& table, std::vector<TableColumn> 
       })) {
     const std::vector<size_t> all = AllPositions(*table);
     const RowSource rows = [&](const BatchSink& sink) {
-      ReadVerified(store, *table, {}, [&](const Vector& ids, Batch batch) {
+      ReadVerified(store, *table, stop, [&](const Vector& ids, Batch batch) {
         sink(gap.Spread(after, all, std::move(batch), ids.size()));
       });
     };
-    return LoadNewTable(store, after, WishesAsStored(after), rows, report);
+    return LoadNewTable(store, after, WishesAsStored(after), rows, report, stop);
   }
   for (size_t i = gap.at; i < after.columns.size(); ++i)
     after.columns[i].group = static_cast<int>(i);
@@ -113,7 +115,7 @@ Table WithColumns(Store& store, const TablePtr& table, std::vector<TableColumn> 
   after.fragment_names.erase(Side::kPrivate);
   const std::string usual = FragmentName(after, Side::kPrivate).table;
   after.fragment_names[Side::kPrivate] = usual + "_" + RandomTag();
-  RewritePrivateFragment(store, table, after, gap);
+  RewritePrivateFragment(store, table, after, gap, stop);
   return after;
 }
 

@@ -7,7 +7,7 @@ namespace cleave {
 
 // They are private and NULL, and come before the partition keys, as in Hive.
 Table WithColumns(Store& store, const TablePtr& table, std::vector<TableColumn> added,
-                  const Report& report);
+                  const Report& report, const std::stop_token& stop);
 
 // Neither changes anything at the sites.
 Table Renamed(Table table, const TableName& name);

@@ -94,7 +94,7 @@ void EditRows(Store& store, const RowSet& removed, const RowSource& added, const
         if (added) added(sink);
         ReadSurvivors(store, removed, stop, sink);
       },
-      report);
+      report, stop);
   Table after =
       WithSegments(before, [&](const Segment& segment) { return !removed.Touches(segment); });
   if (load.rows() == 0 && after.segments.size() == before.segments.size()) return;

@@ -18,10 +18,11 @@ void Count(int64_t& rows, const Batch& more, const std::function<void()>& report
   if (before / SegmentCutter::kMostRows < rows / SegmentCutter::kMostRows) report();
 }
 
-RowSource Counted(const RowSource& rows, const Report& report) {
+RowSource Counted(const RowSource& rows, const Report& report, const std::stop_token& stop) {
   return [&](const BatchSink& sink) {
     int64_t read = 0;
     rows([&](Batch batch) {
+      if (stop.stop_requested()) throw Cancelled();
       Count(read, batch, [&] { report(fmt::format("  read {} rows", read)); });
       sink(std::move(batch));
     });
@@ -30,10 +31,12 @@ RowSource Counted(const RowSource& rows, const Report& report) {
 
 }  // namespace
 
-Load::Load(Store& store, std::vector<Type> types, const RowSource& rows, Report report)
+Load::Load(Store& store, std::vector<Type> types, const RowSource& rows, Report report,
+           std::stop_token stop)
     : store_(store),
       report_(std::move(report)),
-      staged_(store.scratch(), std::move(types), Counted(rows, report_)) {}
+      stop_(std::move(stop)),
+      staged_(store.scratch(), std::move(types), Counted(rows, report_, stop_)) {}
 
 // A domain is cut from the first column that is loaded into it.
 void Load::MakeIndex(Table& table, size_t position, const ColumnWish& wish) {
@@ -66,6 +69,7 @@ void Load::WriteSegments(Table& table, const std::vector<Survey>& surveys) {
   SegmentCutter cutter(store_, table, database, rows(), ChoosePacking(table, surveys));
   int64_t written = 0;
   const auto append = [&](const Batch& batch) {
+    if (stop_.stop_requested()) throw Cancelled();
     cutter.Append(batch);
     Count(written, batch, [&] { report_(fmt::format("  wrote {} of {} rows", written, rows())); });
   };
@@ -122,9 +126,9 @@ Table Load::AddedTo(Table table) {
 }
 
 Table LoadNewTable(Store& store, const Table& source, const std::vector<ColumnWish>& wishes,
-                   const RowSource& rows, const Report& report) {
+                   const RowSource& rows, const Report& report, const std::stop_token& stop) {
   NewGeneration(source, wishes, store.keyring());  // Its checks should not wait for the rows.
-  return Load(store, TypesOf(source.columns), rows, report).AsNewGeneration(source, wishes);
+  return Load(store, TypesOf(source.columns), rows, report, stop).AsNewGeneration(source, wishes);
 }
 
 void CheckRowCount(Store& store, const Table& table, Side side) {

@@ -10,7 +10,8 @@ namespace cleave {
 class Load {
  public:
   // Takes all of the rows.
-  Load(Store& store, std::vector<Type> types, const RowSource& rows, Report report);
+  Load(Store& store, std::vector<Type> types, const RowSource& rows, Report report,
+       std::stop_token stop);
 
   int64_t rows() const { return staged_.size(); }
 
@@ -25,11 +26,12 @@ class Load {
 
   Store& store_;
   const Report report_;
+  const std::stop_token stop_;
   const StagedRows staged_;
 };
 
 Table LoadNewTable(Store& store, const Table& source, const std::vector<ColumnWish>& wishes,
-                   const RowSource& rows, const Report& report);
+                   const RowSource& rows, const Report& report, const std::stop_token& stop = {});
 
 // Throws unless the site holds as many rows as the table has.
 void CheckRowCount(Store& store, const Table& table, Side side);

@@ -26,6 +26,7 @@ struct Move {
 
 // Changes nothing. Throws at the first mistake in the wishes.
 std::vector<Move> PlanMoves(Store& store, const std::vector<TableWish>& wishes);
+size_t CountChanges(const std::vector<Move>& moves);
 // In words. Requires a split, a rewrite or a join.
 std::vector<std::string> DescribeMove(Store& store, const Move& move);
 

@@ -126,4 +126,8 @@ std::vector<Move> PlanMoves(Store& store, const std::vector<TableWish>& wishes) 
   return moves;
 }
 
+size_t CountChanges(const std::vector<Move>& moves) {
+  return std::count_if(moves.begin(), moves.end(), std::mem_fn(&Move::changes_table));
+}
+
 }  // namespace cleave

@@ -10,8 +10,8 @@
 namespace cleave {
 
 // The named values of one line of a log, in order.
-using LogFields = std::vector<std::pair<
-    std::string, std::variant<std::string, int64_t, double, std::map<std::string, std::string>>>>;
+using LogFields = std::vector<
+    std::pair<std::string, std::variant<std::string, int64_t, std::map<std::string, std::string>>>>;
 
 // Makes the file, or shuts others out of it. Throws if it cannot be written. Takes an empty path.
 void PreparePrivateLog(const std::filesystem::path& file);

@@ -60,7 +60,7 @@ int64_t Run(WriteJob& job, const ast::AddColumns& add) {
   Redefine(job, WithColumns(
                     job.store, table,
                     {widened.columns.begin() + std::ssize(table->columns), widened.columns.end()},
-                    job.reporter()));
+                    job.reporter(), job.stop));
   return 0;
 }
 

@@ -62,7 +62,7 @@ int64_t CreateAlone(WriteJob& job, const ast::CreateTable& create) {
   const RowSource rows = [&](const BatchSink& sink) {
     if (source) source->Run({}, [](const std::vector<Type>&) {}, sink);
   };
-  const Table loaded = LoadNewTable(job.store, table, wishes, rows, job.reporter());
+  const Table loaded = LoadNewTable(job.store, table, wishes, rows, job.reporter(), job.stop);
   if (job.stop.stop_requested()) throw Cancelled();
   Commit(job.store, loaded);
   return loaded.rows();
@@ -84,9 +84,7 @@ void RunAsWritten(WriteJob& job, bool has_query) {
 
 // Of a table that was just made. Others may have written to it, or its files were there before.
 bool MayHoldOthersRows(WriteJob& job) {
-  const std::vector<Token> tokens = Tokenize(job.sql);
-  return std::any_of(tokens.begin(), tokens.end(),
-                     [](const Token& each) { return each.Is("location"); }) ||
+  return ReadStatement(job.sql, job.session.database, *job.snapshot, false).Has("location") ||
          !job.session.hive
               ->Execute("SELECT 1 FROM " + HiveDialect().QualifiedName(job.target) + " LIMIT 1")
               .empty();
@@ -109,7 +107,7 @@ int64_t CreateInHive(WriteJob& job, const ast::CreateTable& create) {
                     WishesFor(*job.WishFor(job.target), *plain)};
     if (source) CheckEgress(*source, move.wishes, !plain->columns.back().partition_key);
     has_only_own_rows = false;
-    ApplyMove(job.store, move, [&](const std::string& line) { job.progress.Say(line); });
+    ApplyMove(job.store, move, job.reporter());
   } catch (const std::exception& error) {
     const auto now = job.store.catalog().Current();
     if (now->Find(job.target) || now->pending.contains(job.target) ||

@@ -27,10 +27,7 @@ const TableWish* WriteJob::WishFor(const TableName& name) const {
 }
 
 Report WriteJob::reporter() const {
-  return [this](const std::string& line) {
-    if (stop.stop_requested()) throw Cancelled();
-    progress.Say(line);
-  };
+  return [this](const std::string& line) { progress.Say(line); };
 }
 
 size_t PositionIn(const Table& table, const std::string& column) {

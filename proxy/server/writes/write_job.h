@@ -17,8 +17,7 @@ struct WriteJob {
   }
   // Null if the config does not list it.
   const TableWish* WishFor(const TableName& name) const;
-  // To the client's log. It throws on a stop, which is what ends a long load, so it is not for
-  // after a commit.
+  // To the client's log.
   Report reporter() const;
 
   Store& store;
