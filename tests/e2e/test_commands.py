@@ -25,6 +25,12 @@ def test_plan_changes_nothing_and_apply_asks_first(cleave):
         "  note: grade has only 3 values"
     )
     assert "db.later: no such table" in plan
+    moves = json.loads(cleave.run("plan", "--json"))
+    assert moves["changes"] == 1
+    assert {each["table"]: each["move"] for each in moves["tables"]} == {
+        "db.t": "rewrite",
+        "db.later": "absent",
+    }
     for answer in ("", "n\n"):
         assert "Nothing was changed" in cleave.fail("apply", stdin=answer)
     assert not list((cleave.folder / "public").iterdir())

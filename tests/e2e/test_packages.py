@@ -75,7 +75,7 @@ def test_the_man_page_has_every_option_and_no_warning():
             assert option in done.stdout
 
 
-@pytest.mark.parametrize(
+completions = pytest.mark.parametrize(
     ("line", "expected"),
     [
         ("do", "doctor"),
@@ -86,6 +86,9 @@ def test_the_man_page_has_every_option_and_no_warning():
         ("import d.t pl", ""),
     ],
 )
+
+
+@completions
 def test_bash_completion(line, expected):
     script = 'COMP_WORDS=("$@") COMP_CWORD=$(($# - 1)); _cleave cleave "${@: -1}" "${@: -2:1}"; echo "${COMPREPLY[*]}"'
     assert (
@@ -94,6 +97,21 @@ def test_bash_completion(line, expected):
         )
         == expected + "\n"
     )
+
+
+@completions
+def test_zsh_completion(line, expected, tmp_path):
+    need_packages("zsh")
+    (tmp_path / "_cleave").write_text(output(CLEAVE, "manual", "zsh"))
+    # Completion needs a terminal. There the line is typed, completed, and run as a function.
+    script = r"""
+        zmodload zsh/zpty && zpty shell zsh -f -i
+        zpty -w shell 'fpath+=$PWD; autoload compinit; compinit -u -D; cleave() { echo "[$*]" }'
+        zpty -w shell "cleave $1"$'\t; exit'
+        zpty -r shell"""
+    shown = output("zsh", "-fc", script, "-", line, cwd=tmp_path, timeout=60)
+    *before, last = line.split()
+    assert f"[{' '.join([*before, expected or last])}]" in shown
 
 
 def test_the_check_of_layers_refuses_an_include_that_points_up(tmp_path):

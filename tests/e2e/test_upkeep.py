@@ -123,6 +123,9 @@ def test_verify_finds_what_the_provider_did(cleave, tamper, message):
         done.returncode == 1
         and f"public segment {file.parent.name[-16:]}: {message}" in done.stdout
     )
+    (found,) = json.loads(cleave.attempt("verify", "db.t", "--json").stdout)["tables"]
+    assert (found["table"], found["rows"], found["damaged_segments"]) == ("db.t", 401, 1)
+    assert any(message in fault for fault in found["faults"])
     # A copy would get new digests, and so hide it.
     for command in (["rotate", "db.t"], ["gc"]):
         assert "verify" in cleave.fail(*command) or "not authentic" in cleave.fail(*command)
