@@ -1,19 +1,32 @@
 #include "proxy/server/service.h"
 
+#include <malloc.h>
+
 #include "proxy/server/handles.h"
 #include "proxy/server/row_file.h"
 #include "proxy/system/periodic.h"
 
 namespace cleave {
+namespace {
+
+// Then freed memory goes back to the system. The allocator would keep each thread's peak.
+constexpr size_t kQuietSecondsBeforeTrim = 3;
+
+}  // namespace
 
 Service::Service(Store& store, const ServiceConfig& config, Activity::Observer on_statement_end)
     : store_(store),
       config_(config),
       logins_(config.logins, store.sites().private_hive()),
-      activity_(config.audit_log, std::move(on_statement_end)),
+      activity_(config.audit_log,
+                [this, observer = std::move(on_statement_end)](const StatementRecord& ended) {
+                  quiet_seconds_ = 0;
+                  observer(ended);
+                }),
       handles_(std::make_unique<Handles>()),
       janitor_(Periodically(std::chrono::seconds(1), [this] {
         CloseIdleSessions(config_.Get()->limits.idle_http_session);
+        if (++quiet_seconds_ == kQuietSecondsBeforeTrim) malloc_trim(0);
       })) {
   admission_.SetLimits({config.limits.queries, config.limits.queued});
   RowFile::Sweep(store.scratch());

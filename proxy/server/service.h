@@ -52,6 +52,7 @@ class Service {
   Store& store_;
   Replaceable<ServiceConfig> config_;
   Logins logins_;
+  std::atomic<size_t> quiet_seconds_ = 0;  // Since a statement last ended.
   Activity activity_;
   Admission admission_;
   std::atomic<bool> is_draining_ = false;
