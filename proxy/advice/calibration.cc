@@ -1,4 +1,4 @@
-// Each weight comes from queries in which it is the only one not yet known.
+// Each weight comes from queries in which it stands out from those not yet known.
 
 #include "proxy/advice/calibration.h"
 
@@ -10,6 +10,7 @@
 
 #include "grammar/parser.h"
 #include "proxy/advice/sampling.h"
+#include "proxy/advice/weights_file.h"
 #include "rewriter/advisor/dice.h"
 #include "rewriter/binder/binder.h"
 
@@ -70,25 +71,39 @@ class Calibration {
     const auto own = [&](const Timed& timed) {
       return side == Side::kPrivate ? timed.volumes.home : timed.volumes.away;
     };
-    const std::string extremes =
-        "SELECT max(id), max(owner), max(amount), max(since), max(note) FROM ";
-    SiteWeights weights{Time(extremes + small).seconds};
+    // With a filter, since a file's statistics could give the answer without a scan.
+    const auto extremes = [](const std::string& table) {
+      return fmt::format(
+          "SELECT max(id), max(owner), max(amount), max(since), max(note) FROM {} WHERE id <> "
+          "owner",
+          table);
+    };
+    const double in_proxy = FixedSeconds();
+    SiteWeights weights{Time(extremes(small)).Beyond(in_proxy)};
 
-    double seconds = 0;
-    double bytes = 0;
+    // One query that mostly scans, and two that mostly hash, give two equations for two weights.
+    const Timed scanning = Time(extremes(large)).Less(in_proxy + weights.query);
+    const SiteVolumes scan = own(scanning);
+    Timed hashing{0};
+    SiteVolumes hash;
     for (const std::string& sql :
-         {extremes + large, "SELECT kind, sum(amount), count(*) FROM " + large + " GROUP BY kind",
-          fmt::format("SELECT count(*), max(a.amount) FROM {} a JOIN {} b ON a.kind = b.id WHERE "
-                      "a.since > b.since",
-                      large, small)}) {
-      const Timed timed = Time(sql);
-      seconds += timed.Beyond(weights.Seconds(own(timed)));
-      bytes += own(timed).processed;
+         {"SELECT kind, sum(amount), count(*) FROM " + large + " GROUP BY kind",
+          fmt::format(
+              "SELECT count(*), max(a.amount) FROM {0} a JOIN {0} b ON a.owner = b.id WHERE "
+              "a.since > b.since",
+              large)}) {
+      const Timed timed = Time(sql).Less(in_proxy + weights.query);
+      hashing.seconds += timed.seconds;
+      hash.scanned += own(timed).scanned;
+      hash.worked += own(timed).worked;
     }
-    weights.processed = seconds / bytes;
+    const double share = hash.scanned / scan.scanned;
+    weights.worked = hashing.Beyond(share * scanning.seconds) / (hash.worked - share * scan.worked);
+    weights.scanned = scanning.Beyond(weights.worked * scan.worked) / scan.scanned;
 
-    const Timed fetching = Time(extremes + large, {"ShipOperators", "SplitAggregates"});
-    weights.returned = fetching.Beyond(Time(extremes + large).seconds) / own(fetching).returned;
+    const Timed fetching = Time(extremes(large), {"ShipOperators", "SplitAggregates"});
+    weights.returned =
+        fetching.Beyond(in_proxy + weights.query + scanning.seconds) / own(fetching).returned;
     return weights;
   }
 
@@ -98,16 +113,20 @@ class Calibration {
          {{.name = "kind", .placement = Placement::kPrivate},
           {.name = "amount", .placement = Placement::kEncrypted}});
     const Timed timed = Time("SELECT kind, sum(amount), max(since) FROM cut GROUP BY kind");
-    return timed.Beyond(sites.Seconds(timed.volumes)) / timed.volumes.combined;
+    return timed.Beyond(FixedSeconds() + sites.Seconds(timed.volumes)) / timed.volumes.combined;
   }
 
  private:
   struct Timed {
     double Beyond(double known) const { return std::max(seconds - known, kLeastShare * seconds); }
+    Timed Less(double known) const { return {Beyond(known), volumes}; }
 
     double seconds;
     Volumes volumes;
   };
+
+  // What the proxy takes for any query, whatever the layout.
+  double FixedSeconds() { return Time("SELECT 1").seconds; }
 
   // The fastest of a few runs, as the first also opens sessions.
   Timed Time(const std::string& sql, std::set<std::string> rules_off = {}) {
@@ -140,7 +159,7 @@ class Calibration {
 
 QpcWeights Calibrate(Store& store, int64_t rows, const Report& report) {
   Calibration calibration(store);
-  QpcWeights weights;
+  QpcWeights weights{.in_turn = WorkInTurn(store.sites())};
   report("Timing the private site");
   weights.home = calibration.OfSite(Side::kPrivate, rows);
   report("Timing the public site");

@@ -12,8 +12,8 @@
 namespace cleave {
 namespace {
 
-constexpr double kSearchEffort = 16e6;
-constexpr double kCurveEffort = 1.5e6;
+constexpr double kSearchEffort = 4e6;
+constexpr double kCurveEffort = 0.6e6;
 constexpr std::array kCurveShares = {0.0, 0.1, 0.25, 0.5, 0.75, 1.0};
 constexpr double kPriceOfDiscretion = 0.002;  // What revealing less may add to the cost.
 

@@ -29,7 +29,8 @@ PlanPtr OverTables(const Plan& plan, const std::function<TablePtr(const TableNam
 Pricer::Pricer(const Problem& problem)
     : problem_(problem),
       tables_(problem.brief.tables.size()),
-      known_(problem.brief.workload.size()) {}
+      known_(problem.brief.workload.size()),
+      shares_(known_.size()) {}
 
 void Pricer::Mock(const Layout& layout) {
   for (size_t i = 0; i < tables_.size(); ++i) {
@@ -70,7 +71,8 @@ std::string Pricer::KeyOf(const Layout& layout, size_t query) const {
   return key;
 }
 
-Pricer::Priced Pricer::PriceOne(size_t query) const {
+Pricer::Priced Pricer::PriceOne(size_t query) {
+  const SampledShares::InUse in_use(shares_[query]);
   const Brief& brief = problem_.brief;
   Query over = brief.workload[query].query;
   over.plan = OverTables(

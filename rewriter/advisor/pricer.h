@@ -3,6 +3,7 @@
 #include <unordered_map>
 
 #include "rewriter/advisor/problem.h"
+#include "rewriter/cost/selectivity.h"
 
 namespace cleave {
 
@@ -18,7 +19,7 @@ class Pricer {
   double Price(const Layout& layout);
 
   const Problem& problem() const { return problem_; }
-  // Grows with the work done, in about microseconds. Unlike a clock, it is the same in each run.
+  // Grows with the work done, in a few microseconds. Unlike a clock, it is the same in each run.
   double effort() const { return effort_; }
 
  private:
@@ -34,11 +35,12 @@ class Pricer {
 
   void Mock(const Layout& layout);
   std::string KeyOf(const Layout& layout, size_t query) const;
-  Priced PriceOne(size_t query) const;
+  Priced PriceOne(size_t query);
 
   const Problem& problem_;
   std::vector<Mocked> tables_;
   std::vector<std::unordered_map<std::string, double>> known_;
+  std::vector<SampledShares> shares_;  // One for each query, so that threads share none.
   double effort_ = 0;
 };
 

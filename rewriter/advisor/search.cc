@@ -76,6 +76,7 @@ class Searcher {
 
   Layout From(std::vector<Layout> starts) {
     starts.push_back(away_);
+    starts.push_back(WithWholeQueriesHome());
     std::vector<Point> points;
     for (Layout& start : starts) {
       if (problem_.PrivateBytes(start) <= budget_) points.push_back(Priced(std::move(start)));
@@ -128,6 +129,32 @@ class Searcher {
       }
     }
     return layout;
+  }
+
+  // A knapsack of queries, filled greedily. On a large schema, single steps seldom get that far.
+  Layout WithWholeQueriesHome() {
+    const std::vector<double> away = pricer_.PriceEach(away_);
+    const std::vector<double> home = pricer_.PriceEach(problem_.AllPrivate());
+    Layout layout = away_;
+    while (true) {
+      const double taken = problem_.PrivateBytes(layout);
+      double best_yield = 0;
+      Layout best;
+      for (size_t query = 0; query < away.size(); ++query) {
+        Layout grown = layout;
+        for (const size_t each : problem_.read_by[query]) {
+          if (problem_.attributes[each].can_move()) grown[each] = 0;
+        }
+        const double bytes = problem_.PrivateBytes(grown);
+        const double yield = (away[query] - home[query]) *
+                             problem_.brief.workload[query].frequency / (1 + bytes - taken);
+        if (grown == layout || bytes > budget_ || yield <= best_yield) continue;
+        best_yield = yield;
+        best = std::move(grown);
+      }
+      if (best.empty()) return layout;
+      layout = std::move(best);
+    }
   }
 
   // Gives the layout as it was if no room can be made.

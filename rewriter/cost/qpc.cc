@@ -10,13 +10,23 @@
 namespace cleave {
 namespace {
 
-constexpr double kHashedRowBytes = 12;  // A key and a pointer.
-constexpr double kDecodingBytes = 1;    // A value that takes no room is still work.
+constexpr double kHashedRowBytes = 12;   // A key and a pointer.
+constexpr double kDecodingBytes = 1;     // A value that takes no room is still work.
+constexpr double kListedBytes = 10'000;  // An item of an IN list takes as long to compile.
+
+double ListedItems(const Expr& predicate) {
+  double items = 0;
+  Walk(predicate, [&](const Expr& part) {
+    items += static_cast<double>(part.buckets.size());
+    if (part.kind == Expr::Kind::kInSentKeys)
+      items += static_cast<double>(part.column.statistics.distinct);
+  });
+  return items;
+}
 
 double ScannedBytes(const FragmentScan& scan, const StoredBytes& stored_bytes) {
   double bytes = 0;
   for (const auto& [stored, column] : scan.columns) {
-    bytes += kDecodingBytes;
     switch (stored.role) {
       case FragmentColumn::Role::kRowId:
         bytes += kStoredRowIdBytes;
@@ -37,16 +47,17 @@ double ScannedBytes(const FragmentScan& scan, const StoredBytes& stored_bytes) {
 }
 
 // Down to the fetches, if it has any.
-double Processed(const Plan& plan, const StoredBytes& stored_bytes) {
+double Worked(const Plan& plan) {
   if (plan.As<Fetch>()) return 0;
   if (const auto* scan = plan.As<FragmentScan>())
-    return EstimateRows(plan) * ScannedBytes(*scan, stored_bytes);
-  const bool holds_rows = plan.As<Join>() || plan.As<Aggregate>() || plan.As<Sort>() ||
-                          plan.As<Window>() || plan.As<Apply>();
-  double bytes = 0;
+    return EstimateRows(plan) * kDecodingBytes * static_cast<double>(scan->columns.size());
+  const auto* aggregate = plan.As<Aggregate>();
+  const bool holds_rows = plan.As<Join>() || (aggregate && !aggregate->keys.empty()) ||
+                          plan.As<Sort>() || plan.As<Window>() || plan.As<Apply>();
+  const auto* filter = plan.As<Filter>();
+  double bytes = filter ? ListedItems(*filter->predicate) * kListedBytes : 0;
   for (const PlanPtr& input : plan.inputs)
-    bytes +=
-        Processed(*input, stored_bytes) + (holds_rows ? EstimateRows(*input) * kHashedRowBytes : 0);
+    bytes += Worked(*input) + (holds_rows ? EstimateRows(*input) * kHashedRowBytes : 0);
   return bytes;
 }
 
@@ -57,10 +68,14 @@ Volumes VolumesOf(const Plan& split, const StoredBytes& stored_bytes) {
   for (const auto& [fetch, uses] : FetchesOf(split)) {
     SiteVolumes& site = fetch->As<Fetch>()->source == Source::kPublic ? volumes.away : volumes.home;
     site.queries += 1;
-    site.processed += Processed(*fetch->input(), stored_bytes);
+    site.worked += Worked(*fetch->input());
+    Walk(*fetch->input(), [&](const Plan& node) {
+      if (const auto* scan = node.As<FragmentScan>())
+        site.scanned += EstimateRows(node) * ScannedBytes(*scan, stored_bytes);
+    });
     site.returned += EstimateFetchedBytes(*fetch);
   }
-  volumes.combined = volumes.home.returned + volumes.away.returned + Processed(split, stored_bytes);
+  volumes.combined = volumes.home.returned + volumes.away.returned + Worked(split);
   return volumes;
 }
 

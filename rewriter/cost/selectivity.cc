@@ -25,11 +25,9 @@ const Column* SampledColumn(const Expr& predicate) {
 }
 
 // Nothing if too few values pass to tell.
-std::optional<double> Sampled(const Expr& predicate) {
-  const Column* column = SampledColumn(predicate);
-  if (!column) return std::nullopt;
-  const std::vector<Value>& sample = *column->statistics.sample;
-  std::map<ColumnId, Value> row{{column->id, {}}};
+std::optional<double> TryOnSample(const Expr& predicate, const Column& column) {
+  const std::vector<Value>& sample = *column.statistics.sample;
+  std::map<ColumnId, Value> row{{column.id, {}}};
   Value& value = row.begin()->second;
   double passed = 0;
   try {
@@ -49,6 +47,14 @@ std::optional<double> Sampled(const Expr& predicate) {
   return std::max(passed, 0.5) / static_cast<double>(sample.size());
 }
 
+thread_local SampledShares* shares_in_use = nullptr;
+
+std::optional<double> Sampled(const ExprPtr& predicate) {
+  const Column* column = SampledColumn(*predicate);
+  if (!column) return std::nullopt;
+  return shares_in_use ? shares_in_use->Of(predicate, *column) : TryOnSample(*predicate, *column);
+}
+
 // Tests of one column go together, as the two ends of a range are not independent.
 double OfAll(const Exprs& conjuncts) {
   double product = 1;
@@ -61,13 +67,24 @@ double OfAll(const Exprs& conjuncts) {
     }
   }
   for (const auto& entry : by_column) {
-    const auto together = Sampled(*And(entry.second));
+    const auto together = Sampled(And(entry.second));
     product *= together ? *together : Selectivity(entry.second.front());
   }
   return product;
 }
 
 }  // namespace
+
+SampledShares::InUse::InUse(SampledShares& shares) { shares_in_use = &shares; }
+SampledShares::InUse::~InUse() { shares_in_use = nullptr; }
+
+std::optional<double> SampledShares::Of(const ExprPtr& predicate, const Column& column) {
+  std::vector<Tried>& tried = tried_[{column.statistics.sample.get(), column.id}];
+  for (const Tried& each : tried) {
+    if (Equal(*each.predicate, *predicate)) return each.share;
+  }
+  return tried.emplace_back(Tried{predicate, TryOnSample(*predicate, column)}).share;
+}
 
 double DistinctCount(const ExprPtr& expr, double otherwise) {
   const int64_t known = WithoutLosslessCasts(expr)->column.statistics.distinct;
@@ -84,7 +101,7 @@ double Selectivity(const ExprPtr& predicate) {
   if (predicate->kind == Expr::Kind::kInSentKeys)
     return share(predicate->column.statistics.distinct);
   if (predicate->Calls("and")) return OfAll(args);
-  if (const auto sampled = Sampled(*predicate)) return *sampled;
+  if (const auto sampled = Sampled(predicate)) return *sampled;
   if (predicate->Calls("=") || predicate->Calls("in")) return share(args.size() - 1);
   if (predicate->Calls("<>")) return 1 - share(1);
   if (predicate->Calls("not")) return 1 - Selectivity(args[0]);

@@ -10,4 +10,27 @@ double Selectivity(const ExprPtr& predicate);
 // At least 1. `otherwise` stands in where there are no statistics.
 double DistinctCount(const ExprPtr& expr, double otherwise);
 
+// What conditions gave on their columns' samples, for one who plans a query many times over.
+class SampledShares {
+ public:
+  // While it lives, Selectivity on its thread looks there first.
+  class InUse {
+   public:
+    explicit InUse(SampledShares& shares);
+    InUse(const InUse&) = delete;
+    InUse& operator=(const InUse&) = delete;
+    ~InUse();
+  };
+
+  std::optional<double> Of(const ExprPtr& predicate, const Column& column);
+
+ private:
+  struct Tried {
+    ExprPtr predicate;  // It keeps the sample, and so its address.
+    std::optional<double> share;
+  };
+
+  std::map<std::pair<const void*, ColumnId>, std::vector<Tried>> tried_;
+};
+
 }  // namespace cleave

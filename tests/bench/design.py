@@ -80,10 +80,13 @@ def paper(options):
         print(f"\nThe mean time of a query in ms, by {title}\n{table.round(1)}")
     pairs = pandas.DataFrame(layouts.items())
     pairs.to_csv(options.work / "paper.csv", header=["measured ms", "predicted s"], index=False)
-    for some in (pairs, pairs.sample(min(20, len(pairs)), random_state=1)):
-        print(
-            f"Predicted and measured times of {len(some)} layouts: rank correlation {some.corr('spearman')[0][1]:.2f}"
-        )
+    samples = [pairs.sample(min(20, len(pairs)), random_state=seed) for seed in range(200)]
+    whole, *sampled = (some.corr("spearman")[0][1] for some in (pairs, *samples))
+    print(
+        f"Rank correlation of predicted and measured times: {whole:.2f} over {len(pairs)} layouts."
+        f" Over random sets of 20, the median is {statistics.median(sampled):.2f},"
+        f" and {statistics.fmean(each >= 0.8 for each in sampled):.0%} of them reach 0.8"
+    )
     plot(tables, options.work / "paper.svg")
 
 

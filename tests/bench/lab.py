@@ -29,13 +29,13 @@ class Lab(ExitStack):
         super().__init__()
         self.files, self.stored, self.dice = files, set(), random.Random(1)
         shutil.rmtree(folder, ignore_errors=True)
-        self.cleave = Cleave(folder, public={"embedded": "public"})
+        self.cleave = Cleave(folder, public={"embedded": "public"}, log={"level": "warning"})
         for table, file in files.items():
             self.cleave.run("import", f"plain.{table}", file)
         os.environ["LD_PRELOAD"] = str(ROOT / "build" / "tests" / "libslow_disk.so")
         os.environ["SLOW_DISK_FOLDER"] = str(folder / "private") if private_rate else "nowhere"
         os.environ["SLOW_DISK_RATE"] = str(private_rate)
-        self.weights = json.loads(self.cleave.run("calibrate", "--rows", "300000"))
+        self.weights = json.loads(self.cleave.run("calibrate"))
         self.client = Server(self.enter_context(self.cleave.session()), []).client
 
     def sensitive(self, share):

@@ -291,10 +291,24 @@ def test_exposure_before_and_after_the_split(whole):
     assert re.search(r"fee +private +nothing", text) and "gives away the order of seen" in text
 
 
+def test_the_optional_weights_count_only_if_they_are_given(whole):
+    def seconds(**more):
+        (whole.folder / "w.json").write_text(json.dumps(WEIGHTS | more))
+        pins = "db.visits.fee=private,db.visits.ward=public"
+        options = ("--pin", pins, "--algorithm", "all-public", "--weights", "w.json")
+        return advice(whole, "1GB", *options)["seconds"]
+
+    assert seconds() == seconds(in_turn=False) < seconds(in_turn=True)
+    assert seconds() == seconds(private_work=WEIGHTS["w1"]) < seconds(private_work=1e-6)
+    (whole.folder / "w.json").write_text(json.dumps(WEIGHTS | {"in_turn": 1}))
+    assert "true or false" in whole.fail(*asking("1GB", "--weights", "w.json"))
+
+
 def check_calibration(cleave):
     weights = json.loads(cleave.run("calibrate", "--rows", "20000"))
-    assert weights.keys() == WEIGHTS.keys() and min(weights.values()) > 0
     assert json.loads((cleave.folder / "state" / "weights.json").read_text()) == weights
+    assert weights.pop("in_turn") is True  # The public site is embedded.
+    assert weights.keys() == {*WEIGHTS, "private_work", "public_work"} and min(weights.values()) > 0
 
 
 def test_calibration_leaves_only_its_weights(cleave):

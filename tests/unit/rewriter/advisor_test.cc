@@ -48,12 +48,13 @@ Brief RandomBrief(Dice& dice) {
   const auto any = [&](int64_t) { return below(1000); };
   const auto width = [&] { return static_cast<double>(1 + below(30)); };
   const auto speed = [&] { return 1e-9 * std::exp2(below(7)); };
-  Brief brief{.tables = {Profile("a", 5'000'000, {any, any, any, any},
-                                 {width(), width(), width(), width()}),
-                         Profile("b", 500'000, {[](int64_t row) { return row; }, any, any},
-                                 {width(), width(), width()})},
-              .buckets = 32,
-              .weights = {{0.01, speed(), speed()}, {0.01, speed(), speed()}, speed()}};
+  Brief brief{
+      .tables = {Profile("a", 5'000'000, {any, any, any, any},
+                         {width(), width(), width(), width()}),
+                 Profile("b", 500'000, {[](int64_t row) { return row; }, any, any},
+                         {width(), width(), width()})},
+      .buckets = 32,
+      .weights = {{0.01, speed(), speed(), speed()}, {0.01, speed(), speed(), speed()}, speed()}};
   brief.sensitive = {{{"db", "a"}, fmt::format("c{}", below(4))},
                      {{"db", "b"}, fmt::format("c{}", below(3))}};
   for (int i = 0; i < 4; ++i) {
@@ -127,7 +128,7 @@ Brief PairBrief() {
   Dice dice(1);
   const auto any = [&](int64_t) { return static_cast<int64_t>(dice.Below(1000)); };
   Brief brief{.tables = {Profile("a", 1'000'000, {any, any, any})},
-              .weights = {{0, 1e-9, 50e-9}, {0, 10e-9, 50e-9}, 5e-9}};
+              .weights = {{0, 1e-9, 50e-9, 1e-9}, {0, 10e-9, 50e-9, 10e-9}, 5e-9}};
   AddQuery(brief, "SELECT sum(c0 + c1) FROM a");
   return brief;
 }
@@ -160,10 +161,14 @@ TEST(Advisor, KeepsPinsAndTheFloor) {
   EXPECT_THROW(Advisor(too_large, 1).Choose(Algorithm::kSearch, 1e6), Error);
 }
 
-TEST(Qpc, CountsTheSlowerSite) {
+TEST(Qpc, CountsTheSlowerSiteUnlessTheyTakeTurns) {
   const QpcWeights weights{{1, 2, 3}, {10, 20, 30}, 100};
   EXPECT_EQ(weights.Seconds({{1, 1, 1}, {1, 1, 1}, 1}), 60 + 100);
   EXPECT_EQ(weights.Seconds({{1, 100, 0}, {1, 1, 1}, 2}), 201 + 200);
+  EXPECT_EQ((SiteWeights{1, 2, 3, 4}.Seconds({1, 10, 100, 5})), 1 + 20 + 300 + 20);
+  QpcWeights embedded = weights;
+  embedded.in_turn = true;
+  EXPECT_EQ(embedded.Seconds({{1, 1, 1}, {1, 1, 1}, 1}), 6 + 60 + 100);
 }
 
 TEST(Exposure, FindsColumnsThatGiveOthersAwayAndNoOthers) {
