@@ -1,5 +1,6 @@
 #include "rewriter/algebra/plan.h"
 
+#include <algorithm>
 #include <stdexcept>
 
 #include "rewriter/algebra/analysis.h"
@@ -59,6 +60,23 @@ Exprs InputsOf(const Apply& apply) {
   return inputs;
 }
 
+// Planning makes thousands of nodes, and a ColumnSet would allocate for each column of each.
+void RequireColumns(const Plan::Operator& op, const std::vector<PlanPtr>& inputs) {
+  std::vector<ColumnId> available;
+  for (const PlanPtr& input : inputs) {
+    for (const Column& column : input->outputs) available.push_back(column.id);
+  }
+  std::sort(available.begin(), available.end());
+  const std::function<bool(const Expr&)> is_missing = [&](const Expr& part) {
+    return part.is_column() &&
+           !std::binary_search(available.begin(), available.end(), part.column.id);
+  };
+  for (const ExprPtr& expr : ExpressionsOf(op)) {
+    if (AnyPart(*expr, is_missing))
+      throw std::logic_error("a plan uses a column that its input lacks");
+  }
+}
+
 }  // namespace
 
 Signature AggregateCall::signature() const {
@@ -78,14 +96,9 @@ ColumnSet Plan::output_ids() const {
 }
 
 PlanPtr MakePlan(Plan::Operator op, std::vector<PlanPtr> inputs) {
-  ColumnSet available;
-  for (const PlanPtr& input : inputs) available.merge(input->output_ids());
-  for (const ExprPtr& expr : ExpressionsOf(op)) {
-    if (!UsesOnly(*expr, available))
-      throw std::logic_error("a plan uses a column that its input lacks");
-  }
+  RequireColumns(op, inputs);
   std::vector<Column> outputs = CarriedBy(op, inputs);
-  for (const auto& definition : DefinitionsOf(op)) outputs.push_back(definition.first);
+  for (auto& definition : DefinitionsOf(op)) outputs.push_back(std::move(definition.first));
   return std::make_shared<const Plan>(Plan{std::move(op), std::move(inputs), std::move(outputs)});
 }
 
