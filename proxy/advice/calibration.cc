@@ -19,8 +19,25 @@ namespace {
 
 constexpr int64_t kSmallRows = 100;
 constexpr int kRuns = 3;
-// Of a query's time. What is left of it may be less, or negative, by noise alone.
-constexpr double kLeastShare = 0.05;
+
+// What is left of a time. By noise alone it could be nothing, or negative.
+double Beyond(double seconds, double known) {
+  constexpr double kLeastShare = 0.05;
+  return std::max(seconds - known, kLeastShare * seconds);
+}
+
+// With a filter, since a file's statistics could give the answer without a scan.
+std::string Extremes(const std::string& table) {
+  return "SELECT max(id), max(owner), max(amount), max(since), max(note) FROM " + table +
+         " WHERE id <> owner";
+}
+
+std::vector<std::string> Hashing(const std::string& table) {
+  return {"SELECT kind, sum(amount), count(*) FROM " + table + " GROUP BY kind",
+          fmt::format("SELECT count(*), max(a.amount) FROM {0} a JOIN {0} b ON a.owner = b.id "
+                      "WHERE a.since > b.since",
+                      table)};
+}
 
 std::vector<Field> MadeUpFields() {
   return {{"id", kBigInt},  {"kind", kInt},   {"owner", kBigInt}, {"amount", Type::Decimal(15, 2)},
@@ -68,42 +85,20 @@ class Calibration {
     const std::string small = fmt::format("{}_small", NameOf(side));
     Load(large, rows, placement);
     Load(small, kSmallRows, placement);
-    const auto own = [&](const Timed& timed) {
-      return side == Side::kPrivate ? timed.volumes.home : timed.volumes.away;
-    };
-    // With a filter, since a file's statistics could give the answer without a scan.
-    const auto extremes = [](const std::string& table) {
-      return fmt::format(
-          "SELECT max(id), max(owner), max(amount), max(since), max(note) FROM {} WHERE id <> "
-          "owner",
-          table);
-    };
-    const double in_proxy = FixedSeconds();
-    SiteWeights weights{Time(extremes(small)).Beyond(in_proxy)};
+    SiteWeights weights{Beyond(Time(Extremes(small)).seconds, fixed_seconds_)};
+    const double each_query = fixed_seconds_ + weights.query;
 
-    // One query that mostly scans, and two that mostly hash, give two equations for two weights.
-    const Timed scanning = Time(extremes(large)).Less(in_proxy + weights.query);
-    const SiteVolumes scan = own(scanning);
-    Timed hashing{0};
-    SiteVolumes hash;
-    for (const std::string& sql :
-         {"SELECT kind, sum(amount), count(*) FROM " + large + " GROUP BY kind",
-          fmt::format(
-              "SELECT count(*), max(a.amount) FROM {0} a JOIN {0} b ON a.owner = b.id WHERE "
-              "a.since > b.since",
-              large)}) {
-      const Timed timed = Time(sql).Less(in_proxy + weights.query);
-      hashing.seconds += timed.seconds;
-      hash.scanned += own(timed).scanned;
-      hash.worked += own(timed).worked;
-    }
+    // Scanning and hashing give two equations for two weights.
+    const Work scan = WorkOf(side, each_query, {Extremes(large)});
+    const Work hash = WorkOf(side, each_query, Hashing(large));
     const double share = hash.scanned / scan.scanned;
-    weights.worked = hashing.Beyond(share * scanning.seconds) / (hash.worked - share * scan.worked);
-    weights.scanned = scanning.Beyond(weights.worked * scan.worked) / scan.scanned;
+    weights.worked =
+        Beyond(hash.seconds, share * scan.seconds) / (hash.worked - share * scan.worked);
+    weights.scanned = Beyond(scan.seconds, weights.worked * scan.worked) / scan.scanned;
 
-    const Timed fetching = Time(extremes(large), {"ShipOperators", "SplitAggregates"});
+    const Timed fetching = Time(Extremes(large), {"ShipOperators", "SplitAggregates"});
     weights.returned =
-        fetching.Beyond(in_proxy + weights.query + scanning.seconds) / own(fetching).returned;
+        Beyond(fetching.seconds, each_query + scan.seconds) / fetching.at(side).returned;
     return weights;
   }
 
@@ -113,20 +108,36 @@ class Calibration {
          {{.name = "kind", .placement = Placement::kPrivate},
           {.name = "amount", .placement = Placement::kEncrypted}});
     const Timed timed = Time("SELECT kind, sum(amount), max(since) FROM cut GROUP BY kind");
-    return timed.Beyond(FixedSeconds() + sites.Seconds(timed.volumes)) / timed.volumes.combined;
+    return Beyond(timed.seconds, fixed_seconds_ + sites.Seconds(timed.volumes)) /
+           timed.volumes.combined;
   }
 
  private:
   struct Timed {
-    double Beyond(double known) const { return std::max(seconds - known, kLeastShare * seconds); }
-    Timed Less(double known) const { return {Beyond(known), volumes}; }
+    const SiteVolumes& at(Side side) const {
+      return side == Side::kPrivate ? volumes.home : volumes.away;
+    }
 
     double seconds;
     Volumes volumes;
   };
 
-  // What the proxy takes for any query, whatever the layout.
-  double FixedSeconds() { return Time("SELECT 1").seconds; }
+  struct Work {
+    double seconds = 0;
+    double scanned = 0;
+    double worked = 0;
+  };
+
+  Work WorkOf(Side side, double each_query, const std::vector<std::string>& queries) {
+    Work work;
+    for (const std::string& sql : queries) {
+      const Timed timed = Time(sql);
+      work.seconds += Beyond(timed.seconds, each_query);
+      work.scanned += timed.at(side).scanned;
+      work.worked += timed.at(side).worked;
+    }
+    return work;
+  }
 
   // The fastest of a few runs, as the first also opens sessions.
   Timed Time(const std::string& sql, std::set<std::string> rules_off = {}) {
@@ -153,13 +164,15 @@ class Calibration {
   Store& store_;
   std::map<std::string, TablePtr> tables_;
   std::vector<double> stored_bytes_;
+  // What the proxy takes for any query, whatever the layout.
+  double fixed_seconds_ = Time("SELECT 1").seconds;
 };
 
 }  // namespace
 
 QpcWeights Calibrate(Store& store, int64_t rows, const Report& report) {
   Calibration calibration(store);
-  QpcWeights weights{.in_turn = WorkInTurn(store.sites())};
+  QpcWeights weights = GuessWeights(store.sites());
   report("Timing the private site");
   weights.home = calibration.OfSite(Side::kPrivate, rows);
   report("Timing the public site");

@@ -67,13 +67,11 @@ QpcWeights ReadWeights(const std::filesystem::path& file) {
   return weights;
 }
 
-bool WorkInTurn(const Sites& sites) {
-  return sites.at(Side::kPrivate).is_in_process() || sites.at(Side::kPublic).is_in_process();
-}
-
 QpcWeights GuessWeights(const Sites& sites) {
+  const bool in_turn =
+      sites.at(Side::kPrivate).is_in_process() || sites.at(Side::kPublic).is_in_process();
   return {PerByte(sites.at(Side::kPrivate).weights()), PerByte(sites.at(Side::kPublic).weights()),
-          PerByte(Weights::OfEmbeddedSite()).returned, WorkInTurn(sites)};
+          PerByte(Weights::OfEmbeddedSite()).returned, in_turn};
 }
 
 }  // namespace cleave

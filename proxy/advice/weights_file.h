@@ -12,7 +12,6 @@ namespace cleave {
 std::string WeightsAsJson(const QpcWeights& weights);
 // Throws Error if one is negative, or missing and not optional.
 QpcWeights ReadWeights(const std::filesystem::path& file);
-bool WorkInTurn(const Sites& sites);
 // Typical of such sites, for want of a calibration.
 QpcWeights GuessWeights(const Sites& sites);
 
