@@ -1,5 +1,6 @@
 #include "proxy/admin/metrics.h"
 
+#include <malloc.h>
 #include <prometheus/counter.h>
 #include <prometheus/gauge.h>
 #include <prometheus/histogram.h>
@@ -16,6 +17,11 @@ size_t ResidentBytes() {
   size_t bytes = 0;
   uv_resident_set_memory(&bytes);
   return bytes;
+}
+
+size_t HeapBytes() {
+  const struct mallinfo2 heap = mallinfo2();
+  return heap.uordblks + heap.hblkhd;
 }
 
 size_t EntriesOf(const char* folder) {
@@ -90,6 +96,7 @@ std::string Metrics::Text(const Condition& condition) {
   all.Set("cleave_statements_queued", "Statements that wait their turn.", counts.statements.queued);
   all.Set("cleave_draining", "Whether the server is shutting down.", condition.is_draining);
   all.Set("process_resident_memory_bytes", "Resident memory.", ResidentBytes());
+  all.Set("process_heap_bytes", "Memory in use, but for DuckDB's buffers.", HeapBytes());
   all.Set("process_open_fds", "Open file descriptors.", EntriesOf("/proc/self/fd"));
   all.Set("process_threads", "Threads.", EntriesOf("/proc/self/task"));
   return prometheus::TextSerializer().Serialize(all.registry.Collect());

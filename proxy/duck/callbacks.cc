@@ -31,6 +31,9 @@ struct Callbacks::Scalar {
 // The C functions that DuckDB calls. The first argument of each call is a position in a list.
 struct Callbacks::Glue {
   struct Scan {
+    // DuckDB orders this after the last Take by atomics that TSan cannot see.
+    ~Scan() { const std::scoped_lock lock(mutex); }
+
     std::mutex mutex;
     Stream stream;
     bool has_ended = false;
