@@ -30,6 +30,8 @@ class Soak:
         self.present, self.absent = set(), set()
         self.done = Counter()
         self.outage = (0, 0)
+        # Writes take turns and are slow. Unless they are few, every client is soon waiting for one.
+        self.writers = threading.Semaphore(4)
 
     def read_facts(self, client, dice):
         low = dice.randrange(2000)
@@ -90,6 +92,9 @@ class Soak:
         client = self.proxy.connect()
         while (started := time.monotonic()) < deadline:
             (action,) = dice.choices(list(actions), list(actions.values()))
+            is_write = action in (self.insert, self.delete)
+            if is_write and not self.writers.acquire(blocking=False):
+                continue
             try:
                 action(client, dice)
                 self.done[action.__name__] += 1
@@ -98,6 +103,9 @@ class Soak:
                 assert "public site" in str(error)
                 self.done["failed in the outage"] += 1
                 time.sleep(1)
+            finally:
+                if is_write:
+                    self.writers.release()
             if action == self.disconnect:
                 client = self.proxy.connect()
         client.connection.close()
@@ -114,6 +122,27 @@ class Soak:
         eventually(lambda: not any(self.proxy.metric(f"cleave_{name}") for name in gauges))
         self.cleave.run("gc")
         self.cleave.run("verify")
+
+    def at_rest(self, hives=()):
+        time.sleep(5)  # Until freed memory has gone back to the system.
+        held = {
+            name: self.proxy.metric(f"process_{name}")
+            for name in ("resident_memory_bytes", "heap_bytes", "open_fds", "threads")
+        }
+        # Hive keeps a folder for each open session.
+        held["site_sessions"] = sum(
+            len(list(hive.folder.glob("scratch/*/*-*-*-*-*"))) for hive in hives
+        )
+        print(held, dict(self.done), flush=True)
+        return held
+
+
+def assert_no_growth(first, last):
+    assert last["heap_bytes"] < 1.1 * first["heap_bytes"]
+    assert last["resident_memory_bytes"] < 1.2 * first["resident_memory_bytes"]
+    # The pools may have filled meanwhile.
+    for name in ("open_fds", "threads", "site_sessions"):
+        assert last[name] <= first[name] + 8, name
 
 
 def loaded(folder, **sites):
@@ -133,6 +162,19 @@ def test_a_short_mix_on_embedded_sites(tmp_path):
         while len(soak.done) < 6 or not soak.absent:
             soak.round(soak.done.total(), clients=16, seconds=6)
     assert soak.present
+
+
+@pytest.mark.full
+def test_64_clients_on_embedded_sites(tmp_path):
+    """These answer many more statements than a Hive, so a small leak shows."""
+    cleave = loaded(tmp_path)
+    rests = []
+    with cleave.serve() as proxy:
+        soak = Soak(cleave, proxy)
+        for number in range(5):
+            soak.round(number, clients=64, seconds=30)
+            rests.append(soak.at_rest())
+    assert_no_growth(rests[0], rests[-1])
 
 
 @pytest.mark.full
@@ -156,19 +198,6 @@ def test_64_clients_for_10_minutes_while_a_site_is_restarted(tmp_path):
                 if number == 2:
                     threading.Timer(20, restart).start()
                 soak.round(number, clients=64, seconds=120)
-                rest = {
-                    name: proxy.metric(f"process_{name}")
-                    for name in ("resident_memory_bytes", "open_fds")
-                }
-                # Hive keeps a folder for each open session.
-                rest["site_sessions"] = sum(
-                    len(list(hive.folder.glob("scratch/*/*-*-*-*-*"))) for hive in (private, public)
-                )
-                rests.append(rest)
-                print(rest, dict(soak.done), flush=True)
-    assert len(soak.done) == 7
-    first, last = rests[0], rests[-1]
-    assert last["resident_memory_bytes"] < 1.2 * first["resident_memory_bytes"]
-    # The pool of each site may have filled meanwhile.
-    assert last["open_fds"] <= first["open_fds"] + 8
-    assert 0 < last["site_sessions"] <= first["site_sessions"] + 8
+                rests.append(soak.at_rest((private, public)))
+    assert len(soak.done) == 7 and rests[-1]["site_sessions"]
+    assert_no_growth(rests[0], rests[-1])
