@@ -31,7 +31,8 @@ struct Callbacks::Scalar {
 // The C functions that DuckDB calls. The first argument of each call is a position in a list.
 struct Callbacks::Glue {
   struct Scan {
-    // DuckDB orders this after the last Take by atomics that TSan cannot see.
+    // DuckDB passes a scan between threads by atomics, which TSan cannot see. It sees these locks.
+    Scan() { const std::scoped_lock lock(mutex); }
     ~Scan() { const std::scoped_lock lock(mutex); }
 
     std::mutex mutex;

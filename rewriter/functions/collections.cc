@@ -48,7 +48,9 @@ Resolved ResolveStruct(Arguments arguments) {
   std::vector<Field> fields;
   for (const Argument& argument : arguments)
     fields.push_back({fmt::format("col{}", fields.size() + 1), argument.type});
-  return fields.empty() ? std::nullopt : Resolved({TypesOf(fields), Type::Struct(fields)});
+  // Not `?:`. If Struct throws in one, GCC 12 destroys the parameters after their scope has ended.
+  if (fields.empty()) return std::nullopt;
+  return Signature{TypesOf(fields), Type::Struct(fields)};
 }
 
 Resolved ResolveNamedStruct(Arguments arguments) {
