@@ -36,7 +36,7 @@ def milliseconds(client, sql, runs):
 with tempfile.TemporaryDirectory() as name:
     data = tpch.generate(Path(name), 0.01)
     for layout in tpch.LAYOUTS:
-        cleave = Cleave(data / layout, tpch.layout(layout, "default"))
+        cleave = Cleave(data / layout, tpch.layout(layout, "default"), log={"level": "warning"})
         for table in tpch.TABLES:
             cleave.run("import", f"default.{table}", data / f"{table}.parquet")
         with cleave.session() as client:

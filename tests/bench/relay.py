@@ -69,7 +69,9 @@ with tempfile.TemporaryDirectory() as name:
     data = tpch.generate(Path(name), 0.1)
     with running_hive(data / "hive", "--heap", "14g", settings=ROOMY) as hive:
         tpch.create_in_hive(hive, "tpch", data)
-        with Cleave(data / "cleave", private=hive.site()).serve() as proxy:
+        cleave = Cleave(data / "cleave", private=hive.site())
+        # A line for each statement would bury the figures.
+        with (data / "serve.log").open("w") as log, cleave.serve(stderr=log) as proxy:
             bench = ROOT / "build" / "tests" / "relay_bench"
             subprocess.run(
                 [bench, hive.site()["url"], proxy.url, "SELECT * FROM tpch.orders"], check=True
