@@ -37,6 +37,7 @@ const Registry& Scalars() {
                                              SearchFunctions(),
                                              EncodingFunctions(),
                                              ExtractionFunctions(),
+                                             FormatFunctions(),
                                              XmlFunctions(),
                                              MaskFunctions(),
                                              CollectionFunctions(),

@@ -1,4 +1,4 @@
-"""The rules by which two results count as the same (docs/sql.md gives them in words)."""
+"""The rules by which two results count as the same (docs/answers.md gives them in words)."""
 
 import dataclasses
 import re

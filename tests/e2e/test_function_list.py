@@ -16,7 +16,7 @@ tables takes with it. `tests/run --record -k function_list` makes this page from
 
 ## Native ({})
 
-Arguments of an unusual type, and [patterns](sql.md#patterns) that Cleave does not know, still send
+Arguments of an unusual type, and [patterns](patterns.md) that Cleave does not know, still send
 the query to the private Hive. So do `current_user` and `logged_in_user`, where there is one.
 
 {}
