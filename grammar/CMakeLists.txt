@@ -16,4 +16,5 @@ target_include_directories(hiveql SYSTEM PUBLIC ${generated} ${ANTLR_INCLUDE})
 target_link_libraries(hiveql PUBLIC ${ANTLR_RUNTIME})
 add_dependencies(generated_code hiveql)
 
-cleave_library(grammar PRIVATE hiveql)
+find_package(ICU REQUIRED COMPONENTS uc)
+cleave_library(grammar PRIVATE hiveql ICU::uc)

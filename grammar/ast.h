@@ -67,11 +67,19 @@ struct LateralView;
 using JoinPtr = std::shared_ptr<const Join>;
 using LateralViewPtr = std::shared_ptr<const LateralView>;
 
+// TABLESAMPLE (BUCKET `bucket` OUT OF `buckets` ON `keys`)
+struct BucketSample {
+  int64_t bucket;  // From 1.
+  int64_t buckets;
+  std::vector<Expr> keys;
+};
+
 struct Relation {
   std::variant<TableName, QueryPtr, SetOperation, JoinPtr, LateralViewPtr> source;
   std::string alias;
   Position position;
   std::optional<int64_t> sampled_rows;
+  std::optional<BucketSample> sampled_bucket;
 };
 
 struct Join {
@@ -128,6 +136,7 @@ struct Query {
 struct Explain {
   QueryPtr query;
   bool analyze = false;
+  enum class Form : uint8_t { kText, kJson, kDependencies } form = Form::kText;
 };
 struct Use {
   std::string database;
@@ -139,7 +148,13 @@ struct ShowTables {
   std::string database;
   std::optional<std::string> pattern;
   bool only_views = false;
+  bool extended = false;
+  std::optional<std::string> table_type;  // That a WHERE asks for.
 };
+struct ShowMaterializedViews {
+  std::string database;
+};
+struct ShowCurrentRoles {};
 
 struct ShowFunctions {
   std::optional<std::string> pattern;
@@ -151,6 +166,8 @@ struct CreateView {
   QueryPtr query;
   bool or_replace;
   bool if_absent;
+  std::vector<std::string> column_comments;       // One for each of `columns`. Any may be empty.
+  std::map<std::string, std::string> properties;  // As in Hive, the view's comment is one.
 };
 
 struct DropView {
@@ -158,6 +175,6 @@ struct DropView {
 };
 
 using Statement = std::variant<QueryPtr, Explain, Use, ShowDatabases, ShowTables, ShowFunctions,
-                               CreateView, DropView>;
+                               ShowMaterializedViews, ShowCurrentRoles, CreateView, DropView>;
 
 }  // namespace cleave::ast

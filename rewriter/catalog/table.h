@@ -80,6 +80,8 @@ struct Table {
   std::shared_ptr<const Original> original;    // May be null.
   std::map<Side, std::string> fragment_names;  // Those that `name` no longer gives.
   bool has_wished_order = false;
+  // From a CREATE TABLE that no Hive ran. As in Hive, the table's comment is one of them.
+  std::map<std::string, std::string> properties;
 
   bool is_plain() const { return generation.empty(); }
   bool HasFragment(Side side) const;
