@@ -62,6 +62,7 @@ LoginConfig ReadLogins(const ConfigNode& node, const fs::path& base, bool has_hi
 
 void ShareMemory(const Entries& keys, Config& config) {
   constexpr size_t kLeastBytes = 100'000'000;
+  constexpr size_t kMostValueBytes = 2'000'000'000;  // About Java's.
   const auto read = [&](const char* key, size_t otherwise) {
     if (!keys.contains(key)) return otherwise;
     if (keys.at(key).Bytes() < kLeastBytes)
@@ -71,7 +72,11 @@ void ShareMemory(const Entries& keys, Config& config) {
   const size_t allowed = uv_get_constrained_memory();  // By a control group; 0 if there is none.
   const size_t all =
       read("memory", std::min(allowed > 0 ? allowed : SIZE_MAX, uv_get_total_memory()) / 2);
-  config.memory = {all, read("query_memory", all)};
+  const size_t one_query = read("query_memory", all);
+  // A function holds several copies of a value, which DuckDB does not count.
+  const size_t one_value = std::min({all / 16, one_query / 4, kMostValueBytes});
+  config.memory = {all, one_query, one_value};
+  config.private_site.value_bytes = config.public_site.value_bytes = one_value;
   config.private_site.memory = config.private_site.server ? 0 : all / 8;
   config.public_site.memory = config.public_site.server ? 0 : all / 8 * 3;
   config.memory.all_queries -= config.private_site.memory + config.public_site.memory;

@@ -8,7 +8,7 @@ if(NOT EXISTS "${DUCKDB_LIBRARY}" OR NOT EXISTS "${DUCKDB_INCLUDE}")
   install(FILES ${folder}/LICENSE DESTINATION share/doc/cleave RENAME LICENSE.duckdb)
 endif()
 
-cleave_library(duck PUBLIC cleave_functions PRIVATE ${DUCKDB_LIBRARY})
+cleave_library(duck PUBLIC cleave_functions PRIVATE ${DUCKDB_LIBRARY} nlohmann_json::nlohmann_json)
 target_include_directories(cleave_duck SYSTEM PRIVATE ${DUCKDB_INCLUDE})
 
 file(REAL_PATH ${DUCKDB_LIBRARY} library)

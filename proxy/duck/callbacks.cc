@@ -2,7 +2,9 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <deque>
+#include <numeric>
 #include <thread>
 
 #include "proxy/duck/handles.h"
@@ -13,7 +15,32 @@ namespace {
 
 constexpr const char* kTableFunction = "cleave_rows";
 
+// A scan gives fewer rows at a time, so that no vector grows much past this.
+constexpr size_t kSliceBytes = size_t{2} << 20;
+
 using OwnConnection = Owned<duckdb_connection, duckdb_disconnect>;
+
+// Some rows of a chunk.
+struct ChunkSlice {
+  void ShareWith(const std::vector<Field>& fields, duckdb_data_chunk output) const {
+    for (size_t i = 0; i < fields.size(); ++i) {
+      ShareVector(duckdb_data_chunk_get_vector(chunk.handle().raw, i), chunk.rows(), fields[i].type,
+                  duckdb_data_chunk_get_vector(output, i));
+    }
+    duckdb_data_chunk_set_size(output, rows);
+    if (rows == chunk.rows()) return;
+    duckdb_selection_vector selection = duckdb_create_selection_vector(rows);
+    sel_t* positions = duckdb_selection_vector_get_data_ptr(selection);
+    std::iota(positions, positions + rows, first);
+    for (size_t i = 0; i < fields.size(); ++i)
+      duckdb_slice_vector(duckdb_data_chunk_get_vector(output, i), selection, rows);
+    duckdb_destroy_selection_vector(selection);
+  }
+
+  Chunk chunk;
+  size_t first = 0;
+  size_t rows = 0;
+};
 
 }  // namespace
 
@@ -30,6 +57,11 @@ struct Callbacks::Scalar {
 
 // The C functions that DuckDB calls. The first argument of each call is a position in a list.
 struct Callbacks::Glue {
+  struct BoundTable {
+    const Table& table;
+    std::shared_ptr<ValueBudget> budget;
+  };
+
   struct Scan {
     // DuckDB passes a scan between threads by atomics, which TSan cannot see. It sees these locks.
     Scan() { const std::scoped_lock lock(mutex); }
@@ -38,6 +70,8 @@ struct Callbacks::Glue {
     std::mutex mutex;
     Stream stream;
     bool has_ended = false;
+    std::optional<ChunkSlice> latest;
+    size_t most_rows = 0;  // Of the latest slice.
   };
 
   static Callbacks& Of(void* database) {
@@ -64,7 +98,11 @@ struct Callbacks::Glue {
       duckdb_bind_add_result_column(info, name.c_str(), LogicalType(NewLogicalType(type)).raw);
     duckdb_bind_set_cardinality(
         info, static_cast<idx_t>(std::clamp(table.expected_rows, 1.0, 1e15)), false);
-    duckdb_bind_set_bind_data(info, &table, nullptr);
+    duckdb_client_context context = nullptr;
+    duckdb_table_function_get_client_context(info, &context);
+    auto& database = *static_cast<Database::Handle*>(duckdb_bind_get_extra_info(info));
+    duckdb_bind_set_bind_data(info, new BoundTable{table, database.BudgetOf(context)},
+                              [](void* bound) { delete static_cast<BoundTable*>(bound); });
   }
 
   static void Start(duckdb_init_info info) {
@@ -72,8 +110,7 @@ struct Callbacks::Glue {
     duckdb_init_set_init_data(info, new Scan, [](void* scan) { delete static_cast<Scan*>(scan); });
   }
 
-  static std::optional<Chunk> Take(Scan& scan, const Table& table) {
-    const std::scoped_lock lock(scan.mutex);
+  static std::optional<Chunk> NextChunk(Scan& scan, const Table& table) {
     if (std::exchange(scan.has_ended, true)) return std::nullopt;
     if (!scan.stream) scan.stream = table.open();
     std::optional<Chunk> chunk = scan.stream();
@@ -82,16 +119,32 @@ struct Callbacks::Glue {
     return chunk;
   }
 
+  // Where wide rows are expected, it starts with one row, and learns from what the query makes.
+  static std::optional<ChunkSlice> NextSlice(Scan& scan, const BoundTable& bound) {
+    const std::scoped_lock lock(scan.mutex);
+    std::optional<ChunkSlice>& slice = scan.latest;
+    if (slice) slice->first += slice->rows;
+    if (!slice || slice->first == slice->chunk.rows()) {
+      slice.reset();
+      const std::optional<Chunk> chunk = NextChunk(scan, bound.table);
+      if (!chunk || chunk->rows() == 0) return std::nullopt;
+      slice = {*chunk};
+    }
+    const Chunk& chunk = slice->chunk;
+    const size_t widest =
+        std::max({bound.budget->TakeWidestRow(), chunk.string_bytes() / chunk.rows(), size_t{1}});
+    const size_t most = bound.budget->expects_wide_rows() ? 2 * scan.most_rows : chunk.rows();
+    scan.most_rows = std::max<size_t>(1, std::min(most, kSliceBytes / widest));
+    slice->rows = std::min(scan.most_rows, chunk.rows() - slice->first);
+    return slice;
+  }
+
   static void Produce(duckdb_function_info info, duckdb_data_chunk output) {
     const auto failure = Guard(Of(duckdb_function_get_extra_info(info)), [&] {
-      const Table& table = *static_cast<Table*>(duckdb_function_get_bind_data(info));
-      const auto chunk = Take(*static_cast<Scan*>(duckdb_function_get_init_data(info)), table);
-      if (!chunk) return;
-      for (size_t i = 0; i < table.fields.size(); ++i) {
-        ShareVector(duckdb_data_chunk_get_vector(chunk->handle().raw, i), chunk->rows(),
-                    table.fields[i].type, duckdb_data_chunk_get_vector(output, i));
-      }
-      duckdb_data_chunk_set_size(output, chunk->rows());
+      const auto& bound = *static_cast<BoundTable*>(duckdb_function_get_bind_data(info));
+      if (const auto slice =
+              NextSlice(*static_cast<Scan*>(duckdb_function_get_init_data(info)), bound))
+        slice->ShareWith(bound.table.fields, output);
     });
     if (failure) duckdb_function_set_error(info, failure->c_str());
   }

@@ -27,10 +27,18 @@ std::vector<Chunk> Chunk::Of(const Batch& batch) {
 size_t Chunk::rows() const { return duckdb_data_chunk_get_size(handle_->raw); }
 
 size_t Chunk::bytes() const {
+  size_t total = string_bytes();
+  for (size_t i = 0; i < duckdb_data_chunk_get_column_count(handle_->raw); ++i)
+    total += NumberBytesIn(duckdb_data_chunk_get_vector(handle_->raw, i), rows());
+  return total;
+}
+
+size_t Chunk::string_bytes() const {
+  if (handle_->string_bytes) return *handle_->string_bytes;
   size_t total = 0;
   for (size_t i = 0; i < duckdb_data_chunk_get_column_count(handle_->raw); ++i)
-    total += BytesIn(duckdb_data_chunk_get_vector(handle_->raw, i), rows());
-  return total;
+    total += StringBytesIn(duckdb_data_chunk_get_vector(handle_->raw, i), rows());
+  return handle_->string_bytes.emplace(total);
 }
 
 Batch Chunk::Read(const std::vector<Type>& types) const {

@@ -17,6 +17,7 @@ class Chunk {
   size_t rows() const;
   // Of its values: strings count by their lengths.
   size_t bytes() const;
+  size_t string_bytes() const;
   Batch Read(const std::vector<Type>& types) const;
   const Handle& handle() const { return *handle_; }
 

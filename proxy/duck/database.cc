@@ -2,10 +2,12 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <functional>
 
 #include "crypto/primitives.h"
 #include "grammar/error.h"
+#include "proxy/duck/failures.h"
 #include "proxy/duck/handles.h"
 #include "rewriter/functions/duckdb_sql.h"
 
@@ -14,59 +16,107 @@ namespace {
 
 using Result = Owned<duckdb_result, duckdb_destroy_result>;
 
-[[noreturn]] void Throw(std::string_view message) {
-  // These would show values, and give advice on DuckDB's settings.
-  if (message.find("Overflow in HUGEINT") != std::string_view::npos)
-    throw Error(
-        "A sum has over 38 digits. Cast its argument to DOUBLE, or to a decimal of a smaller "
-        "scale.",
-        "22003");
-  if (message.find("More than one row returned by a subquery") != std::string_view::npos)
-    throw Error("Scalar subquery expression returns more than one row.", "21000");
-  if (message.starts_with("Out of Memory Error"))
-    throw Error(
-        "The query needs more memory than it may have. Raise limits.memory or limits.query_memory, "
-        "or run fewer queries at once.",
-        "53200");
-  message = message.substr(0, message.find("\n\nStack Trace:"));
-  constexpr std::string_view kLabel = "Invalid Input Error: ";  // What DuckDB calls our own errors.
-  throw Error(std::string(message.starts_with(kLabel) ? message.substr(kLabel.size()) : message));
-}
+using ClientContext = Owned<duckdb_client_context, duckdb_destroy_client_context>;
 
-void Check(duckdb_state state, const char* message) {
-  if (state != DuckDBSuccess) Throw(message ? message : "DuckDB failed without a reason");
-}
+// A query with values this wide takes its rows a few at a time.
+constexpr double kLeastWideBytes = 2000;
 
-void ThrowIfFailed(Result& result) {
-  if (const char* message = duckdb_result_error(&result.raw)) Throw(message);
+// The same rows, whose strings are counted before DuckDB copies them into its buffer.
+std::string Metered(const std::string& sql, const std::vector<Type>& types) {
+  std::vector<std::string> items;
+  std::vector<std::string> lengths;
+  size_t last_string = 0;
+  for (size_t i = 0; i < types.size(); ++i) {
+    items.push_back(fmt::format("#{}", i + 1));
+    if (types[i].physical() != Physical::kBytes || DuckDbCarrier(types[i]) == kBoolean) continue;
+    lengths.push_back(fmt::format(
+        "{}(#{})", DuckDbCarrier(types[i]) == kBinary ? "octet_length" : "strlen", i + 1));
+    last_string = i;
+  }
+  if (lengths.empty()) return sql;
+  items[last_string] = fmt::format("CASE WHEN {}({}) THEN {} END", kResultMeter,
+                                   fmt::join(lengths, ", "), items[last_string]);
+  return fmt::format("SELECT {} FROM ({})", fmt::join(items, ", "), sql);
 }
 
 }  // namespace
 
+std::shared_ptr<ValueBudget> Database::Handle::BudgetOf(duckdb_client_context context) {
+  const ClientContext owned(context);
+  const std::scoped_lock lock(mutex);
+  return budgets.at(duckdb_client_context_get_connection_id(context));
+}
+
 struct Connection::Handle {
+  explicit Handle(Database::Handle& of) : database(of) {}
+
   void CheckStop() const {
     if (stop.stop_requested()) throw Cancelled();
   }
 
+  [[noreturn]] void Throw(std::string_view message) const {
+    database.was_interrupted = true;
+    budget->RethrowIfCauseOf(message);
+    if (SpoilsDatabase(message)) database.is_spoiled = true;
+    throw ErrorFromMessage(message);
+  }
+
+  void Check(duckdb_state state, const char* message) const {
+    if (state != DuckDBSuccess) Throw(message ? message : "DuckDB failed without a reason");
+  }
+
+  void ThrowIfFailed(Result& outcome) const {
+    if (const char* message = duckdb_result_error(&outcome.raw)) Throw(message);
+  }
+
+  // For the next query.
+  void RenewBudget(bool expects_wide_rows = false) {
+    budget = std::make_shared<ValueBudget>(Allowance{stop.get_token(), database.value_bytes},
+                                           expects_wide_rows);
+    const std::scoped_lock lock(database.mutex);
+    database.budgets[id] = budget;
+  }
+
+  void Start(const std::string& sql) {
+    Result& started = result.emplace();
+    Owned<duckdb_prepared_statement, duckdb_destroy_prepare> statement;
+    const duckdb_state prepared = duckdb_prepare(connection.raw, sql.c_str(), &statement.raw);
+    Check(prepared, duckdb_prepare_error(statement.raw));
+    Owned<duckdb_pending_result, duckdb_destroy_pending> pending;
+    const duckdb_state state = duckdb_pending_prepared_streaming(statement.raw, &pending.raw);
+    Check(state, duckdb_pending_error(pending.raw));
+    CheckStop();  // Starting a query forgets any earlier interrupt.
+    duckdb_execute_pending(pending.raw, &started.raw);
+    ThrowIfFailed(started);
+  }
+
+  Database::Handle& database;
   Owned<duckdb_connection, duckdb_disconnect> connection;
-  std::stop_token stop;
+  idx_t id = 0;
+  std::stop_source stop;  // Also requested when the connection goes.
   std::optional<std::stop_callback<std::function<void()>>> on_stop;
+  std::shared_ptr<ValueBudget> budget;
   std::optional<Result> result;
   std::vector<Type> types;
+  bool is_metered = false;
 };
 
 struct Appender::Handle : Owned<duckdb_appender, duckdb_appender_destroy> {
+  explicit Handle(const Connection::Handle& of) : connection(of) {}
+
   void Check(duckdb_state state) const {
-    duck::Check(state, state == DuckDBSuccess ? "" : duckdb_appender_error(raw));
+    connection.Check(state, state == DuckDBSuccess ? "" : duckdb_appender_error(raw));
   }
+
+  const Connection::Handle& connection;
 };
 
 Database::Database(const std::filesystem::path& scratch,
                    const std::optional<std::vector<std::filesystem::path>>& folders)
     : handle_(std::make_unique<Handle>()) {
-  Check(duckdb_open(nullptr, &handle_->raw), "DuckDB cannot start");
+  if (duckdb_open(nullptr, &handle_->raw) != DuckDBSuccess) throw Error("DuckDB cannot start");
   Connection setup(*this);
-  RegisterBridgeFunctions(setup.handle_->connection.raw);
+  RegisterBridgeFunctions(setup.handle_->connection.raw, *handle_);
   const auto spill = scratch / ("spill-" + crypto::ToHex(crypto::RandomBytes(8)));
   setup.Execute(fmt::format(
       "SET autoinstall_known_extensions = false; SET autoload_known_extensions = false;"
@@ -76,7 +126,9 @@ Database::Database(const std::filesystem::path& scratch,
       "SET force_mbedtls_unsafe = true;"
       // The first races with a top-N under the join, which then gives rows from outside the top N.
       // The second loses columns that a large join needs for an OR in its condition.
-      "SET disabled_optimizers = 'join_filter_pushdown,compressed_materialization';"
+      // The third lifts a join's condition out of its SELECT. One that can fail, as a call of ours
+      // can, is never put back, which leaves a cross product.
+      "SET disabled_optimizers = 'join_filter_pushdown,compressed_materialization,filter_pullup';"
       // One of our operators may be several levels of its SQL.
       "SET GLOBAL max_expression_depth = 2500;"
       // A cached file could outlive a change that the provider made to it.
@@ -85,11 +137,12 @@ Database::Database(const std::filesystem::path& scratch,
   if (!folders) return;
   std::vector<std::string> allowed;
   for (const auto& folder : *folders) allowed.push_back(DuckDbString(folder.string()));
-  setup.Execute(fmt::format(
-      "SET allowed_directories = [{}]; SET enable_external_access = false;"
-      "SET allowed_configs = ['memory_limit', 'max_memory', 'streaming_buffer_size', "
-      "'disabled_optimizers', 'preserve_insertion_order']; SET lock_configuration = true",
-      fmt::join(allowed, ", ")));
+  setup.Execute(
+      fmt::format("SET allowed_directories = [{}]; SET enable_external_access = false;"
+                  "SET allowed_configs = ['memory_limit', 'max_memory', 'streaming_buffer_size', "
+                  "'disabled_optimizers', 'preserve_insertion_order', 'enable_caching_operators'];"
+                  "SET lock_configuration = true",
+                  fmt::join(allowed, ", ")));
 }
 
 Database::~Database() = default;
@@ -101,37 +154,64 @@ bool Database::LimitMemory(size_t bytes) const noexcept try {
   return false;
 }
 
+void Database::LimitValues(size_t bytes) const { handle_->value_bytes = bytes; }
+
+std::optional<size_t> Database::MemoryInUse() const noexcept try {
+  return AsInt(Connection(*this).Rows(
+      "SELECT CAST(sum(memory_usage_bytes) AS BIGINT) FROM duckdb_memory()", {kBigInt})[0][0]);
+} catch (const std::exception&) {
+  return std::nullopt;
+}
+
+bool Database::is_spoiled() const { return handle_->is_spoiled; }
+
 bool Database::Clear() const noexcept try {
+  if (is_spoiled()) return false;
   Connection connection(*this);
   for (const Row& table : connection.Rows("SELECT table_name FROM duckdb_tables()", {kString}))
     connection.Execute("DROP TABLE " + AsBytes(table[0]));
-  return true;
+  // A query that is stopped in the middle of an aggregate can leave its memory counted.
+  constexpr size_t kMostBytesOfEmpty = size_t{4} << 20;
+  return !handle_->was_interrupted.exchange(false) ||
+         MemoryInUse().value_or(SIZE_MAX) <= kMostBytesOfEmpty;
 } catch (const std::exception&) {
   return false;
 }
 
 Connection::Connection(const Database& database, const std::stop_token& stop)
-    : handle_(std::make_unique<Handle>()) {
-  Check(duckdb_connect(database.handle_->raw, &handle_->connection.raw),
-        "DuckDB refused a connection");
-  handle_->stop = stop;
-  handle_->on_stop.emplace(stop, [raw = handle_->connection.raw] { duckdb_interrupt(raw); });
+    : handle_(std::make_unique<Handle>(*database.handle_)) {
+  if (duckdb_connect(database.handle_->raw, &handle_->connection.raw) != DuckDBSuccess)
+    throw Error("DuckDB refused a connection");
+  ClientContext context;
+  duckdb_connection_get_client_context(handle_->connection.raw, &context.raw);
+  handle_->id = duckdb_client_context_get_connection_id(context.raw);
+  handle_->RenewBudget();
+  handle_->on_stop.emplace(stop, [handle = handle_.get()] {
+    handle->stop.request_stop();
+    duckdb_interrupt(handle->connection.raw);
+  });
 }
 
 // While an exception unwinds, DuckDB frees a connection without stopping its query's threads.
 // Starting another query always waits for them.
 Connection::~Connection() {
   handle_->on_stop.reset();
-  if (!handle_->result) return;
-  duckdb_interrupt(handle_->connection.raw);
-  duckdb_query(handle_->connection.raw, "SELECT 1", nullptr);
+  if (handle_->result) {
+    handle_->database.was_interrupted = true;
+    handle_->stop.request_stop();
+    duckdb_interrupt(handle_->connection.raw);
+    duckdb_query(handle_->connection.raw, "SELECT 1", nullptr);
+  }
+  const std::scoped_lock lock(handle_->database.mutex);
+  handle_->database.budgets.erase(handle_->id);
 }
 
 void Connection::Execute(const std::string& sql) {
   handle_->result.reset();
+  handle_->RenewBudget();
   Result result;
   duckdb_query(handle_->connection.raw, sql.c_str(), &result.raw);
-  ThrowIfFailed(result);
+  handle_->ThrowIfFailed(result);
 }
 
 void Connection::CreateTable(const std::string& name, const std::vector<Field>& fields,
@@ -145,27 +225,41 @@ void Connection::CreateTable(const std::string& name, const std::vector<Field>& 
 
 void Connection::Start(const std::string& sql, std::vector<Type> types) {
   handle_->types = std::move(types);
-  Result& result = handle_->result.emplace();
-  Owned<duckdb_prepared_statement, duckdb_destroy_prepare> statement;
-  const duckdb_state prepared =
-      duckdb_prepare(handle_->connection.raw, sql.c_str(), &statement.raw);
-  Check(prepared, duckdb_prepare_error(statement.raw));
-  Owned<duckdb_pending_result, duckdb_destroy_pending> pending;
-  const duckdb_state started = duckdb_pending_prepared_streaming(statement.raw, &pending.raw);
-  Check(started, duckdb_pending_error(pending.raw));
-  handle_->CheckStop();  // Starting a query forgets any earlier interrupt.
-  duckdb_execute_pending(pending.raw, &result.raw);
-  ThrowIfFailed(result);
+  handle_->is_metered = false;
+  handle_->RenewBudget();
+  handle_->Start(sql);
+}
+
+void Connection::StartMetered(const std::string& sql, std::vector<Type> types, RowWidth width,
+                              size_t buffer_bytes) {
+  // DuckDB counts only the fixed part of each row in its buffer, so that must shrink in proportion.
+  const auto fixed = static_cast<double>(types.size() * sizeof(duckdb_string_t));
+  const double share = fixed / (fixed + width.strings);
+  const double most = static_cast<double>(handle_->database.value_bytes) / 8;
+  const bool is_wide = std::max(width.strings, width.widest_value) >= kLeastWideBytes;
+  // Caching operators would gather the few rows of many chunks into one again.
+  Execute(fmt::format("SET streaming_buffer_size = '{:.0f}B'{}",
+                      std::clamp(most * share, 1.0, static_cast<double>(buffer_bytes)),
+                      is_wide ? "; SET enable_caching_operators = false" : ""));
+  handle_->types = std::move(types);
+  handle_->is_metered = true;
+  handle_->RenewBudget(is_wide);
+  handle_->Start(Metered(sql, handle_->types));
 }
 
 std::optional<Chunk> Connection::NextChunk() {
   handle_->CheckStop();
   if (!handle_->result) return std::nullopt;
   auto chunk = std::make_shared<Chunk::Handle>(duckdb_fetch_chunk(handle_->result->raw));
-  ThrowIfFailed(*handle_->result);
-  if (chunk->raw) return Chunk(std::move(chunk));
-  handle_->result.reset();
-  return std::nullopt;
+  handle_->ThrowIfFailed(*handle_->result);
+  if (!chunk->raw) {
+    handle_->result.reset();
+    handle_->RenewBudget();
+    return std::nullopt;
+  }
+  Chunk fetched(std::move(chunk));
+  if (handle_->is_metered) handle_->budget->Dequeue(fetched.string_bytes());
+  return fetched;
 }
 
 std::optional<Batch> Connection::Next() {
@@ -187,7 +281,7 @@ std::vector<Row> Connection::Rows(const std::string& sql, std::vector<Type> type
 }
 
 Appender::Appender(Connection& connection, const std::string& table)
-    : handle_(std::make_unique<Handle>()) {
+    : handle_(std::make_unique<Handle>(*connection.handle_)) {
   handle_->Check(duckdb_appender_create(connection.handle_->connection.raw, nullptr, table.c_str(),
                                         &handle_->raw));
 }

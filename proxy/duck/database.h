@@ -12,6 +12,12 @@
 // DuckDB in this process, in terms of our own types. Failures throw Error.
 namespace cleave::duck {
 
+// What a query's rows are expected to hold, in bytes.
+struct RowWidth {
+  double strings = 0;       // In one row of the result.
+  double widest_value = 0;  // Anywhere in the query.
+};
+
 // An in-memory database with Hive's functions. Thread-safe; must outlive its connections.
 class Database {
  public:
@@ -23,6 +29,11 @@ class Database {
 
   // Beyond it, queries spill. False if it holds more just now than it can spill.
   bool LimitMemory(size_t bytes) const noexcept;
+  // Bounds one value that a function makes, and in proportion those that a query holds at once.
+  void LimitValues(size_t bytes) const;
+  std::optional<size_t> MemoryInUse() const noexcept;
+  // Whether a failure may have left something behind that would fail later queries.
+  bool is_spoiled() const;
   // Drops its tables. False if it is no longer of use.
   bool Clear() const noexcept;
 
@@ -49,6 +60,10 @@ class Connection {
   // Starts a query whose columns are the DuckDB carriers of `types`. It runs only as far ahead of
   // Next as a small buffer allows.
   void Start(const std::string& sql, std::vector<Type> types);
+  // The same, for a query whose rows may be wide. Those that wait to be read are bounded by their
+  // bytes, and are at most `buffer_bytes` apart from their strings.
+  void StartMetered(const std::string& sql, std::vector<Type> types, RowWidth width,
+                    size_t buffer_bytes = 1'000'000);
   std::optional<Batch> Next();
   std::optional<Chunk> NextChunk();
   void Query(const std::string& sql, std::vector<Type> types, const BatchSink& sink);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <list>
 #include <mutex>
 
@@ -10,27 +11,50 @@ namespace cleave::duck {
 struct MemoryLimits {
   size_t all_queries;
   size_t one_query;
+  size_t one_value;
 };
 
-// DuckDB limits memory by database. So each query borrows one, and they share the whole evenly.
-// Thread-safe; must outlive its loans.
+// DuckDB limits memory by database. So each query borrows one, and those at work share the whole
+// evenly. Thread-safe; must outlive its loans.
 class Pool {
+  struct Member;
+
  public:
-  using Loan = std::shared_ptr<const Database>;
+  class Loan {
+   public:
+    Loan(Pool& pool, std::list<Member>::iterator member) : pool_(pool), member_(member) {}
+    Loan(const Loan&) = delete;
+    Loan& operator=(const Loan&) = delete;
+    ~Loan() { pool_.Return(member_); }
+
+    const Database& database() const;
+    // The query counts as at work while the result lives. At other times it waits for its client,
+    // and others may use what it does not hold of its share.
+    [[nodiscard]] std::shared_ptr<const void> Work() const;
+
+   private:
+    Pool& pool_;
+    const std::list<Member>::iterator member_;
+  };
 
   Pool(std::filesystem::path scratch, std::vector<std::filesystem::path> folders,
        MemoryLimits limits)
       : scratch_(std::move(scratch)), folders_(std::move(folders)), limits_(limits) {}
 
-  Loan Borrow();
+  const MemoryLimits& limits() const { return limits_; }
+  std::unique_ptr<Loan> Borrow();
 
  private:
   struct Member {
     std::unique_ptr<Database> database;
     size_t limit = 0;
+    size_t workers = 0;
+    std::chrono::steady_clock::time_point worked_at;
+    std::optional<size_t> held;  // Its bytes, once it has been found waiting.
   };
 
   void Return(std::list<Member>::iterator member) noexcept;
+  size_t ShareOf(size_t bytes, size_t queries) const;
   void ShareMemory() noexcept;
 
   const std::filesystem::path scratch_;

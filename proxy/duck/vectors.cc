@@ -2,6 +2,7 @@
 
 #include <stdexcept>
 
+#include "rewriter/catalog/allowance.h"
 #include "rewriter/catalog/nested.h"
 #include "rewriter/functions/duckdb_sql.h"
 
@@ -10,12 +11,22 @@ namespace {
 
 constexpr size_t kMostInlinedBytes = sizeof duckdb_string_t{}.value.inlined.inlined;
 
+duckdb_type TypeIdOf(duckdb_vector vector) {
+  return duckdb_get_type_id(LogicalType(duckdb_vector_get_column_type(vector)).raw);
+}
+
+bool HoldsStrings(duckdb_type id) { return id == DUCKDB_TYPE_VARCHAR || id == DUCKDB_TYPE_BLOB; }
+
+bool IsValid(const uint64_t* validity, size_t row) {
+  return !validity || ((validity[row / 64] >> (row % 64)) & 1) != 0;
+}
+
 duckdb_type Storage(duckdb_vector vector, Type type) {
   const LogicalType logical(duckdb_vector_get_column_type(vector));
   const duckdb_type id = duckdb_get_type_id(logical.raw);
   const bool decimal = id == DUCKDB_TYPE_DECIMAL;
   const bool real = id == DUCKDB_TYPE_FLOAT || id == DUCKDB_TYPE_DOUBLE;
-  const bool bytes = id == DUCKDB_TYPE_VARCHAR || id == DUCKDB_TYPE_BLOB;
+  const bool bytes = HoldsStrings(id);
   const Physical physical = decimal ? Physical::kWide
                             : real  ? Physical::kReal
                             : bytes ? Physical::kBytes
@@ -82,12 +93,12 @@ void ReadStrings(const duckdb_string_t* strings, Vector& vector) {
 }
 
 void WriteStrings(const crypto::ByteStrings& source, size_t first, size_t rows,
-                  duckdb_vector target) {
-  auto* strings = static_cast<duckdb_string_t*>(duckdb_vector_get_data(target));
+                  duckdb_vector target, size_t at) {
+  auto* strings = static_cast<duckdb_string_t*>(duckdb_vector_get_data(target)) + at;
   for (size_t row = 0; row < rows; ++row) {
     const std::string_view bytes = source[first + row];
     if (bytes.size() > kMostInlinedBytes) {
-      duckdb_vector_assign_string_element_len(target, row, bytes.data(), bytes.size());
+      duckdb_vector_assign_string_element_len(target, at + row, bytes.data(), bytes.size());
       continue;
     }
     Int128 bits = 0;  // The length, then the bytes, then zeros.
@@ -98,15 +109,23 @@ void WriteStrings(const crypto::ByteStrings& source, size_t first, size_t rows,
 }
 
 // `arrays` has its NULLs already.
-void PackLists(duckdb_vector lists, Vector& arrays) {
-  const Vector elements = ReadVector(duckdb_list_vector_get_child(lists),
-                                     duckdb_list_vector_get_size(lists), arrays.type.member(0));
+void PackLists(duckdb_vector lists, size_t first, Vector& arrays) {
+  constexpr size_t kElementsAtOnce = 64;  // Each may be large.
+  duckdb_vector child = duckdb_list_vector_get_child(lists);
   const auto* entries = static_cast<const duckdb_list_entry*>(duckdb_vector_get_data(lists));
   for (size_t row = 0; row < arrays.size(); ++row) {
-    Row parts;
-    for (size_t i = 0; !arrays.nulls[row] && i < entries[row].length; ++i)
-      parts.push_back(elements.Get(entries[row].offset + i));
-    arrays.bytes.Append(AsBytes(Pack(parts)));
+    CheckInterrupt();
+    const auto [offset, length] = arrays.nulls[row] ? duckdb_list_entry() : entries[first + row];
+    std::string packed;
+    for (size_t done = 0; done < length; done += kElementsAtOnce) {
+      const Vector elements = ReadVector(child, std::min<size_t>(kElementsAtOnce, length - done),
+                                         arrays.type.member(0), offset + done);
+      Row parts;
+      for (size_t i = 0; i < elements.size(); ++i) parts.push_back(elements.Get(i));
+      packed += AsBytes(Pack(parts));
+      CheckValueSize(packed.size());
+    }
+    arrays.bytes.Append(packed);
   }
 }
 
@@ -140,50 +159,52 @@ duckdb_logical_type NewLogicalType(Type type) {
   }
 }
 
-Vector ReadVector(duckdb_vector source, size_t rows, Type type) {
+Vector ReadVector(duckdb_vector source, size_t rows, Type type, size_t first) {
   Vector vector(type);
   vector.nulls.resize(rows);
   if (const uint64_t* valid = duckdb_vector_get_validity(source)) {
-    for (size_t row = 0; row < rows; ++row)
-      vector.nulls[row] = ((valid[row / 64] >> (row % 64)) & 1) == 0;
+    for (size_t row = 0; row < rows; ++row) vector.nulls[row] = !IsValid(valid, first + row);
   }
-  if (type.is_array() &&
-      duckdb_get_type_id(LogicalType(duckdb_vector_get_column_type(source)).raw) ==
-          DUCKDB_TYPE_LIST) {
-    PackLists(source, vector);
+  if (type.is_array() && TypeIdOf(source) == DUCKDB_TYPE_LIST) {
+    PackLists(source, first, vector);
     return vector;
   }
   const duckdb_type storage = Storage(source, type);
   if (type.physical() == Physical::kBytes) {
-    ReadStrings(static_cast<const duckdb_string_t*>(duckdb_vector_get_data(source)), vector);
+    ReadStrings(static_cast<const duckdb_string_t*>(duckdb_vector_get_data(source)) + first,
+                vector);
   } else if (storage == DUCKDB_TYPE_HUGEINT) {
     vector.wides.resize(rows);
-    std::memcpy(vector.wides.data(), duckdb_vector_get_data(source), rows * sizeof(Int128));
+    std::memcpy(vector.wides.data(),
+                static_cast<const char*>(duckdb_vector_get_data(source)) + first * sizeof(Int128),
+                rows * sizeof(Int128));
   } else {
     WithNumbers(source, storage, [&](const auto* numbers) {
-      WithArray(vector, [&](auto& array) { array.assign(numbers, numbers + rows); });
+      WithArray(vector,
+                [&](auto& array) { array.assign(numbers + first, numbers + first + rows); });
     });
   }
   return vector;
 }
 
-void WriteVector(const Vector& source, size_t first, size_t rows, duckdb_vector target) {
+void WriteVector(const Vector& source, size_t first, size_t rows, duckdb_vector target, size_t at) {
   const bool has_nulls = rows > 0 && std::memchr(&source.nulls[first], 1, rows);
   for (size_t row = 0; has_nulls && row < rows; ++row) {
     if (!source.nulls[first + row]) continue;
     duckdb_vector_ensure_validity_writable(target);
-    duckdb_validity_set_row_invalid(duckdb_vector_get_validity(target), row);
+    duckdb_validity_set_row_invalid(duckdb_vector_get_validity(target), at + row);
   }
   const duckdb_type storage = Storage(target, source.type);
   if (source.type.physical() == Physical::kBytes) {
-    WriteStrings(source.bytes, first, rows, target);
+    WriteStrings(source.bytes, first, rows, target, at);
   } else if (storage == DUCKDB_TYPE_HUGEINT) {
-    std::memcpy(duckdb_vector_get_data(target), source.wides.data() + first, rows * sizeof(Int128));
+    std::memcpy(static_cast<char*>(duckdb_vector_get_data(target)) + at * sizeof(Int128),
+                source.wides.data() + first, rows * sizeof(Int128));
   } else {
     WithNumbers(target, storage, [&]<typename Number>(Number* numbers) {
       WithArray(source, [&](const auto& array) {
         for (size_t row = 0; row < rows; ++row)
-          numbers[row] = static_cast<Number>(array[first + row]);
+          numbers[at + row] = static_cast<Number>(array[first + row]);
       });
     });
   }
@@ -198,22 +219,43 @@ void ShareVector(duckdb_vector source, size_t rows, Type type, duckdb_vector tar
   WriteVector(ReadVector(source, rows, type), 0, rows, target);
 }
 
-size_t BytesIn(duckdb_vector vector, size_t rows) {
+size_t NumberBytesIn(duckdb_vector vector, size_t rows) {
   const LogicalType logical(duckdb_vector_get_column_type(vector));
   duckdb_type id = duckdb_get_type_id(logical.raw);
   if (id == DUCKDB_TYPE_DECIMAL) id = duckdb_decimal_internal_type(logical.raw);
   if (id == DUCKDB_TYPE_HUGEINT) return rows * sizeof(Int128);
   size_t bytes = 0;
-  if (id != DUCKDB_TYPE_VARCHAR && id != DUCKDB_TYPE_BLOB) {
+  if (!HoldsStrings(id))
     WithNumbers(vector, id, [&](auto* numbers) { bytes = rows * sizeof *numbers; });
-    return bytes;
-  }
+  return bytes;
+}
+
+size_t StringBytesIn(duckdb_vector vector, size_t rows) {
+  if (!HoldsStrings(TypeIdOf(vector))) return 0;
   const auto* strings = static_cast<const duckdb_string_t*>(duckdb_vector_get_data(vector));
   const uint64_t* valid = duckdb_vector_get_validity(vector);
-  for (size_t row = 0; row < rows; ++row) {
-    if (!valid || (valid[row / 64] >> (row % 64)) & 1) bytes += strings[row].value.inlined.length;
-  }
+  size_t bytes = 0;
+  for (size_t row = 0; row < rows; ++row)
+    bytes += IsValid(valid, row) ? strings[row].value.inlined.length : 0;
   return bytes;
+}
+
+void AddRowBytes(duckdb_vector vector, std::vector<size_t>& widths) {
+  const duckdb_type id = TypeIdOf(vector);
+  const uint64_t* valid = duckdb_vector_get_validity(vector);
+  if (HoldsStrings(id)) {
+    const auto* strings = static_cast<const duckdb_string_t*>(duckdb_vector_get_data(vector));
+    for (size_t row = 0; row < widths.size(); ++row)
+      widths[row] += IsValid(valid, row) ? strings[row].value.inlined.length : 0;
+  } else if (id == DUCKDB_TYPE_LIST) {
+    const size_t elements = std::max<size_t>(duckdb_list_vector_get_size(vector), 1);
+    const size_t mean = sizeof(int64_t) + StringBytesIn(duckdb_list_vector_get_child(vector),
+                                                        duckdb_list_vector_get_size(vector)) /
+                                              elements;
+    const auto* entries = static_cast<const duckdb_list_entry*>(duckdb_vector_get_data(vector));
+    for (size_t row = 0; row < widths.size(); ++row)
+      widths[row] += IsValid(valid, row) ? entries[row].length * mean : 0;
+  }
 }
 
 }  // namespace cleave::duck

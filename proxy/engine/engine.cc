@@ -12,10 +12,15 @@ namespace {
 
 class KeptRows final : public Cursor {
  public:
-  explicit KeptRows(duck::Pool::Loan database)
-      : database_(std::move(database)), connection_(*database_) {}
+  explicit KeptRows(std::unique_ptr<duck::Pool::Loan> loan)
+      : loan_(std::move(loan)), connection_(loan_->database()) {}
 
   void Add(const Batch& batch) {
+    const auto at_work = loan_->Work();
+    double bytes = 0;
+    for (const Vector& vector : batch) bytes += static_cast<double>(vector.bytes.joined().size());
+    width_.strings =
+        std::max(width_.strings, bytes / std::max(1.0, static_cast<double>(RowCount(batch))));
     if (!appender_) {
       std::vector<Field> fields;
       for (const Vector& vector : batch)
@@ -28,6 +33,7 @@ class KeptRows final : public Cursor {
   }
 
   std::optional<Batch> Next() override {
+    const auto at_work = loan_->Work();
     if (appender_) {
       appender_->Finish();
       appender_.reset();
@@ -37,14 +43,15 @@ class KeptRows final : public Cursor {
   }
 
   void Rewind() override {
-    if (!appender_ && !types_.empty()) connection_.Start("FROM kept", types_);
+    if (!appender_ && !types_.empty()) connection_.StartMetered("FROM kept", types_, width_);
   }
 
  private:
-  const duck::Pool::Loan database_;
+  const std::unique_ptr<duck::Pool::Loan> loan_;
   duck::Connection connection_;
   std::optional<duck::Appender> appender_;
   std::vector<Type> types_;
+  duck::RowWidth width_;
 };
 
 }  // namespace

@@ -29,6 +29,8 @@ class Engine {
   Engine(const Sites& sites, const crypto::Keyring& keyring, const std::filesystem::path& scratch,
          duck::MemoryLimits memory);
 
+  const duck::MemoryLimits& memory() const { return databases_.limits(); }
+
   std::unique_ptr<Cursor> Run(const PlanPtr& plan, const RunOptions& options);
 
   // Runs it to its end, and gives its EXPLAIN with the rows that were expected and found.

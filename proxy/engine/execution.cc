@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "proxy/engine/decryptor.h"
+#include "proxy/engine/row_width.h"
 #include "rewriter/algebra/analysis.h"
 #include "rewriter/catalog/index_key.h"
 #include "rewriter/cost/cardinality.h"
@@ -40,17 +41,17 @@ ExprPtr IsAmong(const Column& tested, const std::vector<Row>& keys,
 
 }  // namespace
 
-Execution::Execution(PlanPtr plan, duck::Pool::Loan database, const Sites& sites,
+Execution::Execution(PlanPtr plan, std::unique_ptr<duck::Pool::Loan> loan, const Sites& sites,
                      const crypto::Keyring& keyring, const RunOptions& options)
     : plan_(std::move(plan)),
-      database_(std::move(database)),
+      loan_(std::move(loan)),
       keyring_(keyring),
       progress_(options.progress),
       on_stop_(options.stop, [this] { abandon_.request_stop(); }),
-      callbacks_(*database_),
-      context_{sites,      options.client, options.exporting,
-               *database_, callbacks_,     abandon_.get_token()},
-      connection_(std::make_unique<duck::Connection>(*database_, abandon_.get_token())) {
+      callbacks_(loan_->database()),
+      context_{sites,      options.client,      options.exporting, loan_->database(),
+               callbacks_, abandon_.get_token()},
+      connection_(std::make_unique<duck::Connection>(loan_->database(), abandon_.get_token())) {
   const Plan* early = options.wants_first_row && options.exporting != Exporting::kAlways
                           ? PassingFetch(*plan_)
                           : nullptr;
@@ -91,6 +92,7 @@ void Execution::AddFetch(const Plan& node, int uses, bool is_wanted_early) {
 
 template <typename Work>
 auto Execution::Reporting(Work work) {
+  const auto at_work = loan_->Work();
   try {
     return work();
   } catch (const std::exception&) {
@@ -112,7 +114,9 @@ void Execution::Start() {
 }
 
 void Execution::Rewind() {
-  Reporting([&] { connection_->Start(Sql(*plan_), TypesOf(plan_->outputs)); });
+  Reporting([&] {
+    connection_->StartMetered(Sql(*plan_), TypesOf(plan_->outputs), EstimateRowWidth(*plan_));
+  });
 }
 
 std::optional<Batch> Execution::Next() {
@@ -175,7 +179,7 @@ void Execution::SendKeys(const Plan& plan) {
   SendKeys(sender);
   AwaitFetches(sender);
   const std::string table = fmt::format("held_{}", held_.size());
-  connection_->Execute(fmt::format("CREATE TEMPORARY TABLE {} AS {}", table, Sql(sender)));
+  connection_->Rows(fmt::format("CREATE TEMPORARY TABLE {} AS {}", table, Sql(sender)), {kBigInt});
   held_[&sender] = table;
   const std::vector<Row> keys = connection_->Rows(
       fmt::format("SELECT DISTINCT {0} FROM {1} WHERE {0} IS NOT NULL ORDER BY 1 LIMIT {2}",
@@ -241,9 +245,10 @@ Relation Execution::Decrypted(const Plan& node) {
     for (size_t member = 0; member < cell.columns.size(); ++member) {
       const Column& column = cell.columns[member].column;
       if (cell.is_late) {
-        relation.computed[column.id] = [open, member](const std::string& alias) {
-          return fmt::format("{}.m{}", open(alias), member);
-        };
+        relation.computed[column.id] = {{cell.row_id, cell.cell},
+                                        [open, member](const std::string& alias) {
+                                          return fmt::format("{}.m{}", open(alias), member);
+                                        }};
       } else {
         items.insert(fmt::format("cell{}.m{} AS {}", i, member, SqlName(column)));
       }

@@ -13,7 +13,7 @@ namespace cleave {
 // One run of a split plan, in a database of its own.
 class Execution final : public Cursor {
  public:
-  Execution(PlanPtr plan, duck::Pool::Loan database, const Sites& sites,
+  Execution(PlanPtr plan, std::unique_ptr<duck::Pool::Loan> loan, const Sites& sites,
             const crypto::Keyring& keyring, const RunOptions& options);
   ~Execution() override;
 
@@ -52,7 +52,7 @@ class Execution final : public Cursor {
   auto Reporting(Work work);
 
   const PlanPtr plan_;
-  const duck::Pool::Loan database_;
+  const std::unique_ptr<duck::Pool::Loan> loan_;
   const crypto::Keyring& keyring_;
   Progress& progress_;
   // The first failure stops the other sub-queries, and is the one reported.

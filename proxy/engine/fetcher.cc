@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "proxy/engine/row_width.h"
 #include "rewriter/cost/cardinality.h"
 #include "rewriter/cost/row_mode.h"
 #include "rewriter/emit/emitter.h"
@@ -73,7 +74,8 @@ Subquery Fetcher::Ask(bool named) const {
           NeedsRowMode(*subquery_),
           source_ != Source::kClientSession && CanHashJoins(*subquery_),
           HasLongList(*subquery_),
-          step_.statement()};
+          step_.statement(),
+          EstimateRowWidth(*subquery_)};
 }
 
 duck::Stream Fetcher::Open() {

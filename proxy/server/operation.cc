@@ -3,10 +3,13 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <system_error>
 
 #include "grammar/text.h"
+#include "proxy/duck/failures.h"
 #include "proxy/hs2/row_set.h"
 #include "proxy/server/progress_report.h"
+#include "rewriter/catalog/allowance_scope.h"
 
 namespace cleave {
 namespace {
@@ -25,8 +28,23 @@ int64_t Milliseconds(std::chrono::system_clock::time_point time) {
 }  // namespace
 
 Error AsError(const std::exception& exception) {
-  const auto* error = dynamic_cast<const Error*>(&exception);
-  return error ? *error : Error(fmt::format("Cleave failed: {}", exception.what()));
+  if (const auto* error = dynamic_cast<const Error*>(&exception)) return *error;
+  if (const auto* failed = dynamic_cast<const std::system_error*>(&exception)) {
+    const bool is_full = failed->code() == std::errc::no_space_on_device;
+    return is_full ? Error(fmt::format("Cleave {}. Free some space on that disk.", failed->what()),
+                           "53100")
+                   : Error(fmt::format("Cleave failed: {}", failed->what()));
+  }
+  // Some of DuckDB's C functions let its exceptions through.
+  const Error error = duck::ErrorFromMessage(exception.what());
+  return error.sql_state() != "HY000" ? error
+                                      : Error(fmt::format("Cleave failed: {}", error.what()));
+}
+
+Error OverTimeLimit(std::chrono::seconds limit) {
+  return Error(fmt::format("Query timed out after the {} s that limits.query_seconds allows.",
+                           limit.count()),
+               "HYT00");
 }
 
 Operation::Operation(const Answer& answer)
@@ -37,10 +55,11 @@ Operation::Operation(const Answer& answer)
 }
 
 Operation::Operation(std::vector<Field> fields, bool has_result,
-                     std::shared_ptr<Activity::Statement> statement)
+                     std::shared_ptr<Activity::Statement> statement, size_t value_bytes)
     : statement_(std::move(statement)),
       progress_(statement_ ? statement_->progress() : std::make_shared<Progress>(NewStatementId())),
       has_result_(has_result),
+      value_bytes_(value_bytes),
       fields_(std::move(fields)) {}
 
 void Operation::Run(const Job& job) {
@@ -48,6 +67,7 @@ void Operation::Run(const Job& job) {
   Result result;
   std::optional<Error> error;
   try {
+    const AllowanceScope scope({stop_.get_token(), value_bytes_});
     result = job(stop_.get_token(), *progress_);
   } catch (const std::exception& exception) {
     error = AsError(exception);
@@ -103,20 +123,26 @@ void Operation::EnforceTimeout(std::chrono::milliseconds timeout) {
   Stop(State::TIMEDOUT_STATE);
 }
 
-void Operation::EnforceLimit(std::chrono::seconds limit) {
+void Operation::EnforceLimit(std::chrono::seconds limit, std::chrono::milliseconds spent) {
   std::unique_lock lock(mutex_);
   const auto is_over = [&] {
     return has_concluded_ || stopped_as_ ||
            (state_ != State::RUNNING_STATE && state_ != State::FINISHED_STATE);
   };
-  if (ended_.wait_for(lock, limit, is_over)) return;
-  error_ = Error(fmt::format("Query timed out after the {} s that limits.query_seconds allows.",
-                             limit.count()),
-                 "HYT00");
+  if (ended_.wait_for(lock, limit - spent, is_over)) return;
+  error_ = OverTimeLimit(limit);
   if (state_ == State::FINISHED_STATE) Conclude();
   StopAs(State::ERROR_STATE);
   lock.unlock();
   stop_.request_stop();
+  const std::scoped_lock fetching(fetch_mutex_);
+  DropRows();
+}
+
+// A result that has failed gives up its memory at once, as its client may never close it.
+void Operation::DropRows() {
+  rows_ = ResultReader();
+  lease_.reset();
 }
 
 std::vector<Field> Operation::AwaitFields() {
@@ -186,13 +212,18 @@ hs2::TRowSet Operation::FetchRows(size_t most, bool from_start) {
   }
   hs2::TRowSet rows;
   hs2::AppendRows(EmptyBatch(fields_), 0, 0, rows);
+  bool has_ended = false;
   try {
     if (from_start) rows_.Rewind();
     rows.startRowOffset = rows_.position();
-    rows_.Read(most, [&](const Batch& batch, size_t first, size_t count) {
-      hs2::AppendRows(batch, first, count, rows);
-    });
+    has_ended = rows_.Read(
+        most,
+        [&](const Batch& batch, size_t first, size_t count) {
+          hs2::AppendRows(batch, first, count, rows);
+        },
+        value_bytes_);
   } catch (const std::exception& exception) {
+    DropRows();
     // For good: a later fetch must not pass for the end of the result.
     const std::scoped_lock lock(mutex_);
     if (!error_) error_ = AsError(exception);
@@ -201,7 +232,7 @@ hs2::TRowSet Operation::FetchRows(size_t most, bool from_start) {
     throw Error(*error_);
   }
   const std::scoped_lock lock(mutex_);
-  if (rows_.position() - rows.startRowOffset < static_cast<int64_t>(most)) Conclude();
+  if (has_ended) Conclude();
   return rows;
 }
 

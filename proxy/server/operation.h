@@ -22,9 +22,10 @@ class Operation {
   using Job = std::function<Result(const std::stop_token&, Progress&)>;
 
   explicit Operation(const Answer& answer);
-  // Running from the start, as some clients take PENDING for finished.
+  // Running from the start, as some clients take PENDING for finished. `value_bytes` bounds each
+  // value that its job makes, and each reply of rows.
   Operation(std::vector<Field> fields, bool has_result,
-            std::shared_ptr<Activity::Statement> statement);
+            std::shared_ptr<Activity::Statement> statement, size_t value_bytes = SIZE_MAX);
 
   const std::string& query_id() const { return progress_->statement(); }
   bool has_result() const { return has_result_; }
@@ -35,7 +36,7 @@ class Operation {
   void Run(const Job& job);
   void EnforceTimeout(std::chrono::milliseconds timeout);
   // Unlike a timeout, this also covers a result that is computed as it is fetched.
-  void EnforceLimit(std::chrono::seconds limit);
+  void EnforceLimit(std::chrono::seconds limit, std::chrono::milliseconds spent);
   // A long poll, as clients ask without a pause: waits a while for the operation to end.
   hs2::TGetOperationStatusResp AwaitStatus();
   void Cancel() { Stop(hs2::TOperationState::CANCELED_STATE); }
@@ -52,11 +53,13 @@ class Operation {
   void Enter(hs2::TOperationState::type state);
   void StopAs(hs2::TOperationState::type state);
   void Conclude();
+  void DropRows();
   hs2::TRowSet FetchRows(size_t most, bool from_start);
 
   const std::shared_ptr<Activity::Statement> statement_;  // Null for a ready answer.
   const std::shared_ptr<Progress> progress_;
   const bool has_result_;
+  const size_t value_bytes_;
   const Clock::time_point started_ = Clock::now();
   std::stop_source stop_;
 
@@ -88,5 +91,6 @@ struct Planned {
 
 // What a client is told of any exception.
 Error AsError(const std::exception& exception);
+Error OverTimeLimit(std::chrono::seconds limit);
 
 }  // namespace cleave

@@ -12,9 +12,10 @@ class ResultReader {
   explicit ResultReader(std::unique_ptr<Cursor> cursor) : cursor_(std::move(cursor)) {}
   explicit ResultReader(const Answer& answer);
 
-  // Gives `take` up to `rows` rows, as runs of a batch.
+  // Gives `take` up to `rows` rows, as runs of a batch. It stops sooner once their strings have
+  // `bytes` bytes. True if it has found the end of the result.
   using Take = std::function<void(const Batch&, size_t first, size_t count)>;
-  void Read(size_t rows, const Take& take);
+  bool Read(size_t rows, const Take& take, size_t bytes = SIZE_MAX);
   void Rewind();
   int64_t position() const { return position_; }
 

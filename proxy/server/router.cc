@@ -16,6 +16,8 @@
 #include "proxy/server/stand_ins.h"
 #include "proxy/server/writes/writes.h"
 #include "proxy/store/source_table.h"
+#include "rewriter/catalog/allowance.h"
+#include "rewriter/catalog/allowance_scope.h"
 #include "rewriter/emit/explain.h"
 
 namespace cleave {
@@ -142,6 +144,15 @@ class Router {
     return planned ? list.Present(std::move(*planned)) : routed;
   }
 
+  // The client's own timeout covers planning too.
+  Allowance WithinTimeout() {
+    Allowance allowance = Allowance::Current();
+    const auto timeout = session_.settings.Timeout(request_.queryTimeout, request_.confOverlay);
+    const auto end = std::chrono::steady_clock::now() + timeout;
+    if (timeout.count() > 0) allowance.deadline = std::min(end, allowance.deadline.value_or(end));
+    return allowance;
+  }
+
   Routed RouteAlone() {
     if (reading_.verb == "reset") return Answer{};
     const bool drops_view =
@@ -156,6 +167,7 @@ class Router {
     if (reading_.Has("transform") && reading_.Has("using")) throw Unsupported({}, "TRANSFORM");
     statement_ = Parse(sql_);
     if (const ast::Query* query = QueryOf(statement_)) {
+      const AllowanceScope scope(WithinTimeout());
       const BoundQuery bound = planner_.Bind(*query);
       return Plan(bound, planner_.Split(bound));
     }
@@ -208,11 +220,13 @@ class Router {
   // Nothing if the statement reads no split table, or is better left to Hive. That goes for one
   // that is at fault too, as Hive's own error is the right one.
   std::optional<Routed> TryPlanning() {
+    const AllowanceScope scope(WithinTimeout());
     BoundQuery bound;
     try {
       statement_ = Parse(sql_);
       bound = planner_.Bind(*QueryOf(statement_));
     } catch (const Error& error) {
+      CheckInterrupt();
       obstacle_ = error.what();
       return std::nullopt;
     }

@@ -7,6 +7,7 @@
 #include "proxy/server/router.h"
 #include "proxy/server/service.h"
 #include "proxy/sites/hs2_site.h"
+#include "rewriter/catalog/allowance_scope.h"
 
 namespace cleave {
 
@@ -139,15 +140,10 @@ class Service::Client final : public Peer {
     const auto statement = std::make_shared<Activity::Statement>(
         service_.activity_, Asking{session->owner, session->user, address_, execute.statement},
         session->SettleDatabase());
-    Routed routed;
-    try {
-      std::string sql = session->settings.Substitute(execute.statement, execute.confOverlay);
-      statement->RecordExpansion(execute.statement, sql);
-      routed = Route(store_, *session, execute, request.bytes, std::move(sql));
-    } catch (const std::exception& exception) {
-      statement->Fail(AsError(exception));
-      throw;
-    }
+    const auto started = std::chrono::steady_clock::now();
+    Routed routed = RouteInTime(request, execute, *session, *statement);
+    const auto spent =
+        std::chrono::floor<std::chrono::milliseconds>(std::chrono::steady_clock::now() - started);
     lock.unlock();
 
     if (auto* relayed = std::get_if<Relayed>(&routed)) {
@@ -165,8 +161,8 @@ class Service::Client final : public Peer {
     }
     Planned& planned = std::get<Planned>(routed);
     statement->SetRoute(planned.route, planned.plan);
-    const auto operation =
-        std::make_shared<Operation>(planned.fields, planned.has_result, statement);
+    const auto operation = std::make_shared<Operation>(
+        planned.fields, planned.has_result, statement, store_.engine().memory().one_value);
     const hs2::OperationReply reply = Adopt(operation, kStatement, session);
     WorkerPool& workers = service_.workers_;
     // The job needs the session to last.
@@ -177,12 +173,34 @@ class Service::Client final : public Peer {
       --service.calls_under_way_;
     });
     if (planned.timeout.count() > 0)
-      workers.Submit(std::bind_front(&Operation::EnforceTimeout, operation, planned.timeout));
+      workers.Submit(
+          std::bind_front(&Operation::EnforceTimeout, operation, planned.timeout - spent));
     if (config->limits.query_time.count() > 0)
       workers.Submit(
-          std::bind_front(&Operation::EnforceLimit, operation, config->limits.query_time));
+          std::bind_front(&Operation::EnforceLimit, operation, config->limits.query_time, spent));
     if (!execute.runAsync) AwaitEnd(*operation, reply.operationHandle);
     return request.Reply(reply);
+  }
+
+  // Planning evaluates constants, so the statement's limits hold already.
+  Routed RouteInTime(const Request& request, const hs2::TExecuteStatementReq& execute,
+                     Session& session, Activity::Statement& statement) {
+    const auto now = std::chrono::steady_clock::now();
+    const std::chrono::seconds limit = session.config->limits.query_time;
+    Allowance allowance{hung_up_.get_token(), store_.engine().memory().one_value};
+    if (limit.count() > 0) allowance.deadline = now + limit;
+    try {
+      const AllowanceScope scope(allowance);
+      std::string sql = session.settings.Substitute(execute.statement, execute.confOverlay);
+      statement.RecordExpansion(execute.statement, sql);
+      return Route(store_, session, execute, request.bytes, std::move(sql));
+    } catch (const std::exception& exception) {
+      const bool is_late =
+          allowance.deadline && std::chrono::steady_clock::now() >= allowance.deadline;
+      const Error error = is_late ? OverTimeLimit(limit) : AsError(exception);
+      statement.Fail(error);
+      throw Error(error);
+    }
   }
 
   // Takes its job.

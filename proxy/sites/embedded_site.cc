@@ -22,17 +22,32 @@ fs::path Created(const fs::path& folder) {
 }  // namespace
 
 EmbeddedSite::EmbeddedSite(Side side, const SiteConfig& config, const fs::path& scratch)
-    : side_(side), folder_(Created(config.folder)), log_(config), database_(scratch, {{folder_}}) {
-  database_.LimitMemory(config.memory);
+    : side_(side),
+      folder_(Created(config.folder)),
+      scratch_(scratch),
+      memory_(config.memory),
+      value_bytes_(config.value_bytes),
+      log_(config) {
+  SoundDatabase();
+}
+
+// A spoiled database goes when the last of its sub-queries has ended.
+std::shared_ptr<const duck::Database> EmbeddedSite::SoundDatabase() {
+  const std::scoped_lock lock(mutex_);
+  if (database_ && !database_->is_spoiled()) return database_;
+  const auto database = std::make_shared<const duck::Database>(scratch_, std::vector{folder_});
+  database->LimitMemory(memory_);
+  database->LimitValues(value_bytes_);
   // A fetch keeps no order. And no sub-query has a top-N under a join, so joins may filter scans.
-  duck::Connection(database_).Execute(
+  duck::Connection(*database).Execute(
       "SET preserve_insertion_order = false; SET disabled_optimizers = "
-      "'compressed_materialization'");
-  duck::Connection(database_).Execute(
+      "'compressed_materialization,filter_pullup'");
+  duck::Connection(*database).Execute(
       fmt::format("CREATE MACRO fragment(name, segments) AS TABLE FROM read_parquet("
                   "list_transform(segments, lambda s: {} || name || '/{}=' || s || '/{}'), "
                   "hive_partitioning = false)",
                   DuckDbString(folder_.string() + "/"), kSegmentColumn, kSegmentFile));
+  return database_ = database;
 }
 
 template <typename Step>
@@ -40,6 +55,7 @@ auto EmbeddedSite::AtSite(Step step) const {
   try {
     return step();
   } catch (const Error& error) {
+    if (error.sql_state() == Cancelled().sql_state()) throw;
     throw Error(
         fmt::format("The {} site ({}) failed: {}", NameOf(side_), folder_.string(), error.what()),
         error.sql_state());
@@ -49,10 +65,19 @@ auto EmbeddedSite::AtSite(Step step) const {
 duck::Stream EmbeddedSite::Open(const Subquery& subquery, const std::stop_token& stop) {
   log_.Note(subquery.sql);
   log_.AuditSql(subquery.sql, {}, subquery.cause);
-  const auto connection = std::make_shared<duck::Connection>(database_, stop);
-  connection->Execute("SET streaming_buffer_size = '8MB'");  // Less keeps its threads waiting.
-  AtSite([&] { connection->Start(subquery.sql, subquery.types); });
-  return [this, connection] { return AtSite([&] { return connection->NextChunk(); }); };
+  struct Running {
+    Running(std::shared_ptr<const duck::Database> in, const std::stop_token& stop)
+        : database(std::move(in)), connection(*database, stop) {}
+
+    std::shared_ptr<const duck::Database> database;
+    duck::Connection connection;
+  };
+  constexpr size_t kBufferBytes = 8'000'000;  // Less keeps its threads waiting.
+  const auto running = std::make_shared<Running>(SoundDatabase(), stop);
+  AtSite([&] {
+    running->connection.StartMetered(subquery.sql, subquery.types, subquery.width, kBufferBytes);
+  });
+  return [this, running] { return AtSite([&] { return running->connection.NextChunk(); }); };
 }
 
 void EmbeddedSite::Query(const Subquery& subquery, const std::stop_token& stop,
@@ -66,8 +91,9 @@ const Dialect& EmbeddedSite::dialect() { return DuckDbDialect(); }
 std::string EmbeddedSite::Probe() {
   return AtSite([&] {
     if (!fs::is_directory(folder_)) throw Error("its folder is gone. Mount or restore it.");
-    return "embedded DuckDB " + std::string(AsBytes(duck::Connection(database_).Rows(
-                                    "SELECT version()", {kString})[0][0]));
+    return "embedded DuckDB " +
+           std::string(AsBytes(
+               duck::Connection(*SoundDatabase()).Rows("SELECT version()", {kString})[0][0]));
   });
 }
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <mutex>
+
 #include "proxy/duck/database.h"
 #include "proxy/sites/site_log.h"
 
@@ -29,12 +31,17 @@ class EmbeddedSite final : public Site {
  private:
   template <typename Step>
   auto AtSite(Step step) const;
+  std::shared_ptr<const duck::Database> SoundDatabase();
   std::filesystem::path FolderOf(const TableName& fragment, const std::string& segment) const;
 
   Side side_;
   std::filesystem::path folder_;
+  std::filesystem::path scratch_;
+  size_t memory_;
+  size_t value_bytes_;
   SiteLog log_;
-  duck::Database database_;
+  std::mutex mutex_;
+  std::shared_ptr<const duck::Database> database_;
 };
 
 }  // namespace cleave

@@ -24,6 +24,7 @@ struct Subquery {
   bool hashes_joins = false;
   bool has_long_list = false;  // Also keeps it from filtering by those statistics.
   std::string cause;           // The id of the client's statement, if there is one.
+  duck::RowWidth width;
 
   std::map<std::string, std::string> settings() const;
 };

@@ -16,6 +16,7 @@ struct SiteConfig {
   double bytes_per_second = 100e6;  // From an HS2 site.
   bool reveal_matches = false;      // See RewriteOptions.
   size_t memory = 0;                // Of an embedded one.
+  size_t value_bytes = 0;           // Of one value there.
 };
 
 }  // namespace cleave

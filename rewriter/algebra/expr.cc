@@ -3,6 +3,8 @@
 #include <algorithm>
 
 #include "grammar/error.h"
+#include "rewriter/catalog/allowance.h"
+#include "rewriter/catalog/allowance_scope.h"
 #include "rewriter/functions/coercion.h"
 
 namespace cleave {
@@ -11,7 +13,13 @@ namespace {
 // BETWEEN and CASE repeat an operand, so nesting them could double the SQL at each level.
 constexpr size_t kMostNodes = 2'000'000;
 
+// A larger constant is left to be computed when the query runs, as SQL text would copy it often.
+constexpr size_t kMostFoldedBytes = size_t{1} << 20;
+// A site would copy a longer literal for each of many rows at once.
+constexpr size_t kMostShippedBytes = 4096;
+
 ExprPtr Make(Expr expr) {
+  CheckInterrupt();
   expr.size = expr.depth = 1;
   for (const ExprPtr& arg : expr.args) {
     expr.size += arg->size;
@@ -20,6 +28,21 @@ ExprPtr Make(Expr expr) {
   if (expr.size > kMostNodes)
     throw Error("An expression is too large to plan. Simplify it.", "54001");
   return std::make_shared<const Expr>(std::move(expr));
+}
+
+// Null if the call fails. It may yet be in a branch that no row takes.
+ExprPtr Folded(const Expr& call) {
+  Allowance allowance = Allowance::Current();
+  allowance.value_bytes = std::min(allowance.value_bytes, kMostFoldedBytes);
+  const AllowanceScope scope(std::move(allowance));
+  try {
+    Value value = Evaluate(call, {});
+    if (const auto* bytes = std::get_if<std::string>(&value)) CheckValueSize(bytes->size());
+    return Literal(std::move(value), call.type);
+  } catch (const Error&) {
+    CheckInterrupt();
+    return nullptr;
+  }
 }
 
 ExprPtr Connect(std::string_view name, bool neutral, const Exprs& operands) {
@@ -64,11 +87,8 @@ ExprPtr Call(const Function& function, Type result, Exprs args) {
       std::all_of(args.begin(), args.end(), [](const ExprPtr& arg) { return arg->is_literal(); });
   ExprPtr call = Make(
       {.kind = Expr::Kind::kCall, .type = result, .function = &function, .args = std::move(args)});
-  try {
-    return constant && !function.is_volatile ? Literal(Evaluate(*call, {}), result) : call;
-  } catch (const Error&) {
-    return call;
-  }
+  const ExprPtr folded = constant && !function.is_volatile ? Folded(*call) : nullptr;
+  return folded ? folded : call;
 }
 
 ExprPtr Predicate(std::string_view function, Exprs args) {
@@ -155,6 +175,9 @@ bool UsesOnly(const Expr& expr, const ColumnSet& columns) {
 bool StaysInProxy(const Expr& expr) {
   return AnyPart(expr, [](const Expr& part) {
     const Function* function = part.function;
+    if (const auto* bytes = std::get_if<std::string>(&part.value);
+        bytes && bytes->size() > kMostShippedBytes)
+      return true;
     if (!function) return part.kind == Expr::Kind::kOuter || part.type.is_complex();
     return !function->hive ||
            (function->stays_in_proxy && function->stays_in_proxy(part.signature()));
@@ -193,6 +216,7 @@ ExprPtr WithoutLosslessCasts(ExprPtr expr) {
 Value Evaluate(const Expr& expr, const std::map<ColumnId, Value>& row) {
   if (expr.is_literal()) return expr.value;
   if (expr.is_column()) return row.at(expr.column.id);
+  CheckInterrupt();
   std::vector<Value> values;
   for (const ExprPtr& arg : expr.args) values.push_back(Evaluate(*arg, row));
   if (expr.function) return Evaluate(*expr.function, expr.signature(), values);

@@ -5,6 +5,7 @@
 
 #include "rewriter/algebra/analysis.h"
 #include "rewriter/algebra/overloaded.h"
+#include "rewriter/catalog/allowance.h"
 
 namespace cleave {
 namespace {
@@ -96,6 +97,7 @@ ColumnSet Plan::output_ids() const {
 }
 
 PlanPtr MakePlan(Plan::Operator op, std::vector<PlanPtr> inputs) {
+  CheckInterrupt();
   RequireColumns(op, inputs);
   std::vector<Column> outputs = CarriedBy(op, inputs);
   for (auto& definition : DefinitionsOf(op)) outputs.push_back(std::move(definition.first));

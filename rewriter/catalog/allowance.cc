@@ -15,20 +15,26 @@ thread_local const Allowance* current_allowance = nullptr;
 
 }  // namespace
 
+Allowance Allowance::Current() { return current_allowance ? *current_allowance : Allowance(); }
+
 AllowanceScope::AllowanceScope(Allowance allowance)
     : allowance_(std::move(allowance)), outer_(std::exchange(current_allowance, &allowance_)) {}
 
 AllowanceScope::~AllowanceScope() { current_allowance = outer_; }
 
 void CheckInterrupt() {
-  if (current_allowance && current_allowance->stop.stop_requested()) throw Cancelled();
+  if (!current_allowance) return;
+  if (current_allowance->stop.stop_requested()) throw Cancelled();
+  const auto& deadline = current_allowance->deadline;
+  if (deadline && std::chrono::steady_clock::now() >= *deadline)
+    throw Error("Query timed out.", "HYT00");
 }
 
 void CheckValueSize(size_t bytes) {
   const size_t most = current_allowance ? current_allowance->value_bytes : Allowance().value_bytes;
   if (bytes <= most) return;
-  throw Error(fmt::format("A function would make a value of over {}, which is the most that "
-                          "limits.memory allows. Make the value smaller, or raise that limit.",
+  throw Error(fmt::format("A function would make a value of over {}. Make the value smaller, or "
+                          "raise limits.memory or limits.query_memory.",
                           SizeText(static_cast<double>(most))),
               "53200");
 }

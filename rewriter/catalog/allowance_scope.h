@@ -1,14 +1,21 @@
 #pragma once
 
+#include <chrono>
 #include <cstddef>
+#include <optional>
 #include <stop_token>
 
 namespace cleave {
 
 // What one statement's functions may use.
 struct Allowance {
+  // The calling thread's, or else the default.
+  static Allowance Current();
+
   std::stop_token stop;
   size_t value_bytes = size_t{64} << 20;  // Of one value.
+  // For planning, which comes before the statement has anything that could stop it on time.
+  std::optional<std::chrono::steady_clock::time_point> deadline;
 };
 
 // While it lives, the checks of allowance.h on this thread go by `allowance`. Scopes may nest.

@@ -19,7 +19,8 @@ class Dialect {
                                  const Aggregator& complete) const = 0;
   virtual std::string_view SemiJoin() const = 0;
   virtual bool has_anti_join() const { return false; }
-  // Whether the engine chooses its own order of joins, knowing nothing of the keys.
+  // Whether the engine chooses its own order of joins, knowing nothing of the keys. It keeps to
+  // ours if each join is a SELECT of its own.
   virtual bool reorders_blindly() const { return false; }
 
   struct FragmentSource {

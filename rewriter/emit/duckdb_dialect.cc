@@ -27,6 +27,8 @@ class DuckDb final : public Dialect {
 
   std::string Call(const Function& function, const Signature& signature,
                    SqlArguments arguments) const override {
+    // DuckDB's own || would make a value of any size.
+    if (function.name == "concat") return DuckDbCall({.name = function.name}, signature, arguments);
     return DuckDbCall(function, signature, arguments);
   }
 

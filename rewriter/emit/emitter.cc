@@ -15,6 +15,12 @@ namespace {
 // earlier clause than the last one used starts a new SELECT around it.
 enum class Clause : uint8_t { kFrom, kWhere, kSelect, kOrderBy, kLimit };
 
+// A column that is still to be computed from those of `alias`.
+struct Deferred {
+  Relation::Computed computed;
+  std::string alias;
+};
+
 struct Select {
   std::map<ColumnId, std::string> columns;
   std::string from;
@@ -22,6 +28,8 @@ struct Select {
   std::string tail;  // GROUP BY and later.
   Clause last = Clause::kFrom;
   bool joined = false;
+  bool has_cross_product = false;  // Among the joins of `from`.
+  std::map<ColumnId, Deferred> deferred;
 };
 
 std::string Render(const Select& select, const std::vector<Column>& outputs, bool with_names) {
@@ -41,24 +49,6 @@ void KeepOnly(const std::vector<Column>& outputs, Select& select) {
   std::map<ColumnId, std::string> kept;
   for (const Column& column : outputs) kept.insert(select.columns.extract(column.id));
   select.columns = std::move(kept);
-}
-
-// Joining on a key of few values alone would multiply the rows. Beside a fine key, it is written
-// as a test that does not look like a key.
-ExprPtr WithoutCoarseKeys(const Join& join, const Plan& plan) {
-  const auto is_key = [&](const ExprPtr& each) {
-    return IsJoinKey(*each, plan.inputs[0]->output_ids(), plan.inputs[1]->output_ids());
-  };
-  Exprs conjuncts = Conjuncts(join.condition);
-  if (join.kind != JoinKind::kInner || conjuncts.size() < 2) return join.condition;
-  double finest = 0;
-  for (const ExprPtr& each : conjuncts)
-    finest = std::max(finest, is_key(each) ? KeyValues(*each) : 0);
-  for (ExprPtr& each : conjuncts) {
-    if (is_key(each) && KeyValues(*each) > 1 && 100 * KeyValues(*each) < finest)
-      each = Call(GetFunction("coalesce"), kBoolean, {each, Truth(false)});
-  }
-  return And(conjuncts);
 }
 
 class Emitter {
@@ -144,12 +134,43 @@ class Emitter {
     return select;
   }
 
+  // `select` has just been named.
+  void Defer(ColumnId id, const Relation::Computed& computed, Select& select) const {
+    const std::string alias = fmt::format("t{}", aliases_);
+    select.columns[id] = computed.spell(alias);
+    select.deferred[id] = {computed, alias};
+    select.last = Clause::kWhere;  // So that it is computed before an outer join pads it.
+  }
+
+  // As Wrap, but deferred columns stay so.
+  Select Enclose(Select inner, const Plan& plan) {
+    std::vector<Column> items;
+    ColumnSet passed;
+    const auto pass = [&](const Column& column) {
+      if (passed.insert(column.id).second) items.push_back(column);
+    };
+    for (const Column& column : plan.outputs) {
+      const auto found = inner.deferred.find(column.id);
+      if (found == inner.deferred.end()) {
+        pass(column);
+        continue;
+      }
+      for (const Column& read : found->second.computed.reads) {
+        pass(read);
+        inner.columns[read.id] = found->second.alias + "." + SqlName(read);
+      }
+    }
+    Select outer = Named("(" + Render(inner, items, true) + ")", plan.outputs);
+    for (const Column& column : plan.outputs) {
+      if (const auto found = inner.deferred.find(column.id); found != inner.deferred.end())
+        Defer(column.id, found->second.computed, outer);
+    }
+    return outer;
+  }
+
   Select Read(const Relation& relation, const Plan& plan) {
     Select select = Named(relation.from, plan.outputs);
-    for (const auto& [id, spell] : relation.computed)
-      select.columns[id] = spell(fmt::format("t{}", aliases_));
-    // So that they are computed before an outer join pads them.
-    if (!relation.computed.empty()) select.last = Clause::kWhere;
+    for (const auto& [id, computed] : relation.computed) Defer(id, computed, select);
     return select;
   }
 
@@ -200,11 +221,18 @@ class Emitter {
     Select select = EmitUpTo(pads_left ? Clause::kFrom : Clause::kWhere, *plan.inputs[0]);
     Select right =
         EmitUpTo(join.kind == JoinKind::kInner ? Clause::kWhere : Clause::kFrom, *plan.inputs[1]);
-    if (right.joined) right = Wrap(right, *plan.inputs[1]);
+    // A cross product may only be the order in which a query was written, which the engine can
+    // mend.
+    const bool is_cross = join.kind == JoinKind::kInner &&
+                          !HasJoinKey(Conjuncts(join.condition), *plan.inputs[0], *plan.inputs[1]);
+    if (select.joined && !select.has_cross_product && dialect_.reorders_blindly())
+      select = Enclose(std::move(select), *plan.inputs[0]);
+    if (right.joined) right = Enclose(std::move(right), *plan.inputs[1]);
+    select.has_cross_product |= is_cross;
     select.columns.merge(right.columns);
+    select.deferred.merge(right.deferred);
     select.where.insert(select.where.end(), right.where.begin(), right.where.end());
-    const auto conditions = Conditions(
-        dialect_.reorders_blindly() ? WithoutCoarseKeys(join, plan) : join.condition, select);
+    const auto conditions = Conditions(join.condition, select);
     select.from += fmt::format(" {} {} ON {}{}", Keyword(join.kind), right.from,
                                fmt::join(conditions, " AND "), conditions.empty() ? "TRUE" : "");
     select.last = std::max(select.last, right.last);

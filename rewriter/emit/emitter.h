@@ -12,8 +12,14 @@ std::string SqlName(const Column& column);
 
 // Where the rows of a node come from, if not from its own SQL. Every Fetch needs one.
 struct Relation {
+  // An output that is computed only where it is used.
+  struct Computed {
+    std::vector<Column> reads;  // These are in `from`, under their SqlNames.
+    std::function<std::string(const std::string& alias)> spell;
+  };
+
   std::string from;  // Has the node's outputs under their SqlNames, except for those of `computed`.
-  std::map<ColumnId, std::function<std::string(const std::string& alias)>> computed;
+  std::map<ColumnId, Computed> computed;
 };
 using Relations = std::function<std::optional<Relation>(const Plan&)>;
 
