@@ -1,4 +1,5 @@
-"""Runs a suite's queries on one plain Hive and through Cleave, and compares the answers."""
+"""Runs a suite's queries on one plain Hive and through Cleave, and compares the answers.
+On embedded sites, it also compares each query's time with plain DuckDB's."""
 
 import argparse
 import dataclasses
@@ -11,12 +12,13 @@ from pathlib import Path
 
 from differential.compare import VIRTUAL_COLUMN, difference
 from differential.judge import Judge, ask
+from differential.speed import slowness
 from differential.suites import SUITES
 from support import layouts, tpch
 from support.cleave import Cleave
 from support.hive import running_hive
 
-FAILURES = ("wrong", "failed")
+FAILURES = ("wrong", "failed", "slow")
 
 
 def arguments():
@@ -41,13 +43,21 @@ def arguments():
         help="how many sites are real, private first",
     )
     parser.add_argument("--only", default="", help="a regex of query names")
-    return parser.parse_args()
+    parser.add_argument(
+        "--speed-only", action="store_true", help="check only the times, which needs no Hive"
+    )
+    parser.add_argument("--seconds", type=int, default=900, help="after which a query has failed")
+    options = parser.parse_args()
+    if options.speed_only and options.hives:
+        parser.error("times are checked only on embedded sites, so leave out --hives")
+    return options
 
 
 @contextmanager
-def deployment(suite, judge, layout, hives, folder):
+def deployment(suite, judge, layout, options, folder):
     """Splits the tables once; later runs find them in `folder`."""
-    columns = {f"default.{table}": types for table, types in judge.columns().items()}
+    known = suite.columns() or judge.columns()
+    columns = {f"default.{table}": types for table, types in known.items()}
     tables = (
         tpch.layout(layout, "default")
         if layout in tpch.LAYOUTS
@@ -57,9 +67,10 @@ def deployment(suite, judge, layout, hives, folder):
     with ExitStack() as stack:
         real = {
             side: stack.enter_context(running_hive(folder / f"{side}-hive"))
-            for side in ["private", "public"][:hives]
+            for side in ["private", "public"][: options.hives]
         }
-        cleave = Cleave(folder, tables, **{side: hive.site() for side, hive in real.items()})
+        sites = {side: hive.site() for side, hive in real.items()}
+        cleave = Cleave(folder, tables, limits={"query_seconds": options.seconds}, **sites)
         if not (folder / "loaded").exists():
             if real:
                 suite.create(real["private"])
@@ -72,18 +83,36 @@ def deployment(suite, judge, layout, hives, folder):
         yield stack.enter_context(cleave.serve())
 
 
-def outcome(query, judge, proxy):
+def refusal(error):
+    return "refused" if re.match("0A000|42", error) else "failed", error
+
+
+def timed(proxy, query):
+    started = time.monotonic()
+    return ask(proxy, query), time.monotonic() - started
+
+
+def speed_outcome(query, suite, proxy):
+    got, seconds = timed(proxy, query)
+    if isinstance(got, str):
+        return refusal(got)
+    return slowness(suite, query, seconds) or ("in time", "")
+
+
+def outcome(query, judge, proxy, checks_speed):
     expected = judge.answer(query)
     if isinstance(expected, str):
         return "Hive rejects", ""
     if VIRTUAL_COLUMN.search(query.sql):
         return "about files", ""
-    got = ask(proxy, query)
+    got, seconds = timed(proxy, query)
     if isinstance(got, str):
-        return "refused" if re.match("0A000|42", got) else "failed", got
+        return refusal(got)
     verdict, reason = difference(query, expected, got, judge)
     if verdict != "same":
         return "not deterministic" if verdict == "unordered" else verdict, reason
+    if slow := checks_speed and slowness(judge.suite, query, seconds):
+        return slow
     plan = ask(proxy, dataclasses.replace(query, sql="EXPLAIN " + query.sql)).rows
     return ("finished on Hive", plan[1][0]) if plan[0][0].startswith("finish") else ("native", "")
 
@@ -101,12 +130,16 @@ def main():
             tally = Counter()
             started = time.monotonic()
             where = folder / f"{layout}-{options.hives}"
-            with deployment(suite, judge, layout, options.hives, where) as proxy:
+            with deployment(suite, judge, layout, options, where) as proxy:
                 for query in suite.queries:
                     if re.search(options.only, query.name):
-                        verdict, reason = outcome(query, judge, proxy)
+                        verdict, reason = (
+                            speed_outcome(query, suite, proxy)
+                            if options.speed_only
+                            else outcome(query, judge, proxy, checks_speed=not options.hives)
+                        )
                         tally[verdict] += 1
-                        if verdict not in ("native", "Hive rejects"):
+                        if verdict not in ("native", "in time", "Hive rejects"):
                             print(f"  {query.name}: {verdict} {reason[:400]}", flush=True)
             counts = ", ".join(f"{count} {verdict}" for verdict, count in tally.most_common())
             print(f"{layout}: {counts} ({time.monotonic() - started:.0f} s)", flush=True)

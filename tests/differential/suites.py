@@ -27,7 +27,16 @@ class Suite:
     files: dict = field(default_factory=dict)  # Parquet, by table.
     statements: list = field(default_factory=list)  # Or else what makes the tables in Hive.
     imports: dict = field(default_factory=dict)  # And arguments for `cleave import`, by table.
+    types: dict = field(default_factory=dict)  # Of the columns of `imports`, by table.
     heap: str = "4g"  # Of the judge.
+
+    def columns(self):
+        """Each table's column names and types, in the judge's order. Empty if only it knows."""
+        types = dict(self.types)
+        for table, file in self.files.items():
+            described = duckdb.execute("DESCRIBE FROM read_parquet(?)", [str(file)]).fetchall()
+            types[table] = {name.lower(): type_.lower() for name, type_, *_ in described}
+        return dict(sorted(types.items()))
 
     def create(self, hive):
         definitions = [parquet_table(table, file) for table, file in self.files.items()]
@@ -129,6 +138,7 @@ def random_suite(data, scale, _corpus):
         [Query(f"seed{seed}", random_sql.query(seed)) for seed in range(int(300 * scale))],
         statements=[table.hive_definition("default", data / table.name) for table in tables],
         imports={table.name: table.import_arguments(data) for table in tables},
+        types={table.name: table.types for table in tables},
     )
 
 
