@@ -6,15 +6,21 @@ grammar HiveQl;
 statement: command EOF;
 
 command
-    : EXPLAIN ANALYZE? query                                                   # explain
+    : EXPLAIN (ANALYZE | EXTENDED | FORMATTED | DEPENDENCY)? query             # explain
     | query                                                                    # plainQuery
     | USE identifier                                                           # useDatabase
     | SHOW (DATABASES | SCHEMAS) (LIKE STRING)?                                # showDatabases
-    | SHOW (TABLES | VIEWS) ((FROM | IN) identifier)? (LIKE? STRING)?          # showTables
+    | SHOW (EXTENDED? TABLES | MATERIALIZED? VIEWS) ((FROM | IN) database=identifier)?
+      (WHERE filtered=identifier '=' type=STRING)? (LIKE? pattern=STRING)?     # showTables
+    | SHOW CURRENT ROLES                                                       # showCurrentRoles
     | SHOW FUNCTIONS (LIKE? STRING)?                                           # showFunctions
-    | CREATE (OR REPLACE)? VIEW (IF NOT EXISTS)? tableName names? AS query     # createView
+    | CREATE (OR REPLACE)? VIEW (IF NOT EXISTS)? tableName
+      ('(' viewColumn (',' viewColumn)* ')')? (COMMENT STRING)?
+      (TBLPROPERTIES '(' property (',' property)* ')')? AS query               # createView
     | DROP VIEW (IF EXISTS)? tableName                                         # dropView
     ;
+viewColumn: identifier (COMMENT STRING)?;
+property: key=STRING '=' value=STRING;
 
 // Queries
 
@@ -25,7 +31,9 @@ query
 namedQuery: identifier names? AS '(' query ')';
 names: '(' identifier (',' identifier)* ')';
 setOperation: op=(UNION | INTERSECT | EXCEPT | MINUS) (ALL | DISTINCT)? queryTerm;
-queryTerm: select | VALUES expressions | '(' query ')';
+queryTerm: select | values | '(' query ')';
+values: VALUES ('(' namedValue (',' namedValue)* ')' (',' expressions)? | expressions);
+namedValue: expression alias;
 distribution: CLUSTER BY cluster=expressions | (DISTRIBUTE BY spread=expressions)? (SORT BY sortKeys)?;
 sortKeys: sortKey (',' sortKey)*;
 sortKey: expression (ASC | DESC)? (NULLS (FIRST | LAST))?;
@@ -53,10 +61,18 @@ join
       (ON expression | USING names)?
     ;
 source
-    : (tableName (TABLESAMPLE '(' rows=NUMBER ROWS ')')? alias? | '(' query ')' alias | '(' relation ')')
-      lateralView*
+    : (valuesTable | tableName sample? alias? | '(' query ')' alias | '(' relation ')') lateralView*
     ;
-lateralView: LATERAL VIEW OUTER? call table=identifier (AS columns+=identifier (',' columns+=identifier)*)?;
+valuesTable: TABLE '(' values ')' alias names?;
+sample
+    : TABLESAMPLE '('
+      (rows=NUMBER ROWS | BUCKET bucket=NUMBER OUT OF buckets=NUMBER (ON expressions)?) ')'
+    ;
+lateralView
+    : ','? LATERAL VIEW OUTER? call table=identifier
+      (AS columns+=identifier (',' columns+=identifier)*)?
+    | ','? LATERAL valuesTable
+    ;
 tableName: (database=identifier '.')? table=identifier;
 // A word that could start the next clause needs AS.
 alias: AS identifier | WORD | QUOTED_WORD | harmless;
@@ -88,8 +104,9 @@ primary
     | INTERVAL? amount=(STRING | NUMBER) unit (TO unit)?                       # interval
     | NUMBER                                                                   # number
     | STRING+                                                                  # text
+    | '_' charset bytes=WORD                                                   # encodedText
     | type=(DATE | TIMESTAMP) STRING                                           # typedText
-    | CAST '(' expression AS typeName ')'                                      # cast
+    | CAST '(' expression AS typeName (FORMAT STRING)? ')'                     # cast
     | CASE subject=expression? (WHEN branches+=expression THEN branches+=expression)+
       (ELSE otherwise=expression)? END                                         # caseWhen
     | call (WITHIN GROUP '(' ORDER BY sortKey ')')? nullTreatment?
@@ -114,39 +131,51 @@ window
     ;
 frameBound: (UNBOUNDED | NUMBER) (PRECEDING | FOLLOWING) | CURRENT ROW;
 
-typeName: WORD (PRECISION | '(' NUMBER (',' NUMBER)? ')')? | DATE | TIMESTAMP (WITH LOCAL TIME ZONE)?;
+charset: WORD ('-' (WORD | NUMBER))*;
+
+// The members of a complex type are left to the catalog, which reads all of its spellings.
+typeName
+    : WORD (PRECISION | typeSize | '<' (typeSize | ~('(' | ')'))+ '>')?
+    | DATE
+    | TIMESTAMP (WITH LOCAL TIME ZONE)?
+    ;
+typeSize: '(' NUMBER (',' NUMBER)? ')';
 
 identifier: WORD | QUOTED_WORD | harmless | CLUSTER | DISTRIBUTE | LIMIT | SORT;
 harmless
-    : ANALYZE | ASC | DATABASES | DAY | DAYS | DESC | EXPLAIN | FIRST | FUNCTIONS | HOUR | HOURS | IF
-    | IGNORE | LAST | MINUTE | MINUTES | MONTH | MONTHS | NULLS | OFFSET | REPLACE | RESPECT | ROW
-    | SCHEMAS | SECOND | SECONDS | SEMI | SETS | SHOW | TABLES | UNKNOWN | USE | VIEW | VIEWS | WITHIN
-    | YEAR | YEARS | ZONE
+    : ANALYZE | ASC | BUCKET | COMMENT | DATABASES | DAY | DAYS | DEPENDENCY | DESC | EXPLAIN
+    | EXTENDED | FIRST | FORMAT | FORMATTED | FUNCTIONS | HOUR | HOURS | IF | IGNORE | LAST
+    | MATERIALIZED | MINUTE | MINUTES | MONTH | MONTHS | NULLS | OF | OFFSET | OUT | REPLACE
+    | RESPECT | ROLES | ROW | SCHEMAS | SECOND | SECONDS | SEMI | SETS | SHOW | TABLE | TABLES
+    | TBLPROPERTIES | UNKNOWN | USE | VIEW | VIEWS | WITHIN | YEAR | YEARS | ZONE
     ;
 
 // Tokens
 
-ALL: 'ALL'; ANALYZE: 'ANALYZE'; AND: 'AND'; ANY: 'ANY'; AS: 'AS'; ASC: 'ASC'; BETWEEN: 'BETWEEN';
-BOTH: 'BOTH'; BY: 'BY'; CASE: 'CASE'; CAST: 'CAST'; CLUSTER: 'CLUSTER'; CREATE: 'CREATE';
-CROSS: 'CROSS'; CUBE: 'CUBE'; CURRENT: 'CURRENT'; DATABASES: 'DATABASES'; DATE: 'DATE'; DAY: 'DAY';
-DAYS: 'DAYS'; DESC: 'DESC'; DISTINCT: 'DISTINCT'; DISTRIBUTE: 'DISTRIBUTE';
-DIV: 'DIV'; DROP: 'DROP'; ELSE: 'ELSE'; END: 'END'; EXCEPT: 'EXCEPT'; EXISTS: 'EXISTS';
-EXPLAIN: 'EXPLAIN'; FALSE_: 'FALSE'; FIRST: 'FIRST'; FOLLOWING: 'FOLLOWING'; FROM: 'FROM';
-FULL: 'FULL'; FUNCTIONS: 'FUNCTIONS'; GROUP: 'GROUP'; GROUPING: 'GROUPING'; HAVING: 'HAVING';
-HOUR: 'HOUR'; HOURS: 'HOURS'; IF: 'IF'; IGNORE: 'IGNORE'; IN: 'IN'; INNER: 'INNER';
-INTERSECT: 'INTERSECT'; INTERVAL: 'INTERVAL'; IS: 'IS'; JOIN: 'JOIN'; LAST: 'LAST';
-LATERAL: 'LATERAL'; LEADING: 'LEADING'; LEFT: 'LEFT'; LIKE: 'LIKE'; LIMIT: 'LIMIT'; LOCAL: 'LOCAL';
-MINUS: 'MINUS'; MINUTE: 'MINUTE'; MINUTES: 'MINUTES'; MONTH: 'MONTH'; MONTHS: 'MONTHS'; NOT: 'NOT';
-NULLS: 'NULLS'; NULL_: 'NULL'; OFFSET: 'OFFSET'; ON: 'ON'; OR: 'OR'; ORDER: 'ORDER'; OUTER: 'OUTER';
-OVER: 'OVER'; PARTITION: 'PARTITION'; PRECEDING: 'PRECEDING'; PRECISION: 'PRECISION';
-QUALIFY: 'QUALIFY'; RANGE: 'RANGE'; REGEXP: 'REGEXP'; REPLACE: 'REPLACE'; RESPECT: 'RESPECT';
-RIGHT: 'RIGHT'; RLIKE: 'RLIKE'; ROLLUP: 'ROLLUP'; ROW: 'ROW'; ROWS: 'ROWS'; SCHEMAS: 'SCHEMAS';
+ALL: 'ALL'; ANALYZE: 'ANALYZE'; AND: 'AND'; ANY: 'ANY'; AS: 'AS'; ASC: 'ASC';
+BETWEEN: 'BETWEEN'; BOTH: 'BOTH'; BUCKET: 'BUCKET'; BY: 'BY'; CASE: 'CASE'; CAST: 'CAST';
+CLUSTER: 'CLUSTER'; COMMENT: 'COMMENT'; CREATE: 'CREATE'; CROSS: 'CROSS'; CUBE: 'CUBE';
+CURRENT: 'CURRENT'; DATABASES: 'DATABASES'; DATE: 'DATE'; DAY: 'DAY'; DAYS: 'DAYS';
+DEPENDENCY: 'DEPENDENCY'; DESC: 'DESC'; DISTINCT: 'DISTINCT'; DISTRIBUTE: 'DISTRIBUTE'; DIV: 'DIV';
+DROP: 'DROP'; ELSE: 'ELSE'; END: 'END'; EXCEPT: 'EXCEPT'; EXISTS: 'EXISTS'; EXPLAIN: 'EXPLAIN';
+EXTENDED: 'EXTENDED'; FALSE_: 'FALSE'; FIRST: 'FIRST'; FOLLOWING: 'FOLLOWING'; FORMAT: 'FORMAT';
+FORMATTED: 'FORMATTED'; FROM: 'FROM'; FULL: 'FULL'; FUNCTIONS: 'FUNCTIONS'; GROUP: 'GROUP';
+GROUPING: 'GROUPING'; HAVING: 'HAVING'; HOUR: 'HOUR'; HOURS: 'HOURS'; IF: 'IF'; IGNORE: 'IGNORE';
+IN: 'IN'; INNER: 'INNER'; INTERSECT: 'INTERSECT'; INTERVAL: 'INTERVAL'; IS: 'IS'; JOIN: 'JOIN';
+LAST: 'LAST'; LATERAL: 'LATERAL'; LEADING: 'LEADING'; LEFT: 'LEFT'; LIKE: 'LIKE'; LIMIT: 'LIMIT';
+LOCAL: 'LOCAL'; MATERIALIZED: 'MATERIALIZED'; MINUS: 'MINUS'; MINUTE: 'MINUTE'; MINUTES: 'MINUTES';
+MONTH: 'MONTH'; MONTHS: 'MONTHS'; NOT: 'NOT'; NULLS: 'NULLS'; NULL_: 'NULL'; OF: 'OF';
+OFFSET: 'OFFSET'; ON: 'ON'; OR: 'OR'; ORDER: 'ORDER'; OUT: 'OUT'; OUTER: 'OUTER'; OVER: 'OVER';
+PARTITION: 'PARTITION'; PRECEDING: 'PRECEDING'; PRECISION: 'PRECISION'; QUALIFY: 'QUALIFY';
+RANGE: 'RANGE'; REGEXP: 'REGEXP'; REPLACE: 'REPLACE'; RESPECT: 'RESPECT'; RIGHT: 'RIGHT';
+RLIKE: 'RLIKE'; ROLES: 'ROLES'; ROLLUP: 'ROLLUP'; ROW: 'ROW'; ROWS: 'ROWS'; SCHEMAS: 'SCHEMAS';
 SECOND: 'SECOND'; SECONDS: 'SECONDS'; SELECT: 'SELECT'; SEMI: 'SEMI'; SETS: 'SETS'; SHOW: 'SHOW';
-SOME: 'SOME'; SORT: 'SORT'; TABLES: 'TABLES'; TABLESAMPLE: 'TABLESAMPLE'; THEN: 'THEN';
-TIME: 'TIME'; TIMESTAMP: 'TIMESTAMP'; TO: 'TO'; TRAILING: 'TRAILING'; TRUE_: 'TRUE';
-UNBOUNDED: 'UNBOUNDED'; UNION: 'UNION'; UNKNOWN: 'UNKNOWN'; USE: 'USE'; USING: 'USING';
-VALUES: 'VALUES'; VIEW: 'VIEW'; VIEWS: 'VIEWS'; WHEN: 'WHEN'; WHERE: 'WHERE'; WINDOW: 'WINDOW';
-WITH: 'WITH'; WITHIN: 'WITHIN'; YEAR: 'YEAR'; YEARS: 'YEARS'; ZONE: 'ZONE';
+SOME: 'SOME'; SORT: 'SORT'; TABLE: 'TABLE'; TABLES: 'TABLES'; TABLESAMPLE: 'TABLESAMPLE';
+TBLPROPERTIES: 'TBLPROPERTIES'; THEN: 'THEN'; TIME: 'TIME'; TIMESTAMP: 'TIMESTAMP'; TO: 'TO';
+TRAILING: 'TRAILING'; TRUE_: 'TRUE'; UNBOUNDED: 'UNBOUNDED'; UNION: 'UNION'; UNKNOWN: 'UNKNOWN';
+USE: 'USE'; USING: 'USING'; VALUES: 'VALUES'; VIEW: 'VIEW'; VIEWS: 'VIEWS'; WHEN: 'WHEN';
+WHERE: 'WHERE'; WINDOW: 'WINDOW'; WITH: 'WITH'; WITHIN: 'WITHIN'; YEAR: 'YEAR'; YEARS: 'YEARS';
+ZONE: 'ZONE';
 
 NUMBER: DIGIT+ [LSY] | DIGIT+ ('.' DIGIT*)? ('E' [+-]? DIGIT+)? ('BD' | 'D')?;
 WORD: [A-Z0-9] [A-Z0-9_]*;
@@ -154,7 +183,7 @@ QUOTED_WORD: '`' (~'`' | '``')* '`';
 STRING: '\'' (~['\\] | '\\' .)* '\'' | '"' (~["\\] | '\\' .)* '"';
 HINT: '/*+' .*? '*/';
 BLOCK_COMMENT: '/*' .*? '*/' -> channel(HIDDEN);
-COMMENT: '--' ~[\r\n]* -> skip;
+LINE_COMMENT: '--' ~[\r\n]* -> skip;
 SPACE: [ \t\r\n]+ -> skip;
 OTHER: .;
 fragment DIGIT: [0-9];

@@ -31,6 +31,27 @@ void ApplyNullTreatment(Syntax::NullTreatmentContext* treatment, Expr& node) {
   node.args.push_back({Kind::kBoolean, node.position, "true"});
 }
 
+// From the greatest down, a percentile is minus that of the negated values. Subtracting from zero
+// gives no negative zero.
+Expr DescendingPercentile(Expr call) {
+  const ast::Position at = call.position;
+  if (call.args[1].kind == Kind::kCall && call.args[1].text == "array") {
+    Expr array = call.args[1];
+    for (Expr& fraction : array.args) {
+      call.args[1] = std::move(fraction);
+      fraction = DescendingPercentile(call);
+    }
+    if (array.args.empty()) return array;
+    const Expr has_no_rows{Kind::kOperator, at, "isnull", {array.args[0]}};
+    return {Kind::kCall, at, "if", {has_no_rows, {Kind::kNull, at}, std::move(array)}};
+  }
+  const auto negated = [&](Expr number) {
+    return Expr{Kind::kOperator, at, "-", {{Kind::kNumber, at, "0d"}, std::move(number)}};
+  };
+  call.args[0] = negated(std::move(call.args[0]));
+  return negated(std::move(call));
+}
+
 std::optional<int64_t> BuildBound(Syntax::FrameBoundContext* bound) {
   if (bound->UNBOUNDED()) return std::nullopt;
   if (bound->CURRENT()) return 0;
@@ -71,9 +92,11 @@ Expr BuildCall(Syntax::CallContext* call) {
 Expr BuildFunctionCall(Syntax::FunctionCallContext* syntax) {
   Expr node = BuildCall(syntax->call());
   if (Syntax::SortKeyContext* key = syntax->sortKey()) {
-    if (key->DESC() || !node.text.starts_with("percentile_"))
+    if (!node.text.starts_with("percentile_") || node.args.size() != 1 ||
+        (key->DESC() && syntax->OVER()))
       throw Unsupported(node.position, "this use of WITHIN GROUP");
     node.args.insert(node.args.begin(), BuildExpr(key->expression()));
+    if (key->DESC()) return DescendingPercentile(std::move(node));
   }
   ApplyNullTreatment(syntax->nullTreatment(), node);
   if (syntax->OVER()) {

@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include "grammar/ast_builder.h"
+#include "grammar/encoded_text.h"
 #include "grammar/error.h"
 #include "grammar/parser.h"
 #include "grammar/text.h"
@@ -100,6 +101,16 @@ Expr BuildCase(Syntax::CaseWhenContext* syntax) {
   return node;
 }
 
+// With FORMAT, a NULL of the wanted type tells cast_format what to give.
+Expr BuildCast(Syntax::CastContext* cast) {
+  const ast::Position at = PositionOf(cast);
+  const std::string type = Spelling(cast->typeName());
+  if (!cast->FORMAT()) return Node(Kind::kCast, at, type, BuildExpr(cast->expression()));
+  return Node(Kind::kCall, at, "cast_format", BuildExpr(cast->expression()),
+              Node(Kind::kString, at, UnquoteString(cast->STRING()->getText())),
+              Node(Kind::kCast, at, type, Node(Kind::kNull, at, "")));
+}
+
 std::optional<Expr> BuildLiteral(Syntax::PrimaryContext* syntax) {
   const ast::Position at = PositionOf(syntax);
   const auto word = [&] { return LowerAscii(syntax->start->getText()); };
@@ -110,6 +121,10 @@ std::optional<Expr> BuildLiteral(Syntax::PrimaryContext* syntax) {
     std::string value;
     for (auto* part : text->STRING()) value += UnquoteString(part->getText());
     return Node(Kind::kString, at, value);
+  }
+  if (auto* encoded = dynamic_cast<Syntax::EncodedTextContext*>(syntax)) {
+    return Node(Kind::kString, at,
+                DecodeLiteral(encoded->charset()->getText(), encoded->bytes->getText(), at));
   }
   if (auto* typed = dynamic_cast<Syntax::TypedTextContext*>(syntax)) {
     return Node(Kind::kTypedText, at, word(),
@@ -125,9 +140,7 @@ Expr BuildPrimary(Syntax::PrimaryContext* syntax) {
   if (dynamic_cast<Syntax::ColumnContext*>(syntax))
     return Node(Kind::kColumn, at, UnquoteName(syntax->getText()));
   if (auto literal = BuildLiteral(syntax)) return std::move(*literal);
-  if (auto* cast = dynamic_cast<Syntax::CastContext*>(syntax)) {
-    return Node(Kind::kCast, at, Spelling(cast->typeName()), BuildExpr(cast->expression()));
-  }
+  if (auto* cast = dynamic_cast<Syntax::CastContext*>(syntax)) return BuildCast(cast);
   if (auto* choice = dynamic_cast<Syntax::CaseWhenContext*>(syntax)) return BuildCase(choice);
   if (auto* function = dynamic_cast<Syntax::FunctionCallContext*>(syntax))
     return BuildFunctionCall(function);

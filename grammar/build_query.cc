@@ -3,6 +3,7 @@
 #include "grammar/ast_builder.h"
 #include "grammar/error.h"
 #include "grammar/parser.h"
+#include "grammar/text.h"
 
 namespace cleave {
 namespace {
@@ -22,24 +23,67 @@ void CheckChain(size_t length, antlr4::ParserRuleContext* syntax, const char* li
     throw Unsupported(PositionOf(syntax), fmt::format("over {} {}", kMostChainedOperators, links));
 }
 
+ast::QueryPtr Shared(ast::Query query) {
+  return std::make_shared<const ast::Query>(std::move(query));
+}
+
+// As Hive does, it makes inline(array(struct(...), ...)) of the rows. The first may name the
+// columns.
+ast::SelectItem BuildValues(Syntax::ValuesContext* values) {
+  const ast::Position at = PositionOf(values);
+  ast::Expr array{Kind::kCall, at, "array"};
+  std::vector<std::string> names;
+  for (Syntax::NamedValueContext* named : values->namedValue()) {
+    if (names.empty()) array.args.push_back({Kind::kCall, at, "struct"});
+    array.args[0].args.push_back(BuildExpr(named->expression()));
+    names.push_back(NameOf(named->alias()));
+  }
+  for (ast::Expr& row : BuildExprs(values->expressions()))
+    array.args.push_back({Kind::kCall, at, "struct", Untupled(std::move(row))});
+  return {{Kind::kCall, at, "inline", {std::move(array)}}, std::move(names)};
+}
+
+ast::SelectItem BuildValuesTable(Syntax::ValuesTableContext* table) {
+  ast::SelectItem rows = BuildValues(table->values());
+  if (table->names()) rows.aliases = NamesOf(table->names());
+  return rows;
+}
+
+void ApplySample(Syntax::SampleContext* sample, ast::Relation& table) {
+  if (sample->rows) {
+    table.sampled_rows = RowCount(sample->rows);
+  } else {
+    table.sampled_bucket = {RowCount(sample->bucket), RowCount(sample->buckets),
+                            BuildExprs(sample->expressions())};
+  }
+}
+
+ast::Relation BuildLateralView(ast::Relation input, Syntax::LateralViewContext* view) {
+  Syntax::ValuesTableContext* table = view->valuesTable();
+  ast::SelectItem rows = table ? BuildValuesTable(table) : ast::SelectItem{BuildCall(view->call())};
+  for (auto* column : view->columns) rows.aliases.push_back(NameOf(column));
+  ast::LateralView lateral{std::move(input), std::move(rows.expr), view->OUTER() != nullptr,
+                           std::move(rows.aliases)};
+  return {std::make_shared<const ast::LateralView>(std::move(lateral)),
+          table ? NameOf(table->alias()) : NameOf(view->table), PositionOf(view)};
+}
+
 ast::Relation BuildSource(Syntax::SourceContext* syntax) {
   ast::Relation relation{.alias = NameOf(syntax->alias()), .position = PositionOf(syntax)};
   if (syntax->relation()) {
     relation = BuildRelation(syntax->relation());
   } else if (syntax->query()) {
     relation.source = BuildQuery(syntax->query());
+  } else if (Syntax::ValuesTableContext* table = syntax->valuesTable()) {
+    relation.source = Shared({.select = {.items = {BuildValuesTable(table)}}});
+    relation.alias = NameOf(table->alias());
   } else {
     relation.source = BuildTableName(syntax->tableName());
-    if (syntax->rows) relation.sampled_rows = RowCount(syntax->rows);
+    if (syntax->sample()) ApplySample(syntax->sample(), relation);
   }
   CheckChain(syntax->lateralView().size(), syntax, "lateral views");
-  for (Syntax::LateralViewContext* view : syntax->lateralView()) {
-    ast::LateralView lateral{std::move(relation), BuildCall(view->call()),
-                             view->OUTER() != nullptr};
-    for (auto* column : view->columns) lateral.columns.push_back(NameOf(column));
-    relation = {std::make_shared<const ast::LateralView>(std::move(lateral)), NameOf(view->table),
-                PositionOf(view)};
-  }
+  for (Syntax::LateralViewContext* view : syntax->lateralView())
+    relation = BuildLateralView(std::move(relation), view);
   return relation;
 }
 
@@ -50,6 +94,18 @@ ast::JoinKind KindOf(Syntax::JoinContext* join) {
   return join->FULL() ? ast::JoinKind::kFull : ast::JoinKind::kInner;
 }
 
+// These alone keep their case, which changes what * gives in Hive.
+std::vector<std::string> UsingNames(Syntax::NamesContext* names) {
+  std::vector<std::string> written;
+  if (!names) return written;
+  for (auto* identifier : names->identifier()) {
+    const std::string text = identifier->getText();
+    written.push_back(text.starts_with('`') ? ReplaceAll(text.substr(1, text.size() - 2), "``", "`")
+                                            : text);
+  }
+  return written;
+}
+
 ast::Relation BuildRelation(Syntax::RelationContext* syntax) {
   ast::Relation left = BuildSource(syntax->source());
   const auto joins = syntax->join();
@@ -57,7 +113,7 @@ ast::Relation BuildRelation(Syntax::RelationContext* syntax) {
   for (Syntax::JoinContext* join : joins) {
     auto joined = std::make_shared<const ast::Join>(
         ast::Join{KindOf(join), std::move(left), BuildSource(join->source()),
-                  OptionalExpr(join->expression()), NamesOf(join->names())});
+                  OptionalExpr(join->expression()), UsingNames(join->names())});
     left = {.source = std::move(joined), .position = PositionOf(join)};
   }
   return left;
@@ -95,25 +151,12 @@ ast::Select BuildSelect(Syntax::SelectContext* syntax) {
   return select;
 }
 
-// As Hive does, it makes inline(array(struct(...), ...)) of the rows.
-ast::Select BuildValues(Syntax::ExpressionsContext* rows) {
-  const ast::Position at = PositionOf(rows);
-  ast::Expr array{Kind::kCall, at, "array"};
-  for (ast::Expr& row : BuildExprs(rows))
-    array.args.push_back({Kind::kCall, at, "struct", Untupled(std::move(row))});
-  return {.items = {{{Kind::kCall, at, "inline", {std::move(array)}}}}};
-}
-
 ast::Query BuildBareQuery(Syntax::QueryContext* syntax);
 
 ast::Query BuildTerm(Syntax::QueryTermContext* term) {
   if (term->query()) return BuildBareQuery(term->query());
-  return {.select =
-              term->select() ? BuildSelect(term->select()) : BuildValues(term->expressions())};
-}
-
-ast::QueryPtr Shared(ast::Query query) {
-  return std::make_shared<const ast::Query>(std::move(query));
+  if (term->select()) return {.select = BuildSelect(term->select())};
+  return {.select = {.items = {BuildValues(term->values())}}};
 }
 
 ast::SetKind KindOf(Syntax::SetOperationContext* operation) {

@@ -27,19 +27,36 @@ void SkipCascade(TokenCursor& cursor) {
   if (!cursor.Take("cascade")) cursor.Take("restrict");
 }
 
+// A COMMENT clause, which comes first, wins over a property of that name.
+void ReadProperties(TokenCursor& cursor, ast::CreateTable& create) {
+  std::map<std::string, std::string> listed;
+  cursor.Expect({"("});
+  do {
+    const std::string key = cursor.String();
+    cursor.Expect({"="});
+    listed[key] = cursor.String();
+  } while (cursor.Take(","));
+  cursor.Expect({")"});
+  create.properties.merge(listed);
+}
+
 // Up to the AS of a query. How the rows are stored is Cleave's affair, so that part is passed over.
 void ReadClauses(TokenCursor& cursor, ast::CreateTable& create) {
   if (cursor.Take("like")) create.like = cursor.Table();
   if (cursor.Sees("(")) create.columns = ReadColumns(cursor);
-  if (cursor.Take("comment")) cursor.String();
+  if (cursor.Take("comment")) create.properties["comment"] = cursor.String();
   if (cursor.Take({"partitioned", "by"})) create.keys = ReadColumns(cursor);
   while (!cursor.at_end() && !cursor.Sees("as")) {
+    if (cursor.Take("tblproperties")) {
+      ReadProperties(cursor, create);
+      continue;
+    }
     if (cursor.Sees("location") || (cursor.Sees("stored") && cursor.Sees("by", 1)))
       throw Unsupported(cursor.position(), "a table whose rows are elsewhere");
     if (!cursor.Take({"stored", "as"}) && !cursor.Take({"defined", "as"}) &&
-        !cursor.Take("clustered") && !cursor.Take("row") && !cursor.Take("tblproperties"))
+        !cursor.Take("clustered") && !cursor.Take("row"))
       throw cursor.Unexpected("ROW FORMAT, STORED AS, TBLPROPERTIES or AS");
-    cursor.TextUntil({"as", "stored", "defined", "location"});
+    cursor.TextUntil({"as", "stored", "defined", "location", "tblproperties"});
   }
 }
 

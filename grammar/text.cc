@@ -4,6 +4,8 @@
 #include <charconv>
 #include <optional>
 
+#include "grammar/names.h"
+
 namespace cleave {
 namespace {
 
@@ -147,8 +149,8 @@ std::string UnquoteString(std::string_view literal) {
 }
 
 std::string UnquoteName(std::string_view identifier) {
-  if (!identifier.starts_with('`')) return LowerAscii(identifier);
-  return LowerAscii(ReplaceAll(identifier.substr(1, identifier.size() - 2), "``", "`"));
+  if (!identifier.starts_with('`')) return FoldName(identifier);
+  return FoldName(ReplaceAll(identifier.substr(1, identifier.size() - 2), "``", "`"));
 }
 
 }  // namespace cleave

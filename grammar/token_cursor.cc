@@ -59,9 +59,13 @@ ast::TableName TokenCursor::Table() {
 }
 
 std::string TokenCursor::String() {
-  if (at_end() || tokens_[at_].text.find_first_of("'\"") != 0 || tokens_[at_].is_name())
-    throw Unexpected("a string");
-  return UnquoteString(tokens_[at_++].text);
+  const auto sees_string = [&] {
+    return !at_end() && !tokens_[at_].is_name() && tokens_[at_].text.find_first_of("'\"") == 0;
+  };
+  if (!sees_string()) throw Unexpected("a string");
+  std::string value;
+  while (sees_string()) value += UnquoteString(tokens_[at_++].text);
+  return value;
 }
 
 std::optional<std::string> TokenCursor::Constant() {
@@ -90,6 +94,12 @@ std::string TokenCursor::TextUntil(Words words) {
 std::string TokenCursor::TypeText() {
   std::string text;
   for (int depth = 0; !at_end(); ++at_) {
+    // Hive keeps no comment of a struct's member.
+    if (depth > 0 && Sees("comment") && !Sees(":", 1)) {
+      ++at_;
+      String();
+      if (at_end()) break;
+    }
     const bool goes_on = text.empty() || SeesAnyOf({"(", "<", "precision"});
     if (depth == 0 && !goes_on) break;
     depth += SeesAnyOf({"(", "<"}) - SeesAnyOf({")", ">"});

@@ -100,10 +100,15 @@ class WriteReader {
       if (cursor_.Take("comment")) cursor_.String();
       return Is(create);
     }
-    if (!cursor_.Take("external") && !cursor_.Take("managed")) cursor_.Take("transactional");
+    const bool external = cursor_.Take("external");
+    const bool managed = !external && (cursor_.Take("managed") || cursor_.Take("transactional"));
     if (!cursor_.Take("table")) return false;
     const bool if_absent = cursor_.Take({"if", "not", "exists"});
-    return Target(/*creates=*/true) && Is(ReadTableDefinition(cursor_, if_absent));
+    if (!Target(/*creates=*/true)) return false;
+    ast::CreateTable create = ReadTableDefinition(cursor_, if_absent);
+    create.is_external = external;
+    if (managed) create.properties.emplace("transactional", "true");
+    return Is(std::move(create));
   }
 
   bool ReadDrop() {

@@ -79,6 +79,8 @@ struct CreateTable {
   std::vector<ColumnDefinition> keys;
   std::optional<TableName> like;
   std::string query;
+  bool is_external = false;
+  std::map<std::string, std::string> properties;  // As in Hive, the table's comment is one.
   std::optional<Error> obstacle;  // To making it without a Hive.
 };
 

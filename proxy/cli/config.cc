@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "grammar/error.h"
+#include "grammar/names.h"
 #include "grammar/text.h"
 #include "proxy/cli/config_node.h"
 #include "proxy/cli/server_config.h"
@@ -43,7 +44,7 @@ void ReadEncryption(const ConfigNode& node, ColumnWish& wish) {
 }
 
 ColumnWish& AddColumn(TableWish& table, const ConfigNode& name, Placement placement) {
-  ColumnWish wish{LowerAscii(name.Text()), name.location(), placement};
+  ColumnWish wish{FoldName(name.Text()), name.location(), placement};
   for (const ColumnWish& earlier : table.columns) {
     if (earlier.name != wish.name) continue;
     name.Fail(fmt::format("column `{}` of {} is listed twice: it is also {} at {}. Keep one.",
@@ -69,7 +70,7 @@ TableWish ReadTable(const ConfigNode& key, const ConfigNode& node) {
     } else if (chosen == "order_by" || chosen == "fill_from_sensitive") {
       for (const ConfigNode& column : value.Items())
         (chosen == "order_by" ? table.order_by : table.fill_from_sensitive)
-            .push_back(LowerAscii(column.Text()));
+            .push_back(FoldName(column.Text()));
     } else if (!placement) {
       table.otherwise =
           PlacementNamed(value.Choice("placement", {"private", "public", "encrypted"}))

@@ -1,13 +1,14 @@
 #include "proxy/server/descriptions.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
 #include "grammar/error.h"
 #include "grammar/text.h"
-#include "proxy/server/local_commands.h"
-#include "proxy/server/name_finder.h"
+#include "proxy/server/column_descriptions.h"
+#include "proxy/server/name_patterns.h"
+#include "proxy/server/table_properties.h"
 #include "rewriter/emit/dialect.h"
 
 namespace cleave {
@@ -20,11 +21,30 @@ Columns Only(Columns columns, bool keys) {
   return columns;
 }
 
-Answer DescribeColumns(const Columns& columns, bool keys_apart) {
+// With a backslash before each of the `special` characters, and control characters as in Java.
+std::string WithEscapes(std::string_view text, std::string_view special = "\"") {
+  constexpr std::string_view kControls = "\b\t\n\f\r";
+  std::string escaped;
+  for (const char c : text) {
+    const size_t control = kControls.find(c);
+    if (control != std::string_view::npos || c == '\\' || special.find(c) != std::string_view::npos)
+      escaped += '\\';
+    escaped += control == std::string_view::npos ? c : "btnfr"[control];
+  }
+  return escaped;
+}
+
+// The comments that came from a Hive's DESCRIBE have their escapes already.
+std::string ShownComment(const Table& table, const TableColumn& column) {
+  return table.original ? column.comment : WithEscapes(column.comment);
+}
+
+Answer DescribeColumns(const Table& table, bool keys_apart) {
+  const Columns& columns = table.columns;
   Answer answer{{{"col_name", kString}, {"data_type", kString}, {"comment", kString}}};
   const auto add = [&](const Columns& some) {
     for (const TableColumn& column : some)
-      answer.rows.push_back({column.name, column.type.ToString(), column.comment});
+      answer.rows.push_back({column.name, column.type.ToString(), ShownComment(table, column)});
   };
   add(keys_apart ? Only(columns, false) : columns);
   if (const Columns keys = Only(columns, true); !keys.empty()) {
@@ -37,40 +57,61 @@ Answer DescribeColumns(const Columns& columns, bool keys_apart) {
 }
 
 // It has no owner, place or format to show.
-Answer DescribeInDetail(const Table& table, bool is_view, bool formatted) {
-  const char* type = is_view ? "VIRTUAL_VIEW" : "MANAGED_TABLE";
-  Answer answer = DescribeColumns(table.columns, formatted);
+Answer DescribeInDetail(const Table& table, const std::string& type, bool formatted) {
+  Answer answer = DescribeColumns(table, formatted);
+  Properties parameters = table.properties;
+  if (!table.is_plain()) parameters["numRows"] = std::to_string(table.rows());
   std::vector<Row>& rows = answer.rows;
   rows.push_back({"", {}, {}});
   if (!formatted) {
+    std::vector<std::string> pairs;
+    for (const auto& [key, value] : parameters) pairs.push_back(fmt::format("{}={}", key, value));
     rows.push_back({"Detailed Table Information",
-                    fmt::format("Table(tableName:{}, dbName:{}, tableType:{})", table.name.table,
-                                table.name.database, type),
+                    WithEscapes(fmt::format(
+                        "Table(tableName:{}, dbName:{}, parameters:{{{}}}, tableType:{})",
+                        table.name.table, table.name.database, fmt::join(pairs, ", "), type)),
                     ""});
     return answer;
   }
-  const auto padded = [](const auto& text) { return fmt::format("{:<20}", text); };
+  const auto padded = [](const auto& text) { return fmt::format("{:<20}", WithEscapes(text)); };
   rows.insert(rows.end(), {{"# Detailed Table Information", {}, {}},
                            {padded("Database:"), padded(table.name.database), {}},
                            {padded("Table Type:"), padded(type), {}},
                            {"Table Parameters:", {}, {}}});
-  if (!is_view) rows.push_back({"", padded("numRows"), padded(table.rows())});
+  parameters.erase("numFilesErasureCoded");
+  for (const auto& [key, value] : parameters) rows.push_back({"", padded(key), padded(value)});
   return answer;
 }
 
-std::string Definition(const Table& table) {
-  const auto list = [](const Columns& columns) {
-    std::string text;
-    for (const TableColumn& column : columns) {
-      text += fmt::format("{}\n  {} {}", text.empty() ? "" : ", ", HiveDialect().Name(column.name),
-                          column.type.ToString(Type::Names::kQuoted));
-    }
-    return text + ")";
-  };
-  const Columns keys = Only(table.columns, true);
-  return fmt::format("CREATE TABLE {}({}{}", HiveDialect().QualifiedName(table.name),
-                     list(Only(table.columns, false)),
-                     keys.empty() ? "" : "\nPARTITIONED BY ( " + list(keys));
+std::string AsDdlString(std::string_view text) { return "'" + WithEscapes(text, "';") + "'"; }
+
+std::string ColumnList(const Columns& columns) {
+  std::vector<std::string> lines;
+  for (const TableColumn& column : columns) {
+    lines.push_back(
+        fmt::format("\n  {} {}{}", HiveDialect().Name(column.name),
+                    ReplaceAll(column.type.ToString(Type::Names::kQuoted), ",`", ", `"),
+                    column.comment.empty() ? "" : " COMMENT " + AsDdlString(column.comment)));
+  }
+  return fmt::format("{})", fmt::join(lines, ", "));
+}
+
+std::string Definition(const Table& table, const std::string& type) {
+  std::string text =
+      fmt::format("CREATE {}TABLE {}({}", type == "EXTERNAL_TABLE" ? "EXTERNAL " : "",
+                  HiveDialect().QualifiedName(table.name), ColumnList(Only(table.columns, false)));
+  if (table.properties.contains("comment"))
+    text += "\nCOMMENT " + AsDdlString(table.properties.at("comment"));
+  if (const Columns keys = Only(table.columns, true); !keys.empty())
+    text += "\nPARTITIONED BY ( " + ColumnList(keys);
+  static const std::set<std::string> kShownOtherwise = {"EXTERNAL", "comment", "numFiles",
+                                                        "numFilesErasureCoded", "totalSize"};
+  std::vector<std::string> lines;
+  for (const auto& [key, value] : table.properties) {
+    if (!kShownOtherwise.contains(key))
+      lines.push_back(fmt::format("\n  {}={}", AsDdlString(key), AsDdlString(value)));
+  }
+  return lines.empty() ? text : fmt::format("{}\nTBLPROPERTIES ({})", text, fmt::join(lines, ", "));
 }
 
 Answer Lines(std::string_view text) {
@@ -89,13 +130,30 @@ std::optional<std::string> StringAt(const std::vector<Token>& tokens, size_t at)
   return is_string ? std::optional(UnquoteString(tokens[at].text)) : std::nullopt;
 }
 
-std::optional<Answer> Properties(const Table& table, const std::vector<Token>& rest) {
+// Hive passes them through a file of lines and tabs, so it cuts a value at each of those.
+Answer ListProperties(const Properties& properties) {
+  Answer answer{{{"prpt_name", kString}, {"prpt_value", kString}}};
+  for (const auto& [key, value] : properties) {
+    for (const Row& line : Lines(fmt::format("{}\t{}\n", key, value)).rows) {
+      std::string_view name = AsBytes(line[0]);
+      const bool has_value = name.find('\t') != std::string_view::npos;
+      std::string_view first = CutAt(name, '\t');
+      CutAt(first, '\t');
+      answer.rows.push_back({std::string(name), has_value ? Value(std::string(first)) : Value()});
+    }
+  }
+  return answer;
+}
+
+std::optional<Answer> ShowProperties(const Table& table, const std::vector<Token>& rest) {
   const Answer* recorded = Recorded(table, "SHOW TBLPROPERTIES");
-  Answer answer = recorded ? *recorded : Answer{{{"prpt_name", kString}, {"prpt_value", kString}}};
-  if (rest.empty()) return answer;
+  if (rest.empty()) return recorded ? *recorded : ListProperties(table.properties);
   const auto key = rest.size() == 3 ? StringAt(rest, 1) : std::nullopt;
   if (!key) return std::nullopt;
-  std::erase_if(answer.rows, [&](const Row& row) { return row[0] != Value(*key); });
+  Properties wanted = table.properties;
+  std::erase_if(wanted, [&](const auto& entry) { return entry.first != *key; });
+  Answer answer = recorded ? *recorded : ListProperties(wanted);
+  if (recorded) std::erase_if(answer.rows, [&](const Row& row) { return row[0] != Value(*key); });
   if (answer.rows.empty()) {
     answer.rows.push_back(
         {fmt::format("Table {} does not have property: {}", table.name.ToString(), *key), {}});
@@ -103,24 +161,16 @@ std::optional<Answer> Properties(const Table& table, const std::vector<Token>& r
   return answer;
 }
 
-std::optional<Answer> ShowColumns(const Table& table, const std::vector<Token>& rest) {
-  const auto pattern = rest.empty() ? "" : StringAt(rest, rest.size() - 1);
+std::optional<Answer> ShowColumns(const Table& table, const Inspection& inspection) {
+  const std::vector<Token>& rest = inspection.rest;
+  const auto pattern = rest.empty() ? "*" : StringAt(rest, rest.size() - 1);
   if (!pattern || rest.size() > (!rest.empty() && rest[0].Is("like") ? 2 : 1)) return std::nullopt;
   Answer answer{{{"field", kString}}};
   for (const TableColumn& column : table.columns) {
-    if (MatchesPattern(column.name, *pattern)) answer.rows.push_back({column.name});
+    if (MatchesShowColumnsPattern(column.name, *pattern)) answer.rows.push_back({column.name});
   }
+  if (inspection.sorted) std::sort(answer.rows.begin(), answer.rows.end());
   return answer;
-}
-
-std::optional<Answer> DescribeColumn(const Table& table, const std::vector<Token>& rest) {
-  for (const TableColumn& column : table.columns) {
-    if (rest[0].text != column.name) continue;
-    Answer answer = DescribeColumns({{column.name, column.type}}, false);
-    if (table.original) answer.rows[0][2] = "from deserializer";  // Whatever its comment is.
-    return answer;
-  }
-  return std::nullopt;
 }
 
 Answer NamedAsAsked(Answer definition, const Inspection& inspection) {
@@ -131,14 +181,6 @@ Answer NamedAsAsked(Answer definition, const Inspection& inspection) {
   return definition;
 }
 
-Table TableOrView(const TableName& name, const Snapshot& snapshot) {
-  if (const TablePtr table = snapshot.Find(name)) return *table;
-  Table view{name};
-  for (const Field& field : FieldsOf(name, snapshot))
-    view.columns.push_back({field.name, field.type});
-  return view;
-}
-
 }  // namespace
 
 const Answer* Recorded(const Table& table, const std::string& question) {
@@ -147,22 +189,26 @@ const Answer* Recorded(const Table& table, const std::string& question) {
 }
 
 std::optional<Answer> Describe(const Inspection& inspection, const Snapshot& snapshot) {
-  const auto& [question, name, as_written, rest] = inspection;
+  const auto& [question, name, as_written, rest, sorted] = inspection;
   const bool is_view = snapshot.views.contains(name);
   // Unquoted and as it was sent, which is what SQLAlchemy looks for.
   if (!is_view && !snapshot.Find(name))
     throw SemanticError(HiveCode::kTableNotFound, "Table not found " + as_written);
   const Table table = TableOrView(name, snapshot);
-  if (question == "SHOW TBLPROPERTIES") return Properties(table, rest);
-  if (question == "SHOW COLUMNS") return ShowColumns(table, rest);
-  if (question == "DESCRIBE" && rest.size() == 1) return DescribeColumn(table, rest);
-  if (!rest.empty()) return std::nullopt;
-  if (const Answer* recorded = Recorded(table, question))
-    return question == "SHOW CREATE TABLE" ? NamedAsAsked(*recorded, inspection) : *recorded;
-  if (question == "SHOW CREATE TABLE")
-    return Lines(is_view ? snapshot.views.at(name).statement : Definition(table));
-  if (question == "DESCRIBE") return DescribeColumns(table.columns, false);
-  return DescribeInDetail(table, is_view, question == "DESCRIBE FORMATTED");
+  if (question == "SHOW TBLPROPERTIES") return ShowProperties(table, rest);
+  if (question == "SHOW COLUMNS") return ShowColumns(table, inspection);
+  const bool formatted = question == "DESCRIBE FORMATTED";
+  if (!rest.empty())
+    return question.starts_with("DESCRIBE") ? DescribeColumn(table, rest, formatted) : std::nullopt;
+  const Answer* recorded = Recorded(table, question);
+  const std::string type = MetastoreType(name, snapshot);
+  if (question == "SHOW CREATE TABLE") {
+    if (is_view) return Lines(snapshot.views.at(name).statement);
+    return NamedAsAsked(recorded ? *recorded : Lines(Definition(table, type)), inspection);
+  }
+  if (recorded) return *recorded;
+  return question == "DESCRIBE" ? DescribeColumns(table, false)
+                                : DescribeInDetail(table, type, formatted);
 }
 
 }  // namespace cleave

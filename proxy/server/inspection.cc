@@ -40,6 +40,7 @@ std::string ReadQuestion(Words& words) {
   }
   if (!words.Skip({"show"})) return "";
   if (words.Skip({"create"})) return words.Skip({"table"}) ? "SHOW CREATE TABLE" : "";
+  words.Skip({"sorted"});
   if (words.Skip({"columns"})) return words.Skip({"from", "in"}) ? "SHOW COLUMNS" : "";
   if (words.Skip({"partitions"})) return "SHOW PARTITIONS";
   return words.Skip({"tblproperties"}) ? "SHOW TBLPROPERTIES" : "";
@@ -48,8 +49,11 @@ std::string ReadQuestion(Words& words) {
 }  // namespace
 
 std::optional<Inspection> Inspection::Read(std::string_view sql, const std::string& database) {
-  Words words(Tokenize(sql));
-  Inspection read{ReadQuestion(words), {database, words.Name()}};
+  const std::vector<Token> tokens = Tokenize(sql);
+  Words words(tokens);
+  Inspection read{.question = ReadQuestion(words),
+                  .table = {database, words.Name()},
+                  .sorted = tokens.size() > 1 && tokens[1].Is("sorted")};
   read.as_written = read.table.table;
   if (words.Skip({"."})) {
     read.table = {read.as_written, words.Name()};

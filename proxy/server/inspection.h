@@ -16,6 +16,7 @@ struct Inspection {
   TableName table;
   std::string as_written;   // The table's name.
   std::vector<Token> rest;  // What follows that.
+  bool sorted = false;      // SHOW SORTED COLUMNS.
 };
 
 }  // namespace cleave

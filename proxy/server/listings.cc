@@ -7,6 +7,7 @@
 
 #include "grammar/text.h"
 #include "proxy/server/descriptions.h"
+#include "proxy/server/table_properties.h"
 #include "rewriter/catalog/fragment.h"
 #include "rewriter/emit/dialect.h"
 
@@ -47,22 +48,14 @@ void Restore(Row& row, const Table& table, const std::string& method, size_t key
   }
 }
 
-// As the metastore has it.
-std::string HiveTypeOf(const Table& table) {
-  const Answer* recorded = Recorded(table, "DESCRIBE FORMATTED");
-  for (const Row& row : recorded ? recorded->rows : std::vector<Row>()) {
-    if (Trim(TextAt(row, 0)) == "Table Type:") return std::string(Trim(TextAt(row, 1)));
-  }
-  return "MANAGED_TABLE";
-}
-
 // A server names types either as JDBC does, or as its metastore does.
 std::string ListedTypeOf(const Table& table) {
   const Answer* recorded = Recorded(table, "GetTables");
   return recorded && !recorded->rows.empty() ? TextAt(recorded->rows[0], 3) : "TABLE";
 }
 
-Answer ListTables(Hs2Session& hive, const Request& request, const TableOfRow& table_of) {
+Answer ListTables(Hs2Session& hive, const Request& request, const TableOfRow& table_of,
+                  const Snapshot& snapshot) {
   Answer answer = hive.Browse(request.bytes);
   auto unfiltered = request.As<hs2::TGetTablesReq>();
   if (const auto types = std::exchange(unfiltered.tableTypes, {}); !types.empty()) {
@@ -71,7 +64,8 @@ Answer ListTables(Hs2Session& hive, const Request& request, const TableOfRow& ta
         std::exchange(answer, hive.Browse(hs2::WriteCall(request.header, unfiltered)));
     FilterByType(answer, filtered, table_of, [&](const Table& table) {
       return std::any_of(types.begin(), types.end(), [&](const std::string& type) {
-        return UpperAscii(type) == ListedTypeOf(table) || UpperAscii(type) == HiveTypeOf(table);
+        return UpperAscii(type) == ListedTypeOf(table) ||
+               UpperAscii(type) == MetastoreType(table.name, snapshot);
       });
     });
   }
@@ -169,7 +163,7 @@ Answer BrowseAsWhole(Hs2Session& hive, const Request& request, const Snapshot& s
   const bool of_tables = request.Is("GetTables");
   Answer answer = request.IsAnyOf({"GetPrimaryKeys", "GetCrossReference"})
                       ? ListKeys(hive, request, snapshot)
-                  : of_tables ? ListTables(hive, request, table_of)
+                  : of_tables ? ListTables(hive, request, table_of, snapshot)
                               : hive.Browse(request.bytes);
   HideInternals(answer, 3);
   for (Row& row : answer.rows) {
@@ -208,13 +202,14 @@ std::optional<Answer> ShowAsWhole(Hs2Session& hive, const hs2::TExecuteStatement
         hive.Ask(fmt::format("SHOW {}TABLES IN {}", tokens[1].Is("extended") ? "EXTENDED " : "",
                              HiveDialect().Name(home))));
     FilterByType(answer, filtered, table_of, [&](const Table& table) {
-      return UpperAscii(ReplaceAll(tokens.back().text, "'", "")) == HiveTypeOf(table);
+      return UpperAscii(ReplaceAll(tokens.back().text, "'", "")) ==
+             MetastoreType(table.name, snapshot);
     });
   }
   if (tokens[1].Is("views")) std::erase_if(answer.rows, table_of);
   for (Row& row : answer.rows) {
     if (const TablePtr table = tokens[1].Is("extended") ? table_of(row) : nullptr)
-      row.back() = HiveTypeOf(*table);
+      row.back() = MetastoreType(table->name, snapshot);
   }
   HideInternals(answer, 2);
   return answer;

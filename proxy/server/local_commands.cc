@@ -1,13 +1,14 @@
 #include "proxy/server/local_commands.h"
 
-#include <sstream>
+#include <fmt/format.h>
 
 #include "grammar/parser.h"
 #include "grammar/text.h"
 #include "proxy/server/name_finder.h"
+#include "proxy/server/name_patterns.h"
+#include "proxy/server/table_properties.h"
 #include "proxy/store/layout.h"
 #include "proxy/store/manifests.h"
-#include "rewriter/functions/like.h"
 
 namespace cleave {
 namespace {
@@ -16,7 +17,7 @@ Answer ShowNames(const char* heading, const std::set<std::string>& names,
                  const std::optional<std::string>& pattern) {
   Answer answer{{{heading, kString}}};
   for (const std::string& name : names) {
-    if (MatchesPattern(name, pattern.value_or(""))) answer.rows.push_back({name});
+    if (MatchesShowPattern(name, pattern.value_or("%"))) answer.rows.push_back({name});
   }
   return answer;
 }
@@ -24,12 +25,71 @@ Answer ShowNames(const char* heading, const std::set<std::string>& names,
 Answer ShowTables(const ast::ShowTables& show, const std::string& database,
                   const Snapshot& snapshot) {
   RequireDatabase(snapshot, database);
+  static const std::set<std::string> kTypes = {"EXTERNAL_TABLE", "MANAGED_TABLE",
+                                               "MATERIALIZED_VIEW", "VIRTUAL_VIEW"};
+  const auto wanted = show.only_views ? "VIRTUAL_VIEW" : show.table_type;
+  if (wanted && !kTypes.contains(*wanted)) {
+    throw SemanticError(HiveCode::kGeneric,
+                        fmt::format("`table_type` must be one of {}", fmt::join(kTypes, ", ")));
+  }
   std::set<std::string> names;
   for (const TableName& name : NamesOfRelations(snapshot)) {
-    if (name.database == database && (!show.only_views || snapshot.views.contains(name)))
+    if (name.database == database && (!wanted || MetastoreType(name, snapshot) == *wanted))
       names.insert(name.table);
   }
-  return ShowNames("tab_name", names, show.pattern);
+  Answer answer = ShowNames("tab_name", names, show.pattern);
+  if (!show.extended) return answer;
+  answer.fields.push_back({"table_type", kString});
+  for (Row& row : answer.rows)
+    row.emplace_back(MetastoreType({database, AsBytes(row[0])}, snapshot));
+  return answer;
+}
+
+// Hive 4.0.1's values, for the settings that Cleave follows and those by which clients tell what
+// a server can do.
+const Settings& HivesDefaults() {
+  static const Settings kDefaults = {
+      {"hive.autogen.columnalias.prefix.includefuncname", "false"},
+      {"hive.autogen.columnalias.prefix.label", "_c"},
+      {"hive.cbo.enable", "true"},
+      {"hive.cli.print.header", "false"},
+      {"hive.compat", "0.12"},
+      {"hive.datetime.formatter", "DATETIME"},
+      {"hive.datetime.formatter.resolver.style", "SMART"},
+      {"hive.default.fileformat", "TextFile"},
+      {"hive.default.nulls.last", "true"},
+      {"hive.exec.default.partition.name", "__HIVE_DEFAULT_PARTITION__"},
+      {"hive.exec.dynamic.partition", "true"},
+      {"hive.exec.dynamic.partition.mode", "nonstrict"},
+      {"hive.execution.engine", "tez"},
+      {"hive.groupby.orderby.position.alias", "false"},
+      {"hive.groupby.position.alias", "false"},
+      {"hive.int.timestamp.conversion.in.seconds", "false"},
+      {"hive.local.time.zone", "LOCAL"},
+      {"hive.orderby.position.alias", "true"},
+      {"hive.query.timeout.seconds", "0s"},
+      {"hive.remove.orderby.in.subquery", "true"},
+      {"hive.resultset.use.unique.column.names", "true"},
+      {"hive.security.authorization.enabled", "false"},
+      {"hive.server2.thrift.resultset.default.fetch.size", "1000"},
+      {"hive.strict.checks.type.safety", "true"},
+      {"hive.strict.timestamp.conversion", "true"},
+      {"hive.support.concurrency", "false"},
+      {"hive.support.quoted.identifiers", "column"},
+      {"hive.variable.substitute", "true"},
+      {"hive.variable.substitute.depth", "40"},
+      {"system:file.encoding", "UTF-8"},
+      {"system:user.timezone", "UTC"}};
+  return kDefaults;
+}
+
+// As in Hive, a bare name may also be a variable's.
+std::optional<std::string> ShownValue(const std::string& name, SessionSettings& settings) {
+  if (auto value = settings.Get(name)) return value;
+  if (SessionSettings::IsOurs(name)) return std::nullopt;
+  const auto preset =
+      HivesDefaults().find(name.starts_with("hiveconf:") ? name.substr(name.find(':') + 1) : name);
+  return preset != HivesDefaults().end() ? preset->second : settings.Get("hivevar:" + name);
 }
 
 void CreateView(const ast::CreateView& create, const TableName& name, const StoredView& view,
@@ -70,10 +130,12 @@ Answer RunSet(std::string_view argument, SessionSettings& settings) {
   }
   Answer answer{{{"set", kString}}};
   if (argument.empty() || argument == "-v") {
-    for (const auto& [name, value] : settings.kept_here())
+    Settings all = argument.empty() ? Settings() : HivesDefaults();
+    for (const auto& [name, value] : settings.kept_here()) all[name] = value;
+    for (const auto& [name, value] : all)
       answer.rows.push_back({std::string(name).append("=").append(value)});
   } else {
-    const auto value = settings.Get(argument);
+    const auto value = ShownValue(std::string(argument), settings);
     answer.rows.push_back({std::string(argument) + (value ? "=" + *value : " is undefined")});
   }
   return answer;
@@ -93,6 +155,16 @@ Answer RunCommand(const ast::Statement& statement, const std::string& sql, Sessi
   }
   if (const auto* show = std::get_if<ast::ShowTables>(&statement))
     return ShowTables(*show, or_current(show->database), snapshot);
+  if (const auto* show = std::get_if<ast::ShowMaterializedViews>(&statement)) {
+    RequireDatabase(snapshot, or_current(show->database));
+    return {{{"mv_name", kString},
+             {"rewrite_enabled", kString},
+             {"mode", kString},
+             {"incremental_rebuild", kString}}};
+  }
+  // Without a Hive there are no grants, so everyone has only the role that all users share.
+  if (std::holds_alternative<ast::ShowCurrentRoles>(statement))
+    return ShowNames("role", {"public"}, std::nullopt);
   if (const auto* show = std::get_if<ast::ShowFunctions>(&statement))
     return ShowNames("tab_name", NativeFunctionNames(), show->pattern);
   if (const auto* show = std::get_if<ast::ShowDatabases>(&statement))
@@ -124,14 +196,6 @@ std::set<std::string> DatabasesOf(const Snapshot& snapshot) {
 void RequireDatabase(const Snapshot& snapshot, const std::string& database) {
   if (!DatabasesOf(snapshot).contains(database))
     throw SemanticError(HiveCode::kDatabaseNotFound, "Database does not exist: " + database);
-}
-
-bool MatchesPattern(std::string_view name, std::string_view pattern) {
-  std::istringstream alternatives(ReplaceAll(ReplaceAll(LowerAscii(pattern), ".*", "%"), "*", "%"));
-  for (std::string alternative; std::getline(alternatives, alternative, '|');) {
-    if (Like(name, alternative)) return true;
-  }
-  return pattern.empty();
 }
 
 }  // namespace cleave

@@ -19,7 +19,4 @@ std::set<TableName> NamesOfRelations(const Snapshot& snapshot);
 std::set<std::string> DatabasesOf(const Snapshot& snapshot);
 void RequireDatabase(const Snapshot& snapshot, const std::string& database);
 
-// Takes the wildcards of SQL and of Hive alike, with | between alternatives. Empty matches all.
-bool MatchesPattern(std::string_view name, std::string_view pattern);
-
 }  // namespace cleave

@@ -6,7 +6,9 @@
 
 #include "grammar/text.h"
 #include "proxy/server/local_commands.h"
-#include "proxy/server/name_finder.h"
+#include "proxy/server/name_patterns.h"
+#include "proxy/server/table_properties.h"
+#include "rewriter/binder/binder.h"
 
 namespace cleave {
 namespace {
@@ -80,16 +82,16 @@ template <typename Request>
 std::set<TableName> MatchingNames(const Request& request, const Snapshot& snapshot) {
   std::set<TableName> names = NamesOfRelations(snapshot);
   std::erase_if(names, [&](const TableName& name) {
-    return !MatchesPattern(name.database, request.schemaName) ||
-           !MatchesPattern(name.table, request.tableName);
+    return !MatchesMetadataPattern(name.database, request.schemaName) ||
+           !MatchesMetadataPattern(name.table, request.tableName);
   });
   return names;
 }
 
 // One view that no longer binds must not hide the other tables.
-std::vector<Field> FieldsIfAny(const TableName& name, const Snapshot& snapshot) {
+std::vector<TableColumn> ColumnsIfAny(const TableName& name, const Snapshot& snapshot) {
   try {
-    return FieldsOf(name, snapshot);
+    return TableOrView(name, snapshot).columns;
   } catch (const Error&) {
     return {};
   }
@@ -98,7 +100,7 @@ std::vector<Field> FieldsIfAny(const TableName& name, const Snapshot& snapshot) 
 Answer GetSchemas(const hs2::TGetSchemasReq& request, const Snapshot& snapshot) {
   Answer answer{Schema("TABLE_SCHEM TABLE_CATALOG")};
   for (const std::string& database : DatabasesOf(snapshot)) {
-    if (MatchesPattern(database, request.schemaName))
+    if (MatchesMetadataPattern(database, request.schemaName))
       answer.rows.push_back({database, std::string()});
   }
   return answer;
@@ -108,14 +110,19 @@ Answer GetTables(const hs2::TGetTablesReq& request, const Snapshot& snapshot) {
   Answer answer{
       Schema("TABLE_CAT TABLE_SCHEM TABLE_NAME TABLE_TYPE REMARKS TYPE_CAT TYPE_SCHEM TYPE_NAME "
              "SELF_REFERENCING_COL_NAME REF_GENERATION")};
-  const auto& kinds = request.tableTypes;
+  std::set<std::string> kinds;
+  for (const std::string& kind : request.tableTypes) kinds.insert(UpperAscii(kind));
   for (const TableName& name : MatchingNames(request, snapshot)) {
     const std::string kind = snapshot.views.contains(name) ? "VIEW" : "TABLE";
-    if (!kinds.empty() && std::count(kinds.begin(), kinds.end(), kind) == 0) continue;
+    if (!kinds.empty() && !kinds.contains(kind) && !kinds.contains(MetastoreType(name, snapshot)))
+      continue;
+    const Properties properties = PropertiesOf(name, snapshot);
     AddRow(answer, {{"TABLE_CAT", ""},
                     {"TABLE_SCHEM", name.database},
                     {"TABLE_NAME", name.table},
-                    {"TABLE_TYPE", kind}});
+                    {"TABLE_TYPE", kind},
+                    {"REMARKS",
+                     properties.contains("comment") ? Value(properties.at("comment")) : Value()}});
   }
   return answer;
 }
@@ -131,7 +138,7 @@ Answer GetColumns(const hs2::TGetColumnsReq& request, const Snapshot& snapshot) 
              "SOURCE_DATA_TYPE:smallint IS_AUTO_INCREMENT")};
   for (const TableName& name : MatchingNames(request, snapshot)) {
     int64_t position = 0;
-    for (const Field& column : FieldsIfAny(name, snapshot)) {
+    for (const TableColumn& column : ColumnsIfAny(name, snapshot)) {
       auto values = DescribeType(column.type);
       values.insert({{"TABLE_SCHEM", name.database},
                      {"TABLE_NAME", name.table},
@@ -139,7 +146,8 @@ Answer GetColumns(const hs2::TGetColumnsReq& request, const Snapshot& snapshot) 
                      {"ORDINAL_POSITION", ++position},
                      {"IS_NULLABLE", "YES"},
                      {"IS_AUTO_INCREMENT", "NO"}});
-      if (MatchesPattern(column.name, request.columnName)) AddRow(answer, values);
+      if (!column.comment.empty()) values["REMARKS"] = column.comment;
+      if (MatchesGetColumnsPattern(column.name, request.columnName)) AddRow(answer, values);
     }
   }
   return answer;
@@ -173,7 +181,7 @@ Answer GetFunctions(const hs2::TGetFunctionsReq& request) {
   Answer answer{
       Schema("FUNCTION_CAT FUNCTION_SCHEM FUNCTION_NAME REMARKS FUNCTION_TYPE:int SPECIFIC_NAME")};
   for (const std::string& name : NativeFunctionNames()) {
-    if (request.schemaName.empty() && MatchesPattern(name, request.functionName)) {
+    if (request.schemaName.empty() && MatchesMetadataPattern(name, request.functionName)) {
       AddRow(answer, {{"FUNCTION_NAME", name},
                       {"REMARKS", ""},
                       {"FUNCTION_TYPE", int64_t{1}},

@@ -49,7 +49,7 @@ struct Search {
     std::visit(Overloaded{[&](const ast::TableName& name) {
                             if (TableName{name.database.empty() ? database : name.database,
                                           name.table} != table ||
-                                each.sampled_rows)
+                                each.sampled_rows || each.sampled_bucket)
                               return;
                             relation = &each;
                             where = filter;

@@ -14,6 +14,7 @@ class QueryPlanner {
   // `written` is as in BindContext.
   BoundQuery Bind(const ast::Query& query, std::optional<TableName> written = std::nullopt);
   bool reads_split_table() const { return !names_.split_tables().empty(); }
+  bool names_a_view() const { return !names_.named_views().empty(); }
   // Why only the private site may answer what was bound. Empty if Cleave may.
   std::string Obstacle();
 

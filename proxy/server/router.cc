@@ -6,6 +6,7 @@
 
 #include "grammar/text.h"
 #include "proxy/server/descriptions.h"
+#include "proxy/server/explanations.h"
 #include "proxy/server/hive_finish.h"
 #include "proxy/server/listings.h"
 #include "proxy/server/local_commands.h"
@@ -27,12 +28,6 @@ const ast::Query* QueryOf(const ast::Statement& statement) {
   if (const auto* explain = std::get_if<ast::Explain>(&statement)) return explain->query.get();
   const auto* query = std::get_if<ast::QueryPtr>(&statement);
   return query ? query->get() : nullptr;
-}
-
-Answer Explanation(const std::vector<std::string>& lines) {
-  Answer answer{{{"Explain", kString}}};
-  for (const std::string& line : lines) answer.rows.push_back({line});
-  return answer;
 }
 
 class Router {
@@ -165,10 +160,12 @@ class Router {
           "0A000");
     }
     if (reading_.Has("transform") && reading_.Has("using")) throw Unsupported({}, "TRANSFORM");
+    if (reading_.verb.starts_with("desc")) throw Unsupported({}, "this form of DESCRIBE");
     statement_ = Parse(sql_);
     if (const ast::Query* query = QueryOf(statement_)) {
       const AllowanceScope scope(WithinTimeout());
       const BoundQuery bound = planner_.Bind(*query);
+      RequireExplicable(bound);
       return Plan(bound, planner_.Split(bound));
     }
     return RunCommand(statement_, sql_, session_, store_);
@@ -225,6 +222,7 @@ class Router {
     try {
       statement_ = Parse(sql_);
       bound = planner_.Bind(*QueryOf(statement_));
+      RequireExplicable(bound);
     } catch (const Error& error) {
       CheckInterrupt();
       obstacle_ = error.what();
@@ -241,13 +239,28 @@ class Router {
     return std::nullopt;
   }
 
+  void RequireExplicable(const BoundQuery& bound) const {
+    const auto* explain = std::get_if<ast::Explain>(&statement_);
+    if (explain && explain->form == ast::Explain::Form::kDependencies &&
+        (planner_.names_a_view() || !ExplainDependencies(*bound.plan, *snapshot_)))
+      throw Unsupported({}, "EXPLAIN DEPENDENCY of a view, or of a partitioned or unsplit table");
+  }
+
+  Answer Explained(ast::Explain::Form form, const BoundQuery& bound,
+                   const cleave::Plan& plan) const {
+    if (form == ast::Explain::Form::kDependencies)
+      return ExplainDependencies(*bound.plan, *snapshot_).value_or(Answer());
+    const Sites& sites = store_.sites();
+    const std::vector<std::string> lines =
+        Explain(plan, sites.at(Side::kPrivate).dialect(), sites.at(Side::kPublic).dialect());
+    return form == ast::Explain::Form::kJson ? ExplanationInJson(lines) : Explanation(lines);
+  }
+
   Routed Plan(const BoundQuery& bound, const PlanPtr& plan) {
     planner_.Authorize(*plan);
     const Sites& sites = store_.sites();
     const auto* explain = std::get_if<ast::Explain>(&statement_);
-    if (explain && !explain->analyze)
-      return Explanation(
-          Explain(*plan, sites.at(Side::kPrivate).dialect(), sites.at(Side::kPublic).dialect()));
+    if (explain && !explain->analyze) return Explained(explain->form, bound, *plan);
     const std::vector<Field> fields = explain ? Explanation({}).fields : bound.fields;
     return Planned{fields, true,
                    [&engine = store_.engine(), client = session_.hive.get(), plan, fields,

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "grammar/error.h"
+#include "grammar/names.h"
 #include "grammar/text.h"
 #include "rewriter/catalog/fragment.h"
 
@@ -34,7 +35,7 @@ std::vector<Token> TokensOf(std::string_view sql) {
   std::vector<Token> tokens = Tokenize(sql);
   for (Token& token : tokens) {
     if (token.kind != Token::Kind::kLiteral || !token.text.starts_with('"')) continue;
-    token = {Token::Kind::kQuotedWord, LowerAscii(UnquoteString(token.text)), token.end};
+    token = {Token::Kind::kQuotedWord, FoldName(UnquoteString(token.text)), token.end};
   }
   return tokens;
 }

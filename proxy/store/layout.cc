@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "grammar/error.h"
+#include "grammar/names.h"
 #include "grammar/text.h"
 #include "rewriter/catalog/fragment.h"
 #include "rewriter/catalog/index_key.h"
@@ -62,12 +63,17 @@ std::vector<ColumnWish> WishesFor(const TableWish& wish, const Table& table) {
   std::vector<std::string> names;
   std::vector<ColumnWish> wishes;
   for (const TableColumn& column : table.columns) {
-    names.push_back(column.name);
+    names.push_back(FoldName(column.name));
     wishes.push_back(
         {column.name, wish.location, column.was_added ? Placement::kPrivate : wish.otherwise});
   }
   const auto wish_for = [&](const std::string& name, const std::string& location) -> ColumnWish& {
     const auto found = std::find(names.begin(), names.end(), name);
+    // The second of two such columns would take the default, which may be public.
+    if (std::count(found, names.end(), name) > 1)
+      throw Error(
+          fmt::format("{}: two columns of {} are named `{}` but for their case. Rename one.",
+                      location, wish.name.ToString(), name));
     if (found != names.end()) return wishes[found - names.begin()];
     throw Error(fmt::format("{}: table {} has no column `{}`. {}", location, wish.name.ToString(),
                             name, Suggest(name, names)));
@@ -95,6 +101,7 @@ Table NewGeneration(const Table& source, const std::vector<ColumnWish>& wishes,
   Table table{source.name,          {}, crypto::ToHex(crypto::RandomBytes(6)),
               keyring.newest_key(), {}, source.kept_source,
               source.original};
+  table.properties = source.properties;
   for (size_t i = 0; i < wishes.size(); ++i) {
     const TableColumn& column = source.columns[i];
     if (!column.type.is_storable()) {

@@ -6,6 +6,8 @@
 
 #include "crypto/cell_cipher.h"
 #include "grammar/error.h"
+#include "grammar/names.h"
+#include "rewriter/catalog/fragment.h"
 #include "rewriter/catalog/value_text.h"
 
 namespace cleave {
@@ -117,6 +119,18 @@ TableColumn ReadColumn(const json& node, const crypto::Keyring& keyring) {
   return column;
 }
 
+// Early releases folded only the ASCII capitals of a name. The fragments keep the names they have.
+void FoldColumnNames(Table& table) {
+  for (const Side side : table.sides()) {
+    for (const FragmentColumn& stored : FragmentColumns(table, side)) {
+      TableColumn& column = table.columns[stored.position];
+      if (stored.role == FragmentColumn::Role::kClear && FoldName(column.name) != column.name)
+        column.stored_name = stored.name;
+    }
+  }
+  for (TableColumn& column : table.columns) column.name = FoldName(column.name);
+}
+
 json WriteSegment(const Segment& segment, const Table& table) {
   const std::vector<Type> partition_types = PartitionTypes(table);
   json node = {{"id", segment.name()},
@@ -205,6 +219,7 @@ std::string WriteTableDocument(const Table& table) {
                {"has_wished_order", table.has_wished_order},
                {"segments", json::array()}};
   for (const TableColumn& column : table.columns) node["columns"].push_back(WriteColumn(column));
+  if (!table.properties.empty()) node["properties"] = table.properties;
   std::map<const Packing*, size_t> packings;
   for (const Segment& segment : table.segments) {
     json& written = node["segments"].emplace_back(WriteSegment(segment, table));
@@ -234,6 +249,8 @@ TablePtr ReadTableDocument(std::string_view text, const crypto::Keyring& keyring
     ReadBySide(node, "fragment_names", table.fragment_names);
     for (const json& column : node.at("columns"))
       table.columns.push_back(ReadColumn(column, keyring));
+    FoldColumnNames(table);
+    if (node.contains("properties")) node["properties"].get_to(table.properties);
     std::vector<std::shared_ptr<const Packing>> packings;
     for (const json& packing : node.value("packings", json::array()))
       packings.push_back(ReadPacking(packing));

@@ -17,8 +17,13 @@ namespace cleave {
 
 using Kind = ast::Expr::Kind;
 
+bool IsOffsetCall(const ast::Expr& expr) {
+  return expr.kind == Kind::kCall && (expr.text == "lag" || expr.text == "lead");
+}
+
 bool IsAggregateCall(const ast::Expr& expr) {
-  return expr.kind == Kind::kCall && !expr.over && (expr.text == "avg" || FindAggregate(expr.text));
+  return expr.kind == Kind::kCall && !expr.over && !IsOffsetCall(expr) &&
+         (expr.text == "avg" || FindAggregate(expr.text));
 }
 
 bool AnyPart(const ast::Expr& expr, const std::function<bool(const ast::Expr&)>& test) {
@@ -61,16 +66,25 @@ ExprPtr ExprBinder::BindAny(const ast::Expr& expr) {
     throw SemanticError(HiveCode::kMisplacedAggregate, expr.position,
                         fmt::format("Not yet supported place for UDAF '{}'", expr.text));
   }
+  if (IsOffsetCall(expr))
+    throw SemanticError(HiveCode::kGeneric, expr.position,
+                        "Missing over clause for function : " + expr.text);
   if (expr.distinct) throw Unsupported(expr.position, "DISTINCT in the arguments of this function");
   if (expr.kind == Kind::kField) return BindMember(Bind(expr.args[0]), expr.text, expr.position);
   if (expr.kind == Kind::kSubquery) {
     if (!subqueries_) throw Unsupported(expr.position, "a sub-query in this place");
     return subqueries_->Add(expr, *this);
   }
-  if (expr.kind != Kind::kCast) return BindCall(expr);
+  return expr.kind == Kind::kCast ? BindWrittenCast(expr) : BindCall(expr);
+}
+
+ExprPtr ExprBinder::BindWrittenCast(const ast::Expr& expr) {
   const auto type = Type::Parse(expr.text);
   if (!type) throw SyntaxError(expr.position, fmt::format("`{}` is not a valid type", expr.text));
-  return BindCast(Bind(expr.args[0]), *type, expr.position, here_.context);
+  const ExprPtr operand = Bind(expr.args[0]);
+  // Hive converts nothing to a complex type: a value of any other type becomes NULL.
+  if (type->members) return operand->type == *type ? operand : Literal({}, *type);
+  return BindCast(operand, *type, expr.position, here_.context);
 }
 
 // Null if it is a member of a struct.

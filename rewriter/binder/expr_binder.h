@@ -32,6 +32,7 @@ class ExprBinder {
  private:
   ExprPtr BindAny(const ast::Expr& expr);
   ExprPtr BindName(const ast::Expr& reference);
+  ExprPtr BindWrittenCast(const ast::Expr& expr);
   ExprPtr BindCall(const ast::Expr& expr);
 
   const Environment& here_;
@@ -44,6 +45,8 @@ class ExprBinder {
 
 // Whether the test holds for any part, its windows' included but not its sub-queries'.
 bool AnyPart(const ast::Expr& expr, const std::function<bool(const ast::Expr&)>& test);
+// Of lag or lead.
+bool IsOffsetCall(const ast::Expr& expr);
 // Not one with a window.
 bool IsAggregateCall(const ast::Expr& expr);
 

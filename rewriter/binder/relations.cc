@@ -7,8 +7,10 @@
 #include <algorithm>
 
 #include "grammar/error.h"
+#include "grammar/names.h"
 #include "rewriter/binder/comparisons.h"
 #include "rewriter/binder/expr_binder.h"
+#include "rewriter/binder/samples.h"
 #include "rewriter/binder/select_binder.h"
 #include "rewriter/binder/set_operations.h"
 #include "rewriter/binder/table_functions.h"
@@ -19,13 +21,17 @@ namespace {
 BoundSelect BindRelation(const ast::Relation& relation, const Environment& here);
 
 BoundSelect Aliased(BoundSelect bound, const std::string& alias, ast::Position position) {
+  for (NamedColumn& output : bound.outputs) output.qualifier = alias;
+  RenameRepeats(bound.outputs, position);
+  return bound;
+}
+
+// For a table or a view, whose columns are known by their names alone.
+BoundSelect WithUniqueNames(BoundSelect bound, const ast::TableName& name) {
   std::set<std::string> names;
-  for (NamedColumn& output : bound.outputs) {
-    output.qualifier = alias;
-    if (!names.insert(output.name).second) {
-      throw SemanticError(HiveCode::kAmbiguousColumn, position,
-                          fmt::format("Ambiguous column reference {} in {}", output.name, alias));
-    }
+  for (const NamedColumn& output : bound.outputs) {
+    if (!names.insert(output.name).second)
+      throw RepeatedName({name.table, output.name}, name.position);
   }
   return bound;
 }
@@ -61,7 +67,7 @@ BoundSelect BindTable(const ast::TableName& name, Environment here) {
     here.with = nullptr;
     here.in_view = true;
     here.database = view->database;
-    return BindNamedQuery(view->definition, here, name.position);
+    return WithUniqueNames(BindNamedQuery(view->definition, here, name.position), name);
   }
   Scan scan{here.context.find_table(full)};
   if (!scan.table) throw TableNotFound(name);
@@ -77,40 +83,57 @@ BoundSelect BindTable(const ast::TableName& name, Environment here) {
     scan.row_id = here.query.columns.Make(row_id, kBigInt, {scan.table->rows()});
     named.push_back({"", row_id, *scan.row_id, row_id});
   }
-  return {MakePlan(std::move(scan)), std::move(named)};
+  return WithUniqueNames({MakePlan(std::move(scan)), std::move(named)}, name);
 }
 
-// The shared columns come first, and the right side's can then be named only with its alias.
-ExprPtr BindUsing(const ast::Join& join, BoundSelect& left, BoundSelect& right,
+// Of the tables on one side of a join, Hive takes the last that has USING's first column.
+std::string TableForUsing(const std::string& first, const std::vector<NamedColumn>& side) {
+  const auto found = std::find_if(side.rbegin(), side.rend(),
+                                  [&](const NamedColumn& each) { return each.name == first; });
+  return found == side.rend() ? side.back().qualifier : found->qualifier;
+}
+
+// Unlike SQL, Hive merges no columns: * shows the left one, or the right one in a RIGHT join. It
+// shows both where they stand if USING spells the name with a capital.
+ExprPtr BindUsing(const ast::Join& join, size_t left_width, std::vector<NamedColumn>& both,
                   const BindContext& context) {
   const ast::Position at = join.right.position;
-  if (join.kind == JoinKind::kRight || join.kind == JoinKind::kFull)
-    throw Unsupported(at, "USING in a RIGHT or FULL join");
+  const auto middle = both.begin() + static_cast<ptrdiff_t>(left_width);
+  const std::string left = TableForUsing(FoldName(join.shared[0]), {both.begin(), middle});
+  const std::string right = TableForUsing(FoldName(join.shared[0]), {middle, both.end()});
+  const Scope scope(both);
   Exprs equalities;
-  for (auto name = join.shared.rbegin(); name != join.shared.rend(); ++name) {
-    const ast::Expr reference{ast::Expr::Kind::kColumn, at, *name};
-    const Column a = Scope(left.outputs).Get(reference).column;
-    const Column b = Scope(right.outputs).Get(reference).column;
+  for (const std::string& written : join.shared) {
+    const std::string name = FoldName(written);
+    const Column a = scope.Get(NamedColumn{left, name}.Reference(at)).column;
+    const Column b = scope.Get(NamedColumn{right, name}.Reference(at)).column;
+    const ColumnId shown = join.kind == JoinKind::kRight ? b.id : a.id;
+    for (NamedColumn& each : both) {
+      if (each.name != name) continue;
+      each.needs_qualifier |=
+          each.column.id == b.id && join.kind != JoinKind::kRight && join.kind != JoinKind::kFull;
+      if (name != written) continue;
+      each.in_star =
+          each.column.id == shown ? NamedColumn::InStar::kFirst : NamedColumn::InStar::kHidden;
+      each.using_position = equalities.size();
+    }
     equalities.push_back(BindComparison("=", Ref(a), Ref(b), context.strict_types, at));
-    std::stable_partition(left.outputs.begin(), left.outputs.end(),
-                          [&](const NamedColumn& each) { return each.column.id == a.id; });
-    for (NamedColumn& each : right.outputs) each.needs_qualifier |= each.column.id == b.id;
   }
   return And(equalities);
 }
 
 BoundSelect BindJoin(const ast::Join& join, const Environment& here) {
   const size_t correlated = here.correlation ? here.correlation->used.size() : 0;
-  BoundSelect left = BindRelation(join.left, here);
-  BoundSelect right = BindRelation(join.right, here);
-  ExprPtr condition =
-      join.shared.empty() ? Truth(true) : BindUsing(join, left, right, here.context);
+  const BoundSelect left = BindRelation(join.left, here);
+  const BoundSelect right = BindRelation(join.right, here);
   const Scope both = Scope::Merge(left.outputs, right.outputs, join.right.position);
+  std::vector<NamedColumn> outputs = both.columns();
+  ExprPtr condition = Truth(true);
+  if (!join.shared.empty()) condition = BindUsing(join, left.outputs.size(), outputs, here.context);
   if (join.condition) condition = ExprBinder(here, both).BindCondition(*join.condition);
   if (join.kind == JoinKind::kFull && here.correlation &&
       here.correlation->used.size() > correlated)
     throw Unsupported(join.right.position, "a FULL JOIN that uses an outer query's column");
-  std::vector<NamedColumn> outputs = both.columns();
   if (join.kind == JoinKind::kSemi) outputs.resize(left.outputs.size());
   return {MakePlan(Join{join.kind, condition}, {left.plan, right.plan}), std::move(outputs)};
 }
@@ -140,7 +163,7 @@ BoundSelect BindRelation(const ast::Relation& relation, const Environment& here)
   BoundSelect table =
       Aliased(BindTable(name, here), relation.alias.empty() ? name.table : relation.alias,
               relation.position);
-  if (relation.sampled_rows) table.plan = MakePlan(Limit{*relation.sampled_rows, 0}, {table.plan});
+  table.plan = ApplyTableSample(relation, table, here);
   return table;
 }
 

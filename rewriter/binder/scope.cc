@@ -32,6 +32,24 @@ Error AmbiguousColumn(const std::string& name) {
                        fmt::format("Column {} Found in more than One Tables/Subqueries", name));
 }
 
+Error RepeatedName(const NamedColumn& named, ast::Position position) {
+  return SemanticError(
+      HiveCode::kAmbiguousColumn, position,
+      fmt::format("Ambiguous column reference {} in {}", named.name, named.qualifier));
+}
+
+void RenameRepeats(std::vector<NamedColumn>& columns, ast::Position position) {
+  std::map<std::string, NamedColumn*> known;
+  for (size_t i = 0; i < columns.size(); ++i) {
+    const auto [first, is_new] = known.emplace(columns[i].name, &columns[i]);
+    if (is_new) continue;
+    first->second->is_repeated = true;
+    columns[i].name = fmt::format("_col{}", i);
+    if (!known.emplace(columns[i].name, &columns[i]).second)
+      throw RepeatedName(*first->second, position);
+  }
+}
+
 Scope Scope::Merge(std::vector<NamedColumn> left, const std::vector<NamedColumn>& right,
                    ast::Position position) {
   CheckWidth(left.size() + right.size(), position);
@@ -44,7 +62,10 @@ Scope Scope::Merge(std::vector<NamedColumn> left, const std::vector<NamedColumn>
     }
     left.push_back(named);
   }
-  for (NamedColumn& named : left) named.plan_name.clear();
+  for (NamedColumn& named : left) {
+    named.plan_name.clear();
+    named.in_star = NamedColumn::InStar::kUsual;
+  }
   return Scope(std::move(left));
 }
 
@@ -86,7 +107,9 @@ const NamedColumn& Scope::Get(const ast::Expr& reference) const {
 std::vector<NamedColumn> Scope::Expand(const ast::Expr& star) const {
   std::vector<NamedColumn> found;
   for (const NamedColumn& named : columns_) {
-    if (star.text.empty() ? named.needs_qualifier : named.qualifier != star.text) continue;
+    if (named.in_star == NamedColumn::InStar::kHidden ||
+        (!star.text.empty() && named.qualifier != star.text))
+      continue;
     RequireSupported(named, star.position);
     found.push_back(named);
   }
@@ -94,6 +117,11 @@ std::vector<NamedColumn> Scope::Expand(const ast::Expr& star) const {
     throw SemanticError(HiveCode::kInvalidTableAlias, star.position,
                         fmt::format("Invalid table alias '{}'", star.text));
   }
+  const auto place = [](const NamedColumn& named) {
+    return named.in_star == NamedColumn::InStar::kFirst ? named.using_position : SIZE_MAX;
+  };
+  std::stable_sort(found.begin(), found.end(),
+                   [&](const NamedColumn& a, const NamedColumn& b) { return place(a) < place(b); });
   return found;
 }
 

@@ -16,12 +16,19 @@ struct NamedColumn {
   // A column that would be named _c0 takes the name that its value has in Hive's optimized plan, if
   // that is one: a table's column under casts, say.
   std::string plan_name;
-  bool needs_qualifier = false;  // USING hides it from * and from its bare name.
+  bool needs_qualifier = false;  // USING hides it from its bare name.
+  // The last join's USING shows one of each pair of columns first in *, in its own order.
+  enum class InStar : uint8_t { kUsual, kFirst, kHidden } in_star = InStar::kUsual;
+  size_t using_position = 0;
+  bool is_repeated = false;  // Its sub-query gave a later column the same name.
 
   ast::Expr Reference(ast::Position position) const;
 };
 
 Error AmbiguousColumn(const std::string& name);
+Error RepeatedName(const NamedColumn& named, ast::Position position);
+// As in Hive, a column whose name an earlier one has is named by its position instead.
+void RenameRepeats(std::vector<NamedColumn>& columns, ast::Position position);
 
 // The columns that an expression can name.
 class Scope {

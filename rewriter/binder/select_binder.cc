@@ -23,10 +23,11 @@ class SelectBinder {
         here_(here),
         scope_(from.outputs),
         plan_(from.plan),
-        windows_(select_),
-        reads_a_table_(select_.from &&
-                       std::holds_alternative<ast::TableName>(select_.from->source) &&
-                       (from.plan->As<Scan>() || select_.from->sampled_rows)) {}
+        windows_(select_.windows),
+        reads_a_table_(
+            select_.from && std::holds_alternative<ast::TableName>(select_.from->source) &&
+            (from.plan->As<Scan>() || select_.from->sampled_rows || select_.from->sampled_bucket)) {
+  }
 
   BoundSelect Bind() {
     if (select_.where) {
@@ -46,7 +47,7 @@ class SelectBinder {
     Sort sort = BindOrder();
     if (!generates) BuildInput();
 
-    NameItems(project_.items.size() > selected);
+    NameItems(!SortsByOutputs());
 
     plan_ = MakePlan(project_, {plan_});
     if (select_.distinct) {
@@ -123,6 +124,25 @@ class SelectBinder {
       here_.query.mentions.push_back({binder.leaves(), item.named.column.id});
   }
 
+  // Hive adds a column for any other key of the ORDER BY, even one that repeats a selected value.
+  bool SortsByOutputs() {
+    const auto is_output = [&](const ast::SortKey& key) {
+      const ast::Expr& expr = key.expr;
+      if (expr.kind == Kind::kNumber || list_.Named(expr)) return true;
+      if (!Scope::IsReference(expr) || expr.args.empty()) return false;
+      const bool is_bare_key =
+          std::any_of(select_.group_by.begin(), select_.group_by.end(), [&](const ast::Expr& each) {
+            return each.kind == Kind::kColumn && each.text == expr.text;
+          });
+      return std::any_of(list_.items().begin(), list_.items().end(), [&](const SelectItem& item) {
+        return item.named.name == expr.text &&
+               (is_bare_key || item.named.qualifier == expr.args[0].text);
+      });
+    };
+    const auto& keys = query_.order_by.empty() ? query_.sort_by : query_.order_by;
+    return std::all_of(keys.begin(), keys.end(), is_output);
+  }
+
   // Hive offers such names twice: as it reads the statement, and again after it has optimized it.
   void NameItems(bool sorts_by_more) {
     const bool is_plain = !select_.distinct && !sorts_by_more && !select_.qualify &&
@@ -158,8 +178,8 @@ class SelectBinder {
 
   ExprPtr Override(Aliases aliases, bool takes_windows, const ast::Expr& expr) {
     if (expr.over && takes_windows && !generated_) {
-      ExprBinder below = Binder(Aliases::kHidden, nullptr, false);
-      return windows_.Add(expr, below);
+      const auto input = std::bind_front(&SelectBinder::Override, this, Aliases::kHidden, false);
+      return windows_.Add(expr, input, scope_, here_);
     }
     if (aliases == Aliases::kFirst) {
       if (const SelectItem* item = list_.Named(expr)) return item->bound;

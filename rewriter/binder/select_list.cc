@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "grammar/error.h"
-#include "rewriter/binder/environment.h"
+#include "rewriter/binder/expr_binder.h"
 #include "rewriter/binder/literals.h"
 
 namespace cleave {
@@ -23,6 +23,19 @@ NamedColumn DefaultName(const ast::Expr& expr, const Scope& scope, bool is_key, 
   const bool qualified =
       expr.kind == Kind::kField && Scope::IsReference(expr) && (scope.Find(expr) || is_key);
   return {qualified ? expr.args[0].text : "", expr.text};
+}
+
+// Elsewhere, as in WHERE or in an aggregate, Hive takes such a name for the first of its columns.
+void RefuseRepeatedNames(const ast::Expr& expr, const Scope& scope) {
+  if (expr.over || IsAggregateCall(expr)) return;
+  if (!Scope::IsReference(expr)) {
+    for (const ast::Expr& arg : expr.args) RefuseRepeatedNames(arg, scope);
+    return;
+  }
+  for (const NamedColumn& named : scope.columns()) {
+    if (named.is_repeated && named.name == expr.text && scope.Find(expr) == &named)
+      throw RepeatedName(named, expr.position);
+  }
 }
 
 bool IsKey(const ast::Expr& expr, const ast::Select& select) {
@@ -43,6 +56,7 @@ SelectList::SelectList(const ast::Select& select, const Scope& scope, bool outer
     if (expr.kind == Kind::kStar) {
       AddStar(expr, select, scope, outermost);
     } else {
+      if (select.group_by.empty() && !select.distinct) RefuseRepeatedNames(expr, scope);
       Add({expr, aliases.empty() ? DefaultName(expr, scope, IsKey(expr, select), number)
                                  : NamedColumn{"", aliases[0]}});
     }

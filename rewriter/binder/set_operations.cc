@@ -17,13 +17,9 @@ namespace {
 std::vector<NamedColumn> CommonColumns(const std::vector<BoundSelect>& operands,
                                        ast::Position position, const Environment& here) {
   std::vector<NamedColumn> common;
-  std::set<std::string> names;
-  for (const NamedColumn& first : operands[0].outputs) {
-    if (!names.insert(first.name).second)
-      throw Unsupported(position,
-                        fmt::format("a set operation on two columns named `{}`", first.name));
+  for (const NamedColumn& first : operands[0].outputs)
     common.push_back({"", first.name, here.NewColumn(first.name, kVoid)});
-  }
+  RenameRepeats(common, position);
   for (const BoundSelect& operand : operands) {
     if (operand.outputs.size() != common.size())
       RefuseSchemas(position, "they differ in their numbers of columns");

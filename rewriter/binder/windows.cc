@@ -4,30 +4,41 @@
 
 #include "grammar/error.h"
 #include "rewriter/binder/aggregate_calls.h"
-#include "rewriter/catalog/calendar.h"
 
 namespace cleave {
 namespace {
 
-// Gives a RANGE with a distance a key to which that can be added without overflow.
+bool HasDistance(const ast::Frame& frame) {
+  return !frame.by_rows && (frame.start.value_or(0) != 0 || frame.end.value_or(0) != 0);
+}
+
+// Hive leaves out the rows at the very distance of a start that follows or an end that precedes.
+// DuckDB can do so only by adding a least unit, which floating-point numbers lack.
 void PrepareDistance(WindowCall& window, ast::Position position) {
-  ast::Frame& frame = window.frame;
-  if (frame.by_rows || (frame.start.value_or(0) == 0 && frame.end.value_or(0) == 0)) return;
+  constexpr int kMostScale = 27;  // Leaves room for the distance's digits.
+  const ast::Frame& frame = window.frame;
   const Type type = window.order.size() == 1 ? window.order[0].expr->type : kVoid;
-  if (type == kTimestamp) {
-    for (auto* bound : {&frame.start, &frame.end}) {
-      if (*bound) **bound *= kNanosPerSecond;
-    }
-    return;
+  const bool holds_own_row = frame.start.value_or(0) <= 0 && frame.end.value_or(0) >= 0;
+  if (type.is_floating() ? !holds_own_row
+                         : !(type.is_numeric() || type.is_datetime()) || type.scale > kMostScale)
+    throw Unsupported(position, "this RANGE with a distance on this ordering");
+  if (type.is_floating()) window.order[0].expr = CastTo(window.order[0].expr, kDouble);
+}
+
+// The frame of a row whose key is NULL, where Hive's is not SQL's. It takes such rows to be last,
+// wherever the ordering puts them.
+std::optional<ast::Frame> FrameOfNullKey(const WindowCall& window, ast::Position position,
+                                         const BindContext& context) {
+  const WindowKey& key = window.order[0];
+  const auto [by_rows, start, end] = window.frame;
+  const bool starts_later = start.value_or(0) > 0;
+  if (!context.nulls_last && !key.descending) {
+    if (key.nulls_first && !starts_later && end.value_or(0) >= 0) return std::nullopt;
+    throw Unsupported(position, "this RANGE while hive.default.nulls.last is off");
   }
-  if (type == kDate) return;
-  // Hive drops the fraction of a distance between decimals.
-  const bool exact =
-      type.is_integer() || (type.is_decimal() && type.precision < 38 && type.scale == 0);
-  if (!exact && !type.is_floating())
-    throw Unsupported(position, "a RANGE with a distance on this ordering");
-  window.order[0].expr =
-      CastTo(window.order[0].expr, exact ? Type::Decimal(Type::kMostDigits, type.scale) : kDouble);
+  if (starts_later) return ast::Frame{.by_rows = true, .start = 2, .end = 1};  // No rows.
+  if (!key.nulls_first || end.value_or(0) == 0) return std::nullopt;
+  return ast::Frame{.start = start ? std::optional<int64_t>(0) : std::nullopt};
 }
 
 bool SameKey(const WindowKey& a, const WindowKey& b) {
@@ -64,38 +75,67 @@ ast::Window Windows::Completed(const ast::Expr& call) const {
   return window;
 }
 
-ExprPtr Windows::Add(const ast::Expr& call, ExprBinder& below) {
-  const Environment& here = below.environment();
+ExprPtr Windows::Add(const ast::Expr& call, const ExprBinder::Override& input, const Scope& scope,
+                     const Environment& here) {
   const ast::Window written = Completed(call);
+  ExprBinder below(here, scope, nullptr, [&](const ast::Expr& part) {
+    if (!part.over && !IsOffsetCall(part)) return input(part);
+    ast::Expr nested = part;
+    if (!part.over) nested.over = call.over;
+    return Beneath(part.position).Add(nested, input, scope, here);
+  });
   WindowCall window{.frame = written.frame.value_or(
                         written.order.empty() ? ast::Frame{true} : ast::Frame{false, {}, 0})};
   for (const ast::Expr& key : written.partition) window.partition.push_back(below.Bind(key));
   for (const ast::SortKey& key : written.order)
     window.order.push_back(OrderingOf(key, below.Bind(key.expr), here.context));
   const WindowCall step = window;
-  PrepareDistance(window, call.position);
   if (call.distinct && (window.frame.start || window.frame.end))
     throw Unsupported(call.position, "DISTINCT over a window that moves");
+  std::optional<ast::Frame> of_null;
+  if (HasDistance(window.frame)) {
+    PrepareDistance(window, call.position);
+    of_null = FrameOfNullKey(window, call.position, here.context);
+  }
 
-  ExprPtr result = BindAggregate(call, below.BindArguments(call), here, [&](AggregateCall each) {
-    for (const WindowCall& known : window_.calls) {
-      if (known.call.SameAs(each) && known.frame == window.frame && SameKeys(known, window)) {
-        return Ref(known.call.output);
-      }
-    }
-    CheckWidth(window_.calls.size(), call.position);
-    window.call = std::move(each);
-    return Ref(window_.calls.emplace_back(window).call.output);
-  });
+  const Exprs args = below.BindArguments(call);
+  const auto bind = [&] {
+    return BindAggregate(call, args, here, [&](AggregateCall each) {
+      window.call = std::move(each);
+      return Take(window, call.position);
+    });
+  };
+  ExprPtr result = bind();
+  if (of_null) {
+    window.frame = *of_null;
+    result = Call(GetFunction("if"), result->type,
+                  {Predicate("isnull", {window.order[0].expr}), bind(), result});
+  }
   Record(call, result, step);
   return result;
+}
+
+Windows& Windows::Beneath(ast::Position position) {
+  constexpr int kMostLevels = 4;  // Also ends a named window that is used in itself.
+  if (level_ == kMostLevels) throw Unsupported(position, "windows nested so deep");
+  if (!beneath_) beneath_ = std::make_unique<Windows>(named_, level_ + 1);
+  return *beneath_;
+}
+
+ExprPtr Windows::Take(const WindowCall& window, ast::Position position) {
+  for (const WindowCall& known : window_.calls) {
+    if (known.call.SameAs(window.call) && known.frame == window.frame && SameKeys(known, window))
+      return Ref(known.call.output);
+  }
+  CheckWidth(window_.calls.size(), position);
+  return Ref(window_.calls.emplace_back(window).call.output);
 }
 
 void Windows::Record(const ast::Expr& call, const ExprPtr& result, WindowCall step) {
   CheckWidth(written_.size(), call.position);
   const auto known = std::find_if(steps_.begin(), steps_.end(),
                                   [&](const WindowCall& each) { return SameKeys(each, step); });
-  Written added{&call, result, 0, static_cast<size_t>(known - steps_.begin())};
+  Written added{call.over.get(), result, 0, static_cast<size_t>(known - steps_.begin())};
   if (known == steps_.end()) steps_.push_back(std::move(step));
   for (const Written& earlier : written_) {
     if (Equal(*earlier.result, *result)) return;
@@ -107,14 +147,15 @@ void Windows::Record(const ast::Expr& call, const ExprPtr& result, WindowCall st
 // Only the last step's results keep their names.
 std::string Windows::PlanName(const ast::Expr& call) const {
   for (const Written& each : written_) {
-    if (each.call == &call && each.step + 1 == steps_.size())
+    if (each.over == call.over.get() && each.step + 1 == steps_.size())
       return call.text + "_window_" + std::to_string(each.number);
   }
   return "";
 }
 
 PlanPtr Windows::Build(const PlanPtr& input) const {
-  return window_.calls.empty() ? input : MakePlan(window_, {input});
+  if (window_.calls.empty()) return input;
+  return MakePlan(window_, {beneath_ ? beneath_->Build(input) : input});
 }
 
 }  // namespace cleave

@@ -7,10 +7,13 @@ namespace cleave {
 // Collects the window functions of one SELECT.
 class Windows {
  public:
-  explicit Windows(const ast::Select& select) : named_(select.windows) {}
+  explicit Windows(const std::map<std::string, ast::Window>& named, int level = 1)
+      : named_(named), level_(level) {}
 
-  // `below` binds the arguments and keys.
-  ExprPtr Add(const ast::Expr& call, ExprBinder& below);
+  // The arguments and keys are bound over `scope`, with `input` as the override. They may hold
+  // window functions themselves; a lag or lead without OVER has the window of the call around it.
+  ExprPtr Add(const ast::Expr& call, const ExprBinder::Override& input, const Scope& scope,
+              const Environment& here);
   PlanPtr Build(const PlanPtr& input) const;
   bool empty() const { return written_.empty(); }
   // What Hive's plan calls the result of this call; empty if it only numbers it.
@@ -18,13 +21,17 @@ class Windows {
 
  private:
   ast::Window Completed(const ast::Expr& call) const;
+  Windows& Beneath(ast::Position position);
+  ExprPtr Take(const WindowCall& window, ast::Position position);
   void Record(const ast::Expr& call, const ExprPtr& result, WindowCall step);
 
   const std::map<std::string, ast::Window>& named_;
+  int level_;
   Window window_;
+  std::unique_ptr<Windows> beneath_;  // Those inside the calls of `window_`. May be null.
 
   struct Written {
-    const ast::Expr* call;
+    const ast::Window* over;  // Tells one written call from another.
     ExprPtr result;
     size_t number;  // Among the distinct calls.
     size_t step;    // Hive has one for each way of partitioning and ordering.

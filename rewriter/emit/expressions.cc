@@ -4,6 +4,8 @@
 
 #include <array>
 
+#include "rewriter/emit/range_frames.h"
+
 namespace cleave {
 namespace {
 
@@ -58,12 +60,21 @@ std::string EmitWindowCall(const WindowCall& window, const Dialect& dialect,
   if (!window.partition.empty())
     over += fmt::format("PARTITION BY {} ",
                         fmt::join(EmitEach(window.partition, dialect, spell), ", "));
+  const ast::Frame& frame = window.frame;
+  RangeSql range{"", Bound(frame.start, "PRECEDING"), Bound(frame.end, "FOLLOWING")};
+  const bool has_distance =
+      !frame.by_rows && (frame.start.value_or(0) != 0 || frame.end.value_or(0) != 0);
   std::vector<std::string> keys;
-  for (const auto& [expr, descending, nulls_first] : window.order)
-    keys.push_back(Ordered(EmitExpr(*expr, dialect, spell), descending, nulls_first));
+  for (const auto& [expr, descending, nulls_first] : window.order) {
+    range.key = EmitExpr(*expr, dialect, spell);
+    // Windows run only in the proxy. Another dialect is EXPLAIN's, which shows them as written.
+    if (has_distance && !expr->type.is_floating() && &dialect == &DuckDbDialect())
+      range = ExactRange(window, range.key);
+    keys.push_back(Ordered(range.key, descending, nulls_first));
+  }
   if (!keys.empty()) over += fmt::format("ORDER BY {} ", fmt::join(keys, ", "));
-  over += fmt::format("{} BETWEEN {} AND {})", window.frame.by_rows ? "ROWS" : "RANGE",
-                      Bound(window.frame.start, "PRECEDING"), Bound(window.frame.end, "FOLLOWING"));
+  over += fmt::format("{} BETWEEN {} AND {})", frame.by_rows ? "ROWS" : "RANGE", range.start,
+                      range.end);
   return EmitCall(window.call, over, dialect, spell);
 }
 

@@ -210,8 +210,8 @@ def test_browsing(client):
     assert [row[1:4] for row in tables] == [("db", "numbers", "TABLE"), ("db", "plain", "TABLE")]
     (price,) = client.metadata("GetColumns", tableName="plain", columnName="pr%").rows
     assert price[3:9] + price[16:17] == ("price", 3, "DECIMAL", 18, None, 1, 2)
-    assert client.rows("SHOW DATABASES LIKE 'db|x'") == [("db",)]
-    assert client.rows("SHOW TABLES IN db LIKE 'n*'") == [("numbers",)]
+    assert client.rows("SHOW DATABASES LIKE 'd_'") == [("db",)]
+    assert client.rows("SHOW TABLES IN db LIKE 'n%'") == [("numbers",)]
     assert client.rows("DESCRIBE db.numbers") == [("n", "bigint", ""), ("odd", "bigint", "")]
 
 
@@ -222,7 +222,7 @@ def test_describing(client):
     ]  # fmt: skip
     assert client.rows("SHOW CREATE TABLE db.cheap")[0][0].endswith("FROM db.plain")
     assert client.rows("SHOW COLUMNS FROM plain IN db LIKE 'p*'") == [("price",)]
-    assert client.rows("DESC db.plain price") == [("price", "decimal(18,1)", "")]
+    assert client.rows("DESC db.plain price") == [("price", "decimal(18,1)", "from deserializer")]
     assert client.rows("SHOW TBLPROPERTIES db.plain") == []
     details = [
         [(cell or "").strip() for cell in row]

@@ -6,6 +6,7 @@
 #include <spdlog/spdlog.h>
 
 #include "proxy/server/local_commands.h"
+#include "proxy/server/table_properties.h"
 #include "proxy/server/writes/write_job.h"
 #include "proxy/store/alterations.h"
 #include "proxy/store/hive_source.h"
@@ -17,6 +18,7 @@ namespace {
 
 void Redefine(WriteJob& job, Table table) {
   if (job.stop.stop_requested()) throw Cancelled();
+  StampDdlTime(table);
   if (Hs2Site* hive = job.store.sites().private_hive())
     HiveSource(*hive, table.name).LeaveMarker(table);
   Commit(job.store, std::move(table));

@@ -4,6 +4,7 @@
 
 #include "grammar/parser.h"
 #include "proxy/server/local_commands.h"
+#include "proxy/server/table_properties.h"
 #include "proxy/server/writes/source_query.h"
 #include "proxy/store/hive_source.h"
 #include "proxy/store/manifests.h"
@@ -20,7 +21,8 @@ void CheckEgress(SourceQuery& source, const std::vector<ColumnWish>& wishes, boo
 }
 
 Table Define(WriteJob& job, const ast::CreateTable& create, const SourceQuery* source) {
-  Table table{job.target};
+  Table table{.name = job.target,
+              .properties = PropertiesOfNewTable(create.properties, create.is_external)};
   if (create.like) {
     const TablePtr model = job.snapshot->Find(job.Resolve(*create.like));
     if (!model) throw TableNotFound(*create.like);

@@ -49,6 +49,20 @@ TEST(Parser, TakesUnreservedWordsAndBackticksAsNames) {
   EXPECT_EQ(Tree("YEAR(Day) + t.first + `Se``lect`"), "(+ (+ (year day) (first t)) se`lect)");
 }
 
+TEST(Parser, FoldsNamesInEveryScript) {
+  EXPECT_EQ(Tree("`Été` + `СУММА` + `ΟΔΟΣ`"), "(+ (+ été сумма) οδος)");
+}
+
+TEST(Parser, TurnsACastWithAFormatIntoACall) {
+  EXPECT_EQ(Tree("CAST(a AS date FORMAT 'YYYY')"), "(cast_format a YYYY (date ))");
+}
+
+TEST(Parser, RefusesBytesThatItCannotDecodeAsHiveDoes) {
+  EXPECT_THAT(Refusal("SELECT _UTF-8 0xFF"), HasSubstr("character set lacks"));
+  EXPECT_THAT(Refusal("SELECT _SJIS 0x41"), HasSubstr("in this character set"));
+  EXPECT_THAT(Refusal("SELECT _UTF-8 0x414"), HasSubstr("whole bytes"));
+}
+
 TEST(Parser, UnescapesStringsAsHiveDoes) {
   EXPECT_EQ(UnquoteString(R"('\ud83d\udc22\101\'\d\%')"), "🐢A'd\\%");
 }

@@ -1,0 +1,17 @@
+#pragma once
+
+#include "proxy/store/snapshot.h"
+#include "rewriter/algebra/plan.h"
+
+// The results of EXPLAIN, in its several forms.
+namespace cleave {
+
+// A row for each line.
+Answer Explanation(const std::vector<std::string>& lines);
+// For EXPLAIN FORMATTED: one row of JSON, which has the lines as its "plan".
+Answer ExplanationInJson(const std::vector<std::string>& lines);
+// For EXPLAIN DEPENDENCY, of a plan that is not yet split. Nothing unless it reads only split
+// tables without partitions, as Hive lists the partitions that its own optimizer leaves.
+std::optional<Answer> ExplainDependencies(const Plan& plan, const Snapshot& snapshot);
+
+}  // namespace cleave

@@ -1,0 +1,23 @@
+#pragma once
+
+#include "proxy/store/snapshot.h"
+
+// What Hive's metastore would hold for a table or a view of the catalog.
+namespace cleave {
+
+using Properties = std::map<std::string, std::string>;
+
+// The columns, comments and properties of either. Throws if a view no longer binds.
+Table TableOrView(const TableName& name, const Snapshot& snapshot);
+// Only the properties, so it takes any view.
+Properties PropertiesOf(const TableName& name, const Snapshot& snapshot);
+
+// Those that a CREATE TABLE states, with those that Hive would add.
+Properties PropertiesOfNewTable(Properties stated, bool is_external);
+// Sets the time of the last DDL statement to now, if the table keeps one.
+void StampDdlTime(Table& table);
+
+// MANAGED_TABLE, EXTERNAL_TABLE or VIRTUAL_VIEW.
+std::string MetastoreType(const TableName& name, const Snapshot& snapshot);
+
+}  // namespace cleave
