@@ -72,6 +72,25 @@ std::string SpellMembers(TypeKind kind, const std::vector<Field>& members, Type:
   return fmt::format("{}<{}>", kNames[static_cast<size_t>(kind)], fmt::join(parts, ","));
 }
 
+// Whatever reads, spells or prints a complex type recurses once for each level.
+void CheckDepth(std::string_view spelling) {
+  constexpr int kMostLevels = 200;
+  int depth = 0;
+  for (const char c : spelling) {
+    depth += (c == '<') - (c == '>' && depth > 0);
+    if (depth > kMostLevels)
+      throw Error(fmt::format("A type is nested over {} levels deep. Simplify it.", kMostLevels),
+                  "54001");
+  }
+}
+
+bool HasStorableParts(Type type) {
+  if (!type.members) return type.kind >= TypeKind::kBoolean && type.kind <= TypeKind::kTimestamp;
+  return std::all_of(type.members->begin(), type.members->end(), [](const Field& field) {
+    return HasStorableParts(field.type) && field.type != kBinary;
+  });
+}
+
 Type Compose(TypeKind kind, std::vector<Field> members) {
   constexpr size_t kLongestSpelling = size_t{64} << 10;
   constexpr size_t kMostSpelled = size_t{64} << 20;
@@ -85,6 +104,7 @@ Type Compose(TypeKind kind, std::vector<Field> members) {
   const std::string key = SpellMembers(kind, members, Type::Names::kQuoted);
   if (key.size() > kLongestSpelling)
     throw Error("A nested type is too large. Simplify it.", "54001");
+  CheckDepth(key);
   const std::scoped_lock lock(mutex);
   if (!known.contains(key)) {
     if (spelled > kMostSpelled)
@@ -97,6 +117,7 @@ Type Compose(TypeKind kind, std::vector<Field> members) {
 
 std::optional<Type> ParseComplex(TypeKind kind, std::string_view brackets) {
   if (!brackets.starts_with('<') || !brackets.ends_with('>')) return std::nullopt;
+  CheckDepth(brackets);
 
   std::vector<Field> members;
   for (std::string_view part : SplitMembers(brackets.substr(1, brackets.size() - 2))) {
@@ -172,11 +193,7 @@ bool Type::Holds(TypeKind wanted) const {
 
 // Hive's results garble a BINARY inside another value, so such a table could not be read whole.
 bool Type::is_storable() const {
-  if (!members) return kind >= TypeKind::kBoolean && kind <= TypeKind::kTimestamp;
-  return Parse(ToString()) == *this &&
-         std::all_of(members->begin(), members->end(), [](const Field& field) {
-           return field.type.is_storable() && field.type != kBinary;
-         });
+  return HasStorableParts(*this) && (!members || Parse(ToString()) == *this);
 }
 
 Physical Type::physical() const {
