@@ -7,6 +7,7 @@
 
 #include "proxy/hs2/message.h"
 #include "proxy/hs2/row_set.h"
+#include "rewriter/catalog/calendar.h"
 #include "rewriter/catalog/decimal.h"
 #include "rewriter/catalog/value_text.h"
 
@@ -175,8 +176,11 @@ Value ParseCell(std::string_view text, Type type) {
   const auto number = type.is_decimal() ? ParseDecimal(text) : std::nullopt;
   if (number) return Rescale(*number, type);
   auto value = FromText(text, type);
-  if (!value) RefuseColumn(type);
-  return std::move(*value);
+  if (value) return std::move(*value);
+  // A site may compute a year that no table holds.
+  const auto time = type.is_datetime() ? ParseTimestampText(text) : std::nullopt;
+  if (!time) RefuseColumn(type);
+  return type == kDate ? Value(DaysOf(*time)) : Value(*time);
 }
 
 Vector Typed(SentColumn sent, Type type) {

@@ -37,7 +37,11 @@ void AppendColumn(const Vector& vector, size_t first, size_t count, TColumn& col
     return true;
   };
   const auto integer = [&](size_t row) { return vector.ints[row]; };
-  const auto text = [&](size_t row) { return ToText(vector.Get(row), vector.type); };
+  const auto text = [&, holds_bytes = vector.type.is_complex() &&
+                                      vector.type.Holds(TypeKind::kBinary)](size_t row) {
+    std::string shown = ToText(vector.Get(row), vector.type);
+    return holds_bytes ? ValidUtf8(shown) : shown;
+  };
   auto& set = column.__isset;
   switch (vector.type.kind) {
     case TypeKind::kBoolean:

@@ -1,6 +1,7 @@
 #include "rewriter/binder/aggregate_calls.h"
 
 #include <algorithm>
+#include <array>
 
 #include "grammar/error.h"
 #include "rewriter/binder/calls.h"
@@ -8,6 +9,27 @@
 
 namespace cleave {
 namespace {
+
+// Those that compute with doubles, whatever they are given.
+bool IsStatistic(std::string_view name) {
+  constexpr std::array kStarts = {"corr", "covar_", "percentile_", "regr_", "std", "var"};
+  return std::any_of(kStarts.begin(), kStarts.end(),
+                     [&](auto start) { return name.starts_with(start); });
+}
+
+// Aggregates take as numbers two things that CAST does not: timestamps, and decimals of any size.
+Exprs AsReals(Exprs args) {
+  for (ExprPtr& arg : args) {
+    const bool is_huge = arg->type.is_decimal() && arg->type.precision - arg->type.scale > 20;
+    if (is_huge || arg->type == kTimestamp)
+      arg = CastTo(is_huge ? CastTo(arg, kString) : arg, kDouble);
+  }
+  return args;
+}
+
+bool MayOverflow(Type summed) {
+  return summed.is_decimal() && summed.precision > Type::kMostDigits - 10;
+}
 
 struct Builder {
   ExprPtr Add(std::string_view name, Exprs args) const {
@@ -25,8 +47,26 @@ struct Builder {
     return ResolveCall(name, std::move(args), {}, call.position, here.context);
   }
 
-  ExprPtr Average(const Exprs& args) const {
-    const ExprPtr sum = Add("sum", args);
+  // Text that is no number counts as 0, so that a sum of nothing else is not NULL.
+  ExprPtr Sum(const Exprs& args) const {
+    if (args.size() != 1) RefuseArguments(call.text, args, call.position);
+    const Type input = args[0]->type;
+    if (call.distinct && (MayOverflow(input) || input.is_text())) return Add("sum by a list", args);
+    if (!input.is_text())
+      return Add("sum", {input == kTimestamp ? CastTo(args[0], kDouble) : args[0]});
+    const ExprPtr number =
+        Call(GetFunction("coalesce"), kDouble, {CastTo(args[0], kDouble), Literal(0.0, kDouble)});
+    return Add("sum", {Call(GetFunction("if"), kDouble,
+                            {Predicate("isnull", args), Literal({}, kDouble), number})});
+  }
+
+  // Under OVER, Hive's own function does the work, and adds integers as doubles.
+  ExprPtr Average(Exprs args) const {
+    if (call.over && args.size() == 1) {
+      if (MayOverflow(args[0]->type) && !call.distinct) return Add("mean of wide decimals", args);
+      if (args[0]->type == kBigInt && !call.distinct) args[0] = CastTo(args[0], kDouble);
+    }
+    const ExprPtr sum = Sum(args);
     const Type input = args[0]->type;
     const ExprPtr count = Add("count", {input.is_text() ? CastTo(args[0], kDouble) : args[0]});
     if (!input.is_decimal()) return Scalar("/", {sum, count});
@@ -35,14 +75,13 @@ struct Builder {
     const Type divisor = AsDecimal(kBigInt);
     const int sum_whole = sum->type.precision - sum->type.scale;
     const int places = std::min(input.scale + divisor.precision + 1, Type::kMostDigits - sum_whole);
-    const int whole = input.precision - input.scale;
-    const int scale = std::min(input.scale + 4, Type::kMostDigits - whole);
-    const Type result = Type::Decimal(whole + scale, scale);
+    const Type result = MeanType(input);
     const Type quotient = call.over ? result : Type::Decimal(sum_whole + places, places);
     return CastTo(Call(GetFunction("/"), quotient, {sum, CastTo(count, divisor)}), result);
   }
 
-  // The formula of Hive's optimizer, which rounds otherwise than the usual one.
+  // The formula of Hive's optimizer, which rounds otherwise than the usual one. With DISTINCT it
+  // takes x and -x for one square.
   ExprPtr Spread(Exprs args) const {
     if (!Convert(FindAggregate(call.text)->resolve, args))
       RefuseArguments(call.text, args, call.position);
@@ -75,6 +114,9 @@ ExprPtr BindAggregate(const ast::Expr& call, const Exprs& args, const Environmen
   if (is_count && (call.args.empty() || (args.size() > 1 && !call.distinct)))
     RefuseArguments(call.text, args, call.position);
   const Builder builder{call, here, take};
+  if (call.text == "sum") return builder.Sum(args);
+  if (call.text == "avg" && call.distinct && !args.empty() && args[0]->type.is_text())
+    RefuseArguments(call.text, args, call.position);
   if (call.text == "avg") return builder.Average(args);
   // A NULL inside a value loses to anything else, in MIN and in MAX alike.
   if (call.text == "max" && args.size() == 1 && args[0]->type.is_complex()) {
@@ -82,9 +124,11 @@ ExprPtr BindAggregate(const ast::Expr& call, const Exprs& args, const Environmen
     return Call(GetFunction("nulls_greatest"), type,
                 {builder.Add("max", {Call(GetFunction("nulls_least"), type, args)})});
   }
-  const bool is_spread = call.text.starts_with("std") || call.text.starts_with("var");
-  return is_spread && !call.over && !call.distinct ? builder.Spread(args)
-                                                   : builder.Add(call.text, args);
+  const bool is_spread = (call.text.starts_with("std") || call.text.starts_with("var")) &&
+                         !args.empty() && args[0]->type != kTimestamp;
+  return is_spread && !call.over
+             ? builder.Spread(args)
+             : builder.Add(call.text, IsStatistic(call.text) ? AsReals(args) : args);
 }
 
 }  // namespace cleave

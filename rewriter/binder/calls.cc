@@ -66,7 +66,8 @@ ExprPtr ResolveCall(std::string_view name, Exprs args, std::span<const ast::Expr
 
 ExprPtr BindCast(const ExprPtr& operand, Type type, ast::Position position,
                  const BindContext& context) {
-  if (context.strict_timestamps && IsBetweenTimeAndNumber(operand->type, type)) {
+  if (context.strict_timestamps && !type.is_decimal() &&
+      IsBetweenTimeAndNumber(operand->type, type)) {
     throw SemanticError(
         HiveCode::kGeneric, position,
         fmt::format("Wrong arguments: Casting {} is prohibited (hive.strict.timestamp.conversion)",

@@ -5,7 +5,9 @@
 #include <algorithm>
 
 #include "grammar/error.h"
+#include "grammar/text.h"
 #include "rewriter/binder/calls.h"
+#include "rewriter/catalog/decimal.h"
 #include "rewriter/catalog/value_text.h"
 #include "rewriter/functions/cast.h"
 #include "rewriter/functions/coercion.h"
@@ -18,23 +20,43 @@ bool IsUnsafe(Type exact, Type other) {
          ((exact == kBigInt || exact.is_decimal()) && other.is_text());
 }
 
+// Text as Hive reads a constant for a numeric column: no spaces, no names, perhaps a suffix.
+std::optional<std::string> NumeralIn(std::string text) {
+  if (!text.empty() && std::string_view("dDfFlL").find(text.back()) != std::string_view::npos)
+    text.pop_back();
+  const bool plain =
+      !text.starts_with('+') && text.find_first_not_of("0123456789.eE+-") == std::string::npos;
+  return plain && FromText(text, kDouble) ? std::optional(text) : std::nullopt;
+}
+
+ExprPtr ReadAsNumber(const ExprPtr& constant, Type to) {
+  const std::string text = AsBytes(CastValue(constant->value, constant->type, kString));
+  if (to.is_decimal()) {
+    const auto number = ParseDecimal(Trim(text));
+    return number ? Literal(number->unscaled, NarrowestType(*number)) : nullptr;
+  }
+  const auto numeral = NumeralIn(text);
+  if (!numeral) return nullptr;
+  if (to.is_floating()) return CastTo(Literal(*numeral, kString), to);
+  const auto exact = FromText(*numeral, Type::Decimal(19, 0));
+  return exact && Wrap(AsWide(*exact), to) == AsWide(*exact) ? Literal(Wrap(AsWide(*exact), to), to)
+                                                             : nullptr;
+}
+
 // Hive reads a constant that is compared with a plain column as a value of that column's type.
+// Null if it is no such value.
 ExprPtr ReadAsColumnType(const Expr& column, const ExprPtr& constant) {
   if (!column.is_column() || !constant->is_literal() || IsNull(constant->value)) return constant;
   const Type from = constant->type;
   const Type to = column.type;
-  if (to.kind == TypeKind::kChar && from == kString) {
+  if (to.is_text() && to != kString && from == kString) {
     const auto fitted = FromText(AsBytes(constant->value), to);
-    return fitted ? Literal(*fitted, to) : constant;
+    return fitted ? Literal(*fitted, to) : nullptr;
   }
-  if (to == kFloat && (from.is_numeric() || from == kString))
-    return CastTo(CastTo(constant, kString), to);
-  if (to.is_integer() && from == kString) {
-    const auto exact = FromText(AsBytes(constant->value), Type::Decimal(19, 0));
-    if (exact && Wrap(AsWide(*exact), to) == AsWide(*exact))
-      return Literal(Wrap(AsWide(*exact), to), to);
-  }
-  return constant;
+  if (to.is_numeric() && from == kDate)
+    return ReadAsNumber(Literal(constant->value, kInt), to);  // Its days.
+  return to.is_numeric() && (from.is_numeric() || from.is_text()) ? ReadAsNumber(constant, to)
+                                                                  : constant;
 }
 
 // `CAST(x AS wide) < c` means `x < c` if the cast loses nothing and c is a value of x's type.
@@ -59,6 +81,19 @@ ExprPtr CompareAs(std::string_view symbol, Type type, const ExprPtr& left, const
     }
   }
   return Predicate(symbol, std::move(operands));
+}
+
+// Hive looks a value up in a set, where the two zeros differ. A list of one is a comparison, and so
+// is each item of NOT IN.
+ExprPtr InList(Exprs list) {
+  const ExprPtr subject = list[0];
+  const bool has_zero =
+      list.size() > 2 && std::any_of(list.begin() + 1, list.end(),
+                                     [](const ExprPtr& item) { return item->value == Value(0.0); });
+  const ExprPtr among = Predicate("in", std::move(list));
+  return has_zero
+             ? And({among, Predicate("<>", {CastTo(subject, kString), Literal("-0.0", kString)})})
+             : among;
 }
 
 // Member by member, so that NULLs count as in SQL and each column's index can serve.
@@ -102,24 +137,44 @@ ExprPtr BindComparison(std::string_view symbol, ExprPtr left, ExprPtr right, boo
   }
   if (left->type.is_complex() && symbol != "=" && symbol != "<>" && symbol != "<=>")
     throw Unsupported(position, "ordering complex values in a comparison");
-  right = ReadAsColumnType(*left, right);
-  left = ReadAsColumnType(*right, left);
+  if (ExprPtr read = ReadAsColumnType(*left, right)) right = std::move(read);
+  if (ExprPtr read = ReadAsColumnType(*right, left)) left = std::move(read);
   return CompareAs(symbol, RequireComparable(left->type, right->type, position), left, right);
 }
 
-ExprPtr BindBetween(const Exprs& operands, ast::Position position) {
-  Type type = kVoid;
-  for (const ExprPtr& operand : operands) type = RequireComparable(type, operand->type, position);
-  return And({CompareAs(">=", type, operands[0], operands[1]),
-              CompareAs("<=", type, operands[0], operands[2])});
+ExprPtr BindBetween(const Exprs& operands, bool negated, ast::Position position) {
+  const Type bounds = RequireComparable(operands[1]->type, operands[2]->type, position);
+  const Type type = RequireComparable(operands[0]->type, bounds, position);
+  Exprs missing;
+  for (const ExprPtr& operand : operands) {
+    if (!CanCast(operand->type, type)) RefuseArguments("between", operands, position);
+    const bool decides = &operand == &operands[1] || (negated && &operand == &operands[2]);
+    if (decides && !operand->is_literal())
+      missing.push_back(Predicate("isnull", {CastTo(operand, type)}));
+  }
+  // In Hive a lower bound that is NULL in a row gives NULL, even if the value is above the upper.
+  // Under NOT, either bound does.
+  return Or({And({CompareAs(">=", type, operands[0], operands[1]),
+                  CompareAs("<=", type, operands[0], operands[2])}),
+             And({Or(missing), Literal({}, kBoolean)})});
 }
 
-ExprPtr BindIn(const Exprs& operands, ast::Position position) {
+ExprPtr AsFilter(const ExprPtr& condition) {
+  if (condition->is_literal()) return Truth(IsTrue(*condition));
+  if (!condition->Calls("and") && !condition->Calls("or")) return condition;
+  Exprs operands;
+  for (const ExprPtr& operand : condition->args) operands.push_back(AsFilter(operand));
+  return condition->Calls("and") ? And(operands) : Or(operands);
+}
+
+ExprPtr BindIn(const Exprs& operands, bool negated, ast::Position position) {
   if (operands[0]->Calls("struct")) return BindTupleIn(operands, position);
   // One list for each type in which the subject is compared with constants.
   std::vector<Exprs> lists;
   Exprs choices;
   for (size_t i = 1; i < operands.size(); ++i) {
+    // Hive drops a constant that the column cannot hold, so it makes no NULL.
+    if (!ReadAsColumnType(*operands[0], operands[i])) continue;
     const ExprPtr equal = BindComparison("=", operands[0], operands[i], false, position);
     if (!equal->Calls("=") || !equal->args[1]->is_literal()) {
       choices.push_back(equal);
@@ -134,7 +189,8 @@ ExprPtr BindIn(const Exprs& operands, ast::Position position) {
       list->push_back(equal->args[1]);
     }
   }
-  for (Exprs& list : lists) choices.push_back(Predicate("in", std::move(list)));
+  for (Exprs& list : lists)
+    choices.push_back(negated ? Predicate("in", std::move(list)) : InList(std::move(list)));
   return Or(choices);
 }
 

@@ -15,7 +15,10 @@ Type RequireComparable(Type left, Type right, ast::Position position);
 ExprPtr BindComparison(std::string_view symbol, ExprPtr left, ExprPtr right, bool strict_types,
                        ast::Position position);
 // The subject comes first among the operands.
-ExprPtr BindBetween(const Exprs& operands, ast::Position position);
-ExprPtr BindIn(const Exprs& operands, ast::Position position);
+// `negated` says that a NOT will be put before the result, which changes Hive's own answer.
+ExprPtr BindBetween(const Exprs& operands, bool negated, ast::Position position);
+// A simpler condition that is TRUE for the same rows. It may be FALSE where the other is NULL.
+ExprPtr AsFilter(const ExprPtr& condition);
+ExprPtr BindIn(const Exprs& operands, bool negated, ast::Position position);
 
 }  // namespace cleave

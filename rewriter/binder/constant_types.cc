@@ -6,6 +6,8 @@
 
 #include "rewriter/binder/comparisons.h"
 #include "rewriter/catalog/decimal.h"
+#include "rewriter/catalog/value_text.h"
+#include "rewriter/functions/coercion.h"
 
 namespace cleave {
 namespace {
@@ -26,9 +28,27 @@ bool HasComparison(const Exprs& args) {
   return found;
 }
 
+// Among the results of a CASE, a constant that is or becomes a CHAR or VARCHAR ends as a STRING,
+// with its padding.
+void SpellOutTextConstants(Exprs& args) {
+  const auto is_result = [&](size_t i) { return i % 2 == 1 || i + 1 == args.size(); };
+  std::vector<Argument> results;
+  for (size_t i = 0; i < args.size(); ++i) {
+    if (is_result(i)) results.push_back({args[i]->type});
+  }
+  const auto common = CommonType(results);
+  if (!common || !common->is_text() || *common == kString) return;
+  for (size_t i = 0; i < args.size(); ++i) {
+    if (!is_result(i) || !args[i]->is_literal() || IsNull(args[i]->value)) continue;
+    const ExprPtr text = args[i]->type.is_text() ? args[i] : CastTo(args[i], *common);
+    args[i] = Literal(ToText(text->value, text->type), kString);
+  }
+}
+
 }  // namespace
 
 void NarrowConstants(std::string_view function, Exprs& args, std::span<const ast::Expr> written) {
+  if (function == "when" || function == "if") SpellOutTextConstants(args);
   Exprs values = args;
   std::erase_if(values,
                 [](const ExprPtr& arg) { return arg->type == kBoolean || arg->type == kVoid; });

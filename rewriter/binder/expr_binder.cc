@@ -112,7 +112,7 @@ ExprPtr ExprBinder::BindCondition(const ast::Expr& expr) {
   const ExprPtr condition = Bind(expr);
   if (!CanCast(condition->type, kBoolean))
     throw Unsupported(expr.position, "a condition that is not BOOLEAN");
-  return CastTo(condition, kBoolean);
+  return AsFilter(CastTo(condition, kBoolean));
 }
 
 Exprs ExprBinder::BindArguments(const ast::Expr& call) {
@@ -129,14 +129,16 @@ Exprs ExprBinder::BindArguments(const ast::Expr& call) {
 }
 
 ExprPtr ExprBinder::BindCall(const ast::Expr& expr) {
+  const bool negated = negated_ == &expr;
+  if (expr.text == "not" && expr.args.size() == 1) negated_ = expr.args.data();
   Exprs args = BindArguments(expr);
   const std::string& name = expr.text;
   const ast::Position at = expr.position;
   const BindContext& context = here_.context;
   if (expr.kind == Kind::kOperator) {
     if (IsComparison(name)) return BindComparison(name, args[0], args[1], context.strict_types, at);
-    if (name == "between") return BindBetween(args, at);
-    if (name == "in") return BindIn(args, at);
+    if (name == "between") return BindBetween(args, negated, at);
+    if (name == "in") return BindIn(args, negated, at);
     if (name == "positive" && args[0]->type.is_numeric()) return args[0];
     if (name == "case") {
       for (size_t i = 1; i + 1 < args.size(); i += 2)

@@ -41,6 +41,7 @@ class ExprBinder {
   Override override_;
   Exprs leaves_;
   bool in_comparison_ = false;
+  const ast::Expr* negated_ = nullptr;  // The operand of the latest NOT.
 };
 
 // Whether the test holds for any part, its windows' included but not its sub-queries'.

@@ -1,9 +1,15 @@
 #include "rewriter/binder/special_forms.h"
 
+#include <algorithm>
+
 #include "grammar/error.h"
+#include "grammar/text.h"
 #include "rewriter/binder/calls.h"
 #include "rewriter/binder/comparisons.h"
 #include "rewriter/catalog/calendar.h"
+#include "rewriter/catalog/nested.h"
+#include "rewriter/functions/cast.h"
+#include "rewriter/functions/coercion.h"
 #include "rewriter/functions/time_zone.h"
 
 namespace cleave {
@@ -47,12 +53,47 @@ Exprs Likes(const Use& use) {
 
 ExprPtr NullIf(const Use& use) {
   const Type type = use.args[0]->type;
-  const ExprPtr equal = BindComparison("=", use.args[0], use.args[1], false, use.call.position);
+  // Hive converts the second argument to the type of the first, whatever that loses.
+  const ExprPtr other = type != kVoid && CommonOfKindred(type, use.args[1]->type)
+                            ? CastTo(use.args[1], type)
+                            : use.args[1];
+  const ExprPtr equal = BindComparison("=", use.args[0], other, false, use.call.position);
   return Call(GetFunction("if"), type, {equal, Literal({}, type), use.args[0]});
+}
+
+// Unlike substr, it takes any first argument for text.
+ExprPtr SubstringOfText(const Use& use) {
+  Exprs args = use.args;
+  if (CanCast(args[0]->type, kString)) args[0] = CastTo(args[0], kString);
+  return use.Resolve("substr", std::move(args));
 }
 
 // isnotnull is the opposite of isnull, and so on.
 ExprPtr IsNot(const Use& use) { return Not(use.Resolve("is" + use.call.text.substr(5), use.args)); }
+
+// The names of members, and perhaps ASC or DESC, must be constants.
+ExprPtr SortArrayBy(const Use& use) {
+  const Type array = use.args[0]->type;
+  const auto refuse = [&] { RefuseArguments(use.call.text, use.args, use.call.position); };
+  if (!array.is_array() || array.member(0).kind != TypeKind::kStruct || array.Holds(TypeKind::kMap))
+    refuse();
+  const std::vector<Field>& members = *array.member(0).members;
+  std::vector<Value> positions;
+  bool descending = false;
+  for (const ExprPtr& arg : std::span(use.args).subspan(1)) {
+    if (!arg->is_literal() || !arg->type.is_text() || IsNull(arg->value)) refuse();
+    const std::string name = LowerAscii(AsBytes(arg->value));
+    const bool is_last = !positions.empty() && &arg == &use.args.back();
+    descending = is_last && Trim(name) == "desc";
+    if (descending || (is_last && Trim(name) == "asc")) break;
+    const auto found = std::find_if(members.begin(), members.end(),
+                                    [&](const Field& member) { return member.name == name; });
+    if (found == members.end()) refuse();
+    positions.emplace_back(found - members.begin());
+  }
+  return Call(GetFunction("sort_array_by"), array,
+              {use.args[0], Literal(Pack(positions), Type::Array(kInt)), Truth(descending)});
+}
 
 const std::map<std::string, Form>& Forms() {
   static const std::map<std::string, Form> kForms = {
@@ -69,6 +110,8 @@ const std::map<std::string, Form>& Forms() {
       {"logged_in_user", {0, 0, User}},
       {"nullif", {2, 2, NullIf}},
       {"nvl", {2, 2, [](const Use& use) { return use.Resolve("coalesce", use.args); }}},
+      {"sort_array_by", {2, SIZE_MAX, SortArrayBy}},
+      {"substring", {2, 3, SubstringOfText}},
       {"typeof",
        {1, 1, [](const Use& use) { return Literal(use.args[0]->type.ToString(), kString); }}},
       {"unix_timestamp",

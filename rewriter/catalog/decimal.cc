@@ -45,6 +45,16 @@ Big AtScale(Decimal number, int scale) {
   return Big(number.unscaled) * Big(PowerOfTen(scale - number.scale));
 }
 
+// Hive multiplies in five words of eight digits, after dropping the zeros at the end.
+int WordsAfterFirst(Decimal number) {
+  number = WithoutTrailingZeros(number);
+  while (number.scale == 0 && number.unscaled != 0 && number.unscaled % 10 == 0)
+    number.unscaled /= 10;
+  int words = 0;
+  while ((number.unscaled /= 100'000'000) != 0) ++words;
+  return words;
+}
+
 std::optional<int> ParseExponent(std::string_view text) {
   if (text.starts_with('+')) text.remove_prefix(1);
   int exponent = 0;
@@ -147,7 +157,16 @@ Value Add(Decimal left, Decimal right, Type result) {
 }
 
 Value Multiply(Decimal left, Decimal right, Type result) {
-  return Finish(Big(left.unscaled) * Big(right.unscaled), left.scale + right.scale, result);
+  Big product = Big(left.unscaled) * Big(right.unscaled);
+  int scale = left.scale + right.scale;
+  // Hive does not round a product. It gives NULL for one whose digits do not all fit.
+  static const Big kLimit = BigPower(kMostDigits);
+  if (abs(product) >= kLimit && WordsAfterFirst(left) + WordsAfterFirst(right) > 4) return {};
+  for (; abs(product) >= kLimit || scale > kMostDigits; --scale) {
+    if (scale == 0 || product % 10 != 0) return {};
+    product /= 10;
+  }
+  return Rescale({static_cast<Int128>(product), scale}, result);
 }
 
 Value Divide(Decimal left, Decimal right, Type result) {

@@ -7,6 +7,7 @@
 
 #include "grammar/error.h"
 #include "grammar/text.h"
+#include "rewriter/catalog/allowance.h"
 
 namespace cleave {
 namespace {
@@ -70,6 +71,7 @@ Value Pack(std::span<const Value> parts) {
     } else if (const auto* wide = std::get_if<Int128>(&part)) {
       packed += SortableBytes(*wide, 16);
     } else if (!IsNull(part)) {
+      CheckValueSize(packed.size() + AsBytes(part).size());
       packed.append(ReplaceAll(AsBytes(part), kZero, kEscapedZero)).append(kEnd);
     }
   }
@@ -92,7 +94,10 @@ Value Repack(const Value& value, Type type, bool nulls_least) {
 
 std::vector<Value> Unpack(const Value& packed) {
   std::vector<Value> parts;
-  for (std::string_view rest = AsBytes(packed); !rest.empty();) parts.push_back(TakePart(rest));
+  for (std::string_view rest = AsBytes(packed); !rest.empty();) {
+    if (parts.size() == parts.capacity()) CheckValueSize(parts.size() * sizeof(Value));
+    parts.push_back(TakePart(rest));
+  }
   return parts;
 }
 
@@ -103,11 +108,14 @@ void PutEntry(std::vector<Value>& parts, const Value& key, const Value& value) {
   parts[at + 1] = value;
 }
 
-std::vector<Value> Distinct(std::span<const Value> parts) {
+std::vector<Value> Distinct(std::span<const Value> parts, Type type) {
   std::set<std::string> seen;
   std::vector<Value> kept;
   for (const Value& part : parts) {
-    if (seen.insert(AsBytes(Pack({&part, 1}))).second) kept.push_back(part);
+    CheckInterrupt();
+    const Value key = type == kDouble && part == Value(0.0) ? Value(0.0) : part;
+    const bool is_nan = type.is_floating() && !IsNull(part) && std::isnan(AsReal(part));
+    if (is_nan || seen.insert(AsBytes(Pack({&key, 1}))).second) kept.push_back(part);
   }
   return kept;
 }

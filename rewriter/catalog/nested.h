@@ -21,8 +21,9 @@ std::vector<Value> Unpack(const Value& packed);
 
 // Sets a key among a map's parts. A key that is there keeps its place.
 void PutEntry(std::vector<Value>& parts, const Value& key, const Value& value);
-// The first of each value, in order.
-std::vector<Value> Distinct(std::span<const Value> parts);
+// The first of each value, in order. As in Hive's sets, NaN equals nothing and a DOUBLE has one
+// zero.
+std::vector<Value> Distinct(std::span<const Value> parts, Type type);
 
 // Big-endian with the sign bit flipped, so that negative numbers come first.
 std::string SortableBytes(Int128 number, size_t size);

@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <array>
 #include <charconv>
 #include <cmath>
 
@@ -10,41 +9,10 @@
 #include "rewriter/catalog/calendar.h"
 #include "rewriter/catalog/decimal.h"
 #include "rewriter/catalog/nested_text.h"
+#include "rewriter/catalog/real_text.h"
 
 namespace cleave {
 namespace {
-
-// Up to Java 18, a whole number under 2^63 is printed from its exact digits, less those that the
-// type cannot tell. That is not always the shortest form: 1e13 as a FLOAT is 9.9999998E12.
-std::string LargeWholeText(int64_t number, int spare_bits) {
-  const int dropped = static_cast<int>(std::max(0, spare_bits) * std::log10(2));
-  const Int128 unit = PowerOfTen(dropped);
-  std::string digits = fmt::format("{}", (std::abs(number) + unit / 2) / unit);
-  const size_t exponent = digits.size() - 1 + dropped;
-  digits.resize(std::max<size_t>(2, digits.find_last_not_of('0') + 1));
-  return fmt::format("{}{}.{}E{}", number < 0 ? "-" : "", digits[0], digits.substr(1), exponent);
-}
-
-// Java's form: the shortest digits that read back the same, with an exponent outside [1e-3, 1e7).
-template <typename Real>
-std::string RealText(Real number) {
-  if (std::isnan(number)) return "NaN";
-  if (std::isinf(number)) return number < 0 ? "-Infinity" : "Infinity";
-  if (std::abs(number) >= 1e7 && std::ilogb(number) < 63 && number == std::trunc(number)) {
-    return LargeWholeText(static_cast<int64_t>(number),
-                          std::ilogb(number) - std::numeric_limits<Real>::digits - 1);
-  }
-  const bool plain = number == 0 || (std::abs(number) >= Real(1e-3) && std::abs(number) < 1e7);
-  std::array<char, 48> buffer{};
-  std::string text(buffer.data(),
-                   std::to_chars(buffer.begin(), buffer.end(), number,
-                                 plain ? std::chars_format::fixed : std::chars_format::scientific)
-                       .ptr);
-  const size_t mark = text.find('e');
-  const std::string exponent = plain ? "" : fmt::format("E{}", std::stoi(text.substr(mark + 1)));
-  text = text.substr(0, mark);
-  return text + (text.find('.') == std::string::npos ? ".0" : "") + exponent;
-}
 
 std::string DayTimeText(Int128 interval) {
   const Int128 nanos = interval < 0 ? -interval : interval;

@@ -31,22 +31,6 @@ std::string Count(const Signature&, SqlArguments sql, const Aggregator& call) {
                                    fmt::join(sql, " IS NOT NULL AND "), List(sql)));
 }
 
-Resolved ResolveSum(Arguments arguments) {
-  if (arguments.size() != 1) return std::nullopt;
-  const Type type = arguments[0].type;
-  if (type.is_integer()) return Signature{{type}, kBigInt};
-  if (type.is_decimal()) {
-    return Signature{{type},
-                     Type::Decimal(std::min(type.precision + 10, Type::kMostDigits), type.scale)};
-  }
-  return Takes({kDouble}, kDouble)(arguments);
-}
-
-std::string Sum(const Signature& signature, SqlArguments sql, const Aggregator& call) {
-  if (signature.result.is_integer()) return DuckDbWrapped(call("sum", sql[0]), signature.result);
-  return fmt::format("TRY_CAST({} AS {})", call("sum", sql[0]), DuckDbTypeName(signature.result));
-}
-
 Resolved ResolveExtreme(Arguments arguments) {
   if (arguments.size() != 1 || arguments[0].type.Holds(TypeKind::kMap)) return std::nullopt;
   return AsGiven(arguments, arguments[0].type);
@@ -58,18 +42,6 @@ AggregateFunction Like(const char* name, const char* duckdb, Resolver resolve,
   return {name, std::move(resolve), use,
           [duckdb](const Signature& s, SqlArguments sql, const Aggregator& call) {
             return DuckDbCast(call(duckdb, List(sql)), s.result);
-          }};
-}
-
-AggregateFunction Spread(const char* name, const char* duckdb) {
-  return Like(name, duckdb, Takes({kDouble}, kDouble));
-}
-
-// Where the formula would divide by zero, Hive gives NULL.
-AggregateFunction OfPairs(const char* name) {
-  return {name, Takes({kDouble, kDouble}, kDouble), Use::kInProxy,
-          [name](const Signature&, SqlArguments sql, const Aggregator& call) {
-            return fmt::format("nullif({}, 'NaN'::DOUBLE)", call(name, List(sql)));
           }};
 }
 
@@ -133,14 +105,32 @@ double Discrete(const std::vector<double>& sorted, double fraction) {
   return sorted[static_cast<size_t>(std::ceil(static_cast<double>(sorted.size() - 1) * fraction))];
 }
 
+// From a histogram with a bin for each value. Hive's has at most 10,000 bins; past that its answer
+// depends on the order of the rows, and this is the one that it approximates.
+double FromHistogram(const std::vector<double>& sorted, double fraction) {
+  const auto total = static_cast<double>(sorted.size());
+  size_t before = 0;
+  size_t end = 0;
+  do {
+    for (before = end++; end < sorted.size() && sorted[end] == sorted[before];) ++end;
+  } while (static_cast<double>(end) / total < fraction);
+  if (before == 0) return sorted[0];
+  const double low = sorted[before - 1];
+  return low + (fraction * total - static_cast<double>(before)) * (sorted[before] - low) /
+                   static_cast<double>(end - before);
+}
+
 Function Percentile(const char* name, double (*pick)(const std::vector<double>&, double)) {
   return {.name = name, .evaluate = [pick](const Signature& s, Values v) -> Value {
             std::vector<Value> values = Present(v[0]);
-            std::sort(values.begin(), values.end(),
-                      [](const Value& a, const Value& b) { return Compare(a, b) < 0; });
+            std::stable_sort(values.begin(), values.end(),
+                             [](const Value& a, const Value& b) { return Compare(a, b) < 0; });
             std::vector<double> sorted;
-            for (const Value& value : values)
-              sorted.push_back(AsReal(CastValue(value, s.parameters[0].member(0), kDouble)));
+            for (const Value& value : values) {
+              const double real = AsReal(CastValue(value, s.parameters[0].member(0), kDouble));
+              sorted.push_back(!sorted.empty() && real == sorted.back() ? sorted.back()
+                                                                        : real);  // One zero.
+            }
             if (sorted.empty()) return {};
             if (!s.result.is_array()) return pick(sorted, AsReal(v[1]));
             std::vector<Value> picked;
@@ -192,8 +182,11 @@ AggregateFunction Edge(const char* name) {
 std::vector<Function> AggregateFinishers() {
   return {
       TakingNulls(Simple("collect_list", {}, [](Values v) { return Pack(Present(v[0])); })),
-      TakingNulls(
-          Simple("collect_set", {}, [](Values v) { return Pack(Distinct(Present(v[0]))); })),
+      {.name = "collect_set",
+       .evaluate = [](const Signature& s,
+                      Values v) { return Pack(Distinct(Present(v[0]), s.result.member(0))); },
+       .takes_nulls = true},
+      Percentile("percentile_approx", FromHistogram),
       Percentile("percentile", Interpolated),
       Percentile("percentile_cont", Interpolated),
       Percentile("percentile_disc", Discrete),
@@ -201,31 +194,19 @@ std::vector<Function> AggregateFinishers() {
 }
 
 std::vector<AggregateFunction> AggregateFunctions() {
-  return {
+  std::vector<AggregateFunction> functions = {
       {"count", [](Arguments arguments) { return AsGiven(arguments, kBigInt); }, Use::kAnywhere,
        Count},
-      {"sum", ResolveSum, Use::kAnywhere, Sum},
+
       {"min", ResolveExtreme, Use::kAnywhere},
       {"max", ResolveExtreme, Use::kAnywhere},
-      Spread("variance", "var_pop"),
-      Spread("var_pop", "var_pop"),
-      Spread("var_samp", "var_samp"),
-      Spread("std", "stddev_pop"),
-      Spread("stddev", "stddev_pop"),
-      Spread("stddev_pop", "stddev_pop"),
-      Spread("stddev_samp", "stddev_samp"),
-      OfPairs("corr"),
-      OfPairs("covar_pop"),
-      OfPairs("covar_samp"),
-      OfPairs("regr_slope"),
-      OfPairs("regr_intercept"),
-      OfPairs("regr_r2"),
       Like("regr_count", "regr_count", Takes({kDouble, kDouble}, kBigInt)),
       Gathering("collect_list", ResolveCollect, Use::kInOrder),
       Gathering("collect_set", ResolveCollect, Use::kInOrder),
       Gathering("percentile", std::bind_front(ResolvePercentile, kBigInt), Use::kInProxy),
       Gathering("percentile_cont", std::bind_front(ResolvePercentile, kDouble), Use::kInProxy),
       Gathering("percentile_disc", std::bind_front(ResolvePercentile, kDouble), Use::kInProxy),
+      Gathering("percentile_approx", std::bind_front(ResolvePercentile, kDouble), Use::kInProxy),
       Ranking("row_number", kInt),
       Ranking("rank", kInt),
       Ranking("dense_rank", kInt),
@@ -244,6 +225,9 @@ std::vector<AggregateFunction> AggregateFunctions() {
       Edge("first_value"),
       Edge("last_value"),
   };
+  for (const auto& family : {SumAggregates(), MomentAggregates()})
+    functions.insert(functions.end(), family.begin(), family.end());
+  return functions;
 }
 
 }  // namespace cleave

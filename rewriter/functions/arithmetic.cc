@@ -189,6 +189,12 @@ std::optional<Signature> ResolveSign(Arguments arguments) {
   return type ? std::optional(Signature{{*type}, *type}) : std::nullopt;
 }
 
+// Hive drops a plus sign, whatever it stands before.
+std::optional<Signature> ResolvePositive(Arguments arguments) {
+  if (arguments.size() != 1 || !ResolveSign(arguments)) return std::nullopt;
+  return Signature{{arguments[0].type}, arguments[0].type};
+}
+
 Value Negate(const Signature& signature, Values values) {
   if (signature.result.is_floating()) return -AsReal(values[0]);
   if (signature.result.is_decimal()) return -AsWide(values[0]);
@@ -213,14 +219,20 @@ Value Abs(const Signature& signature, Values values) {
 
 Value PositiveRemainder(const Signature& signature, Values values) {
   const Type divisor = signature.parameters[1];
-  const Type wide =
-      divisor.is_decimal() ? Type::Decimal(Type::kMostDigits, signature.result.scale) : divisor;
-  Value value = EvaluateOperator('%', {signature.parameters, wide}, values);
-  for (const char symbol : {'+', '%'}) {
-    if (!IsNull(value))
-      value = EvaluateOperator(symbol, {{wide, divisor}, wide}, std::array{value, values[1]});
-  }
-  return CastValue(value, wide, signature.result);
+  // Java computes in INT at least, and a decimal sum gives up a place rather than overflow.
+  const Type wide = divisor.is_decimal() ? Type::Decimal(Type::kMostDigits, signature.result.scale)
+                    : divisor.kind < TypeKind::kInt ? kInt
+                                                    : divisor;
+  const Value rest = EvaluateOperator('%', {signature.parameters, wide}, values);
+  if (IsNull(rest)) return {};
+  const std::array addends{rest, values[1]};
+  Type sum_type = wide;
+  Value sum = EvaluateOperator('+', {{wide, divisor}, sum_type}, addends);
+  if (IsNull(sum) && sum_type.scale-- > 0)
+    sum = EvaluateOperator('+', {{wide, divisor}, sum_type}, addends);
+  if (IsNull(sum)) return {};
+  return CastValue(EvaluateOperator('%', {{sum_type, divisor}, wide}, std::array{sum, values[1]}),
+                   wide, signature.result);
 }
 
 std::optional<Signature> ResolvePositiveRemainder(Arguments arguments) {
@@ -250,7 +262,7 @@ std::vector<Function> ArithmeticFunctions() {
           .evaluate = DivideIntegers,
       },
       {.name = "negative", .resolve = ResolveSign, .evaluate = Negate, .hive = Pattern("(- {0})")},
-      Simple("positive", ResolveSign, [](Values v) { return v[0]; }),
+      Simple("positive", ResolvePositive, [](Values v) { return v[0]; }),
       Portable({.name = "abs", .resolve = ResolveAbs, .evaluate = Abs}),
       {.name = "pmod", .resolve = ResolvePositiveRemainder, .evaluate = PositiveRemainder},
   };

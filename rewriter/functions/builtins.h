@@ -18,14 +18,19 @@ std::vector<Function> FormatFunctions();
 std::vector<Function> IntervalFunctions();
 std::vector<Function> MaskFunctions();
 std::vector<Function> MathFunctions();
+std::vector<Function> MomentFinishers();
 std::vector<Function> PredicateFunctions();
 std::vector<Function> RoundingFunctions();
 std::vector<Function> SearchFunctions();
 std::vector<Function> TableFunctions();
 std::vector<Function> TextFunctions();
 std::vector<Function> XmlFunctions();
+std::vector<Function> SumHelpers();
 Function CastFunction();
+Function HashFunction();
 std::vector<AggregateFunction> AggregateFunctions();
+std::vector<AggregateFunction> MomentAggregates();
+std::vector<AggregateFunction> SumAggregates();
 
 // SQL in which {0}, {1}... stand for the arguments.
 Speller Pattern(std::string pattern);
@@ -40,13 +45,14 @@ Resolver Takes(std::vector<Type> parameters, Type result, size_t optional = 0);
 // The same, with the last parameter repeated any number of times.
 Resolver TakesMany(std::vector<Type> parameters, Type result);
 
-// The same parameters, for any arguments that CAST could convert.
+// The same parameters, for any arguments that CAST could convert. A BINARY is taken only for text.
 Resolver Leniently(Resolver resolve);
 
 // A function whose work does not depend on its arguments' types.
 Function Simple(std::string name, Resolver resolve, Value (*body)(Values));
 // Each gives the function with one more trait.
-Function Portable(Function function);  // Tested to mean the same at a Hive site.
+Function Portable(Function function);    // Tested to mean the same at a Hive site.
+Function Converting(Function function);  // Its numbers come by ConvertValue rather than by CAST.
 Function TakingNulls(Function function);
 Function Overloading(const std::string& written, Function function);
 Function WithPattern(size_t at, bool (*knows)(const std::string&), Function function);

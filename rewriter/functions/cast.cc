@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <chrono>
 #include <cmath>
 
 #include "grammar/text.h"
@@ -15,74 +14,19 @@
 #include "rewriter/functions/coercion.h"
 #include "rewriter/functions/duckdb_sql.h"
 #include "rewriter/functions/java_text.h"
+#include "rewriter/functions/text_casts.h"
 
 namespace cleave {
 namespace {
 
-constexpr std::string_view kDigits = "0123456789";
-
-Value Parsed(std::string_view text, Type type) { return FromText(text, type).value_or(Value()); }
-
-Value TextToDecimal(std::string_view text, Type to) {
-  const auto number = ParseDecimal(text);
-  return number ? Rescale(*number, to) : Value();
-}
-
-// A fraction is allowed, and dropped.
-Value TextToInteger(std::string_view text, Type to) {
-  const size_t point = text.find('.');
-  if (point == std::string_view::npos) return Parsed(text, to);
-  if (text.find_first_not_of(kDigits, point + 1) != std::string_view::npos) return {};
-  const std::string_view whole = text.substr(0, point);
-  return whole.empty() || whole == "-" || whole == "+" ? Value(int64_t{0}) : Parsed(whole, to);
-}
-
-// Whatever follows the date is ignored, unless it is one more digit.
-Value TextToDate(std::string_view text) {
-  const bool before_year_zero = text.starts_with('-');
-  if (before_year_zero) text.remove_prefix(1);
-  const auto days = TakeDate(text);
-  if (!days || text.find_first_of(kDigits) == 0) return {};
-  return CheckedDays(before_year_zero ? INT32_MIN : *days);
-}
-
-// Hive takes a bare time of day for today's.
-Value TimeToday(std::string_view text) {
-  if ((text.size() != 5 && text.size() != 8) || text[2] != ':' ||
-      (text.size() == 8 && text[5] != ':'))
-    return {};
-  const auto today = std::chrono::floor<std::chrono::days>(std::chrono::system_clock::now());
-  return Parsed(fmt::format("{} {}{}", DateText(today.time_since_epoch().count()), text,
-                            text.size() == 5 ? ":00" : ""),
-                kTimestamp);
-}
-
-Value TextToTimestamp(std::string_view text) {
-  if (const size_t point = text.find('.'); point != std::string_view::npos)
-    text = text.substr(0, point + 10);
-  if (auto exact = FromText(text, kTimestamp)) return *exact;
-  if (text.size() == 16 && text[10] == 'T') {
-    if (auto to_the_minute = FromText(std::string(text) + ":00", kTimestamp)) return *to_the_minute;
-  }
-  return CastValue(TextToDate(text), kDate, kTimestamp);
-}
-
-Value CastText(const std::string& untrimmed, Type to) {
-  if (to == kBinary) return untrimmed;
-  if (to == kBoolean) {
-    const std::string word = LowerAscii(untrimmed);
-    return Bool(!word.empty() && word != "0" && word != "no" && word != "off" && word != "false");
-  }
-  std::string_view text = Trim(untrimmed);
+Value CastText(const std::string& text, Type to) {
+  if (to == kBoolean) return TextToBoolean(text);
   if (to.is_integer()) return TextToInteger(text, to);
   if (to.is_decimal()) return TextToDecimal(text, to);
-  if (const Value time = to.is_datetime() ? TimeToday(text) : Value(); !IsNull(time))
-    return CastValue(time, kTimestamp, to);
+  if (to.is_floating()) return TextToReal(text, to);
   if (to == kDate) return TextToDate(text);
   if (to == kTimestamp) return TextToTimestamp(text);
-  if (!text.empty() && std::string_view("dDfF").find(text.back()) != std::string_view::npos)
-    text.remove_suffix(1);
-  return Parsed(text, to);
+  return FromText(Trim(text), to).value_or(Value());
 }
 
 Value CastInteger(int64_t number, Type to) {
@@ -110,7 +54,7 @@ Value CastDecimal(Decimal number, Type to) {
   if (IsNull(passed)) return {};
   number = {AsWide(passed), kPassage.scale};
   if (to == kBoolean) return Bool(number.unscaled != 0);
-  if (to.is_floating()) return Parsed(DecimalText(number), to);
+  if (to.is_floating()) return TextToReal(DecimalText(number), to);
   const Int128 whole = number.unscaled / PowerOfTen(number.scale);
   return Wrap(whole, to) == whole ? Value(Wrap(whole, to)) : Value();
 }
@@ -124,20 +68,32 @@ Value CastParts(const Value& value, Type from, Type to) {
 
 // As a number, a timestamp is seconds since 1970.
 Value CastTimestamp(Int128 nanos, Type to) {
-  if (to == kDate) return DaysOf(nanos);
+  if (to == kDate) return WrappedDays(DaysOf(nanos));
   if (to == kBoolean) return Bool(nanos != 0);
-  if (to.is_decimal()) return Rescale({nanos, 9}, to);
+
   const int64_t seconds = SecondsOf(nanos);
+  if (to.is_floating() || to.is_decimal()) {
+    const auto fraction = static_cast<double>(nanos - Int128{seconds} * kNanosPerSecond) / 1e9;
+    return CastReal(static_cast<double>(seconds) + fraction, kDouble, to);
+  }
   return Wrap(seconds, to) == seconds ? Value(seconds) : Value();
+}
+
+// Hive writes the year of the era, then whatever follows the 19th character of the usual text.
+std::string TimestampAsString(Int128 nanos) {
+  std::string text = TimestampText(nanos);
+  const int year = ToCivil(DaysOf(nanos)).year;
+  if (year >= 1 && year <= 9999) return text;
+  const int of_era = YearOfEra(year);
+  return fmt::format("{}{:04}{}{}", of_era > 9999 ? "+" : "", of_era,
+                     text.substr(text.find('-', 1), 15), text.substr(19));
 }
 
 // Hive takes an integer for milliseconds, and other numbers for seconds.
 Value NumberToTimestamp(const Value& number, Type from) {
-  const Value nanos = from.is_integer()
-                          ? Int128{AsInt(number)} * 1'000'000
-                          : CastValue(number, from, Type::Decimal(Type::kMostDigits, 9));
-  if (!IsNull(nanos)) DaysOf(AsWide(nanos));  // Checks the range.
-  return nanos;
+  if (from.is_integer()) return Int128{AsInt(number)} * 1'000'000;
+  // Hive's milliseconds overflow beyond 15 digits of seconds.
+  return CastValue(number, from, Type::Decimal(24, 9));
 }
 
 std::string SpellForDuckDb(const Signature& signature, SqlArguments arguments) {
@@ -155,6 +111,7 @@ std::string SpellForDuckDb(const Signature& signature, SqlArguments arguments) {
 bool DiffersAtSites(const Signature& signature) {
   const Type from = signature.parameters[0];
   const Type to = signature.result;
+  if (to == kBinary) return from.kind == TypeKind::kChar;  // A site holds no padding.
   return to.is_text() ? to != kString || from.is_decimal() || from == kBinary
                       : IsBetweenTimeAndNumber(from, to);
 }
@@ -175,7 +132,7 @@ bool CanCast(Type from, Type to) {
   if (from == to || from == kVoid) return to.is_supported();
   if (from.is_text()) return to.is_text() || number(to) || to.is_datetime() || to == kBinary;
   if (to.is_text()) return from.is_supported() && !from.is_complex();
-  if (from == kTimestamp && number(to)) return !to.is_floating();
+  if (from == kTimestamp && number(to)) return true;
   if (from.is_numeric() && to == kTimestamp) return true;
   return (number(from) && number(to)) || (from.is_datetime() && to.is_datetime());
 }
@@ -186,14 +143,27 @@ Value CastValue(const Value& value, Type from, Type to) {
   if (to.is_text()) {
     if (from == kBinary) return FitText(ValidUtf8(AsBytes(value)), to);
     if (from == kBoolean) return FitText(AsInt(value) ? "TRUE" : "FALSE", to);
+    if (from == kTimestamp) return FitText(TimestampAsString(AsWide(value)), to);
     return FitText(from.is_text() ? AsBytes(value) : ToText(value, from), to);
   }
+  if (to == kBinary) return ToText(value, from);
   if (from.is_text()) return CastText(AsBytes(value), to);
   if (from == kDate) return Int128{AsInt(value)} * kNanosPerDay;
   if (from == kTimestamp) return CastTimestamp(AsWide(value), to);
   if (to == kTimestamp) return NumberToTimestamp(value, from);
   if (from.is_decimal()) return CastDecimal({AsWide(value), from.scale}, to);
   return from.is_floating() ? CastReal(AsReal(value), from, to) : CastInteger(AsInt(value), to);
+}
+
+Value ConvertValue(const Value& value, Type from, Type to) {
+  if (IsNull(value)) return value;
+  if (to.is_floating() && (from.is_text() || from.is_decimal()))
+    return ParseJavaReal(ToText(value, from), to);
+  if (to.is_integer() && from.is_text()) {
+    const std::string& text = AsBytes(value);
+    if (Trim(text) != text || (from != kString && text.find('.') != std::string::npos)) return {};
+  }
+  return CastValue(value, from, to);
 }
 
 Function CastFunction() {

@@ -9,6 +9,9 @@ bool CanCast(Type from, Type to);
 bool IsBetweenTimeAndNumber(Type from, Type to);
 // Hive's CAST, which gives NULL rather than an error for a value that it cannot convert.
 Value CastValue(const Value& value, Type from, Type to);
+// The same, as Hive converts inside a function. That passes no decimal through another, and is
+// stricter with text for an integer.
+Value ConvertValue(const Value& value, Type from, Type to);
 // Keeps the low bits, as Java's narrowing does.
 int64_t Wrap(Int128 number, Type type);
 

@@ -38,7 +38,7 @@ std::optional<Type> CommonOfTwo(Type left, Type right) {
   if (const auto kindred = CommonOfKindred(left, right)) return kindred;
   const Type other = left.is_text() ? right : left;
   if ((left.is_text() || right.is_text()) && (other.is_numeric() || other.is_datetime()))
-    return kString;
+    return left.is_text() ? left : right;
   return std::nullopt;
 }
 
@@ -76,10 +76,18 @@ std::optional<Type> ComparisonType(Type left, Type right) {
   if (const auto kindred = CommonOfKindred(left, right)) return kindred;
   if (const Type other = left == kBoolean ? right : left; left == kBoolean || right == kBoolean)
     return other.is_numeric() || other.is_text() ? std::optional(kDouble) : std::nullopt;
+  if (const Type time = left.is_datetime() ? left : right;
+      time.is_datetime() && (left.is_numeric() || right.is_numeric()))
+    return time == kDate ? kString : kDouble;
   if (!left.is_text() && !right.is_text()) return std::nullopt;
   const Type other = left.is_text() ? right : left;
   if (other.is_datetime()) return other;
   return other.is_numeric() ? std::optional(kDouble) : std::nullopt;
+}
+
+Type MeanType(Type decimal) {
+  const int scale = std::min(decimal.scale + 4, Type::kMostDigits - WholeDigits(decimal));
+  return Type::Decimal(WholeDigits(decimal) + scale, scale);
 }
 
 bool IsLossless(Type from, Type to) {

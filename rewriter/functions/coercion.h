@@ -17,6 +17,8 @@ std::optional<Type> CommonType(Arguments arguments);
 // The type in which two values are compared.
 std::optional<Type> ComparisonType(Type left, Type right);
 
+// The type of AVG of a decimal.
+Type MeanType(Type decimal);
 // Whether the cast keeps different values different and in their order.
 bool IsLossless(Type from, Type to);
 

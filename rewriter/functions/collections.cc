@@ -3,11 +3,13 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <set>
 
 #include "grammar/text.h"
 #include "rewriter/catalog/nested.h"
 #include "rewriter/functions/builtins.h"
 #include "rewriter/functions/coercion.h"
+#include "rewriter/functions/java_text.h"
 
 namespace cleave {
 namespace {
@@ -154,11 +156,19 @@ Function Repacking(const char* name, bool nulls_least) {
 }
 
 // The distinct elements of the first array that are, or are not, in the second.
-Value Select(Values v, bool shared) {
+Value Select(bool shared, const Signature& signature, Values v) {
   std::vector<Value> parts = Unpack(v[0]);
-  const std::vector<Value> others = Unpack(v[1]);
-  std::erase_if(parts, [&](const Value& part) { return Has(others, part) != shared; });
-  return Pack(Distinct(parts));
+  std::set<Value> others;
+  for (const Value& other : Unpack(v[1])) others.insert(Pack({&other, 1}));
+  std::erase_if(parts,
+                [&](const Value& part) { return others.contains(Pack({&part, 1})) != shared; });
+  return Pack(Distinct(parts, signature.result.member(0)));
+}
+
+// Of the elements of all the arguments.
+Value DistinctElements(const Signature& signature, Values v) {
+  const std::string all = AsBytes(v[0]) + (v.size() == 2 ? AsBytes(v[1]) : "");
+  return Pack(Distinct(Unpack(all), signature.result.member(0)));
 }
 
 Value Slice(Values v) {
@@ -172,18 +182,51 @@ Value Slice(Values v) {
 Resolved ResolveJoin(Arguments arguments) {
   if (arguments.empty() || !arguments[0].type.is_array()) return std::nullopt;
   const Type element = arguments[0].type.member(0);
-  if (element != kString && !element.is_integer()) return std::nullopt;
+  if (element != kString && !element.is_integer() && !element.is_floating()) return std::nullopt;
   auto signature = Takes({arguments[0].type, kString, kString}, kString, 1)(arguments);
   if (signature) signature->parameters[0] = Type::Array(kString);
   return signature;
 }
 
 Value Join(Values v) {
+  if (IsNull(v[0]) || IsNull(v[1])) return {};
   std::vector<std::string> texts;
   for (const Value& part : Unpack(v[0])) {
-    if (!IsNull(part) || v.size() == 3) texts.push_back(AsBytes(IsNull(part) ? v[2] : part));
+    if (!IsNull(part) || (v.size() == 3 && !IsNull(v[2])))
+      texts.push_back(AsBytes(IsNull(part) ? v[2] : part));
   }
-  return AsBytes(v[0]).empty() ? Value() : fmt::format("{}", fmt::join(texts, AsBytes(v[1])));
+  return AsBytes(v[0]).empty() ? Value() : JoinTexts(texts, AsBytes(v[1]));
+}
+
+Value Without(Values v) {
+  if (IsNull(v[0]) || AsBytes(v[0]).empty()) return v[0];
+  if (IsNull(v[1])) return {};
+  std::vector<Value> parts = Unpack(v[0]);
+  std::erase_if(parts, [unwanted = Pack(v.subspan(1))](const Value& part) {
+    return Pack({&part, 1}) == unwanted;
+  });
+  return Pack(parts);
+}
+
+// The second argument lists the members' positions, and the third says whether to descend.
+Value SortedByMembers(const Signature& signature, Values v) {
+  const Type element = signature.result.member(0);
+  std::vector<std::pair<std::vector<Value>, Value>> keyed;
+  for (Value& part : Unpack(v[0])) {
+    const Value members = Repack(part, element, true);
+    std::vector<Value> key;
+    for (const Value& position : Unpack(v[1]))
+      key.push_back(IsNull(members) ? Value() : At(std::array{members, position}));
+    keyed.emplace_back(std::move(key), std::move(part));
+  }
+  std::stable_sort(keyed.begin(), keyed.end(), [&](const auto& a, const auto& b) {
+    const auto order = std::lexicographical_compare_three_way(
+        a.first.begin(), a.first.end(), b.first.begin(), b.first.end(), Compare);
+    return IsTrue(v[2]) ? order > 0 : order < 0;
+  });
+  std::vector<Value> parts;
+  for (auto& entry : keyed) parts.push_back(std::move(entry.second));
+  return Pack(parts);
 }
 
 Signature Same(Type array) { return {{}, array}; }
@@ -231,16 +274,22 @@ std::vector<Function> CollectionFunctions() {
       {.name = "array_max",
        .resolve = OnArray(Element),
        .evaluate = std::bind_front(Extreme, true)},
-      Simple("array_distinct", OnArray(Same),
-             [](Values v) { return Pack(Distinct(Unpack(v[0]))); }),
-      Simple("array_union", OnArray(Pair),
-             [](Values v) { return Pack(Distinct(Unpack(AsBytes(v[0]) + AsBytes(v[1])))); }),
-      Simple("array_intersect", OnArray(Pair), [](Values v) { return Select(v, true); }),
-      Simple("array_except", OnArray(Pair), [](Values v) { return Select(v, false); }),
+      {.name = "sort_array_by", .evaluate = SortedByMembers},
+      TakingNulls(Simple("array_remove",
+                         OnArray([](Type array) { return Signature{{array.member(0)}, array}; }),
+                         Without)),
+      {.name = "array_distinct", .resolve = OnArray(Same), .evaluate = DistinctElements},
+      {.name = "array_union", .resolve = OnArray(Pair), .evaluate = DistinctElements},
+      {.name = "array_intersect",
+       .resolve = OnArray(Pair),
+       .evaluate = std::bind_front(Select, true)},
+      {.name = "array_except",
+       .resolve = OnArray(Pair),
+       .evaluate = std::bind_front(Select, false)},
       Simple("array_slice",
              OnFirst(TypeKind::kArray, [](Type array) { return Signature{{kInt, kInt}, array}; }),
              Slice),
-      Simple("array_join", ResolveJoin, Join),
+      TakingNulls(Simple("array_join", ResolveJoin, Join)),
   };
 }
 

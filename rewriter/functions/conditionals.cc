@@ -4,6 +4,7 @@
 
 #include "grammar/error.h"
 #include "rewriter/functions/builtins.h"
+#include "rewriter/functions/cast.h"
 #include "rewriter/functions/coercion.h"
 
 namespace cleave {
@@ -50,23 +51,31 @@ Value Coalesce(const Signature&, Values values) {
   return found == values.end() ? Value() : *found;
 }
 
-std::optional<Signature> ResolveExtreme(Arguments arguments) {
-  std::optional<Type> type = kVoid;
-  for (const Argument& argument : arguments) {
-    const bool mixes_truths = type != kVoid && argument.type != kVoid &&
-                              (type == kBoolean) != (argument.type == kBoolean);
-    type = type && !mixes_truths ? ComparisonType(*type, argument.type) : std::nullopt;
+// Hive takes DOUBLE for types that it cannot compare.
+std::optional<Signature> ResolveGreatest(Arguments arguments) {
+  Signature signature;
+  for (const auto& [type, constant] : arguments) {
+    const auto common = ComparisonType(signature.result, type);
+    if (!common || common->is_complex()) return std::nullopt;
+    signature.parameters.push_back(type);
+    signature.result = *common;
   }
-  if (!type || type->is_complex() || arguments.size() < 2) return std::nullopt;
-  return Signature{std::vector(arguments.size(), *type), *type};
+  return arguments.size() < 2 ? std::nullopt : std::optional(signature);
 }
 
-Function Extreme(const char* name, bool (*beats)(std::partial_ordering)) {
-  return {.name = name, .resolve = ResolveExtreme, .evaluate = [beats](const Signature&, Values v) {
-            return *std::min_element(v.begin(), v.end(), [&](const Value& a, const Value& b) {
-              return beats(Compare(a, b));
-            });
-          }};
+// Text that does not convert is passed over at the start, and gives NULL after that.
+Value Greatest(bool (*beats)(std::partial_ordering), const Signature& signature, Values v) {
+  Value best;
+  for (size_t i = 0; i < v.size(); ++i) {
+    Value next = ConvertValue(v[i], signature.parameters[i], signature.result);
+    if (IsNull(next) && !IsNull(best)) return {};
+    if (IsNull(best) || beats(Compare(next, best))) best = std::move(next);
+  }
+  return best;
+}
+
+Function GreatestBy(const char* name, bool (*beats)(std::partial_ordering)) {
+  return {.name = name, .resolve = ResolveGreatest, .evaluate = std::bind_front(Greatest, beats)};
 }
 
 }  // namespace
@@ -94,8 +103,8 @@ std::vector<Function> ConditionalFunctions() {
        .takes_nulls = true,
        .hive = CallOf("coalesce"),
        .duckdb = CallOf("coalesce")},
-      Extreme("greatest", std::is_gt),
-      Extreme("least", std::is_lt),
+      GreatestBy("greatest", std::is_gt),
+      GreatestBy("least", std::is_lt),
       TakingNulls(Simple("assert_true", Takes({kBoolean}, kVoid),
                          [](Values v) -> Value {
                            if (!IsTrue(v[0])) throw Error("ASSERT_TRUE(): assertion failed.");

@@ -2,10 +2,13 @@
 
 #include <cmath>
 
+#include <fmt/core.h>
+
 #include "grammar/text.h"
 #include "rewriter/catalog/calendar.h"
 #include "rewriter/functions/builtins.h"
 #include "rewriter/functions/cast.h"
+#include "rewriter/functions/text_casts.h"
 #include "rewriter/functions/time_pattern.h"
 
 namespace cleave {
@@ -28,8 +31,16 @@ Function TimePart(const char* name, int64_t seconds, int64_t cycle) {
           }};
 }
 
-// For the few that, unlike CAST, do not take a bare time of day for today.
-Function WithoutBareTimes(Function function) {
+Function YearPart() {
+  Function year = Portable(Simple("year", Takes({kDate}, kInt), [](Values v) -> Value {
+    return int64_t{YearOfEra(ToCivil(AsInt(v[0])).year)};
+  }));
+  year.duckdb = Pattern("CAST((abs(2 * year({0}) - 1) + 1) // 2 AS INT)");
+  return year;
+}
+
+// For those that, unlike CAST, read only the date at the start of a text.
+Function OnLeadingDate(Function function) {
   function.resolve = [takes = function.resolve](Arguments arguments) {
     auto signature = takes(arguments);
     if (signature && arguments[0].type.is_text()) signature->parameters[0] = kString;
@@ -37,8 +48,7 @@ Function WithoutBareTimes(Function function) {
   };
   function.evaluate = [compute = function.evaluate](const Signature& s, Values v) {
     std::vector<Value> values(v.begin(), v.end());
-    const bool is_time = s.parameters[0] == kString && Trim(AsBytes(v[0])).find(':') == 2;
-    values[0] = is_time ? Value() : CastValue(v[0], s.parameters[0], kDate);
+    if (s.parameters[0] == kString) values[0] = LeadingDate(AsBytes(v[0]));
     return IsNull(values[0]) ? Value() : compute(s, values);
   };
   return function;
@@ -61,7 +71,8 @@ int64_t LastDay(int64_t days) { return StartOfPeriod(days, 1) + DaysInMonth(ToCi
 // Unlike an interval, it keeps to the end of the month.
 Value PlusMonths(Values v) {
   const int64_t moved = AddMonths(AsInt(v[0]), AsInt(v[1]));
-  return DateText(AsInt(v[0]) == LastDay(AsInt(v[0])) ? LastDay(moved) : moved);
+  const CivilDate date = ToCivil(AsInt(v[0]) == LastDay(AsInt(v[0])) ? LastDay(moved) : moved);
+  return fmt::format("{:04}-{:02}-{:02}", YearOfEra(date.year), date.month, date.day);
 }
 
 // What is left over counts in months of 31 days, unless both dates end their months.
@@ -70,7 +81,7 @@ Value MonthsBetween(Values v) {
   const int64_t other_days = DaysOf(AsWide(v[1]));
   const CivilDate a = ToCivil(days);
   const CivilDate b = ToCivil(other_days);
-  const double months = (a.year - b.year) * 12 + a.month - b.month;
+  const double months = (YearOfEra(a.year) - YearOfEra(b.year)) * 12.0 + a.month - b.month;
   if (a.day == b.day || (days == LastDay(days) && other_days == LastDay(other_days))) return months;
   const int64_t seconds = int64_t{a.day - b.day} * 86'400 +
                           NanosOfDay(AsWide(v[0])) / kNanosPerSecond -
@@ -125,7 +136,7 @@ Function FloorToSeconds(const char* name, int64_t seconds) {
 
 std::vector<Function> DateFunctions() {
   return {
-      DatePart("year", &CivilDate::year),
+      YearPart(),
       DatePart("month", &CivilDate::month),
       DatePart("day", &CivilDate::day),
       TimePart("hour", 3'600, 24),
@@ -133,17 +144,17 @@ std::vector<Function> DateFunctions() {
       TimePart("second", 1, 60),
       Simple("quarter", Takes({kDate}, kInt),
              [](Values v) -> Value { return int64_t{(ToCivil(AsInt(v[0])).month + 2) / 3}; }),
-      WithoutBareTimes(
+      OnLeadingDate(
           Simple("dayofweek", Takes({kDate}, kInt),
                  [](Values v) -> Value { return int64_t{Weekday(AsInt(v[0]) + 1) + 1}; })),
-      Simple("weekofyear", Takes({kDate}, kInt), WeekOfYear),
+      OnLeadingDate(Simple("weekofyear", Takes({kDate}, kInt), WeekOfYear)),
       Portable(Simple("to_date", Takes({kDate}, kDate), [](Values v) { return v[0]; })),
-      WithoutBareTimes(
+      OnLeadingDate(
           Simple("date_add", Takes({kDate, kInt}, kDate),
-                 [](Values v) -> Value { return CheckedDays(AsInt(v[0]) + AsInt(v[1])); })),
-      WithoutBareTimes(
+                 [](Values v) -> Value { return WrappedDays(AsInt(v[0]) + AsInt(v[1])); })),
+      OnLeadingDate(
           Simple("date_sub", Takes({kDate, kInt}, kDate),
-                 [](Values v) -> Value { return CheckedDays(AsInt(v[0]) - AsInt(v[1])); })),
+                 [](Values v) -> Value { return WrappedDays(AsInt(v[0]) - AsInt(v[1])); })),
       Portable(Simple("datediff", Takes({kDate, kDate}, kInt),
                       [](Values v) -> Value { return AsInt(v[0]) - AsInt(v[1]); })),
       Simple("add_months", Takes({kDate, kInt}, kString), PlusMonths),
@@ -151,7 +162,7 @@ std::vector<Function> DateFunctions() {
       Simple("last_day", Takes({kDate}, kString),
              [](Values v) -> Value { return DateText(LastDay(AsInt(v[0]))); }),
       Simple("next_day", Takes({kDate, kString}, kString), NextDay),
-      Simple("trunc", Takes({kDate, kString}, kString), Truncate),
+      OnLeadingDate(Simple("trunc", Takes({kDate, kString}, kString), Truncate)),
       FloorToMonths("floor_year", 12),
       FloorToMonths("floor_quarter", 3),
       FloorToMonths("floor_month", 1),

@@ -70,7 +70,7 @@ std::string DuckDbCall(const Function& function, const Signature& signature,
                                        arguments.empty() ? "" : ", ", fmt::join(arguments, ", "));
   const Type wanted = DuckDbCarrier(signature.result);
   const bool fits =
-      carrier == wanted || (signature.result.is_decimal() && wanted.precision > kMostNarrowDigits);
+      carrier == wanted || (wanted.is_decimal() && wanted.precision > kMostNarrowDigits);
   return fits ? call : DuckDbCast(call, signature.result);
 }
 

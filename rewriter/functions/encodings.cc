@@ -4,17 +4,14 @@
 #include <zlib.h>
 
 #include <algorithm>
-#include <bit>
 #include <charconv>
-#include <cmath>
 
 #include "crypto/primitives.h"
 #include "grammar/error.h"
 #include "grammar/text.h"
-#include "rewriter/catalog/calendar.h"
-#include "rewriter/catalog/decimal.h"
-#include "rewriter/catalog/nested.h"
 #include "rewriter/functions/builtins.h"
+#include "rewriter/functions/cast.h"
+#include "rewriter/functions/java_text.h"
 
 namespace cleave {
 namespace {
@@ -22,7 +19,7 @@ namespace {
 // The first argument is text or BINARY, and is taken as its bytes.
 Resolver TakesBytes(std::vector<Type> others, Type result) {
   return [others = std::move(others), result](Arguments arguments) -> std::optional<Signature> {
-    if (arguments.empty() || arguments[0].type.is_numeric()) return std::nullopt;
+    if (arguments.empty()) return std::nullopt;
     std::vector<Type> parameters = others;
     parameters.insert(parameters.begin(), arguments[0].type == kBinary ? kBinary : kString);
     return Takes(std::move(parameters), result)(arguments);
@@ -47,13 +44,15 @@ Value Crc32(Values v) {
 
 // Java reads each pair as a number, which may have a sign.
 Value Unhex(Values v) {
-  const std::string digits = std::string(AsBytes(v[0]).size() % 2, '0') + AsBytes(v[0]);
+  std::u16string digits = ToUtf16(AsBytes(v[0]));
+  digits.insert(0, digits.size() % 2, u'0');
   std::string bytes;
-  for (const char* pair = digits.data(); pair != digits.data() + digits.size(); pair += 2) {
-    int byte = 0;
-    if (std::from_chars(pair + (*pair == '+' ? 1 : 0), pair + 2, byte, 16).ptr != pair + 2)
-      return {};
-    bytes += static_cast<char>(byte);
+  for (size_t i = 0; i < digits.size(); i += 2) {
+    const bool is_signed = digits[i] == u'+' || digits[i] == u'-';
+    const int high = is_signed ? 0 : DigitValue(digits[i], 16);
+    const int low = DigitValue(digits[i + 1], 16);
+    if (high < 0 || low < 0) return {};
+    bytes += static_cast<char>(digits[i] == u'-' ? -low : high * 16 + low);
   }
   return bytes;
 }
@@ -75,18 +74,30 @@ Value Unbase64(Values v) {
   return bytes;
 }
 
-// Reads digits up to the first that the base lacks. A negative base asks for a signed result.
+// Reads digits up to the first that the base lacks. It saturates, but for the overflows that Hive's
+// signed test misses.
+uint64_t LeadingNumber(std::string_view text, int base) {
+  uint64_t number = 0;
+  for (const char c : text) {
+    const int digit = c > 0 ? DigitValue(c, base) : -1;
+    if (digit < 0) break;
+    if (static_cast<int64_t>(number) > static_cast<int64_t>((UINT64_MAX - digit) / base))
+      return UINT64_MAX;
+    number = number * base + digit;
+  }
+  return number;
+}
+
+// A negative base asks for a signed result.
 Value ConvertBase(Values v) {
   const int64_t from = AsInt(v[1]);
   const int64_t to = AsInt(v[2]);
-  if (from < 2 || from > 36 || std::abs(to) < 2 || std::abs(to) > 36) return {};
+  if (AsBytes(v[0]).empty() || from < 2 || from > 36 || std::abs(to) < 2 || std::abs(to) > 36)
+    return {};
   std::string_view text = AsBytes(v[0]);
   bool negative = text.starts_with('-');
   if (negative) text.remove_prefix(1);
-  uint64_t number = 0;
-  if (std::from_chars(text.begin(), text.end(), number, static_cast<int>(from)).ec ==
-      std::errc::result_out_of_range)
-    number = UINT64_MAX;
+  uint64_t number = LeadingNumber(text, static_cast<int>(from));
   const bool past_signed = number > INT64_MAX;
   if (negative && to > 0) number = past_signed ? UINT64_MAX : -number;
   if (to < 0 && past_signed) {
@@ -99,58 +110,38 @@ Value ConvertBase(Values v) {
   return (negative && to < 0 ? "-" : "") + UpperAscii({digits.data(), end});
 }
 
-Value Character(Values v) {
+// Hive narrows the number to 16 bits first.
+Value Character(const Signature& signature, Values v) {
+  const int64_t code = AsInt(CastValue(v[0], signature.parameters[0], kSmallInt));
   std::string text;
-  if (AsInt(v[0]) >= 0) AppendUtf8(text, AsInt(v[0]) % 256);
+  if (code >= 0 && !(AsReal(CastValue(v[0], signature.parameters[0], kDouble)) < 0))
+    AppendUtf8(text, code % 256);
   return text;
 }
 
-bool IsUtf8Name(const std::string& charset) { return UpperAscii(charset) == "UTF-8"; }
-
-std::optional<Signature> ResolveInUtf8(Type from, Type to, Arguments arguments) {
-  const auto* name =
-      arguments.size() == 2 ? std::get_if<std::string>(arguments[1].constant) : nullptr;
-  return name && IsUtf8Name(*name) ? Takes({from, kString}, to)(arguments) : std::nullopt;
+std::optional<Signature> ResolveCharacter(Arguments arguments) {
+  const auto signature = Takes({kBigInt}, kString)(arguments);
+  return signature ? signature : Takes({kDouble}, kString)(arguments);
 }
 
-uint32_t Fold(uint64_t bits) { return static_cast<uint32_t>(bits ^ (bits >> 32)); }
-
-uint32_t JavaHash(const Value& value, Type type) {
-  if (IsNull(value)) return 0;
-  if (type == kFloat) return std::bit_cast<uint32_t>(static_cast<float>(AsReal(value)));
-  if (type == kDouble) return Fold(std::bit_cast<uint64_t>(AsReal(value)));
-  if (type == kTimestamp && ToCivil(DaysOf(AsWide(value))).year < 1583)
-    throw Error("Cleave cannot hash a timestamp before 1583 as Hive does. Hash its text.", "0A000");
-  if (type == kTimestamp)
-    return Fold(SecondsOf(AsWide(value)) << 30 | NanosOfDay(AsWide(value)) % kNanosPerSecond);
-  if (type.physical() == Physical::kInt) return type == kBigInt ? Fold(AsInt(value)) : AsInt(value);
-  uint32_t hash = type == kString || type.is_complex() ? 0 : 1;
-  if (type.is_complex()) {
-    size_t position = 0;
-    for (const Value& part : Unpack(value))
-      hash = hash * 31 + JavaHash(part, PartType(type, position++));
-  } else {
-    for (const char byte : AsBytes(value)) hash = hash * 31 + static_cast<int8_t>(byte);
-  }
-  return hash;
-}
-
-std::optional<Signature> ResolveHash(Arguments arguments) {
-  Signature signature{{}, kInt};
-  for (const auto& [type, constant] : arguments) {
-    for (const TypeKind kind :
-         {TypeKind::kDecimal, TypeKind::kMap, TypeKind::kUnion, TypeKind::kIntervalDayTime}) {
-      if (type.Holds(kind)) return std::nullopt;
-    }
-    signature.parameters.push_back(type);
-  }
-  return signature;
-}
-
-Value Hash(const Signature& signature, Values v) {
-  uint32_t hash = 0;
-  for (size_t i = 0; i < v.size(); ++i) hash = hash * 31 + JavaHash(v[i], signature.parameters[i]);
-  return int64_t{static_cast<int32_t>(hash)};
+Function Transcoding(const char* name, Type from, Type to,
+                     std::optional<std::string> (*transcode)(std::string_view, std::string_view)) {
+  return {.name = name,
+          .resolve =
+              [=](Arguments arguments) {
+                const auto* charset = arguments.size() == 2
+                                          ? std::get_if<std::string>(arguments[1].constant)
+                                          : nullptr;
+                return charset && IsStandardCharset(*charset)
+                           ? Takes({from, kString}, to)(arguments)
+                           : std::nullopt;
+              },
+          .evaluate = [=](const Signature&, Values v) -> Value {
+            if (auto result = transcode(AsBytes(v[0]), AsBytes(v[1]))) return std::move(*result);
+            throw Error(fmt::format("{} was given a value that is not {}. Use hex to see it.", name,
+                                    AsBytes(v[1])),
+                        "22021");
+          }};
 }
 
 }  // namespace
@@ -159,7 +150,7 @@ std::vector<Function> EncodingFunctions() {
   return {
       Simple("ascii", Takes({kString}, kInt),
              [](Values v) -> Value { return int64_t{static_cast<int8_t>(AsBytes(v[0])[0])}; }),
-      Simple("chr", Takes({kBigInt}, kString), Character),
+      Converting({.name = "chr", .resolve = ResolveCharacter, .evaluate = Character}),
       Simple("bin", Takes({kBigInt}, kString),
              [](Values v) -> Value {
                return fmt::format("{:b}", static_cast<uint64_t>(AsInt(v[0])));
@@ -177,20 +168,13 @@ std::vector<Function> EncodingFunctions() {
       Simple("base64", Takes({kBinary}, kString),
              [](Values v) -> Value { return crypto::ToBase64(AsBytes(v[0])); }),
       Simple("unbase64", Takes({kString}, kBinary), Unbase64),
-      Simple("encode", std::bind_front(ResolveInUtf8, kString, kBinary),
-             [](Values v) { return v[0]; }),
-      Simple("decode", std::bind_front(ResolveInUtf8, kBinary, kString),
-             [](Values v) -> Value {
-               if (!IsUtf8(AsBytes(v[0])))
-                 throw Error("decode was given bytes that are not UTF-8. Use hex to see them.",
-                             "22021");
-               return v[0];
-             }),
+      Transcoding("encode", kString, kBinary, EncodeText),
+      Transcoding("decode", kBinary, kString, DecodeText),
       Simple("md5", TakesBytes({}, kString), [](Values v) { return HexDigest("MD5", v[0]); }),
       Simple("sha1", TakesBytes({}, kString), [](Values v) { return HexDigest("SHA1", v[0]); }),
       Simple("sha2", TakesBytes({kInt}, kString), Sha2),
       Simple("crc32", TakesBytes({}, kBigInt), Crc32),
-      {.name = "hash", .resolve = ResolveHash, .evaluate = Hash, .takes_nulls = true},
+
       {.name = "uuid",
        .resolve = Takes({}, kString),
        .duckdb = Pattern("CAST(uuid() AS VARCHAR)"),

@@ -24,7 +24,9 @@ Registry Register(std::initializer_list<std::vector<Function>> families) {
 }
 
 const Registry& Scalars() {
-  static const Registry kScalars = Register({{CastFunction()},
+  static const Registry kScalars = Register({{CastFunction(), HashFunction()},
+                                             SumHelpers(),
+                                             MomentFinishers(),
                                              PredicateFunctions(),
                                              ArithmeticFunctions(),
                                              RoundingFunctions(),
@@ -70,7 +72,7 @@ const std::map<std::string_view, std::string_view>& Synonyms() {
       {"pow", "power"},
       {"regexp", "rlike"},
       {"sha", "sha1"},
-      {"substring", "substr"},
+
       {"to_unix_timestamp", "unix_timestamp"},
       {"ucase", "upper"}};
   return kSynonyms;
@@ -119,7 +121,9 @@ std::set<std::string> FunctionNames() {
   }
   for (const auto& entry : Tables()) names.insert(entry.first);
   for (const auto& entry : Synonyms()) names.emplace(entry.first);
-  for (const AggregateFunction& function : Aggregates()) names.insert(function.name);
+  for (const AggregateFunction& function : Aggregates()) {
+    if (function.name.find(' ') == std::string::npos) names.insert(function.name);
+  }
   return names;
 }
 
@@ -183,8 +187,7 @@ Resolver Leniently(Resolver resolve) {
     auto signature = resolve(std::vector<Argument>(arguments.size()));
     for (size_t i = 0; signature && i < arguments.size(); ++i) {
       const Type type = arguments[i].type;
-      if (type == kBinary || type.is_interval() ||
-          IsBetweenTimeAndNumber(type, signature->parameters[i]) ||
+      if (type.is_interval() || IsBetweenTimeAndNumber(type, signature->parameters[i]) ||
           !CanCast(type, signature->parameters[i]))
         signature.reset();
     }
@@ -200,6 +203,29 @@ Function Simple(std::string name, Resolver resolve, Value (*body)(Values)) {
 
 Function Portable(Function function) {
   function.hive = CallOf(function.overloads.empty() ? function.name : function.overloads);
+  return function;
+}
+
+Function Converting(Function function) {
+  const Resolver takes = function.resolve;
+  function.resolve = [takes](Arguments arguments) {
+    auto signature = takes(arguments);
+    for (size_t i = 0; signature && i < arguments.size(); ++i) {
+      Type& parameter = signature->parameters[i];
+      if (parameter.is_numeric() && (arguments[i].type.is_text() || arguments[i].type.is_decimal()))
+        parameter = arguments[i].type;
+    }
+    return signature;
+  };
+  function.evaluate = [takes, inner = function](const Signature& given, Values values) {
+    std::vector<Argument> arguments;
+    for (const Type type : given.parameters) arguments.push_back({type});
+    const Signature wanted = takes(arguments).value_or(given);
+    std::vector<Value> converted;
+    for (size_t i = 0; i < values.size(); ++i)
+      converted.push_back(ConvertValue(values[i], given.parameters[i], wanted.parameters[i]));
+    return Evaluate(inner, wanted, converted);
+  };
   return function;
 }
 

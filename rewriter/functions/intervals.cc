@@ -29,16 +29,16 @@ Value Shift(int sign, const Signature& signature, Values values) {
   const size_t moment_at = signature.parameters[0].is_datetime() ? 0 : 1;
   const Value& moment = values[moment_at];
   const Value& amount = values[1 - moment_at];
-  if (signature.result == kDate) return AddMonths(AsInt(moment), sign * AsInt(amount));
+  if (signature.result == kDate)
+    return WrappedDays(AddHybridMonths(AsInt(moment), sign * AsInt(amount)));
   if (signature.parameters[1 - moment_at] == kIntervalYearMonth) {
     const int64_t days = DaysOf(AsWide(moment));
-    return AsWide(moment) + Int128{AddMonths(days, sign * AsInt(amount)) - days} * kNanosPerDay;
+    return AsWide(moment) +
+           Int128{AddHybridMonths(days, sign * AsInt(amount)) - days} * kNanosPerDay;
   }
   if (signature.result == kIntervalDayTime)
     return ForSubtraction(AsWide(moment)) - ForSubtraction(AsWide(amount));
-  const Int128 nanos = AsWide(moment) + sign * AsWide(amount);
-  DaysOf(nanos);  // Checks the range.
-  return nanos;
+  return AsWide(moment) + sign * AsWide(amount);
 }
 
 Function ShiftOperator(const std::string& symbol, int sign) {
@@ -59,7 +59,7 @@ Function ShiftByDays(const std::string& symbol, int sign) {
                            : std::nullopt;
               },
           .evaluate = [sign](const Signature&, Values v) -> Value {
-            return CheckedDays(AsInt(v[0]) + sign * AsInt(v[1]));
+            return WrappedDays(AsInt(v[0]) + sign * AsInt(v[1]));
           }};
 }
 

@@ -1,8 +1,10 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace cleave {
 
@@ -19,6 +21,20 @@ std::string Lower(std::string_view text);
 // Each word in lower case but for its first letter.
 std::string Capitalized(std::string_view text);
 bool IsAscii(std::string_view text);
+
+// Gives the first character, if there is one, and leaves the rest.
+std::string_view TakeCharacter(std::string_view& utf8);
+// Throws Error if the result would pass the statement's limits.
+std::string JoinTexts(const std::vector<std::string>& texts, std::string_view separator);
+
+// Between UTF-8 and one of the six character sets that every Java has. Nothing if the input is
+// malformed, or has a character that the set lacks.
+bool IsStandardCharset(std::string_view name);
+std::optional<std::string> EncodeText(std::string_view utf8, std::string_view charset);
+std::optional<std::string> DecodeText(std::string_view bytes, std::string_view charset);
+
+// Of a digit of any script, or -1.
+int DigitValue(char16_t unit, int base);
 
 enum class CharacterKind : uint8_t { kCapital, kSmall, kDigit, kOther };
 CharacterKind KindOfCharacter(char16_t unit);

@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "grammar/text.h"
+#include "rewriter/catalog/allowance.h"
 
 namespace cleave {
 namespace {
@@ -32,6 +33,7 @@ bool Like(std::string_view text, std::string_view pattern) {
       pattern.remove_prefix(LiteralSize(pattern));
       text.remove_prefix(1);
     } else if (retry) {
+      CheckInterrupt();
       DropCharacter(retry->first);
       text = retry->first;
       pattern = retry->second;

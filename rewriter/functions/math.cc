@@ -4,9 +4,12 @@
 #include <cmath>
 #include <numbers>
 
+#include <boost/multiprecision/cpp_int.hpp>
+
 #include "grammar/error.h"
 #include "rewriter/functions/builtins.h"
 #include "rewriter/functions/cast.h"
+#include "rewriter/functions/coercion.h"
 
 namespace cleave {
 namespace {
@@ -37,7 +40,7 @@ Value Power(Values v) {
 
 std::optional<Signature> ResolveSign(Arguments arguments) {
   if (arguments.size() == 1 && arguments[0].type.is_decimal())
-    return Signature{{arguments[0].type}, kInt};
+    return Signature{{Type::Decimal(Type::kMostDigits, 18)}, kInt};  // As in a CAST of one.
   return Takes({kDouble}, kDouble)(arguments);
 }
 
@@ -53,14 +56,46 @@ Value Factorial(Values v) {
   return product;
 }
 
-// Integers only: Hive has a formula for each kind of number.
-Value WidthBucket(Values v) {
-  const Int128 sign = AsInt(v[1]) < AsInt(v[2]) ? 1 : -1;
-  const Int128 width = sign * (Int128{AsInt(v[2])} - AsInt(v[1]));
-  const Int128 offset = sign * (Int128{AsInt(v[0])} - AsInt(v[1]));
-  if (width == 0 || AsInt(v[3]) <= 0)
+std::optional<Signature> ResolveWidthBucket(Arguments arguments) {
+  if (arguments.size() != 4) return std::nullopt;
+  const auto type = CommonType(arguments.first(3));
+  if (!type || !type->is_numeric() || !Takes({kInt}, kInt)(arguments.last(1))) return std::nullopt;
+  return Signature{{*type, *type, *type, kInt}, kInt};
+}
+
+// In the arithmetic of the type, overflow included. The value is within the bounds, and the
+// differences are taken so as to be positive.
+int64_t BucketWithin(Type type, Values v, bool rising) {
+  const auto from_start = [&](auto as, const Value& end) {
+    return rising ? as(end) - as(v[1]) : as(v[1]) - as(end);
+  };
+  const int64_t count = AsInt(v[3]);
+  if (type.is_floating()) {
+    const auto rounded = [&](double number) { return AsReal(CastValue(number, kDouble, type)); };
+    const double share =
+        rounded(rounded(static_cast<double>(count) * rounded(from_start(AsReal, v[0]))) /
+                rounded(from_start(AsReal, v[2])));
+    return AsInt(CastValue(std::floor(rounded(share + 1)), kDouble, kInt));
+  }
+  if (type.is_decimal()) {
+    using Big = boost::multiprecision::int256_t;
+    const auto big = [](const Value& value) { return Big(AsWide(value)); };
+    return static_cast<int64_t>(count * from_start(big, v[0]) / from_start(big, v[2])) + 1;
+  }
+  const Type width = type == kBigInt ? kBigInt : kInt;
+  const auto wide = [](const Value& value) { return Int128{AsInt(value)}; };
+  const Int128 quotient =
+      Int128{Wrap(count * from_start(wide, v[0]), width)} / Wrap(from_start(wide, v[2]), width);
+  return AsInt(CastValue(static_cast<double>(Wrap(quotient + 1, width)), kDouble, kInt));
+}
+
+Value WidthBucket(const Signature& signature, Values v) {
+  if (v[1] == v[2] || AsInt(v[3]) <= 0)
     throw Error("width_bucket needs two different bounds, and at least one bucket.", "2201G");
-  return static_cast<int64_t>(offset < 0 ? 0 : std::min(offset, width) * AsInt(v[3]) / width + 1);
+  const bool rising = v[1] < v[2];
+  if (rising ? v[0] < v[1] : v[0] > v[1]) return int64_t{0};
+  if (rising ? v[0] >= v[2] : v[0] <= v[2]) return Wrap(AsInt(v[3]) + 1, kInt);
+  return BucketWithin(signature.parameters[0], v, rising);
 }
 
 std::optional<Signature> ResolveBits(size_t count, Arguments arguments) {
@@ -91,7 +126,7 @@ std::vector<Function> MathFunctions() {
   using std::numbers::pi;
   return {
       OfDouble("sqrt", std::sqrt, [](double x) { return x < 0; }),
-      OfDouble("cbrt", [](double x) { return static_cast<double>(cbrtl(x)); }),
+      Converting(OfDouble("cbrt", [](double x) { return static_cast<double>(cbrtl(x)); })),
       OfDouble("exp", std::exp),
       OfDouble("ln", std::log, NotPositive),
       OfDouble("log10", std::log10, NotPositive),
@@ -108,11 +143,13 @@ std::vector<Function> MathFunctions() {
       OfDouble("tanh", std::tanh),
       OfDouble("degrees", [](double x) { return x * (180 / pi); }),
       OfDouble("radians", [](double x) { return x * (pi / 180); }),
-      Simple("log", Takes({kDouble, kDouble}, kDouble, 1), Logarithm),
-      Simple("power", Takes({kDouble, kDouble}, kDouble), Power),
+      Simple("log", Takes({kDouble}, kDouble), Logarithm),
+      Overloading("log", Converting(Simple("log to a base", Takes({kDouble, kDouble}, kDouble),
+                                           Logarithm))),
+      Converting(Simple("power", Takes({kDouble, kDouble}, kDouble), Power)),
       Simple("sign", ResolveSign, Sign),
       Simple("factorial", Takes({kInt}, kBigInt), Factorial),
-      Simple("width_bucket", Takes({kBigInt, kBigInt, kBigInt, kInt}, kInt), WidthBucket),
+      {.name = "width_bucket", .resolve = ResolveWidthBucket, .evaluate = WidthBucket},
       Simple("e", Takes({}, kDouble), [](Values) -> Value { return std::numbers::e; }),
       Simple("pi", Takes({}, kDouble), [](Values) -> Value { return pi; }),
       {.name = "rand",

@@ -58,10 +58,13 @@ std::string SpellIn(const Signature&, SqlArguments sql) {
   return fmt::format("({} IN ({}))", sql[0], fmt::join(sql.subspan(1), ", "));
 }
 
-// DuckDB's has no escapes, and is otherwise the same.
+// DuckDB's has no escapes, and is otherwise the same. With a _ it backtracks at every %, and cannot
+// be interrupted.
 std::string SpellLike(const Signature& signature, SqlArguments sql) {
   const bool is_plain_constant = sql[1].starts_with('\'') && sql[1].find('\\') == std::string::npos;
-  return is_plain_constant ? Infix("LIKE")(signature, sql) : "";
+  const bool backtracks =
+      sql[1].find('_') != std::string::npos && std::count(sql[1].begin(), sql[1].end(), '%') > 1;
+  return is_plain_constant && !backtracks ? Infix("LIKE")(signature, sql) : "";
 }
 
 std::optional<Signature> ResolveIsNull(Arguments arguments) {
@@ -88,7 +91,7 @@ std::vector<Function> PredicateFunctions() {
       Connective("and", "AND", false),
       Connective("or", "OR", true),
       {.name = "not",
-       .resolve = Takes({kBoolean}, kBoolean),
+       .resolve = Leniently(Takes({kBoolean}, kBoolean)),
        .evaluate = [](const Signature&, Values v) { return Bool(!IsTrue(v[0])); },
        .hive = Pattern("(NOT {0})"),
        .duckdb = Pattern("(NOT {0})")},

@@ -1,9 +1,12 @@
 #include <algorithm>
 #include <cmath>
 
+#include <fmt/format.h>
+
 #include "grammar/error.h"
+#include "grammar/text.h"
 #include "rewriter/catalog/decimal.h"
-#include "rewriter/catalog/value_text.h"
+#include "rewriter/catalog/real_text.h"
 #include "rewriter/functions/builtins.h"
 #include "rewriter/functions/cast.h"
 
@@ -12,22 +15,40 @@ namespace {
 
 enum class Rounding : uint8_t { kHalfUp, kHalfEven, kFloor, kCeiling };
 
-// To `places` after the point, which may be negative.
-std::optional<Decimal> Rounded(Decimal number, int places, Rounding mode) {
-  const int dropped = number.scale - places;
-  if (dropped <= 0) return number;
-  if (dropped > Type::kMostDigits) return Decimal{0, 0};
+// The digits that stay when the last `dropped` are rounded away.
+Int128 KeptDigits(Int128 digits, int dropped, Rounding mode) {
+  if (dropped > Type::kMostDigits) return 0;
   const Int128 unit = PowerOfTen(dropped);
-  Int128 kept = number.unscaled / unit;
-  const int sign = number.unscaled < 0 ? -1 : 1;
-  const Int128 rest = number.unscaled % unit * sign;
+  const Int128 kept = digits / unit;
+  const int sign = digits < 0 ? -1 : 1;
+  const Int128 rest = digits % unit * sign;
   const bool tie_goes_out = mode == Rounding::kHalfUp || kept % 2 != 0;
   const bool outwards = mode <= Rounding::kHalfEven
                             ? rest > unit - rest || (rest == unit - rest && tie_goes_out)
                             : rest > 0 && (mode == Rounding::kFloor) == (sign < 0);
-  if (outwards) kept += sign;
-  if (places < 0 && __builtin_mul_overflow(kept, PowerOfTen(-places), &kept)) return std::nullopt;
+  return outwards ? kept + sign : kept;
+}
+
+// To `places` after the point, which may be negative.
+std::optional<Decimal> Rounded(Decimal number, int places, Rounding mode) {
+  if (number.scale <= places) return number;
+  Int128 kept = KeptDigits(number.unscaled, number.scale - places, mode);
+  if (places < 0 && kept != 0 && __builtin_mul_overflow(kept, PowerOfTen(-places), &kept))
+    return std::nullopt;
   return Decimal{kept, std::max(places, 0)};
+}
+
+// The digits that a finite double prints as. Their scale may be beyond any decimal's.
+Decimal PrintedDecimal(double number) {
+  const std::string text = RealText(number);
+  const size_t mark = text.find('E');
+  Decimal printed = ParseDecimal(text.substr(0, mark)).value_or(Decimal{});
+  if (mark != std::string::npos) printed.scale -= std::stoi(text.substr(mark + 1));
+  return printed;
+}
+
+double NearestReal(Int128 digits, int scale) {
+  return std::strtod(fmt::format("{}e{}", digits, -scale).c_str(), nullptr);
 }
 
 // The number of places decides a decimal's type, so there it must be a constant.
@@ -41,7 +62,7 @@ std::optional<Signature> ResolveRound(Arguments arguments) {
   const int64_t none = 0;
   const int64_t* given =
       arguments.size() == 2 ? std::get_if<int64_t>(arguments[1].constant) : &none;
-  if (!given || std::abs(*given) > 20) return std::nullopt;
+  if (!given || std::abs(*given) > Type::kMostDigits) return std::nullopt;
   const int places = static_cast<int>(*given);
   const int whole = input.precision - input.scale + (places < input.scale ? 1 : 0);
   const int scale = std::max(places, 0);
@@ -49,31 +70,77 @@ std::optional<Signature> ResolveRound(Arguments arguments) {
   return signature;
 }
 
-// Beyond what a decimal holds, only where every digit goes or every digit stays.
-Value RoundFar(double number, int places) {
-  if (!std::isfinite(number) || number == 0) return number;
-  const int digits = static_cast<int>(std::floor(std::log10(std::abs(number)))) + places;
-  if (digits < -1) return 0.0;
-  if (digits >= 16) return number;
-  throw Error("Cleave rounds such a number to at most 20 places, before or after the point.",
-              "0A000");
+// A double is rounded by the digits that it prints as.
+double RoundReal(double number, int places, Rounding mode) {
+  if (!std::isfinite(number)) return number;
+  const auto [digits, scale] = PrintedDecimal(number);
+  if (scale <= places) return number == 0 ? 0 : number;
+  return NearestReal(KeptDigits(digits, scale - places, mode), places);
 }
 
-// A double is rounded by the digits that it prints as.
 Value Round(Rounding mode, const Signature& signature, Values v) {
   const Type input = signature.parameters[0];
   const int places =
       v.size() == 2 ? static_cast<int>(std::clamp<int64_t>(AsInt(v[1]), -1000, 1000)) : 0;
-  if (input.is_floating() && std::abs(places) > 20) return RoundFar(AsReal(v[0]), places);
-  const auto number = input.is_floating()
-                          ? ParseDecimal(ToText(v[0], kDouble))
-                          : Decimal{input.is_integer() ? AsInt(v[0]) : AsWide(v[0]), input.scale};
-  if (!number) return v[0];
-  const auto rounded = Rounded(*number, places, mode);
+  if (input.is_floating()) return CastValue(RoundReal(AsReal(v[0]), places, mode), kDouble, input);
+  const auto rounded =
+      Rounded({input.is_integer() ? AsInt(v[0]) : AsWide(v[0]), input.scale}, places, mode);
   if (!rounded) return {};
-  if (input.is_integer()) return Wrap(rounded->unscaled, input);
-  if (input.is_decimal()) return Rescale(*rounded, signature.result);
-  return FromText(DecimalText(*rounded), input).value_or(Value());
+  return input.is_integer() ? Wrap(rounded->unscaled, input) : Rescale(*rounded, signature.result);
+}
+
+// Hive takes a power of ten from a double, which is exact only so far.
+constexpr int kMostTruncatedPlaces = 22;
+
+// Only for constant places: on a NULL in a column of them, Hive uses the last row's.
+std::optional<Signature> ResolveTruncate(Arguments arguments) {
+  if (arguments.empty() || !arguments[0].type.is_numeric()) return std::nullopt;
+  const Type input = arguments[0].type;
+  auto signature = Takes({input, kBigInt}, input, 1)(arguments);
+  const int64_t none = 0;
+  const int64_t* places =
+      arguments.size() == 2 ? std::get_if<int64_t>(arguments[1].constant) : &none;
+  if (!signature || !places || std::abs(*places) > kMostTruncatedPlaces) return std::nullopt;
+  if (!input.is_decimal()) return signature;
+  const int scale = std::max(static_cast<int>(*places), 0);
+  const int precision = input.precision - input.scale + scale;
+  signature->result = Type::Decimal(precision, scale);
+  return precision >= 1 && precision <= Type::kMostDigits ? signature : std::nullopt;
+}
+
+// The digits before the point of the number times 10^places. Hive keeps their low 64 bits.
+int64_t TruncatedDigits(const Value& value, Type type, int places) {
+  std::string digits;
+  int scale = 0;
+  if (type == kDouble) {
+    scale = 80;  // No double has enough nines after the places for this to round into them.
+    digits = ReplaceAll(fmt::format("{:.{}f}", AsReal(value), scale), ".", "");
+  } else {
+    const Decimal number =
+        type == kFloat ? PrintedDecimal(AsReal(value))
+                       : Decimal{type.is_integer() ? AsInt(value) : AsWide(value), type.scale};
+    digits = fmt::to_string(number.unscaled);
+    scale = number.scale;
+  }
+  const bool negative = digits.starts_with('-');
+  digits.erase(0, negative ? 1 : 0);
+  digits.resize(std::max<int64_t>(0, std::ssize(digits) - scale + places), '0');
+  uint64_t kept = 0;
+  for (const char digit : digits) kept = kept * 10 + (digit - '0');
+  return static_cast<int64_t>(negative ? -kept : kept);
+}
+
+Value TruncateNumber(const Signature& signature, Values v) {
+  const Type input = signature.parameters[0];
+  const int places = v.size() == 2 ? static_cast<int>(AsInt(v[1])) : 0;
+  if (input.is_integer() && places >= 0) return v[0];
+  if (input.is_floating() && !std::isfinite(AsReal(v[0])))
+    throw Error("trunc was given NaN or an infinity. Guard it with CASE, or use round.", "22003");
+  Int128 kept = TruncatedDigits(v[0], input, places);
+  if (input.is_floating()) return CastValue(NearestReal(kept, places), kDouble, input);
+  if (places < 0 && __builtin_mul_overflow(kept, PowerOfTen(-places), &kept)) return {};
+  return input.is_integer() ? Wrap(kept, input)
+                            : Rescale({kept, std::max(places, 0)}, signature.result);
 }
 
 Function ToPlaces(const char* name, Rounding mode) {
@@ -103,6 +170,10 @@ std::vector<Function> RoundingFunctions() {
   return {
       Portable(ToPlaces("round", Rounding::kHalfUp)),
       ToPlaces("bround", Rounding::kHalfEven),
+      {.name = "trunc of a number",
+       .overloads = "trunc",
+       .resolve = ResolveTruncate,
+       .evaluate = TruncateNumber},
       ToWhole("floor", Rounding::kFloor),
       ToWhole("ceil", Rounding::kCeiling),
   };

@@ -3,9 +3,11 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cstring>
+#include <map>
 
-#include "grammar/error.h"
 #include "grammar/text.h"
+#include "rewriter/catalog/allowance.h"
 #include "rewriter/catalog/nested.h"
 #include "rewriter/catalog/value_text.h"
 #include "rewriter/functions/builtins.h"
@@ -24,13 +26,30 @@ Text Cut(const Text& text, Values values) {
   return text.substr(position < 0 ? size + position : std::max<int64_t>(0, position - 1), count);
 }
 
+// Positions may be BIGINTs, and give NULL beyond an INT.
+Function Cutting(const char* name, Type text, Value (*cut)(Values)) {
+  return {.name = name,
+          .resolve =
+              [text](Arguments arguments) {
+                auto signature = Takes({text, kInt, kInt}, text, 1)(arguments);
+                return signature ? signature : Takes({text, kBigInt, kBigInt}, text, 1)(arguments);
+              },
+          .evaluate =
+              [cut](const Signature&, Values v) {
+                const auto is_int = [](const Value& each) {
+                  return static_cast<int32_t>(AsInt(each)) == AsInt(each);
+                };
+                return std::all_of(v.begin() + 1, v.end(), is_int) ? cut(v) : Value();
+              }};
+}
+
 Value Substring(Values v) {
   return IsAscii(AsBytes(v[0])) ? Cut(AsBytes(v[0]), v) : FromUtf16(Cut(ToUtf16(AsBytes(v[0])), v));
 }
 
 // CHARs give a CHAR, and a mix with VARCHARs a VARCHAR, as long as the lengths add up to one.
 std::optional<Signature> ResolveConcat(Arguments arguments) {
-  auto signature = TakesMany({kString}, kString)(arguments);
+  auto signature = Leniently(TakesMany({kString}, kString))(arguments);
   if (!signature) return std::nullopt;
   Type bounded{TypeKind::kChar};
   for (const Argument& argument : arguments) {
@@ -45,7 +64,10 @@ std::optional<Signature> ResolveConcat(Arguments arguments) {
 
 Value Concat(const Signature&, Values values) {
   std::string text;
-  for (const Value& value : values) text += AsBytes(value);
+  for (const Value& value : values) {
+    CheckValueSize(text.size() + AsBytes(value).size());
+    text += AsBytes(value);
+  }
   return text;
 }
 
@@ -69,14 +91,14 @@ Value Join(const Signature& signature, Values v) {
     for (const Value& part : signature.parameters[i].is_array() ? Unpack(v[i]) : std::vector{v[i]})
       parts.push_back(IsNull(part) ? "null" : AsBytes(part));
   }
-  return fmt::format("{}", fmt::join(parts, AsBytes(v[0])));
+  return JoinTexts(parts, AsBytes(v[0]));
 }
 
 Function CaseChange(const char* name, std::string (*change)(std::string_view)) {
   return {.name = name,
           .resolve =
               [](Arguments arguments) {
-                auto signature = Takes({kString}, kString)(arguments);
+                auto signature = Leniently(Takes({kString}, kString))(arguments);
                 if (signature && arguments[0].type.is_text()) signature->result = arguments[0].type;
                 return signature;
               },
@@ -89,18 +111,23 @@ Function Trimming(const char* name, bool left, bool right) {
                    .resolve = Takes({kString, kString}, kString, 1),
                    .evaluate = [=](const Signature&, Values v) {
                      const std::u16string unwanted = v.size() == 2 ? ToUtf16(AsBytes(v[1])) : u" ";
+                     const auto is_kept = [&](char16_t unit) {
+                       CheckInterrupt();
+                       return unwanted.find(unit) == std::u16string::npos;
+                     };
                      std::u16string text = ToUtf16(AsBytes(v[0]));
-                     if (right) text.erase(text.find_last_not_of(unwanted) + 1);
-                     if (left) text.erase(0, text.find_first_not_of(unwanted));
+                     if (right)
+                       text.erase(std::find_if(text.rbegin(), text.rend(), is_kept).base(),
+                                  text.end());
+                     if (left)
+                       text.erase(text.begin(), std::find_if(text.begin(), text.end(), is_kept));
                      return FromUtf16(text);
                    }});
 }
 
 template <typename Text>
 Text Repeated(const Text& text, int64_t times) {
-  constexpr int64_t kLongest = int64_t{64} << 20;
-  if (times * std::ssize(text) > kLongest)
-    throw Error("A function would make a string of over 64 MB. Check its arguments.", "54000");
+  CheckValueSize(std::max<int64_t>(times, 0) * text.size() * sizeof text[0]);
   Text repeated;
   for (int64_t i = 0; i < times && !text.empty(); ++i) repeated += text;
   return repeated;
@@ -108,7 +135,12 @@ Text Repeated(const Text& text, int64_t times) {
 
 Function Padding(const char* name, bool left) {
   return {.name = name,
-          .resolve = Takes({kString, kInt, kString}, kString),
+          .resolve =
+              [](Arguments arguments) {
+                return arguments.size() == 3 && Takes({kBigInt}, kInt)(arguments.subspan(1, 1))
+                           ? Leniently(Takes({kString, kInt, kString}, kString))(arguments)
+                           : std::nullopt;
+              },
           .evaluate = [left](const Signature&, Values v) -> Value {
             const std::u16string text = ToUtf16(AsBytes(v[0]));
             std::u16string pad = ToUtf16(AsBytes(v[2]));
@@ -122,24 +154,46 @@ Function Padding(const char* name, bool left) {
 }
 
 Value Reverse(Values v) {
-  const auto characters = Characters(AsBytes(v[0]));
-  return fmt::format("{}", fmt::join(characters.rbegin(), characters.rend(), ""));
+  std::string reversed(AsBytes(v[0]).size(), '\0');
+  for (std::string_view rest = AsBytes(v[0]); !rest.empty();) {
+    const std::string_view character = TakeCharacter(rest);
+    std::copy(character.begin(), character.end(), reversed.data() + rest.size());
+  }
+  return reversed;
 }
 
 Value Replace(Values v) {
-  if (!AsBytes(v[1]).empty()) return ReplaceAll(AsBytes(v[0]), AsBytes(v[1]), AsBytes(v[2]));
-  std::string text = AsBytes(v[2]);
-  for (const char16_t unit : ToUtf16(AsBytes(v[0]))) text += FromUtf16({&unit, 1}) + AsBytes(v[2]);
-  return text;
+  const std::string& from = AsBytes(v[1]);
+  std::string text;
+  const auto add_replacement_after = [&](std::string_view kept) {
+    CheckInterrupt();
+    CheckValueSize(text.size() + kept.size() + AsBytes(v[2]).size());
+    text.append(kept).append(AsBytes(v[2]));
+  };
+  if (from.empty()) {
+    add_replacement_after("");
+    for (const char16_t unit : ToUtf16(AsBytes(v[0]))) add_replacement_after(FromUtf16({&unit, 1}));
+    return text;
+  }
+  std::string_view rest = AsBytes(v[0]);
+  // Unlike find, memmem takes linear time on any text.
+  while (const void* found = memmem(rest.data(), rest.size(), from.data(), from.size())) {
+    const size_t at = static_cast<const char*>(found) - rest.data();
+    add_replacement_after(rest.substr(0, at));
+    rest.remove_prefix(at + from.size());
+  }
+  return text.append(rest);
 }
 
 Value Translate(Values v) {
-  const auto from = Characters(AsBytes(v[1]));
-  const auto to = Characters(AsBytes(v[2]));
+  std::map<std::string_view, std::string_view> replacements;
+  for (std::string_view from = AsBytes(v[1]), to = AsBytes(v[2]); !from.empty(); CheckInterrupt())
+    replacements.try_emplace(TakeCharacter(from), TakeCharacter(to));
   std::string text;
-  for (const std::string_view character : Characters(AsBytes(v[0]))) {
-    const size_t at = std::find(from.begin(), from.end(), character) - from.begin();
-    text += at == from.size() ? character : at < to.size() ? to[at] : "";
+  for (std::string_view rest = AsBytes(v[0]); !rest.empty(); CheckInterrupt()) {
+    const std::string_view character = TakeCharacter(rest);
+    const auto found = replacements.find(character);
+    text += found == replacements.end() ? character : found->second;
   }
   return text;
 }
@@ -154,9 +208,9 @@ Value ByteCount(Values v) { return std::ssize(AsBytes(v[0])); }
 
 std::vector<Function> TextFunctions() {
   return {
-      Portable(Simple("substr", Takes({kString, kInt, kInt}, kString, 1), Substring)),
-      Overloading("substr", Simple("substr of bytes", Takes({kBinary, kInt, kInt}, kBinary, 1),
-                                   [](Values v) -> Value { return Cut(AsBytes(v[0]), v); })),
+      Portable(Cutting("substr", kString, Substring)),
+      Overloading("substr", Cutting("substr of bytes", kBinary,
+                                    [](Values v) -> Value { return Cut(AsBytes(v[0]), v); })),
       Portable(
           {.name = "concat", .resolve = ResolveConcat, .evaluate = Concat, .duckdb = Infix("||")}),
       {.name = "concat_ws", .resolve = ResolveJoin, .evaluate = Join, .takes_nulls = true},
@@ -187,9 +241,10 @@ std::vector<Function> TextFunctions() {
       Simple("reverse", Takes({kString}, kString), Reverse),
       Simple("replace", Takes({kString, kString, kString}, kString), Replace),
       Simple("translate", Takes({kString, kString, kString}, kString), Translate),
-      Simple("quote", Takes({kString}, kString),
+      Simple("quote", Leniently(Takes({kString}, kString)),
              [](Values v) -> Value { return "'" + ReplaceAll(AsBytes(v[0]), "'", "\\'") + "'"; }),
-      TakingNulls(Simple("elt", Leniently(TakesMany({kInt, kString}, kString)), Choose)),
+      Converting(
+          TakingNulls(Simple("elt", Leniently(TakesMany({kInt, kString}, kString)), Choose))),
   };
 }
 

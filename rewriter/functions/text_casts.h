@@ -1,0 +1,24 @@
+#pragma once
+
+#include <string_view>
+
+#include "rewriter/catalog/type.h"
+#include "rewriter/catalog/value.h"
+
+// How Hive reads text as other types. Each gives NULL for text that it does not take.
+namespace cleave {
+
+// As CAST does. A fraction is dropped.
+Value TextToInteger(std::string_view text, Type to);
+Value TextToDecimal(std::string_view text, Type to);
+Value TextToReal(std::string_view text, Type to);
+Value TextToBoolean(std::string_view text);
+Value TextToTimestamp(std::string_view text);
+Value TextToDate(std::string_view text);
+
+// As Java's parseDouble does, which Hive uses where it converts without a CAST.
+Value ParseJavaReal(std::string_view text, Type to);
+// The date that the text starts with, whatever follows. Some functions read text so.
+Value LeadingDate(std::string_view text);
+
+}  // namespace cleave
