@@ -3,12 +3,15 @@ find_package(benchmark REQUIRED)
 
 add_custom_target(unit_tests)
 
+# Only this file knows the checkout's path, so ccache has the others for any clone.
+set_source_files_properties(unit/rewriter/fixtures.cc
+                            PROPERTIES COMPILE_DEFINITIONS TESTS_DIR="${CMAKE_CURRENT_SOURCE_DIR}")
+
 # One binary per folder of unit/. The arguments after the name are the libraries it tests.
 function(cleave_test name)
   file(GLOB sources CONFIGURE_DEPENDS unit/${name}/*.cc)
   add_executable(${name}_test ${sources})
   target_compile_options(${name}_test PRIVATE ${CLEAVE_WARNINGS} -O0)
-  target_compile_definitions(${name}_test PRIVATE TESTS_DIR="${CMAKE_CURRENT_SOURCE_DIR}")
   target_link_libraries(${name}_test PRIVATE ${ARGN} fmt::fmt GTest::gmock GTest::gtest_main)
   add_dependencies(unit_tests ${name}_test)
   add_test(NAME ${name} COMMAND ${name}_test --gtest_brief=1)
@@ -55,5 +58,4 @@ cleave_fuzzer(thrift cleave_hs2)
 cleave_fuzzer(statement cleave_binder cleave_rules cleave_emit)
 if(CMAKE_BUILD_TYPE STREQUAL Fuzz)
   target_sources(statement_fuzzer PRIVATE unit/rewriter/fixtures.cc)
-  target_compile_definitions(statement_fuzzer PRIVATE TESTS_DIR="${CMAKE_CURRENT_SOURCE_DIR}")
 endif()

@@ -15,6 +15,7 @@ namespace {
 
 constexpr const char* kBucketJoin = "cleave.bucket_join";
 constexpr const char* kExport = "cleave.export";
+constexpr const char* kForceRules = "cleave.force_rules";
 constexpr const char* kRulesOff = "cleave.rules_off";
 constexpr int kMostSubstitutionDepth = 40;  // As Hive.
 constexpr size_t kMostSubstitutedBytes = size_t{100} << 20;
@@ -43,6 +44,10 @@ Exporting ParseExporting(const std::string& value) {
       Choose("export mode", LowerAscii(value), {"auto", "always", "never"}));
 }
 
+bool ParseForceRules(const std::string& value) {
+  return Choose("truth value", LowerAscii(value), {"false", "true"}) == 1;
+}
+
 std::set<std::string> ParseRules(const std::string& list) {
   std::set<std::string> rules;
   std::istringstream names(ReplaceAll(list, ",", " "));
@@ -59,9 +64,10 @@ bool SessionSettings::IsOurs(std::string_view name) {
 
 void SessionSettings::Set(std::string_view name, const std::string& value) {
   const std::string key = Canonical(name);
-  if (IsOurs(key)) Choose("setting", key, {kBucketJoin, kExport, kRulesOff});
+  if (IsOurs(key)) Choose("setting", key, {kBucketJoin, kExport, kForceRules, kRulesOff});
   if (key == kExport) ParseExporting(value);
   if (key == kBucketJoin) ParseBucketJoin(value);
+  if (key == kForceRules) ParseForceRules(value);
   if (key == kRulesOff) ParseRules(value);
   kept_[key] = value;
 }
@@ -167,6 +173,7 @@ void SessionSettings::RequireFollowed(const Settings& overlay) {
 
 RewriteOptions SessionSettings::RewriteSettings(const Settings& overlay, RewriteOptions defaults) {
   defaults.bucket_join = ParseBucketJoin(Get(kBucketJoin, overlay).value_or("auto"));
+  defaults.force_rules = ParseForceRules(Get(kForceRules, overlay).value_or("false"));
   defaults.rules_off = ParseRules(Get(kRulesOff, overlay).value_or(""));
   return defaults;
 }

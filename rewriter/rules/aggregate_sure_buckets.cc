@@ -62,9 +62,9 @@ PlanPtr Split(const Plan& plan, const Aggregate& whole, const RuleContext& conte
       whole, partials, MakePlan(std::move(both), {MakeFetch(Source::kPublic, at_site), edges}),
       context.columns);
   const Weights weights = context.WeightsOf(*check.input());
-  return Cost(*split, plan.output_ids(), weights) < Cost(plan, plan.output_ids(), weights)
-             ? split
-             : nullptr;
+  const ColumnSet needed = plan.output_ids();
+  return context.Accepts(Cost(*split, needed, weights) < Cost(plan, needed, weights)) ? split
+                                                                                      : nullptr;
 }
 
 }  // namespace

@@ -11,9 +11,10 @@ namespace {
 
 // `rows` reach the first operator above that computes. `tested` are the columns read on the way.
 PlanPtr Delay(const PlanPtr& plan, std::optional<double> rows, const ColumnSet& tested,
-              const std::set<const Plan*>& shared) {
+              const std::set<const Plan*>& shared, const RuleContext& context) {
   if (const auto* fetch = plan->As<Fetch>()) {
-    if (!rows || 2 * *rows > EstimateRows(*plan) || shared.contains(plan.get())) return plan;
+    if (!rows || !context.Accepts(2 * *rows <= EstimateRows(*plan)) || shared.contains(plan.get()))
+      return plan;
     Fetch delayed = *fetch;
     bool changed = false;
     for (SealedCell& cell : delayed.cells) {
@@ -27,18 +28,18 @@ PlanPtr Delay(const PlanPtr& plan, std::optional<double> rows, const ColumnSet& 
   if (passes && !rows) rows = EstimateRows(*plan);
   const ColumnSet below = passes ? NeededBelow(*plan, tested) : ColumnSet();
   return MapInputs(plan, [&](const PlanPtr& input) {
-    return Delay(input, passes ? rows : std::nullopt, below, shared);
+    return Delay(input, passes ? rows : std::nullopt, below, shared, context);
   });
 }
 
 }  // namespace
 
-PlanPtr DecryptLate(const PlanPtr& plan, const RuleContext&) {
+PlanPtr DecryptLate(const PlanPtr& plan, const RuleContext& context) {
   std::set<const Plan*> shared;
   for (const auto& [fetch, uses] : FetchesOf(*plan)) {
     if (uses > 1) shared.insert(fetch);
   }
-  return Delay(plan, std::nullopt, {}, shared);
+  return Delay(plan, std::nullopt, {}, shared, context);
 }
 
 }  // namespace cleave

@@ -22,13 +22,13 @@ bool Gives(const SealedCell& cell, ColumnId id) {
 
 // The plan without one wide cell that only `wanted` needs, and with that cell's row id.
 PlanPtr Detach(const PlanPtr& plan, const ColumnSet& wanted, ColumnSet used,
-               std::optional<SealedCell>& detached) {
+               std::optional<SealedCell>& detached, const RuleContext& context) {
   if (const auto* fetch = plan->As<Fetch>()) {
     Fetch narrow = *fetch;
     const auto wide =
         std::find_if(narrow.cells.begin(), narrow.cells.end(), [&](const SealedCell& cell) {
           const auto gives = [&](ColumnId id) { return Gives(cell, id); };
-          return cell.cell.statistics.bytes >= kLeastWideBytes &&
+          return context.Accepts(cell.cell.statistics.bytes >= kLeastWideBytes) &&
                  std::any_of(wanted.begin(), wanted.end(), gives) &&
                  std::none_of(used.begin(), used.end(), gives);
         });
@@ -47,7 +47,7 @@ PlanPtr Detach(const PlanPtr& plan, const ColumnSet& wanted, ColumnSet used,
   }
   if (!project) used = NeededBelow(*plan, std::move(used));
   for (size_t side = 0; side < plan->inputs.size(); ++side) {
-    const PlanPtr input = Detach(plan->inputs[side], wanted, used, detached);
+    const PlanPtr input = Detach(plan->inputs[side], wanted, used, detached, context);
     if (!detached) continue;
     if (!project) return WithInput(plan, side, input);
     Project narrow = *project;
@@ -80,11 +80,12 @@ PlanPtr FetchWideCellsLate(const PlanPtr& plan, const RuleContext& context) {
   if (!context.options.reveal_matches || plan->As<Fetch>()) return plan;
   const auto* limit = plan->As<Limit>();
   if (!limit || !plan->input()->As<Sort>() || limit->count > kMostKeptRows ||
-      EstimateRows(*plan->input()) < 100 * EstimateRows(*plan))
+      !context.Accepts(EstimateRows(*plan->input()) >= 100 * EstimateRows(*plan)))
     return MapInputs(plan,
                      [&](const PlanPtr& input) { return FetchWideCellsLate(input, context); });
   std::optional<SealedCell> cell;
-  const PlanPtr top = WithInput(plan, 0, Detach(plan->input(), plan->output_ids(), {}, cell));
+  const PlanPtr top =
+      WithInput(plan, 0, Detach(plan->input(), plan->output_ids(), {}, cell, context));
   if (!cell) return plan;
   const PlanPtr wide = FetchAlone(*cell, context.columns);
   const Join stitch{JoinKind::kInner,

@@ -31,7 +31,9 @@ PlanPtr MapFilters(const PlanPtr& plan, const RuleContext& context) {
   Exprs maybe = Conjuncts(Map(filter->predicate, MapContextOf(*plan->input(), context)).maybe);
   const Weights weights = context.WeightsOf(*plan->input());
   const double row_cost = RowCost(*subquery, subquery->output_ids(), weights);
-  std::erase_if(maybe, [&](const ExprPtr& conjunct) { return !Pays(conjunct, row_cost, weights); });
+  std::erase_if(maybe, [&](const ExprPtr& conjunct) {
+    return !context.Accepts(Pays(conjunct, row_cost, weights));
+  });
   if (maybe.empty()) return plan;
   return MakePlan(*filter, {MakePlan(*fetch, {MakeFilter(maybe, subquery)})});
 }

@@ -46,7 +46,7 @@ bool CanJoinAtSite(const Plan& join) {
 bool IsCheaperAtSite(const Plan& fetch, const Plan& in_proxy, const ColumnSet& needed,
                      const RuleContext& context) {
   const Weights weights = context.WeightsOf(fetch);
-  return Cost(fetch, needed, weights) <= Cost(in_proxy, needed, weights);
+  return context.Accepts(Cost(fetch, needed, weights) <= Cost(in_proxy, needed, weights));
 }
 
 bool RunsAtSites(const AggregateCall& call) {

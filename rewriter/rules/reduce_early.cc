@@ -34,12 +34,12 @@ void FindSources(const Plan& plan, const Column& column, std::vector<KeySource>&
 }
 
 PlanPtr Reduced(const PlanPtr& fetch, const Column& column, const std::vector<KeySource>& sources,
-                ColumnFactory& columns) {
+                const RuleContext& context) {
   for (const auto& [source, key] : sources) {
-    if (EstimateRows(*source) > kMostKeptShare * DistinctCount(Ref(column), 0) ||
-        2 * LargestScan(*source) > EstimateRows(*fetch))
-      continue;
-    const Column copy = columns.Copy(key);
+    const bool pays = EstimateRows(*source) <= kMostKeptShare * DistinctCount(Ref(column), 0) &&
+                      2 * LargestScan(*source) <= EstimateRows(*fetch);
+    if (!context.Accepts(pays)) continue;
+    const Column copy = context.columns.Copy(key);
     const PlanPtr keys = MakeFetch(source->As<Fetch>()->source,
                                    MakePlan(Project{{{copy, Ref(key)}}}, {source->input()}));
     return MakePlan(Join{JoinKind::kSemi, Predicate("=", {Ref(column), Ref(copy)})}, {fetch, keys});
@@ -60,16 +60,16 @@ std::vector<KeySource> AtSameSite(const Plan& plan, const Column& column,
 
 // Reordering takes the join itself down through everything else.
 PlanPtr ReduceBelow(const PlanPtr& plan, const Column& column, bool in_subquery, bool pays,
-                    const std::vector<KeySource>& sources, ColumnFactory& columns) {
+                    const std::vector<KeySource>& sources, const RuleContext& context) {
   if (plan->As<Fetch>() || (plan->As<Filter>() && plan->input()->As<Fetch>())) {
-    if (pays) return Reduced(plan, column, sources, columns);
-    return in_subquery ? Reduced(plan, column, AtSameSite(*plan, column, sources), columns) : plan;
+    if (pays) return Reduced(plan, column, sources, context);
+    return in_subquery ? Reduced(plan, column, AtSameSite(*plan, column, sources), context) : plan;
   }
   const auto input = InputThatGives(*plan, column);
   if (!input) return plan;
   pays |= plan->As<Aggregate>() || (in_subquery && plan->As<Join>());
   return WithInput(plan, *input,
-                   ReduceBelow(plan->inputs[*input], column, in_subquery, pays, sources, columns));
+                   ReduceBelow(plan->inputs[*input], column, in_subquery, pays, sources, context));
 }
 
 }  // namespace
@@ -85,10 +85,9 @@ PlanPtr ReduceEarly(const PlanPtr& original, const RuleContext& context) {
       if (KeepsUnmatched(join->kind, side)) continue;
       std::vector<KeySource> sources;
       FindSources(*original->inputs[1 - side], side == 1 ? left : right, sources);
-      plan = WithInput(
-          plan, side,
-          ReduceBelow(plan->inputs[side], side == 1 ? right : left,
-                      side == 1 && IsTestOnly(join->kind), false, sources, context.columns));
+      plan = WithInput(plan, side,
+                       ReduceBelow(plan->inputs[side], side == 1 ? right : left,
+                                   side == 1 && IsTestOnly(join->kind), false, sources, context));
     }
   }
   return plan;

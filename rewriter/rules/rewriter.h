@@ -19,6 +19,8 @@ struct RewriteOptions {
   // These are asked only of the sources that a plan uses.
   std::function<bool(Source)> is_spark = [](Source) { return false; };
   std::function<Weights(Source)> weights = [](Source) { return Weights(); };
+  // Whether a rule applies wherever it is valid, whatever it costs. Small tables then exercise it.
+  bool force_rules = false;
 };
 
 struct SplitPlan {

@@ -18,6 +18,8 @@ struct RuleContext {
     return !StaysInProxy(expr) && (IsSameOnSpark(expr) || !options.is_spark(source)) &&
            (source != Source::kPublic || !sensitive.AppearIn(expr));
   }
+  // Whether to make a valid rewrite, given whether the estimates say that it pays.
+  bool Accepts(bool pays) const { return pays || options.force_rules; }
   Weights WeightsOf(const Plan& fetch) const {
     return options.weights(std::get<Fetch>(fetch.op).source);
   }

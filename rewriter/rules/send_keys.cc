@@ -60,8 +60,8 @@ class Sender {
     const Weights weights = context_.WeightsOf(*plan);
     const double price =
         weights.query + keys_ * weights.sent_key + EstimateRows(*plan) * weights.tested_list;
-    return Cost(*narrow, needed, weights) + 2 * price < Cost(*plan, needed, weights) ? narrow
-                                                                                     : plan;
+    const bool pays = Cost(*narrow, needed, weights) + 2 * price < Cost(*plan, needed, weights);
+    return context_.Accepts(pays) ? narrow : plan;
   }
 
   const double keys_;

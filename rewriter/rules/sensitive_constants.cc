@@ -36,8 +36,8 @@ struct Lineage {
   std::set<std::string> constants;
 };
 
-struct Survey {
-  explicit Survey(const Query& query) {
+struct UseSurvey {
+  explicit UseSurvey(const Query& query) {
     for (const Mention& mention : query.mentions) {
       if (mention.defines) lineages[*mention.defines] = Trace(mention.parts);
     }
@@ -105,7 +105,7 @@ struct Survey {
 }  // namespace
 
 SensitiveConstants::SensitiveConstants(const Query& query) : all_(query.is_part_of_a_statement) {
-  Survey survey(query);
+  UseSurvey survey(query);
   ColumnSet& guarded = survey.sensitive;
   for (const ColumnId output : query.secret_outputs) {
     const Lineage& written = survey.lineages[output];

@@ -189,7 +189,8 @@ std::optional<Shared> Merge(Shared shared, const Shared& other, const RuleContex
   const PlanPtr merged = shared.Build();
   const double holding =
       EstimateRows(*merged) * static_cast<double>(merged->outputs.size()) * kHeldValue;
-  return cost(merged) + holding < apart ? std::optional(std::move(shared)) : std::nullopt;
+  return context.Accepts(cost(merged) + holding < apart) ? std::optional(std::move(shared))
+                                                         : std::nullopt;
 }
 
 PlanPtr Replaced(const PlanPtr& plan, const std::map<const Plan*, PlanPtr>& replacements) {

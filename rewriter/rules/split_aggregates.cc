@@ -31,7 +31,7 @@ PlanPtr Grouped(const Plan& fetch, const ColumnSet& used, const std::vector<Aggr
   const Weights weights = context.WeightsOf(fetch);
   const bool pays = 2 * EstimateRows(*grouped) <= EstimateRows(fetch) &&
                     Cost(*grouped, grouped->output_ids(), weights) < Cost(fetch, read, weights);
-  return pays ? grouped : nullptr;
+  return context.Accepts(pays) ? grouped : nullptr;
 }
 
 // Null if no fetch under the filters and joins can be grouped.

@@ -79,7 +79,8 @@ PlanPtr Narrow(const PlanPtr& plan, const SortKey& key, int64_t rows, const Colu
       Join{JoinKind::kSemi, Predicate("=", {Ref(indexed->bucket), Ref(id)}), sent},
       {narrow, FirstBuckets(fetch->input(), surely, *indexed, key, rows, id, context.columns)});
   const Weights weights = context.WeightsOf(*fetch);
-  return Cost(*narrow, needed, weights) < Cost(*plan, needed, weights) ? narrow : plan;
+  return context.Accepts(Cost(*narrow, needed, weights) < Cost(*plan, needed, weights)) ? narrow
+                                                                                        : plan;
 }
 
 }  // namespace

@@ -244,6 +244,7 @@ def test_describing(client):
         ("CREATE ROLE r", "private site is embedded"),
         ("SELECT * FROM read_csv('cleave.yaml')", "ParseException"),
         ("SET cleave.bucket_join=alway", "Did you mean `always`"),
+        ("SET cleave.force_rules=ture", "Did you mean `true`"),
         ("SET cleave.rule_off=MapFilters", "Did you mean `cleave.rules_off`"),
     ],
 )

@@ -82,9 +82,11 @@ Value ValueOf(const std::string& text, Type type) {
   return text == "NULL" ? Value() : Required(FromText(text, type), text);
 }
 
+std::string TestPath(const std::string& path) { return TESTS_DIR "/" + path; }
+
 std::string ReadTestFile(const std::string& path) {
   std::ostringstream text;
-  text << std::ifstream(TESTS_DIR "/" + path).rdbuf();
+  text << std::ifstream(TestPath(path)).rdbuf();
   return text.str();
 }
 

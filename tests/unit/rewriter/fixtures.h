@@ -14,6 +14,8 @@ BindContext TablesFrom(const std::string& description);
 BoundQuery BindSql(const std::string& sql, const BindContext& context);
 
 Value ValueOf(const std::string& text, Type type);
+// `path` starts in the folder tests.
+std::string TestPath(const std::string& path);
 std::string ReadTestFile(const std::string& path);
 
 }  // namespace cleave
