@@ -107,9 +107,11 @@ def test_no_server(cleave):
 
 def test_quickstart():
     command = [ROOT / "deploy" / "quickstart"]
-    shown = subprocess.run(
-        command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, text=True, check=True
-    ).stdout
+    done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    assert '"level"' not in done.stdout + done.stderr
+    assert '"level"' in (ROOT / "build" / "quickstart" / "serve.log").read_text()
+    shown = done.stdout
     _, _, _, answer, asked, held, next_steps = shown.split("\n== ")
     assert "Customer 032  555-0959         5  4832.85" in answer
     assert "'Oslo'" in asked and "cleave_b2" in asked and "amount" not in asked
