@@ -16,6 +16,15 @@ set(CMAKE_CXX_FLAGS_FUZZ
 set(CMAKE_CXX_FLAGS_ADDRESS "-O1 -g1 -w -fsanitize=address,undefined -fno-sanitize=vptr,enum")
 set(CMAKE_CXX_FLAGS_THREAD "-O1 -g1 -w -fsanitize=thread")
 
+# With -DCMAKE_UNITY_BUILD=ON each target is one unit, so which files meet does not depend on
+# their number.
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
+if(CMAKE_UNITY_BUILD)
+  # A unit includes its files by their full paths. In __FILE__, those would keep one clone from
+  # finding another's objects in ccache.
+  add_compile_options(-fmacro-prefix-map=${PROJECT_SOURCE_DIR}/=)
+endif()
+
 find_program(CCACHE ccache)
 if(CCACHE)
   set(CMAKE_CXX_COMPILER_LAUNCHER ${CCACHE})
@@ -37,6 +46,10 @@ set(CLEAVE_WARNINGS -Wall -Wextra -Werror -Wno-missing-field-initializers)
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
   # GCC 12 reports an overlap in any "text" + std::string at -O2 (its bug 105329).
   list(APPEND CLEAVE_WARNINGS -Wno-restrict)
+endif()
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_UNITY_BUILD)
+  # GCC takes each file that a unit includes for a header.
+  list(APPEND CLEAVE_WARNINGS -Wno-subobject-linkage)
 endif()
 
 # One library per folder, made of every .cc file under it. The arguments after the name are those

@@ -14,7 +14,9 @@ add_library(hiveql STATIC ${generated}/HiveQlLexer.cpp ${generated}/HiveQlParser
 set_target_properties(hiveql PROPERTIES CXX_STANDARD 17)
 target_include_directories(hiveql SYSTEM PUBLIC ${generated} ${ANTLR_INCLUDE})
 target_link_libraries(hiveql PUBLIC ${ANTLR_RUNTIME})
-add_dependencies(generated_code hiveql)
+add_custom_target(hiveql_sources DEPENDS ${generated}/HiveQlParser.h)
+add_dependencies(hiveql hiveql_sources)
+add_dependencies(generated_code hiveql_sources)
 
 find_package(ICU REQUIRED COMPONENTS uc)
 cleave_library(grammar PRIVATE hiveql ICU::uc)

@@ -11,7 +11,9 @@ add_custom_command(
 add_library(hs2_idl STATIC ${generated}/hs2_types.cpp)
 target_include_directories(hs2_idl SYSTEM PUBLIC ${generated})
 target_link_libraries(hs2_idl PUBLIC PkgConfig::THRIFT)
-add_dependencies(generated_code hs2_idl)
+add_custom_target(hs2_sources DEPENDS ${generated}/hs2_types.h)
+add_dependencies(hs2_idl hs2_sources)
+add_dependencies(generated_code hs2_sources)
 
 find_library(HTTP_PARSER http_parser REQUIRED)
 
