@@ -12,6 +12,12 @@ die() {
   exit 1
 }
 
+# in_turn LOCK COMMAND...: tests run side by side, and two of them may miss the same download.
+in_turn() {
+  mkdir -p "$CACHE"
+  { flock 9 && "${@:2}" 9>&-; } 9>"$CACHE/$1.lock"
+}
+
 # Installs those of the named Debian packages that are missing.
 need_packages() {
   command -v dpkg-query >/dev/null || {
@@ -29,8 +35,8 @@ need_packages() {
     as_root=(sudo)
   fi
   say "Installing ${missing[*]}"
-  "${as_root[@]}" apt-get update -qq >&2
-  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+  in_turn apt "${as_root[@]}" apt-get update -qq >&2
+  in_turn apt "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
     apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
 }
 
@@ -43,6 +49,11 @@ need_command() {
 maven_jars() {
   [[ -d $2 ]] && return
   need_command mvn maven
+  in_turn maven copy_dependencies "$@"
+}
+
+copy_dependencies() {
+  [[ -d $2 ]] && return
   mvn --batch-mode --quiet -f "$1" dependency:copy-dependencies \
     -DincludeScope=runtime -DoutputDirectory="$2.part" >&2
   mv -T "$2.part" "$2"

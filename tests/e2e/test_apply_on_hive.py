@@ -6,6 +6,7 @@ import subprocess
 
 import pytest
 
+from support import suites
 from support.cleave import Cleave
 from support.client import SqlError
 from support.hive import running_hive
@@ -101,7 +102,10 @@ def test_a_write_during_the_split_is_not_lost(private_hive, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "step", ["LOAD DATA", "RENAME TO", "CREATE VIEW", "DROP TABLE", "cleave_manifests"]
+    "step",
+    suites.one_by_default(
+        "failures", "LOAD DATA", "RENAME TO", "CREATE VIEW", "DROP TABLE", "cleave_manifests"
+    ),
 )
 def test_a_killed_apply_is_finished_by_the_next(private_hive, tmp_path, step):
     table = f"killed.at_{step.split()[0].lower()}"

@@ -10,6 +10,7 @@ from itertools import count
 import pytest
 from thrift.transport.TTransport import TTransportException
 
+from support import suites
 from support.cleave import Cleave
 from support.client import Client, SqlError
 from support.paths import CLEAVE, ROOT
@@ -26,6 +27,7 @@ CHANGES = {
     "rotate": (["rotate", "db.t"], ROWS),
     "gc": (["gc"], ROWS),
 }
+FEWEST_STEPS = 8
 FAULTS = {"kill": ("kill", ""), "full": ("full", ""), "private": ("cut", "private"), "public": ("cut", "public")}  # fmt: skip
 
 
@@ -98,22 +100,28 @@ def survive(template, folder, change, fault, step):
     return mark.exists()
 
 
-@pytest.mark.parametrize("stride", [13, pytest.param(1, marks=pytest.mark.full)])
+@pytest.mark.parametrize("stride", [13, *suites.in_suite("crashes", 1)])
 @pytest.mark.parametrize("fault", FAULTS)
 @pytest.mark.parametrize("change", CHANGES)
 def test_a_fault_at_any_step_loses_nothing(
     template, tmp_path, change, fault, stride, record_property
 ):
-    steps = count(1 + len(change) % stride, stride)
+    def sweep(first):
+        print(f"from step {first}, every {stride}")
+        steps = count(first, stride)
 
-    def go_on():
-        runs = 0
-        for step in steps:
-            if not survive(template, tmp_path / f"step{step}", change, fault, step):
-                return runs
-            runs += 1
+        def go_on():
+            runs = 0
+            for step in steps:
+                if not survive(template, tmp_path / f"step{step}", change, fault, step):
+                    return runs
+                runs += 1
 
-    with ThreadPoolExecutor() as pool:
-        runs = sum(each.result() for each in [pool.submit(go_on) for _ in range(2)])
+        with ThreadPoolExecutor() as pool:
+            return sum(each.result() for each in [pool.submit(go_on) for _ in range(2)])
+
+    chance = suites.chance(f"{change} {fault}")
+    # A short change may end before the first step that was drawn.
+    runs = sweep(chance.randint(1, stride)) or sweep(chance.randint(1, FEWEST_STEPS))
     record_property("runs", runs)
-    assert runs * stride >= 8
+    assert runs * stride >= FEWEST_STEPS

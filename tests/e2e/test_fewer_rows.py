@@ -261,6 +261,7 @@ def test_a_join_that_hive_cannot_hash_is_tried_again(tmp_path, public_hive):
 
 
 @pytest.mark.jvm
+@pytest.mark.full("hives")
 def test_real_hives(tmp_path, hive_sites, client, private_hive, public_hive):
     """Slow links make the rules pay there too."""
     sites = {side: site | {"bandwidth": "100 kB"} for side, site in hive_sites.items()}

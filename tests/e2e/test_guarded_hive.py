@@ -168,6 +168,7 @@ def test_hive_judges_passwords(guarded, tmp_path, http):
     assert "refused a login" in logged and "-secret" not in logged
 
 
+@pytest.mark.full("failures")
 def test_discovery_follows_a_hive_that_dies_and_returns_elsewhere(guarded, installation):
     cleave, before, _ = installation
     with cleave.serve() as proxy:

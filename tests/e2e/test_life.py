@@ -5,6 +5,7 @@ import random
 import duckdb
 import pytest
 
+from support import suites
 from support.cleave import Cleave
 
 PLACES = ["private", "public", "none", "range", "hash"]
@@ -148,9 +149,7 @@ class Life:
 WEIGHTS = {"insert": 6, "insert_select": 2, "overwrite": 2, "update": 3, "delete": 2, "merge": 3, "drop_partition": 1, "truncate": 0.3, "add_column": 0.5, "move": 3, "rotate": 1, "gc": 2}  # fmt: skip
 
 
-@pytest.mark.parametrize(
-    "seed", [1, 2, 3, *(pytest.param(n, marks=pytest.mark.full) for n in range(4, 24))]
-)
+@pytest.mark.parametrize("seed", [1, 2, 3, *suites.in_suite("random", *range(4, 24))])
 def test_on_embedded_sites(cleave, seed):
     Life(seed, cleave, "db.t").live(
         random.Random(seed).choices(list(WEIGHTS), WEIGHTS.values(), k=50)
@@ -158,6 +157,7 @@ def test_on_embedded_sites(cleave, seed):
 
 
 @pytest.mark.jvm
+@pytest.mark.full("hives")
 def test_on_real_hives(hive_sites, tmp_path):
     steps = [step for step in WEIGHTS if step != "truncate"]
     random.Random(4).shuffle(steps)

@@ -5,10 +5,12 @@ from contextlib import ExitStack
 
 import pytest
 
-from support import random_sql, sql_files
+from support import random_sql, sql_files, suites
 from support.client import SqlError
 
 LAYOUTS = ["public", "range", "hash", "mixed4", "mixed5"]
+# FetchWideCellsLate and half of SendKeys need it.
+REVEALING = {"range": {"public": {"embedded": "public", "reveal_matches": True}}}
 
 
 @pytest.fixture(scope="module")
@@ -16,9 +18,9 @@ def clients(tmp_path_factory):
     with ExitStack() as stack:
         yield {
             layout: stack.enter_context(
-                sql_files.install(layout, tmp_path_factory.mktemp(layout)).session(
-                    database=f"in_{layout}"
-                )
+                sql_files.install(
+                    layout, tmp_path_factory.mktemp(layout), **REVEALING.get(layout, {})
+                ).session(database=f"in_{layout}")
             )
             for layout in ["private", *LAYOUTS]
         }
@@ -29,13 +31,24 @@ def answer(client, sql, settings):
     return result.names, result.types, Counter(map(repr, result.rows))
 
 
+def shaping_rules(client, sql, settings, rules):
+    """Those of the rules without which the plan is another."""
+
+    def plan(rule):
+        return client.run(f"EXPLAIN {sql}", confOverlay=settings | {"cleave.rules_off": rule}).rows
+
+    with_all = rules and plan("")
+    return {rule for rule in rules if plan(rule) != with_all}
+
+
 @pytest.mark.parametrize(
-    "seeds", [range(60), pytest.param(range(60, 1000), marks=pytest.mark.full)], ids=["few", "many"]
+    "seeds", [range(60), *suites.in_suite("random", range(60, 1000))], ids=["few", "many"]
 )
 def test_split_equals_unsplit_with_each_rule_on_and_off(clients, seeds):
+    queries = [*map(random_sql.query, seeds), *map(random_sql.one_table_query, seeds[::3])]
     with_rows = 0
-    for seed in seeds:
-        sql = random_sql.query(seed)
+    idle = set(sql_files.RULES) - {"PruneSegments"}  # Each table has one segment.
+    for number, sql in enumerate(queries):
         try:
             expected = answer(
                 clients["private"], sql, {"cleave.rules_off": ",".join(sql_files.RULES)}
@@ -44,14 +57,19 @@ def test_split_equals_unsplit_with_each_rule_on_and_off(clients, seeds):
             assert "Unsafe compares" in str(error), sql
             continue
         with_rows += bool(expected[2])
+        by_cost = {"cleave.bucket_join": "always" if number % 2 else "auto"}
+        forced = {
+            "cleave.force_rules": "true",
+            "cleave.bucket_join": "never" if number % 2 else "auto",
+        }
         for layout in LAYOUTS:
-            joins = {"cleave.bucket_join": "always" if seed % 2 else "auto"}
-            assert answer(clients[layout], sql, joins) == expected, (layout, sql)
-        layout = LAYOUTS[seed % len(LAYOUTS)]
-        for rule in sql_files.RULES:
-            assert answer(clients[layout], sql, {"cleave.rules_off": rule}) == expected, (
-                layout,
-                rule,
-                sql,
-            )
-    assert with_rows > len(seeds) / 3
+            for settings in (by_cost, forced):
+                assert answer(clients[layout], sql, settings) == expected, (layout, sql, settings)
+            idle -= shaping_rules(clients[layout], sql, forced, idle)
+        layout = LAYOUTS[number % len(LAYOUTS)]
+        others = forced if number % 3 else {}
+        for rule in shaping_rules(clients[layout], sql, others, sql_files.RULES):
+            settings = others | {"cleave.rules_off": rule}
+            assert answer(clients[layout], sql, settings) == expected, (layout, sql, settings)
+    assert with_rows > len(queries) / 3
+    assert idle == set()

@@ -113,7 +113,10 @@ def watch_hives(folder, tables, private_hive, public_hive):
         yield Watched(cleave, stored, lambda: b"".join(tap.sent), staged)
 
 
-@pytest.fixture(params=["embedded", pytest.param("real_hives", marks=pytest.mark.jvm)])
+ON_HIVES = [pytest.mark.jvm, pytest.mark.xdist_group("hives")]
+
+
+@pytest.fixture(params=["embedded", pytest.param("real_hives", marks=ON_HIVES)])
 def watched(request, tmp_path):
     if request.param == "embedded":
         log = tmp_path / "public.log"

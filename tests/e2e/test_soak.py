@@ -164,7 +164,7 @@ def test_a_short_mix_on_embedded_sites(tmp_path):
     assert soak.present
 
 
-@pytest.mark.full
+@pytest.mark.full("soak")
 def test_64_clients_on_embedded_sites(tmp_path):
     """These answer many more statements than a Hive, so a small leak shows."""
     cleave = loaded(tmp_path)
@@ -177,7 +177,7 @@ def test_64_clients_on_embedded_sites(tmp_path):
     assert_no_growth(rests[0], rests[-1])
 
 
-@pytest.mark.full
+@pytest.mark.full("soak")
 @pytest.mark.jvm
 def test_64_clients_for_10_minutes_while_a_site_is_restarted(tmp_path):
     with ExitStack() as servers, ExitStack() as cloud:

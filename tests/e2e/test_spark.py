@@ -2,13 +2,13 @@
 
 import pytest
 
-from support import sql_files, tpch
+from support import sql_files, suites, tpch
 from support.cleave import Cleave
 from support.client import SqlError
 from support.hive import beeline, running_spark
 from support.paths import LOCAL_SPARK
 
-pytestmark = pytest.mark.jvm
+pytestmark = [pytest.mark.jvm, pytest.mark.xdist_group("spark")]
 
 
 @pytest.fixture(scope="module")
@@ -25,7 +25,7 @@ def hives_answers(private_hive, tmp_path_factory):
         return data, {number: client.run(sql) for number, sql in tpch.queries().items()}
 
 
-@pytest.mark.full
+@pytest.mark.full("spark")
 @pytest.mark.parametrize("layout", tpch.LAYOUTS)
 def test_tpch_with_spark_as_the_public_site(hives_answers, private_hive, spark, tmp_path, layout):
     data, expected = hives_answers
@@ -38,13 +38,18 @@ def test_tpch_with_spark_as_the_public_site(hives_answers, private_hive, spark, 
             assert client.run(sql) == expected[number], number
 
 
-@pytest.fixture(scope="module", params=["public", pytest.param("mixed1", marks=pytest.mark.full)])
+@pytest.fixture(scope="module", params=["public", *suites.in_suite("spark", "mixed1")])
 def on_spark(request, spark, tmp_path_factory):
     folder = tmp_path_factory.mktemp("on-spark")
     with sql_files.install(request.param, folder, public=spark.site()).serve() as proxy:
         yield proxy, f"in_{request.param}"
 
 
+def test_a_sample_on_a_public_spark(on_spark):
+    sql_files.check_cases(*on_spark, sql_files.sample(40, "spark"), {})
+
+
+@pytest.mark.full("spark")
 @pytest.mark.parametrize("file", sql_files.FILES, ids=lambda file: file.stem)
 def test_a_public_spark_gives_hives_answers(on_spark, file):
     sql_files.check(*on_spark, file, {})

@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 
-from support import sql_files
+from support import sql_files, suites
 from support.cleave import Cleave
 from support.hive import ROW_MODE
 from support.paths import TESTS
@@ -20,7 +20,7 @@ def judge(private_hive, tmp_path_factory):
 
 
 @pytest.mark.jvm
-@pytest.mark.full
+@pytest.mark.full("recorded")
 @each_file
 def test_recorded_answers_are_hives(judge, file, pytestconfig):
     if not pytestconfig.getoption("record"):
@@ -41,14 +41,29 @@ def embedded(request, tmp_path_factory):
         yield proxy, f"in_{request.param}"
 
 
+SETTINGS = {
+    "bucket_joins": {"cleave.bucket_join": "always"},
+    "rules_off": {"cleave.rules_off": ",".join(sql_files.RULES)},
+    "rules_forced": {"cleave.force_rules": "true"},
+}
+
+
 @each_file
-@pytest.mark.parametrize(
-    "settings",
-    [{}, {"cleave.bucket_join": "always"}, {"cleave.rules_off": ",".join(sql_files.RULES)}],
-    ids=["default", "bucket_joins", "rules_off"],
-)
-def test_embedded_sites(embedded, file, settings):
-    check(*embedded, file, settings)
+def test_embedded_sites(embedded, file):
+    check(*embedded, file, {})
+
+
+@pytest.mark.parametrize("setting", SETTINGS)
+def test_a_sample_under_each_setting(embedded, setting):
+    cases = sql_files.sample(80, f"{embedded[1]} {setting}")
+    sql_files.check_cases(*embedded, cases, SETTINGS[setting])
+
+
+@pytest.mark.full("layouts")
+@each_file
+@pytest.mark.parametrize("setting", SETTINGS)
+def test_each_setting(embedded, file, setting):
+    check(*embedded, file, SETTINGS[setting])
 
 
 @pytest.mark.parametrize(
@@ -67,9 +82,7 @@ def test_what_each_format_stored_still_opens(stored, tmp_path):
                 check(proxy, f"v{stored.name}", sql_files.FOLDER / f"{name}.test", {})
 
 
-LONG = [
-    pytest.param(name, marks=pytest.mark.full) for name in ("public", "private", "range", "hash")
-]
+LONG = suites.in_suite("hives", "public", "private", "range", "hash")
 
 
 @pytest.fixture(scope="module", params=["mixed1", *LONG])
@@ -85,6 +98,12 @@ def on_hives(request, private_hive, hive_sites, tmp_path_factory):
 
 
 @pytest.mark.jvm
+def test_a_sample_on_real_hives(on_hives):
+    sql_files.check_cases(*on_hives, sql_files.sample(40, "hives"), {})
+
+
+@pytest.mark.jvm
+@pytest.mark.full("hives")
 @each_file
 def test_real_hives(on_hives, file):
     check(*on_hives, file, {})

@@ -10,7 +10,7 @@ from support.cleave import Cleave
 from support.hive import free_port, running_hive
 from support.tap import Tap
 
-pytestmark = [pytest.mark.jvm, pytest.mark.full]
+pytestmark = [pytest.mark.jvm, pytest.mark.full("stores")]
 LAYOUT = {"public": ["city"], "encrypted": {"secret": "hash"}}
 ROWS = "name,city,secret\nhomemarker,clearmarker,sealedmarker\n"
 

@@ -5,6 +5,7 @@ import threading
 import pytest
 from TCLIService import ttypes
 
+from support import suites
 from support.cleave import Cleave
 from support.client import SqlError, State, outcome
 from support.hive import ROW_MODE
@@ -147,7 +148,7 @@ def test_a_table_is_made_renamed_joined_back_and_dropped(private_hive, tmp_path)
     assert private_hive.run("SHOW TABLES IN cleave_private LIKE 'round%'").rows == []
 
 
-@pytest.mark.parametrize("step", ["DROP VIEW", "RENAME TO"])
+@pytest.mark.parametrize("step", suites.one_by_default("failures", "DROP VIEW", "RENAME TO"))
 def test_an_interrupted_join_is_finished_by_the_next_apply(private_hive, tmp_path, step):
     table = f"joined_at_{step.split()[0].lower()}.t"
     with Tap(private_hive.port) as tap:
@@ -162,7 +163,7 @@ def test_an_interrupted_join_is_finished_by_the_next_apply(private_hive, tmp_pat
     assert sorted(private_hive.run(f"SELECT * FROM {table}").rows) == ROWS
 
 
-@pytest.mark.parametrize("side", ["private", "public"])
+@pytest.mark.parametrize("side", suites.one_by_default("failures", "private", "public"))
 def test_a_site_that_is_cut_at_any_statement_leaves_no_partial_write(
     private_hive, public_hive, hive_sites, tmp_path, side
 ):

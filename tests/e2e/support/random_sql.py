@@ -171,3 +171,16 @@ class Generator:
 
 def query(seed):
     return Generator(seed).query()[0]
+
+
+def one_table_query(seed):
+    """A filtered count or a top-N: shapes that `query` seldom gives, and that some rules need."""
+    generator = Generator(seed)
+    name = generator.pick(["people", "orders"])
+    columns = TABLES[name]
+    rows = f"FROM {name} WHERE {generator.condition(columns, 1)}"
+    key, shown = (column for column, _ in generator.chance.sample(columns[1:], 2))
+    if generator.odds(0.5):
+        return f"SELECT count(*) {rows}" + f" GROUP BY {key}" * generator.odds(0.3)
+    order = f"{key}{generator.pick(['', ' DESC'])}, id"
+    return f"SELECT id, {key}, {shown} {rows} ORDER BY {order} LIMIT {generator.pick([1, 3])}"

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import pytest
 
-from support import layouts
+from support import layouts, suites
 from support.cleave import Cleave
 from support.client import SqlError
 from support.paths import TESTS
@@ -73,8 +73,17 @@ def answer(server, database, case, settings):
     return "\n".join([header, *(rows if ordered else sorted(rows))])
 
 
+def sample(count, purpose):
+    """Cases of any file, which change with the commit."""
+    cases = [case for file in FILES for case in read_cases(file)]
+    return suites.chance(purpose).sample(cases, count)
+
+
 def check(server, database, file, settings):
-    cases = read_cases(file)
+    check_cases(server, database, read_cases(file), settings)
+
+
+def check_cases(server, database, cases, settings):
     answers = [(case, answer(server, database, case, settings)) for case in cases]
     wrong = [
         "\n".join(
