@@ -56,8 +56,8 @@ struct Connection::Handle {
 
   [[noreturn]] void Throw(std::string_view message) const {
     database.was_interrupted = true;
-    budget->RethrowIfCauseOf(message);
     if (SpoilsDatabase(message)) database.is_spoiled = true;
+    budget->RethrowIfCauseOf(message);
     throw ErrorFromMessage(message);
   }
 

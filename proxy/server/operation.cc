@@ -6,6 +6,7 @@
 #include <system_error>
 
 #include "grammar/text.h"
+#include "proxy/duck/allocator.h"
 #include "proxy/duck/failures.h"
 #include "proxy/hs2/row_set.h"
 #include "proxy/server/progress_report.h"
@@ -20,6 +21,11 @@ using State = hs2::TOperationState;
 constexpr int64_t kMostRowsPerFetch = 10'000;  // As Hive.
 
 std::string StateName(State::type state) { return ReplaceAll(hs2::to_string(state), "_STATE", ""); }
+
+// The next statement may run on other threads, whose allocators cannot use what this one has freed.
+void ReturnMemoryAfter(const Error& error) {
+  if (error.sql_state() == "53200") duck::ReturnFreedMemory();
+}
 
 int64_t Milliseconds(std::chrono::system_clock::time_point time) {
   return time.time_since_epoch() / 1ms;
@@ -71,6 +77,7 @@ void Operation::Run(const Job& job) {
     result = job(stop_.get_token(), *progress_);
   } catch (const std::exception& exception) {
     error = AsError(exception);
+    ReturnMemoryAfter(*error);
   }
   const std::scoped_lock lock(fetch_mutex_, mutex_);
   if (state_ != State::RUNNING_STATE) {
@@ -224,6 +231,7 @@ hs2::TRowSet Operation::FetchRows(size_t most, bool from_start) {
         value_bytes_);
   } catch (const std::exception& exception) {
     DropRows();
+    ReturnMemoryAfter(AsError(exception));
     // For good: a later fetch must not pass for the end of the result.
     const std::scoped_lock lock(mutex_);
     if (!error_) error_ = AsError(exception);

@@ -1,7 +1,6 @@
 #include "proxy/server/service.h"
 
-#include <malloc.h>
-
+#include "proxy/duck/allocator.h"
 #include "proxy/server/handles.h"
 #include "proxy/server/row_file.h"
 #include "proxy/system/periodic.h"
@@ -26,7 +25,7 @@ Service::Service(Store& store, const ServiceConfig& config, Activity::Observer o
       handles_(std::make_unique<Handles>()),
       janitor_(Periodically(std::chrono::seconds(1), [this] {
         CloseIdleSessions(config_.Get()->limits.idle_http_session);
-        if (++quiet_seconds_ == kQuietSecondsBeforeTrim) malloc_trim(0);
+        if (++quiet_seconds_ == kQuietSecondsBeforeTrim) duck::ReturnFreedMemory();
       })) {
   admission_.SetLimits({config.limits.queries, config.limits.queued});
   RowFile::Sweep(store.scratch());

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "grammar/error.h"
 #include "proxy/system/files.h"
 #include "rewriter/emit/dialect.h"
@@ -13,6 +15,10 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr std::string_view kSegmentFile = "data.parquet";
+// A scan holds whole pages of Parquet, which cannot spill.
+constexpr size_t kLeastSiteBytes = size_t{64} << 20;
+// It holds them while it waits for a client too. So from this many on, the site has twice its part.
+constexpr long kCrowdOfSubqueries = 4;
 
 fs::path Created(const fs::path& folder) {
   if (fs::create_directories(folder)) fs::permissions(folder, fs::perms::owner_all);
@@ -25,7 +31,7 @@ EmbeddedSite::EmbeddedSite(Side side, const SiteConfig& config, const fs::path& 
     : side_(side),
       folder_(Created(config.folder)),
       scratch_(scratch),
-      memory_(config.memory),
+      memory_(std::max(config.memory, kLeastSiteBytes)),
       value_bytes_(config.value_bytes),
       log_(config) {
   SoundDatabase();
@@ -34,9 +40,17 @@ EmbeddedSite::EmbeddedSite(Side side, const SiteConfig& config, const fs::path& 
 // A spoiled database goes when the last of its sub-queries has ended.
 std::shared_ptr<const duck::Database> EmbeddedSite::SoundDatabase() {
   const std::scoped_lock lock(mutex_);
-  if (database_ && !database_->is_spoiled()) return database_;
-  const auto database = std::make_shared<const duck::Database>(scratch_, std::vector{folder_});
-  database->LimitMemory(memory_);
+  if (!database_ || database_->is_spoiled()) {
+    database_ = NewDatabase();
+    limit_ = 0;
+  }
+  const size_t wanted = database_.use_count() > kCrowdOfSubqueries ? 2 * memory_ : memory_;
+  if (limit_ != wanted && database_->LimitMemory(wanted)) limit_ = wanted;
+  return database_;
+}
+
+std::shared_ptr<const duck::Database> EmbeddedSite::NewDatabase() const {
+  auto database = std::make_shared<const duck::Database>(scratch_, std::vector{folder_});
   database->LimitValues(value_bytes_);
   // A fetch keeps no order. And no sub-query has a top-N under a join, so joins may filter scans.
   duck::Connection(*database).Execute(
@@ -47,7 +61,7 @@ std::shared_ptr<const duck::Database> EmbeddedSite::SoundDatabase() {
                   "list_transform(segments, lambda s: {} || name || '/{}=' || s || '/{}'), "
                   "hive_partitioning = false)",
                   DuckDbString(folder_.string() + "/"), kSegmentColumn, kSegmentFile));
-  return database_ = database;
+  return database;
 }
 
 template <typename Step>

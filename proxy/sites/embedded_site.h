@@ -31,6 +31,7 @@ class EmbeddedSite final : public Site {
  private:
   template <typename Step>
   auto AtSite(Step step) const;
+  std::shared_ptr<const duck::Database> NewDatabase() const;
   std::shared_ptr<const duck::Database> SoundDatabase();
   std::filesystem::path FolderOf(const TableName& fragment, const std::string& segment) const;
 
@@ -42,6 +43,7 @@ class EmbeddedSite final : public Site {
   SiteLog log_;
   std::mutex mutex_;
   std::shared_ptr<const duck::Database> database_;
+  size_t limit_ = 0;  // Of `database_`, just now.
 };
 
 }  // namespace cleave
