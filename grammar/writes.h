@@ -81,7 +81,7 @@ struct CreateTable {
   std::string query;
   bool is_external = false;
   std::map<std::string, std::string> properties;  // As in Hive, the table's comment is one.
-  std::optional<Error> obstacle;  // To making it without a Hive.
+  std::optional<Error> obstacle;                  // To making it without a Hive.
 };
 
 struct CreateDatabase {

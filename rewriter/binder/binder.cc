@@ -10,7 +10,9 @@ namespace cleave {
 BoundQuery Bind(const ast::Query& query, const BindContext& context) {
   BoundQuery bound;
   Effort effort;
-  const BoundSelect select = BindQuery(query, {context, bound, effort, context.database});
+  bool skips_optimizer = false;
+  const BoundSelect select =
+      BindQuery(query, {context, bound, effort, skips_optimizer, context.database});
   bound.plan = select.plan;
   std::set<std::pair<std::string, std::string>> taken;
   std::map<std::string, int> repeats;
@@ -20,7 +22,8 @@ BoundQuery Bind(const ast::Query& query, const BindContext& context) {
     const bool renamed = prefix.empty() && output.name.starts_with("_c") &&
                          !output.plan_name.empty() && !taken.contains({"", output.plan_name});
     std::string unique = renamed ? output.plan_name : output.name;
-    while (!taken.emplace(output.qualifier, unique).second)
+    // It is the optimizer that makes repeated names unique.
+    while (!taken.emplace(output.qualifier, unique).second && !skips_optimizer)
       unique = fmt::format("{}_{}", output.name, ++repeats[output.qualifier + "." + output.name]);
     bound.fields.push_back({prefix + unique, output.column.type});
   }

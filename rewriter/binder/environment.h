@@ -39,6 +39,8 @@ struct Environment {
   const BindContext& context;
   Query& query;
   Effort& effort;
+  // Set by any part for which Hive plans the whole statement without its cost-based optimizer.
+  bool& skips_optimizer;
   std::string database;
   const VisibleQuery* with = nullptr;
   Correlation* correlation = nullptr;

@@ -141,6 +141,7 @@ BoundSelect BindJoin(const ast::Join& join, const Environment& here) {
 BoundSelect BindLateralView(const ast::LateralView& view, const std::string& alias,
                             const Environment& here) {
   const BoundSelect input = BindRelation(view.input, here);
+  here.skips_optimizer |= view.outer;
   const Scope scope(input.outputs);
   ExprBinder binder(here, scope);
   const BoundSelect rows = Aliased(BindTableFunction(view.call, binder.BindArguments(view.call),

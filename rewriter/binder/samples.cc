@@ -35,6 +35,8 @@ PlanPtr ApplyTableSample(const ast::Relation& relation, const BoundSelect& table
                          const Environment& here) {
   const ast::Position at = relation.position;
   const auto* scan = table.plan->As<Scan>();
+  if (!scan) return table.plan;  // Hive samples no view and no WITH query.
+  here.skips_optimizer |= relation.sampled_rows || relation.sampled_bucket;
   if (relation.sampled_rows) return MakePlan(Limit{*relation.sampled_rows, 0}, {table.plan});
   if (!relation.sampled_bucket) return table.plan;
   const ast::BucketSample& sample = *relation.sampled_bucket;
@@ -42,8 +44,9 @@ PlanPtr ApplyTableSample(const ast::Relation& relation, const BoundSelect& table
     throw SemanticError(HiveCode::kGeneric, at,
                         "Numerator should not be bigger than denominator in sample clause");
   if (sample.keys.empty()) throw Unsupported(at, "TABLESAMPLE (BUCKET ...) without ON");
-  if (!scan || !HasMurmurBuckets(*scan->table))
-    throw Unsupported(at, "TABLESAMPLE (BUCKET ...) of a view, or of a table with older buckets");
+  if (!HasMurmurBuckets(*scan->table))
+    throw Unsupported(at,
+                      "TABLESAMPLE (BUCKET ...) of an unsplit table, or one from an older Hive");
   const Scope scope(table.outputs);
   return MakeFilter({ExprBinder(here, scope).BindCondition(BucketTest(sample, at))}, table.plan);
 }

@@ -213,6 +213,8 @@ class SelectBinder {
 
   // All the rows are in one place, so SORT BY orders them all and DISTRIBUTE BY does nothing.
   Sort BindOrder() {
+    here_.skips_optimizer |=
+        !query_.distribute_by.empty() || (!query_.sort_by.empty() && query_.limit);
     for (const ast::Expr& key : query_.distribute_by) Binder(Aliases::kFirst, nullptr).Bind(key);
     const bool by_position = here_.context.order_by_position && !query_.order_by.empty();
     Sort sort;
