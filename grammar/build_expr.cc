@@ -30,7 +30,7 @@ Expr NegatedIf(bool negated, Expr expr) {
   return negated ? Operator("not", std::move(expr)) : std::move(expr);
 }
 
-void CheckChain(antlr4::ParserRuleContext* chain) {
+void CheckOperatorChain(antlr4::ParserRuleContext* chain) {
   if (chain->children.size() > 2 * kMostChainedOperators + 1) {
     throw Unsupported(PositionOf(chain),
                       fmt::format("a chain of over {} operators", kMostChainedOperators));
@@ -161,7 +161,7 @@ Expr BuildUnary(Syntax::UnaryContext* syntax) {
     const std::string name = symbol == "-" ? "negative" : symbol == "+" ? "positive" : symbol;
     return Node(Kind::kOperator, PositionOf(syntax), name, BuildUnary(syntax->unary()));
   }
-  CheckChain(syntax);
+  CheckOperatorChain(syntax);
   Expr expr = BuildPrimary(syntax->primary());
   for (Syntax::AccessorContext* accessor : syntax->accessor()) {
     expr = accessor->identifier()
@@ -181,7 +181,7 @@ int Precedence(std::string_view symbol) {
 }
 
 Expr BuildArithmetic(Syntax::ArithmeticContext* syntax) {
-  CheckChain(syntax);
+  CheckOperatorChain(syntax);
   std::vector<Expr> operands;
   std::vector<std::string> waiting;
   const auto reduce_down_to = [&](int precedence) {
@@ -219,7 +219,7 @@ Expr BuildTest(Expr subject, Syntax::TestContext* test) {
 }
 
 Expr BuildComparison(Syntax::ComparisonContext* syntax) {
-  CheckChain(syntax);
+  CheckOperatorChain(syntax);
   Expr expr = BuildArithmetic(syntax->arithmetic());
   for (Syntax::TestContext* test : syntax->test())
     expr = NegatedIf(test->NOT() != nullptr, BuildTest(std::move(expr), test));
@@ -227,7 +227,7 @@ Expr BuildComparison(Syntax::ComparisonContext* syntax) {
 }
 
 Expr BuildEquality(Syntax::EqualityContext* syntax) {
-  CheckChain(syntax);
+  CheckOperatorChain(syntax);
   const auto operands = syntax->comparison();
   Expr expr = BuildComparison(operands[0]);
   for (size_t i = 1; i < operands.size(); ++i) {

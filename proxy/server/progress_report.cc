@@ -5,12 +5,12 @@
 namespace cleave {
 namespace {
 
-using State = Progress::State;
+using StepState = Progress::State;
 
 const char* StatusOf(Progress::Totals& site) {
-  if (site.in_state[State::kFailed] > 0) return "FAILED";
-  if (site.in_state[State::kStopped] > 0) return "KILLED";
-  return site.in_state[State::kDone] == site.steps ? "SUCCEEDED" : "RUNNING";
+  if (site.in_state[StepState::kFailed] > 0) return "FAILED";
+  if (site.in_state[StepState::kStopped] > 0) return "KILLED";
+  return site.in_state[StepState::kDone] == site.steps ? "SUCCEEDED" : "RUNNING";
 }
 
 }  // namespace
@@ -25,11 +25,11 @@ hs2::TProgressUpdateResp ReportProgress(Progress& progress, bool ended, int64_t 
     auto& row = report.rows.emplace_back();
     row = {fmt::format("{} site", NameOf(side)), std::to_string(site.rows), StatusOf(site),
            std::to_string(site.steps)};
-    for (const State state :
-         {State::kDone, State::kRunning, State::kPending, State::kFailed, State::kStopped})
+    for (const StepState state : {StepState::kDone, StepState::kRunning, StepState::kPending,
+                                  StepState::kFailed, StepState::kStopped})
       row.push_back(std::to_string(site.in_state[state]));
     steps += site.steps;
-    done += site.in_state[State::kDone];
+    done += site.in_state[StepState::kDone];
   }
   if (steps == 0) return report;
   // Beeline's format has exactly nine columns.

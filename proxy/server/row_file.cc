@@ -16,7 +16,7 @@ namespace fs = std::filesystem;
 constexpr std::string_view kExtension = ".rows";
 
 // Hive's JSON reader takes such a name for a position, whatever the column is called.
-std::string KeyOf(size_t position) { return fmt::format("_col{}", position); }
+std::string JsonKeyOf(size_t position) { return fmt::format("_col{}", position); }
 
 }  // namespace
 
@@ -33,7 +33,7 @@ void RowFile::Append(const Batch& batch) const {
   std::string lines;
   for (size_t row = 0; row < RowCount(batch); ++row) {
     for (size_t i = 0; i < positions_.size(); ++i) {
-      lines += fmt::format("{}\"{}\":{}", i == 0 ? '{' : ',', KeyOf(positions_[i]),
+      lines += fmt::format("{}\"{}\":{}", i == 0 ? '{' : ',', JsonKeyOf(positions_[i]),
                            NestedText(batch[i].Get(row), batch[i].type, JsonStyle::kForLoading));
     }
     lines += "}\n";
@@ -44,7 +44,7 @@ void RowFile::Append(const Batch& batch) const {
 Type RowFile::RowType(const Table& table) {
   std::vector<Field> fields;
   for (const TableColumn& column : table.columns)
-    fields.push_back({KeyOf(fields.size()), column.type});
+    fields.push_back({JsonKeyOf(fields.size()), column.type});
   return Type::Struct(std::move(fields));
 }
 

@@ -12,9 +12,9 @@
 namespace cleave {
 namespace {
 
-using Words = std::initializer_list<std::string_view>;
+using Keywords = std::initializer_list<std::string_view>;
 
-bool IsAnyOf(const Token& token, Words words) {
+bool IsAnyOf(const Token& token, Keywords words) {
   return std::any_of(words.begin(), words.end(),
                      [&](std::string_view word) { return token.Is(word); });
 }

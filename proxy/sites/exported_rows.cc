@@ -9,7 +9,7 @@ namespace {
 namespace fs = std::filesystem;
 
 // Open to a Hive that runs as another user of the staging folder's group.
-fs::path Created(const fs::path& folder) {
+fs::path CreatedForGroup(const fs::path& folder) {
   fs::create_directory(folder);
   fs::permissions(folder, fs::perms::owner_all | fs::perms::group_all | fs::perms::set_gid);
   return folder;
@@ -18,7 +18,7 @@ fs::path Created(const fs::path& folder) {
 }  // namespace
 
 ExportedRows::ExportedRows(const fs::path& staging)
-    : folder_(staging, ".rows"), lock_(Created(folder_.path()), O_RDONLY) {
+    : folder_(staging, ".rows"), lock_(CreatedForGroup(folder_.path()), O_RDONLY) {
   lock_.TryLock();
 }
 

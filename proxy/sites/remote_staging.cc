@@ -11,7 +11,7 @@ namespace {
 
 constexpr long kNotFound = 404;
 
-WebRequest About(const RemoteStaging& staging, const char* method, const std::string& name) {
+WebRequest RequestAbout(const RemoteStaging& staging, const char* method, const std::string& name) {
   WebRequest request{method, staging.address + "/" + name};
   if (staging.kind == RemoteStaging::Kind::kWebHdfs) {
     request.url +=
@@ -50,7 +50,7 @@ WebReply Exchange(const RemoteStaging& staging, const WebRequest& request, long 
 std::string RemoteStaging::Put(const std::filesystem::path& file) const {
   constexpr long kRedirected = 307;
   const std::string name = file.filename();
-  WebRequest request = About(*this, "PUT", name);
+  WebRequest request = RequestAbout(*this, "PUT", name);
   // The name node says which data node takes the bytes.
   if (kind == Kind::kWebHdfs) request.url = Exchange(*this, request, kRedirected).location;
   request.body = file;
@@ -59,7 +59,7 @@ std::string RemoteStaging::Put(const std::filesystem::path& file) const {
 }
 
 void RemoteStaging::Remove(const std::string& name) const {
-  Exchange(*this, About(*this, "DELETE", name), kNotFound);
+  Exchange(*this, RequestAbout(*this, "DELETE", name), kNotFound);
 }
 
 }  // namespace cleave

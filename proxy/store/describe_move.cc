@@ -22,7 +22,8 @@ std::string DescribeIndex(const ColumnWish& wish) {
 }
 
 // The number of rows, then that of the distinct values in each of the columns.
-std::vector<int64_t> Count(Store& store, const Move& move, const std::vector<size_t>& columns) {
+std::vector<int64_t> CountRowsAndValues(Store& store, const Move& move,
+                                        const std::vector<size_t>& columns) {
   if (move.source->is_plain())
     return CountSource(store, HiveSource(*store.sites().private_hive(), move.name).session(),
                        move.source, columns);
@@ -91,7 +92,7 @@ Lines DescribeMove(Store& store, const Move& move) {
   std::vector<size_t> ranged = AllPositions(*move.source);
   std::erase_if(ranged,
                 [&](size_t i) { return move.wishes[i].index != crypto::IndexKind::kRange; });
-  const std::vector<int64_t> counts = Count(store, move, ranged);
+  const std::vector<int64_t> counts = CountRowsAndValues(store, move, ranged);
   const bool was_split = move.source->HasFragment(Side::kPublic);
   const bool comes_home =
       move.kind == Move::Kind::kJoin ||

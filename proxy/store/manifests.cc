@@ -17,7 +17,7 @@ crypto::CellCipher CipherFor(const crypto::Keyring& keyring, int key) {
   return {keyring, key, "manifest", 1};
 }
 
-std::optional<Manifest> Open(const Row& row, const crypto::Keyring& keyring) {
+std::optional<Manifest> OpenManifest(const Row& row, const crypto::Keyring& keyring) {
   if (std::any_of(row.begin(), row.end(), IsNull)) return std::nullopt;
   const auto key = static_cast<int>(AsInt(row[1]));
   const crypto::CellAddress address{std::stoull(AsBytes(row[3]), nullptr, 16),
@@ -87,7 +87,7 @@ Manifests ReadManifests(Site& site, const crypto::Keyring& keyring, int64_t from
                 {kBigInt, kInt, kBinary, kString}},
                {}, [&](const Batch& batch) {
                  for (size_t row = 0; row < RowCount(batch); ++row) {
-                   auto manifest = Open(RowAt(batch, row), keyring);
+                   auto manifest = OpenManifest(RowAt(batch, row), keyring);
                    if (manifest) found.opened.push_back(std::move(*manifest));
                    found.unopened += !manifest;
                    const auto key = static_cast<int>(batch[1].ints[row]);

@@ -27,7 +27,7 @@ int64_t FlipIfNegative(int64_t bits) { return bits < 0 ? bits ^ INT64_MAX : bits
       "XX001");
 }
 
-Int128 TakeNumber(std::string_view& rest, size_t size) {
+Int128 TakePackedNumber(std::string_view& rest, size_t size) {
   if (rest.size() < size) RefuseBytes();
   Int128 number = static_cast<uint8_t>(rest[0]) - 0x80;
   for (size_t i = 1; i < size; ++i) number = number * 256 + static_cast<uint8_t>(rest[i]);
@@ -39,10 +39,10 @@ Value TakePart(std::string_view& rest) {
   const char tag = rest.front();
   rest.remove_prefix(1);
   if (tag == kNull || tag == kLeastNull) return {};
-  if (tag == kInteger) return static_cast<int64_t>(TakeNumber(rest, 8));
+  if (tag == kInteger) return static_cast<int64_t>(TakePackedNumber(rest, 8));
   if (tag == kReal)
-    return std::bit_cast<double>(FlipIfNegative(static_cast<int64_t>(TakeNumber(rest, 8))));
-  if (tag == kWide) return TakeNumber(rest, 16);
+    return std::bit_cast<double>(FlipIfNegative(static_cast<int64_t>(TakePackedNumber(rest, 8))));
+  if (tag == kWide) return TakePackedNumber(rest, 16);
   const size_t end = rest.find(kEnd);
   if (tag != kBytes || end == std::string_view::npos) RefuseBytes();
   std::string bytes = ReplaceAll(rest.substr(0, end), kEscapedZero, kZero);

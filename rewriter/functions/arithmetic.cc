@@ -127,7 +127,7 @@ std::optional<Vector> MultiplySmallDecimals(const Signature& signature, const Ba
   return small ? std::optional(std::move(products)) : std::nullopt;
 }
 
-std::string SpellForDuckDb(char symbol, const Signature& signature, SqlArguments sql) {
+std::string SpellArithmetic(char symbol, const Signature& signature, SqlArguments sql) {
   const Type result = signature.result;
 
   if (symbol == '/' || symbol == '%' || result == kVoid) return "";
@@ -179,19 +179,19 @@ Function Operator(char symbol) {
           .resolve = std::bind_front(ResolveOperator, symbol),
           .evaluate = std::bind_front(EvaluateOperator, symbol),
           .hive = Infix({symbol}),
-          .duckdb = std::bind_front(SpellForDuckDb, symbol),
+          .duckdb = std::bind_front(SpellArithmetic, symbol),
           .evaluate_all = symbol == '*' ? MultiplySmallDecimals : nullptr,
           .stays_in_proxy = std::bind_front(RoundsDecimals, symbol)};
 }
 
-std::optional<Signature> ResolveSign(Arguments arguments) {
+std::optional<Signature> ResolveUnarySign(Arguments arguments) {
   const auto type = arguments.size() == 1 ? NumberType(arguments[0].type, kVoid) : std::nullopt;
   return type ? std::optional(Signature{{*type}, *type}) : std::nullopt;
 }
 
 // Hive drops a plus sign, whatever it stands before.
 std::optional<Signature> ResolvePositive(Arguments arguments) {
-  if (arguments.size() != 1 || !ResolveSign(arguments)) return std::nullopt;
+  if (arguments.size() != 1 || !ResolveUnarySign(arguments)) return std::nullopt;
   return Signature{{arguments[0].type}, arguments[0].type};
 }
 
@@ -202,7 +202,7 @@ Value Negate(const Signature& signature, Values values) {
 }
 
 std::optional<Signature> ResolveAbs(Arguments arguments) {
-  auto signature = ResolveSign(arguments);
+  auto signature = ResolveUnarySign(arguments);
   if (!signature || signature->result == kVoid) return std::nullopt;
   Type type = signature->result;
   if (type == kFloat) type = kDouble;
@@ -261,7 +261,10 @@ std::vector<Function> ArithmeticFunctions() {
           .resolve = Takes({kBigInt, kBigInt}, kBigInt),
           .evaluate = DivideIntegers,
       },
-      {.name = "negative", .resolve = ResolveSign, .evaluate = Negate, .hive = Pattern("(- {0})")},
+      {.name = "negative",
+       .resolve = ResolveUnarySign,
+       .evaluate = Negate,
+       .hive = Pattern("(- {0})")},
       Simple("positive", ResolvePositive, [](Values v) { return v[0]; }),
       Portable({.name = "abs", .resolve = ResolveAbs, .evaluate = Abs}),
       {.name = "pmod", .resolve = ResolvePositiveRemainder, .evaluate = PositiveRemainder},

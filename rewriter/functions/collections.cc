@@ -179,7 +179,7 @@ Value Slice(Values v) {
   return Pack(Values(parts).subspan(first, count));
 }
 
-Resolved ResolveJoin(Arguments arguments) {
+Resolved ResolveJoinArray(Arguments arguments) {
   if (arguments.empty() || !arguments[0].type.is_array()) return std::nullopt;
   const Type element = arguments[0].type.member(0);
   if (element != kString && !element.is_integer() && !element.is_floating()) return std::nullopt;
@@ -188,7 +188,7 @@ Resolved ResolveJoin(Arguments arguments) {
   return signature;
 }
 
-Value Join(Values v) {
+Value JoinArray(Values v) {
   if (IsNull(v[0]) || IsNull(v[1])) return {};
   std::vector<std::string> texts;
   for (const Value& part : Unpack(v[0])) {
@@ -230,7 +230,7 @@ Value SortedByMembers(const Signature& signature, Values v) {
 }
 
 Signature Same(Type array) { return {{}, array}; }
-Signature Element(Type array) { return {{}, array.member(0)}; }
+Signature ElementSignature(Type array) { return {{}, array.member(0)}; }
 Signature Pair(Type array) { return {{array}, array}; }
 
 }  // namespace
@@ -269,10 +269,10 @@ std::vector<Function> CollectionFunctions() {
        .resolve = OnArray(Same),
        .evaluate = [](const Signature& s, Values v) { return Pack(Sorted(v[0], s.result)); }},
       {.name = "array_min",
-       .resolve = OnArray(Element),
+       .resolve = OnArray(ElementSignature),
        .evaluate = std::bind_front(Extreme, false)},
       {.name = "array_max",
-       .resolve = OnArray(Element),
+       .resolve = OnArray(ElementSignature),
        .evaluate = std::bind_front(Extreme, true)},
       {.name = "sort_array_by", .evaluate = SortedByMembers},
       TakingNulls(Simple("array_remove",
@@ -289,7 +289,7 @@ std::vector<Function> CollectionFunctions() {
       Simple("array_slice",
              OnFirst(TypeKind::kArray, [](Type array) { return Signature{{kInt, kInt}, array}; }),
              Slice),
-      TakingNulls(Simple("array_join", ResolveJoin, Join)),
+      TakingNulls(Simple("array_join", ResolveJoinArray, JoinArray)),
   };
 }
 

@@ -106,7 +106,7 @@ std::optional<Signature> ResolveBits(size_t count, Arguments arguments) {
   return widest.is_integer() ? Takes(std::vector(count, widest), widest)(arguments) : std::nullopt;
 }
 
-Function Shift(const char* name, int64_t (*shift)(int64_t number, int64_t places, int bits)) {
+Function BitShift(const char* name, int64_t (*shift)(int64_t number, int64_t places, int bits)) {
   return {.name = name,
           .resolve =
               [](Arguments arguments) {
@@ -163,12 +163,12 @@ std::vector<Function> MathFunctions() {
       Simple("^", std::bind_front(ResolveBits, 2),
              [](Values v) -> Value { return AsInt(v[0]) ^ AsInt(v[1]); }),
       Simple("~", std::bind_front(ResolveBits, 1), [](Values v) -> Value { return ~AsInt(v[0]); }),
-      Shift("shiftleft", [](int64_t number, int64_t places, int) { return number << places; }),
-      Shift("shiftright", [](int64_t number, int64_t places, int) { return number >> places; }),
-      Shift("shiftrightunsigned",
-            [](int64_t number, int64_t places, int bits) {
-              return static_cast<int64_t>((number & (UINT64_MAX >> (64 - bits))) >> places);
-            }),
+      BitShift("shiftleft", [](int64_t number, int64_t places, int) { return number << places; }),
+      BitShift("shiftright", [](int64_t number, int64_t places, int) { return number >> places; }),
+      BitShift("shiftrightunsigned",
+               [](int64_t number, int64_t places, int bits) {
+                 return static_cast<int64_t>((number & (UINT64_MAX >> (64 - bits))) >> places);
+               }),
   };
 }
 

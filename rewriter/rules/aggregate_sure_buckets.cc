@@ -27,7 +27,7 @@ ExprPtr Edges(const Mapped& mapped) {
   return Not(Call(GetFunction("coalesce"), kBoolean, {mapped.surely, Truth(false)}));
 }
 
-PlanPtr Split(const Plan& plan, const Aggregate& whole, const RuleContext& context) {
+PlanPtr SplitAtEdges(const Plan& plan, const Aggregate& whole, const RuleContext& context) {
   const auto* project = plan.input()->As<Project>();
   const Plan& check = project ? *plan.input()->input() : *plan.input();
   const auto* filter = check.As<Filter>();
@@ -72,7 +72,7 @@ PlanPtr Split(const Plan& plan, const Aggregate& whole, const RuleContext& conte
 PlanPtr AggregateSureBuckets(const PlanPtr& plan, const RuleContext& context) {
   if (plan->As<Fetch>()) return plan;
   const auto* aggregate = plan->As<Aggregate>();
-  if (PlanPtr split = aggregate ? Split(*plan, *aggregate, context) : nullptr) return split;
+  if (PlanPtr split = aggregate ? SplitAtEdges(*plan, *aggregate, context) : nullptr) return split;
   return MapInputs(plan,
                    [&](const PlanPtr& input) { return AggregateSureBuckets(input, context); });
 }
