@@ -5,12 +5,17 @@
 #include <algorithm>
 #include <numeric>
 
+#include "rewriter/catalog/allowance.h"
+
 namespace cleave {
 
 size_t EditDistance(std::u16string_view from, std::u16string_view to) {
+  if (from.size() < to.size()) std::swap(from, to);
+  CheckValueSize(to.size() * sizeof(size_t));
   std::vector<size_t> costs(to.size() + 1);
   std::iota(costs.begin(), costs.end(), 0);
   for (const char16_t c : from) {
+    CheckInterrupt();
     size_t diagonal = costs[0]++;
     for (size_t j = 1; j <= to.size(); ++j) {
       const size_t replaced = diagonal + (c == to[j - 1] ? 0 : 1);

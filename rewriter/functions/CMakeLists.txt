@@ -1,9 +1,8 @@
-find_package(ICU REQUIRED COMPONENTS uc)
+find_package(ICU REQUIRED COMPONENTS uc i18n)
 find_package(ZLIB REQUIRED)
 find_package(pugixml REQUIRED)
 find_library(CCTZ cctz REQUIRED)
 pkg_check_modules(RE2 REQUIRED re2)
 
 cleave_library(functions PUBLIC cleave_catalog
-               PRIVATE ICU::uc ZLIB::ZLIB ${CCTZ} ${RE2_LINK_LIBRARIES} nlohmann_json::nlohmann_json
-                       pugixml::pugixml)
+               PRIVATE ICU::i18n ICU::uc ZLIB::ZLIB ${CCTZ} ${RE2_LINK_LIBRARIES} pugixml::pugixml)

@@ -2,163 +2,137 @@
 
 #include "rewriter/functions/extraction.h"
 
-#include <fmt/core.h>
 #include <re2/re2.h>
 
-#include <nlohmann/json.hpp>
+#include <charconv>
+#include <utility>
 
-#include "grammar/error.h"
-#include "grammar/text.h"
-#include "rewriter/catalog/nested_text.h"
-#include "rewriter/catalog/value_text.h"
+#include "rewriter/catalog/allowance.h"
 #include "rewriter/functions/builtins.h"
+#include "rewriter/functions/json.h"
+#include "rewriter/functions/pattern_cache.h"
 
 namespace cleave {
 namespace {
 
-using Json = nlohmann::ordered_json;
+using JsonNodes = std::vector<const JsonDocument::Node*>;
 
-// Jackson stops after the first value, and Hive lets strings hold raw control characters.
-Json ParseJson(const std::string& text) {
-  constexpr int kMostDepth = 1000;
-  std::string first;
-  int depth = 0;
-  bool quoted = false;
-  bool escaped = false;
-  for (const char c : text) {
-    const bool raw = quoted && static_cast<unsigned char>(c) < ' ';
-    first += raw ? fmt::format("\\u{:04x}", static_cast<int>(c)) : std::string(1, c);
-    if (c == '"' && !escaped) quoted = !quoted;
-    escaped = !escaped && c == '\\';
-    if (quoted) continue;
-    if ((c == '{' || c == '[') && ++depth > kMostDepth) return nullptr;
-    if ((c == '}' || c == ']') && --depth == 0) break;
-  }
-  return Json::parse(first, nullptr, false);
-}
+// Hive cuts a path at its dots. In each step it looks for a key at the start and for subscripts
+// anywhere, and ignores the rest. So $.a[-1] is $.a, and $.größe is $.gr.
+struct JsonPath {
+  struct Step {
+    std::string key;                                // Empty for the subscripts of the whole text.
+    std::vector<std::optional<size_t>> subscripts;  // Nothing stands for [*].
+  };
 
-std::string Written(const Json& json) {
-  if (json.is_number_float()) {
-    const double number = json.get<double>();
-    // The parser has dropped digits that Java would keep.
-    if (std::abs(number) >= 0x1p63)
-      throw Error("A JSON number is too large to read exactly. Quote it in the data.", "22003");
-    return ToText(number, kDouble);
-  }
-  if (!json.is_structured()) return json.dump();
-  std::string text;
-  for (const auto& item : json.items())
-    text += (text.empty() ? "" : ",") + (json.is_object() ? JsonString(item.key()) + ":" : "") +
-            Written(item.value());
-  return json.is_object() ? "{" + text + "}" : "[" + text + "]";
-}
-
-Value AsText(const Json& json) {
-  if (json.is_null() || json.is_discarded()) return {};
-  return json.is_string() ? json.get<std::string>() : Written(json);
-}
-
-void AddFlattened(Json& list, const Json& item) {
-  if (item.is_array()) {
-    list.insert(list.end(), item.begin(), item.end());
-  } else if (!item.is_null()) {
-    list.push_back(item);
-  }
-}
-
-// On an array, it gathers the member from each element.
-Json Member(const Json& json, const std::string& key) {
-  if (json.is_object()) return json.value(key, Json());
-  Json list = Json::array();
-  for (const Json& item : json.is_array() ? json : Json()) {
-    if (item.is_object()) AddFlattened(list, item.value(key, Json()));
-  }
-  return list.empty() ? Json() : list;
-}
-
-// Several matches make an array, and one stands alone.
-Json Elements(const Json& json, re2::StringPiece subscripts) {
-  static const RE2 kSubscript(R"(\[(\d+|\*)\])");
-  Json found = Json::array({json});
-  for (std::string index; RE2::Consume(&subscripts, kSubscript, &index);) {
-    Json next = Json::array();
-    for (const Json& list : found) {
-      if (!list.is_array()) continue;
-      if (index == "*") AddFlattened(next, list);
-      if (index != "*" && std::stoul(index) < list.size()) next.push_back(list[std::stoul(index)]);
+  explicit JsonPath(const std::string& path)
+      : starts_at_array(path.starts_with("$[") || path.starts_with("$.[")),
+        is_valid(path == "$" || path.starts_with("$.") || starts_at_array) {
+    static const RE2 kKey(R"(([\w\-:\s\v]+)[^\n\r\x{85}\x{2028}\x{2029}]*)");
+    static const RE2 kSubscript(R"(\[(\d+|\*)\])");
+    for (size_t at = path.starts_with("$[") ? 0 : 2; is_valid && at <= path.size();) {
+      CheckValueSize(steps.size() * sizeof(Step));
+      re2::StringPiece text = std::string_view(path).substr(at, path.find('.', at) - at);
+      at += text.size() + 1;
+      Step& step = steps.emplace_back();
+      is_valid = (starts_at_array && steps.size() == 1) || RE2::FullMatch(text, kKey, &step.key);
+      for (std::string digits; RE2::FindAndConsume(&text, kSubscript, &digits);) {
+        size_t index = SIZE_MAX;
+        std::from_chars(digits.data(), digits.data() + digits.size(), index);
+        step.subscripts.push_back(digits == "*" ? std::nullopt : std::optional(index));
+      }
     }
-    found = std::move(next);
   }
-  return found.size() == 1 ? found[0] : found.empty() ? Json() : found;
+
+  bool starts_at_array;
+  bool is_valid;
+  std::vector<Step> steps;
+};
+
+// What a path has come to: one value of the text, or else a list of those gathered from it.
+struct JsonSelection {
+  JsonNodes Elements() const { return is_list ? nodes : nodes[0]->Elements(); }
+
+  JsonNodes nodes;
+  bool is_list = false;
+};
+
+// On an array, it gathers the member from each element, and flattens those that are arrays.
+JsonSelection SelectMember(const JsonSelection& from, const std::string& key) {
+  if (!from.is_list && from.nodes[0]->kind == JsonDocument::Kind::kObject) {
+    const auto* member = from.nodes[0]->Member(key);
+    return member ? JsonSelection{{member}} : JsonSelection();
+  }
+  JsonSelection gathered{.is_list = true};
+  for (const auto* element : from.Elements()) {
+    const auto* member = element->Member(key);
+    if (!member || member->kind == JsonDocument::Kind::kNull) continue;
+    const JsonNodes more =
+        member->kind == JsonDocument::Kind::kArray ? member->Elements() : JsonNodes{member};
+    gathered.nodes.insert(gathered.nodes.end(), more.begin(), more.end());
+  }
+  return gathered;
 }
 
-constexpr std::string_view kSubscripts = R"(((?:\[(?:\d{1,9}|\*)\])*))";
-constexpr std::string_view kStep = R"(\.([\w\-:\s]+))";
+// Several matches make a list, and one stands alone.
+JsonSelection SelectElements(const JsonSelection& from, const JsonPath::Step& step) {
+  JsonNodes found;
+  const auto add = [&](const JsonNodes& elements, std::optional<size_t> index) {
+    if (!index) found.insert(found.end(), elements.begin(), elements.end());
+    if (index && *index < elements.size()) found.push_back(elements[*index]);
+  };
+  add(from.Elements(), step.subscripts[0]);
+  for (size_t i = 1; i < step.subscripts.size(); ++i) {
+    for (const auto* node : std::exchange(found, {})) add(node->Elements(), step.subscripts[i]);
+  }
+  return {found, found.size() > 1};
+}
 
-bool IsKnownPath(const std::string& path) {
-  static const RE2 kPath(fmt::format(R"(\${0}(?:{1}{0})*)", kSubscripts, kStep));
-  return RE2::FullMatch(path, kPath);
+Value TextOfJson(const JsonDocument::Node* node) {
+  return node && node->kind != JsonDocument::Kind::kNull ? node->Text() : Value();
 }
 
 Value AtPath(Values v) {
-  static const RE2 kRoot(fmt::format(R"(\${})", kSubscripts));
-  static const RE2 kNext(fmt::format("{}{}", kStep, kSubscripts));
-  if (!IsKnownPath(AsBytes(v[1])))
-    throw Error("Cleave does not know a JSON path in the data. Use only $, .key, [n] and [*].",
-                "0A000");
-  re2::StringPiece path = AsBytes(v[1]);
-  std::string key;
-  re2::StringPiece subscripts;
-  RE2::Consume(&path, kRoot, &subscripts);
-  Json json = ParseJson(AsBytes(v[0]));
-  if (subscripts.empty() && !path.empty() ? !json.is_object() : !json.is_structured()) return {};
-  json = Elements(json, subscripts);
-  while (RE2::Consume(&path, kNext, &key, &subscripts))
-    json = Elements(Member(json, key), subscripts);
-  return AsText(json);
+  const auto path = CachedPattern<JsonPath>(AsBytes(v[1]));
+  const JsonDocument document(AsBytes(v[0]), true);
+  if (!path->is_valid || !document.root()) return {};
+  const bool is_array = document.root()->kind == JsonDocument::Kind::kArray;
+  if (is_array ? !path->starts_at_array && !path->steps.empty()
+               : path->starts_at_array || document.root()->kind != JsonDocument::Kind::kObject)
+    return {};
+  JsonSelection selection{{document.root()}};
+  for (const JsonPath::Step& step : path->steps) {
+    CheckInterrupt();
+    if (!step.key.empty()) selection = SelectMember(selection, step.key);
+    if (!selection.nodes.empty() && !step.subscripts.empty())
+      selection = SelectElements(selection, step);
+    if (selection.nodes.empty()) return {};
+  }
+  if (!selection.is_list) return TextOfJson(selection.nodes[0]);
+  std::string list;
+  for (const auto* node : selection.nodes)
+    list.append(list.empty() ? "[" : ",").append(node->Json());
+  return list + "]";
 }
-
-Value Piece(re2::StringPiece piece) { return piece.data() ? Value(std::string(piece)) : Value(); }
 
 }  // namespace
 
 std::vector<Value> JsonMembers(const std::string& json, const std::vector<std::string>& keys) {
-  const Json object = ParseJson(json);
+  const JsonDocument document(json, true);
   std::vector<Value> members;
-  for (const std::string& key : keys)
-    members.push_back(object.is_object() ? AsText(Member(object, key)) : Value());
+  size_t bytes = 0;
+  for (const std::string& key : keys) {
+    CheckInterrupt();
+    members.push_back(TextOfJson(document.root() ? document.root()->Member(key) : nullptr));
+    if (!IsNull(members.back())) CheckValueSize(bytes += AsBytes(members.back()).size());
+  }
   return members;
-}
-
-Value UrlPart(const std::string& url, const std::string& part, const std::string* key) {
-  // Java takes only the schemes for which it has a handler.
-  static const RE2 kUrl(
-      R"((?is)(https?|ftp|file):(?://((?:([^/?#@]*)@)?(\[[^/?#]*\]|[^/?#:@]*)(?::\d*)?))?)"
-      R"(((/[^?#]*|)(?:\?([^#]*))?)(?:#(.*))?)");
-  constexpr std::array kParts = {"PROTOCOL", "AUTHORITY", "USERINFO", "HOST",
-                                 "FILE",     "PATH",      "QUERY",    "REF"};
-  std::array<re2::StringPiece, kParts.size() + 1> groups;
-  const std::string_view text = Trim(url);
-  const size_t at = std::find(kParts.begin(), kParts.end(), part) - kParts.begin();
-  if (at == kParts.size() ||
-      !kUrl.Match(text, 0, text.size(), RE2::ANCHOR_BOTH, groups.data(), groups.size()))
-    return {};
-  const re2::StringPiece piece = groups.at(at + 1);
-  if (!key)
-    return part == "PROTOCOL" ? LowerAscii(std::string(piece))
-           : part == "HOST"   ? std::string(piece)
-                              : Piece(piece);
-  const std::string query = "&" + std::string(piece);
-  const size_t found = query.find("&" + *key + "=");
-  if (part != "QUERY" || found == std::string::npos) return {};
-  const size_t start = found + key->size() + 2;
-  return query.substr(start, query.find('&', start) - start);
 }
 
 std::vector<Function> ExtractionFunctions() {
   return {
-      WithPattern(1, IsKnownPath,
-                  Simple("get_json_object", Takes({kString, kString}, kString), AtPath)),
+      Simple("get_json_object", Takes({kString, kString}, kString), AtPath),
+      JsonReadFunction(),
       Simple("parse_url", Takes({kString, kString, kString}, kString, 1),
              [](Values v) {
                return UrlPart(AsBytes(v[0]), AsBytes(v[1]),

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "rewriter/catalog/value.h"
+#include "rewriter/functions/function.h"
 
 namespace cleave {
 
@@ -11,5 +11,7 @@ namespace cleave {
 std::vector<Value> JsonMembers(const std::string& json, const std::vector<std::string>& keys);
 // `part` is HOST, PATH and so on. With a key, it gives that parameter of the QUERY.
 Value UrlPart(const std::string& url, const std::string& part, const std::string* key);
+
+Function JsonReadFunction();
 
 }  // namespace cleave

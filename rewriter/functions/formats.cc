@@ -1,42 +1,51 @@
 // Functions that write values by a format.
 
-#include <fmt/format.h>
-
-#include <algorithm>
-#include <cmath>
-
-#include "rewriter/catalog/decimal.h"
+#include "grammar/error.h"
 #include "rewriter/functions/builtins.h"
+#include "rewriter/functions/decimal_format.h"
+#include "rewriter/functions/pattern_cache.h"
+#include "rewriter/functions/printf.h"
 
 namespace cleave {
 namespace {
 
+// The second argument is a count of decimal places, or a constant pattern.
 std::optional<Signature> ResolveFormatNumber(Arguments arguments) {
-  const auto* places =
-      arguments.size() == 2 ? std::get_if<int64_t>(arguments[1].constant) : nullptr;
-  if (!places || arguments[1].type != kInt || *places < 0 || *places > 15) return std::nullopt;
-  const Type type = arguments[0].type;
-  if (!type.is_integer() && type != kDouble) return std::nullopt;
-  return Signature{{type, kInt}, kString};
+  if (arguments.size() != 2) return std::nullopt;
+  const Type type = arguments[0].type == kVoid ? kDouble : arguments[0].type;
+  const auto* pattern =
+      arguments[1].type == kString ? std::get_if<std::string>(arguments[1].constant) : nullptr;
+  if (!type.is_numeric() || (pattern && !DecimalFormat::IsKnown(*pattern))) return std::nullopt;
+  return Takes({type, pattern ? kString : kInt}, kString)(arguments);
 }
 
-// Java rounds the exact value half to even, but pads past the digits that a double prints as.
 Value FormatNumber(const Signature& signature, Values v) {
-  const int64_t places = AsInt(v[1]);
-  const bool real = signature.parameters[0] == kDouble;
-  if (real && !std::isfinite(AsReal(v[0])))
-    return std::isnan(AsReal(v[0])) ? "NaN" : AsReal(v[0]) < 0 ? "-∞" : "∞";
-  std::string text = real ? fmt::format("{}", AsReal(v[0])) : std::to_string(AsInt(v[0]));
-  const auto shortest = ParseDecimal(text);
-  if (shortest && shortest->scale <= places && text != "-0") {
-    text = DecimalText(*shortest) + (shortest->scale == 0 && places > 0 ? "." : "") +
-           std::string(places - shortest->scale, '0');
-  } else {
-    text = fmt::format("{:.{}f}", AsReal(v[0]), places);
+  const Type type = signature.parameters[0];
+  if (signature.parameters[1] == kString)
+    return CachedPattern<DecimalFormat>(AsBytes(v[1]))->Format(v[0], type);
+  if (AsInt(v[1]) < 0)
+    throw Error(
+        "format_number was given a negative count of places. Use round for tens and hundreds.",
+        "22023");
+  return DecimalFormat(AsInt(v[1])).Format(v[0], type);
+}
+
+// Hive hands Java a DECIMAL as a DOUBLE.
+std::optional<Signature> ResolvePrintf(Arguments arguments) {
+  if (arguments.empty() || !(arguments[0].type.is_text() || arguments[0].type == kVoid))
+    return std::nullopt;
+  Signature signature{{kString}, kString};
+  for (const Argument& argument : arguments.subspan(1)) {
+    const Type type = argument.type;
+    if (type.is_complex() || type.is_interval() || type == kBinary) return std::nullopt;
+    signature.parameters.push_back(type.is_decimal() ? kDouble : type == kVoid ? kString : type);
   }
-  for (size_t at = std::min(text.find('.'), text.size()); at > (text[0] == '-' ? 4 : 3);)
-    text.insert(at -= 3, ",");
-  return text;
+  return signature;
+}
+
+Value PrintByFormat(const Signature& signature, Values v) {
+  if (IsNull(v[0])) return {};
+  return Printf(AsBytes(v[0]), v.subspan(1), std::span(signature.parameters).subspan(1));
 }
 
 }  // namespace
@@ -44,6 +53,11 @@ Value FormatNumber(const Signature& signature, Values v) {
 std::vector<Function> FormatFunctions() {
   return {
       {.name = "format_number", .resolve = ResolveFormatNumber, .evaluate = FormatNumber},
+      WithPattern(0, IsKnownPrintf,
+                  {.name = "printf",
+                   .resolve = ResolvePrintf,
+                   .evaluate = PrintByFormat,
+                   .takes_nulls = true}),
   };
 }
 

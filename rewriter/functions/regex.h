@@ -1,41 +1,37 @@
 #pragma once
 
 #include <memory>
-#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
-namespace re2 {
-class RE2;
-}
+#include "rewriter/catalog/value.h"
 
 namespace cleave {
 
-// One of Java's regular expressions, run by RE2. Thread-safe.
+// One of Java 17's regular expressions. RE2 runs it where that means the same, and otherwise ICU.
+// For one thread only. Bytes that are not UTF-8 are read as U+FFFD.
 class Regex {
  public:
-  // Whether RE2 can give it Java's meaning.
+  // False if Java might take the pattern, but it cannot be given Java's meaning here.
   static bool IsKnown(const std::string& pattern);
-  // Throws Error unless it is known. The result lasts until this thread's next call.
-  static const Regex& Get(const std::string& pattern);
+  // From this thread's cache. Throws Error if the pattern is not valid, or not known.
+  static std::shared_ptr<Regex> Get(const std::string& pattern);
 
   explicit Regex(const std::string& pattern);
   ~Regex();
 
-  // The whole match, then each group. A group that took no part has no data.
-  using Match = std::vector<std::string_view>;
-  // Up to `most` successive matches.
-  std::vector<Match> Find(std::string_view text, size_t most = SIZE_MAX) const;
-  // As Java's split with no limit.
-  std::vector<std::string> Split(std::string_view text) const;
+  bool IsFoundIn(std::string_view text);
+  // A group of the first match: empty if nothing matches, and NULL if the group took no part.
+  Value Extract(std::string_view text, int64_t group);
+  // In the replacement, $1 and ${name} stand for groups, and a backslash keeps the next character.
+  std::string Replace(std::string_view text, std::string_view replacement);
+  // Into at most `most` parts, of which the last may be empty.
+  std::vector<Value> Split(std::string_view text, size_t most = SIZE_MAX);
 
  private:
-  const re2::RE2& ProgramFor(std::string_view text) const;
-
-  std::unique_ptr<re2::RE2> program_;     // Null if the pattern is not known.
-  std::unique_ptr<re2::RE2> before_end_;  // With $ also before a line feed; null if there is no $.
-  bool has_word_boundary_ = false;
+  class Engines;
+  std::unique_ptr<Engines> engines_;
 };
 
 }  // namespace cleave

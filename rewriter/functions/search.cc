@@ -1,13 +1,15 @@
 // Functions that look for something in text.
 
 #include <algorithm>
+#include <cstring>
 
-#include "grammar/error.h"
 #include "grammar/text.h"
+#include "rewriter/catalog/allowance.h"
 #include "rewriter/catalog/nested.h"
 #include "rewriter/catalog/suggest.h"
 #include "rewriter/functions/builtins.h"
 #include "rewriter/functions/java_text.h"
+#include "rewriter/functions/map_builder.h"
 #include "rewriter/functions/regex.h"
 
 namespace cleave {
@@ -15,11 +17,27 @@ namespace {
 
 constexpr size_t kNowhere = std::string::npos;
 
+// Unlike std::string's find, it takes linear time.
+size_t FindBytes(std::string_view text, std::string_view part, size_t from = 0) {
+  CheckInterrupt();
+  const void* found = memmem(text.data() + from, text.size() - from, part.data(), part.size());
+  return found ? static_cast<const char*>(found) - text.data() : kNowhere;
+}
+
+std::string_view BytesOfUnits(const std::u16string& units) {
+  return {reinterpret_cast<const char*>(units.data()), units.size() * 2};
+}
+
 // In Java's units from 1; 0 if it is not there.
 Value Locate(const std::string& part, std::string_view text, int64_t start) {
   const std::u16string units = ToUtf16(text);
   if (start < 1 || start > std::ssize(units)) return int64_t{0};
-  return static_cast<int64_t>(part.empty() ? 1 : units.find(ToUtf16(part), start - 1) + 1);
+  if (part.empty()) return int64_t{1};
+  const std::u16string wanted = ToUtf16(part);
+  size_t at = (start - 1) * 2;
+  while ((at = FindBytes(BytesOfUnits(units), BytesOfUnits(wanted), at)) != kNowhere && at % 2 == 1)
+    ++at;
+  return static_cast<int64_t>(at == kNowhere ? 0 : at / 2 + 1);
 }
 
 Value LocateFrom(Values v) {
@@ -29,7 +47,7 @@ Value LocateFrom(Values v) {
 
 Value FindInSet(Values v) {
   const std::string list = "," + AsBytes(v[1]) + ",";
-  const size_t at = list.find("," + AsBytes(v[0]) + ",");
+  const size_t at = FindBytes(list, "," + AsBytes(v[0]) + ",");
   if (at == kNowhere || AsBytes(v[0]).find(',') != kNowhere) return int64_t{0};
   return std::count(list.data(), list.data() + at + 1, ',');
 }
@@ -57,9 +75,9 @@ Value SubstringIndex(Values v) {
   };
   face(text);
   face(mark);
-  size_t at = text.find(mark);
+  size_t at = FindBytes(text, mark);
   for (int64_t seen = 1; seen < std::abs(count) && at != kNowhere; ++seen)
-    at = text.find(mark, at + 1);
+    at = FindBytes(text, mark, at + 1);
   text = text.substr(0, at);
   face(text);
   return text;
@@ -86,90 +104,46 @@ Value Soundex(Values v) {
 }
 
 Value Matches(Values v) {
-  return Bool(!AsBytes(v[1]).empty() && !Regex::Get(AsBytes(v[1])).Find(AsBytes(v[0]), 1).empty());
-}
-
-std::string_view Group(const Regex::Match& match, int64_t number) {
-  if (number >= 0 && number < std::ssize(match)) return match[number];
-  throw Error("No group " + std::to_string(number) +
-                  " is in the regular expression. Check its parentheses.",
-              "2201B");
+  return Bool(!AsBytes(v[1]).empty() && Regex::Get(AsBytes(v[1]))->IsFoundIn(AsBytes(v[0])));
 }
 
 Value Extract(Values v) {
-  const auto matches = Regex::Get(AsBytes(v[1])).Find(AsBytes(v[0]), 1);
-  if (matches.empty()) return std::string();
-  const std::string_view group = Group(matches[0], v.size() == 3 ? AsInt(v[2]) : 1);
-  return group.data() ? Value(std::string(group)) : Value();
-}
-
-// $ takes as many digits as still name a group, and a backslash keeps the next character.
-void AppendReplacement(std::string& out, std::string_view rest, const Regex::Match& match) {
-  const auto digit = [&] {
-    return !rest.empty() && rest[0] >= '0' && rest[0] <= '9' ? rest[0] - '0' : -1;
-  };
-  while (!rest.empty()) {
-    const char c = rest[0];
-    rest.remove_prefix(1);
-    if ((c == '\\' && rest.empty()) || (c == '$' && digit() < 0))
-      throw Error(
-          "Illegal group reference in a replacement. Put a backslash before a plain $ or \\.",
-          "2201B");
-    if (c == '$') {
-      int64_t number = digit();
-      for (rest.remove_prefix(1); digit() >= 0 && number * 10 + digit() < std::ssize(match);
-           rest.remove_prefix(1))
-        number = number * 10 + digit();
-      out += Group(match, number);
-    } else {
-      out += c == '\\' ? rest[0] : c;
-      rest.remove_prefix(c == '\\' ? 1 : 0);
-    }
-  }
+  return Regex::Get(AsBytes(v[1]))->Extract(AsBytes(v[0]), v.size() == 3 ? AsInt(v[2]) : 1);
 }
 
 Value ReplaceMatches(Values v) {
-  const std::string& text = AsBytes(v[0]);
-  std::string out;
-  const char* start = text.data();
-  for (const Regex::Match& match : Regex::Get(AsBytes(v[1])).Find(text)) {
-    out.append(start, match[0].data());
-    AppendReplacement(out, AsBytes(v[2]), match);
-    start = match[0].data() + match[0].size();
-  }
-  return out.append(start, text.data() + text.size());
+  return Regex::Get(AsBytes(v[1]))->Replace(AsBytes(v[0]), AsBytes(v[2]));
 }
 
-Value Split(Values v) {
-  const auto parts = Regex::Get(AsBytes(v[1])).Split(AsBytes(v[0]));
-  return Pack(std::vector<Value>(parts.begin(), parts.end()));
-}
+Value Split(Values v) { return Pack(Regex::Get(AsBytes(v[1]))->Split(AsBytes(v[0]))); }
 
-// Both separators are regular expressions, so only those that are plainly known are taken.
+// Both separators are regular expressions.
 std::optional<Signature> ResolveToMap(Arguments arguments) {
   auto signature = Takes({kString, kString, kString}, Type::Map(kString, kString), 2)(arguments);
   for (size_t i = 1; signature && i < arguments.size(); ++i) {
     const auto* pattern = std::get_if<std::string>(arguments[i].constant);
-    if (!pattern || !Regex::IsKnown(*pattern)) return std::nullopt;
+    if (pattern && !Regex::IsKnown(*pattern)) return std::nullopt;
   }
   return signature;
 }
 
 Value ToMap(Values v) {
-  std::vector<Value> parts;
-  if (IsNull(v[0])) return Pack(parts);
-  auto pairs = Regex::Get(v.size() > 1 ? AsBytes(v[1]) : ",").Split(AsBytes(v[0]));
-  while (!AsBytes(v[0]).empty() && !pairs.empty() && pairs.back().empty()) pairs.pop_back();
-  for (const std::string& pair : pairs) {
-    const auto marks = Regex::Get(v.size() > 2 ? AsBytes(v[2]) : ":").Find(pair, 1);
-    if (marks.empty()) {
-      PutEntry(parts, pair, {});
-    } else {
-      const size_t at = marks[0][0].data() - pair.data();
-      PutEntry(parts, pair.substr(0, at), pair.substr(at + marks[0][0].size()));
-    }
+  if (IsNull(v[0])) return Pack({});
+  const auto separator = [&](size_t at, const char* usual) {
+    return Regex::Get(at < v.size() && !IsNull(v[at]) ? AsBytes(v[at]) : usual);
+  };
+  std::vector<Value> pairs = separator(1, ",")->Split(AsBytes(v[0]));
+  while (!AsBytes(v[0]).empty() && !pairs.empty() && AsBytes(pairs.back()).empty())
+    pairs.pop_back();
+  if (pairs.empty()) return Pack({});
+  const auto within_pair = separator(2, ":");
+  MapBuilder map;
+  for (const Value& pair : pairs) {
+    std::vector<Value> halves = within_pair->Split(AsBytes(pair), 2);
+    halves.resize(2);
+    map.Put(std::move(halves[0]), std::move(halves[1]));
   }
-  return Pack(parts);
+  return map.Packed();
 }
 
 Function WithRegex(Function function) {

@@ -1,195 +1,163 @@
+// Writes times by Java's patterns. time_parsing.cc reads them.
+
 #include "rewriter/functions/time_pattern.h"
 
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
-#include <map>
+#include <cctype>
 
-#include "grammar/error.h"
 #include "grammar/text.h"
+#include "rewriter/catalog/allowance.h"
 #include "rewriter/catalog/calendar.h"
+#include "rewriter/functions/pattern_cache.h"
+#include "rewriter/functions/time_elements.h"
+#include "rewriter/functions/time_fields.h"
 
 namespace cleave {
 namespace {
 
-constexpr std::array<std::string_view, 12> kMonths = {
-    "January", "February", "March",     "April",   "May",      "June",
-    "July",    "August",   "September", "October", "November", "December"};
-
-// A run of one letter, or else literal text.
-struct Element {
-  char letter;
-  size_t count;
-  std::string text;
+struct ZonedTime {
+  LocalTime local;
+  int offset;
+  const std::string& zone;
 };
-using Elements = std::vector<Element>;
 
-bool IsLetter(char c) { return std::isalpha(static_cast<unsigned char>(c)) != 0; }
-
-size_t LongestRun(char letter) {
-  const auto among = [&](std::string_view letters) {
-    return letters.find(letter) != std::string_view::npos;
-  };
-  return among("yuME")       ? 4
-         : among("dHhkKmsQ") ? 2
-         : letter == 'S'     ? 9
-         : letter == 'D'     ? 3
-                             : letter == 'a';
+std::string ZeroPadded(int64_t value, size_t digits) {
+  return fmt::format("{}{:0{}}", value < 0 ? "-" : "", std::abs(value), digits);
 }
 
-std::optional<Elements> Read(std::string_view rest) {
-  Elements elements;
-  while (!rest.empty()) {
-    size_t size = 1;
-    if (IsLetter(rest[0])) {
-      size = std::min(rest.find_first_not_of(rest[0]), rest.size());
-      if (size > LongestRun(rest[0])) return std::nullopt;
-      elements.push_back({rest[0] == 'u' ? 'y' : rest[0], size});
-    } else if (rest[0] == '\'') {
-      const size_t end = rest.find('\'', 1);
-      if (end == std::string_view::npos || rest.substr(end + 1).starts_with('\''))
-        return std::nullopt;
-      elements.push_back({.text = end == 1 ? "'" : std::string(rest.substr(1, end - 1))});
-      size = end + 1;
-    } else if (std::string_view("[]{}#").find(rest[0]) == std::string_view::npos) {
-      elements.push_back({.text = {rest[0]}});
-    } else {
-      return std::nullopt;
-    }
-    rest.remove_prefix(size);
-  }
-  return elements;
+std::optional<std::string> NumberOfElement(const TimeElement& element, int64_t value) {
+  constexpr size_t kMostComparedDigits = 10;  // Java's table of powers of ten ends there.
+  std::string text = ZeroPadded(value, element.count);
+  if (text.size() - (value < 0 ? 1 : 0) > element.most_digits) return std::nullopt;
+  if (value < 0 || element.sign != TimeElement::Sign::kIfNegativeOrWide) return text;
+  if (element.count > kMostComparedDigits && element.count < element.most_digits)
+    return std::nullopt;
+  return text.size() > element.count ? "+" + text : text;
 }
 
-// Those that name a whole date, and a time from its hour down.
-std::optional<Elements> ReadForParsing(std::string_view pattern) {
-  auto elements = Read(pattern);
-  if (!elements) return std::nullopt;
-  std::string letters;
-  bool after_loose = false;  // Java shares out the digits of neighbours in a way of its own.
-  for (const Element& element : *elements) {
-    if (element.letter && after_loose) return std::nullopt;
-    after_loose = element.count == 1;
-    if (element.letter) letters += element.letter;
-  }
-  constexpr std::array<std::string_view, 7> kWhole = {"yMd",     "yMdH",   "yMdHm",  "yMdHms",
-                                                      "yMdHmsS", "yMdhma", "yMdhmsa"};
-  const bool whole = std::any_of(kWhole.begin(), kWhole.end(), [&](std::string_view known) {
-    return std::is_permutation(known.begin(), known.end(), letters.begin(), letters.end());
+std::string OffsetOfElement(const TimeElement& element, int offset) {
+  std::string text = OffsetText(offset).substr(0, element.count >= 4 ? 9 : 6);
+  if (text.substr(1) == "00:00") return element.text;
+  if (element.count == 1 && text.ends_with(":00")) text.resize(3);
+  return element.count == 3 || element.count == 5 ? text : ReplaceAll(text, ":", "");
+}
+
+std::string GmtOffsetOfElement(const TimeElement& element, int offset) {
+  std::string text = offset == 0 ? "" : OffsetText(offset);
+  if (element.count == 1 && text.ends_with(":00")) text.resize(3);
+  if (element.count == 1 && offset != 0 && text[1] == '0') text.erase(1, 1);
+  return "GMT" + text;
+}
+
+std::string_view DayPeriodName(const LocalTime& time, size_t count) {
+  const auto period = std::ranges::find_if(DayPeriods(), [&](const DayPeriod& each) {
+    return each.Includes(time.civil.hour() * 60 + time.civil.minute());
   });
-  return whole ? elements : std::nullopt;
+  return count == 5 ? period->narrow_name : period->name;
 }
 
-Elements Required(std::optional<Elements> elements) {
-  if (!elements)
-    throw Error("Cleave does not know a date pattern in the data. Write it as a constant.",
-                "0A000");
-  return std::move(*elements);
-}
-
-std::string Named(std::string_view name, size_t count) {
-  return std::string(count < 4 ? name.substr(0, 3) : name);
-}
-
-std::string Format(const Element& element, int64_t days, int64_t nanos) {
-  const CivilDate date = ToCivil(days);
-  const int64_t seconds = nanos / kNanosPerSecond;
-  const int64_t hour = seconds / 3600;
-  const auto number = [&](int64_t value) { return fmt::format("{:0{}}", value, element.count); };
-  switch (element.letter) {
-    case 'y':
-      return number(element.count == 2 ? date.year % 100 : date.year);
-    case 'Q':
-      return number((date.month + 2) / 3);
-    case 'M':
-      return element.count < 3 ? number(date.month)
-                               : Named(kMonths.at(date.month - 1), element.count);
-    case 'd':
-      return number(date.day);
-    case 'D':
-      return number(days - FromCivil({date.year, 1, 1}) + 1);
-    case 'E':
-      return Named(WeekdayName(days), element.count);
-    case 'a':
-      return hour < 12 ? "AM" : "PM";
-    case 'H':
-      return number(hour);
-    case 'k':
-      return number((hour + 23) % 24 + 1);
-    case 'K':
-      return number(hour % 12);
-    case 'h':
-      return number((hour + 11) % 12 + 1);
-    case 'm':
-      return number(seconds / 60 % 60);
-    case 's':
-      return number(seconds % 60);
-    case 'S':
-      return fmt::format("{:09}", nanos % kNanosPerSecond).substr(0, element.count);
+std::optional<std::string> TextOfElement(const TimeElement& element, const ZonedTime& time) {
+  using enum TimeElement::Kind;
+  const int64_t value = element.field ? TimeField(element.field, time.local) : 0;
+  switch (element.kind) {
+    case kNumber:
+      return NumberOfElement(element, value);
+    case kShortYear:
+      return ZeroPadded(std::abs(value) % 100, 2);
+    case kFraction:
+      return ZeroPadded(value, 9).substr(0, element.count);
+    case kName:
+      return std::string(TimeFieldName(element.field, element.count, value));
+    case kDayPeriod:
+      return std::string(DayPeriodName(time.local, element.count));
+    case kOffset:
+      return OffsetOfElement(element, time.offset);
+    case kGmtOffset:
+      return GmtOffsetOfElement(element, time.offset);
+    case kZone:
+      return ZoneName(time.zone, element.zone_style, time.local.seconds() - time.offset);
     default:
       return element.text;
   }
 }
 
-bool TakeText(std::string_view& rest, std::string_view text) {
-  if (LowerAscii(rest.substr(0, text.size())) != LowerAscii(text)) return false;
-  rest.remove_prefix(text.size());
-  return true;
+std::optional<std::string> SimpleField(char letter, size_t count, const LocalTime& time) {
+  const auto name = [&](char field, size_t most) {
+    return std::string(TimeFieldName(field, std::min(count, most), TimeField(field, time)));
+  };
+  switch (letter) {
+    case 'G':
+    case 'a':
+      return name(letter, 3);
+    case 'E':
+      return name('E', 4);
+    case 'L':
+    case 'M':
+      return count >= 3 ? name('M', 4) : ZeroPadded(time.civil.month(), count);
+    case 'y':
+    case 'Y':
+      return ZeroPadded(TimeField(letter, time) % (count == 2 ? 100 : INT64_MAX), count);
+    case 'u':
+      return ZeroPadded(TimeField('E', time), count);
+    case 'F':
+      return ZeroPadded((time.civil.day() + 6) / 7, count);
+    case 'S':
+      return ZeroPadded(time.nanos / 1'000'000, count);
+    case 'z':
+      return count < 4 ? "UTC" : "Coordinated Universal Time";
+    case 'Z':
+      return "+0000";
+    case 'X':
+      return count < 4 ? std::optional("Z") : std::nullopt;
+    default:
+      if (std::string_view("wWDdHkKhms").find(letter) == std::string_view::npos)
+        return std::nullopt;
+      return ZeroPadded(TimeField(letter, time), count);
+  }
 }
 
-// Negative if it is not there.
-int Take(std::string_view& rest, const Element& element) {
-  if (!element.letter) return TakeText(rest, element.text) ? 0 : -1;
-  if (element.letter == 'a') return TakeText(rest, "AM") ? 0 : TakeText(rest, "PM") ? 12 : -1;
-  if (element.letter == 'M' && element.count >= 3) {
-    const auto* month = std::find_if(kMonths.begin(), kMonths.end(), [&](std::string_view name) {
-      return TakeText(rest, Named(name, element.count));
-    });
-    return month == kMonths.end() ? -1 : static_cast<int>(month - kMonths.begin()) + 1;
-  }
-  const size_t digits = std::min(rest.find_first_not_of("0123456789"), rest.size());
-  const size_t size = element.count == 1 && element.letter != 'S' ? digits : element.count;
-  if (size == 0 || size > digits || size > 9) return -1;
-  const int number = std::stoi(std::string(rest.substr(0, size)));
-  rest.remove_prefix(size);
-  return element.letter == 'y' && element.count == 2 ? 2000 + number : number;
+std::optional<std::string> TakeSimpleElement(std::string_view& rest, const LocalTime& time) {
+  const char first = rest[0];
+  if (std::isalpha(static_cast<unsigned char>(first)))
+    return SimpleField(first, TakeRun(rest), time);
+  if (first == '\'' && !rest.starts_with("''")) return TakeQuoted(rest);
+  rest.remove_prefix(first == '\'' ? 2 : 1);
+  return std::string(1, first);
 }
 
 }  // namespace
 
-std::string_view WeekdayName(int64_t days) {
-  constexpr std::array kNames = {"Monday", "Tuesday",  "Wednesday", "Thursday",
-                                 "Friday", "Saturday", "Sunday"};
-  return kNames.at(Weekday(days));
-}
+std::string_view WeekdayName(int64_t days) { return TimeFieldName('E', 4, Weekday(days) + 1); }
 
-bool CanFormatTime(const std::string& pattern) { return Read(pattern).has_value(); }
-bool CanParseTime(const std::string& pattern) { return ReadForParsing(pattern).has_value(); }
-
-std::string FormatTime(Int128 timestamp, const std::string& pattern) {
-  std::string text;
-  for (const Element& element : Required(Read(pattern)))
-    text += Format(element, DaysOf(timestamp), NanosOfDay(timestamp));
-  return text;
-}
-
-// As Java does, it moves a day back into its month, and takes 24:00 for the next midnight.
-std::optional<Int128> ParseTime(std::string_view text, const std::string& pattern) {
-  std::map<char, int> got;
-  for (const Element& element : Required(ReadForParsing(pattern))) {
-    got[element.letter] = Take(text, element);
-    if (got[element.letter] < 0) return std::nullopt;
+std::optional<std::string> FormatTime(Int128 utc, const std::string& zone,
+                                      const std::string& pattern) {
+  const auto elements = CachedPattern<TimeElements>(pattern);
+  LocalTime local = LocalTime::Of(utc);
+  const int offset = ZoneOffsetAt(local.seconds(), zone);
+  local.civil += offset;
+  if (!elements->is_valid || std::abs(local.civil.year()) > kGreatestYear) return std::nullopt;
+  std::string out;
+  for (const TimeElement& element : elements->all) {
+    const auto text = TextOfElement(element, {local, offset, zone});
+    if (!text || (element.padded_to > 0 && text->size() > element.padded_to)) return std::nullopt;
+    CheckValueSize(out.size());
+    out.append(std::max(element.padded_to, text->size()) - text->size(), ' ').append(*text);
   }
-  CivilDate date{got['y'], got['M'], got['d']};
-  const int seconds = (std::min(got['H'], 25) + got['h'] % 12 + got['a']) * 3600 +
-                      got['m'] % 60 * 60 + got['s'] % 60;
-  const bool valid = date.year >= 1 && date.year <= 9999 && date.month >= 1 && date.month <= 12 &&
-                     date.day >= 1 && date.day <= 31 && got['h'] <= 12 && got['m'] < 60 &&
-                     got['s'] < 60 && seconds <= 86'400;
-  if (!text.empty() || !valid) return std::nullopt;
-  date.day = std::min(date.day, DaysInMonth(date));
-  return (Int128{FromCivil(date)} * 86'400 + seconds) * kNanosPerSecond;
+  return out;
+}
+
+std::optional<std::string> FormatTimeSimply(Int128 timestamp, std::string_view pattern) {
+  const LocalTime time = LocalTime::Of(timestamp);
+  std::string out;
+  while (!pattern.empty()) {
+    const auto text = TakeSimpleElement(pattern, time);
+    if (!text) return std::nullopt;
+    CheckValueSize(out.size());
+    out += *text;
+  }
+  return out;
 }
 
 }  // namespace cleave

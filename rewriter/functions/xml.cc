@@ -1,61 +1,150 @@
 // XPath 1.0 over XML text.
 
-#include <pugixml.hpp>
+#include <re2/re2.h>
+
+#include <algorithm>
+#include <cmath>
 
 #include "grammar/error.h"
+#include "rewriter/catalog/allowance.h"
 #include "rewriter/catalog/nested.h"
 #include "rewriter/functions/builtins.h"
 #include "rewriter/functions/cast.h"
+#include "rewriter/functions/digits.h"
+#include "rewriter/functions/xml_document.h"
 
 namespace cleave {
 namespace {
 
-// Java's parser heeds namespaces in its own way.
-bool IsKnownPath(const std::string& path) {
+std::string WithoutLiterals(std::string path) {
+  static const RE2 kLiteral(R"('[^']*'|"[^"]*")");
+  RE2::GlobalReplace(&path, kLiteral, "''");
+  return path;
+}
+
+// Java has its own ways with namespaces, and with a path that is not valid.
+bool IsKnownXPath(const std::string& path) {
+  static const RE2 kUnknown(R"(namespace(::|-uri)|xml:|\b(id|lang)\s*\()");
   try {
-    return path.find(':') == std::string::npos && pugi::xpath_query(path.c_str());
+    return path.empty() ||
+           (!RE2::PartialMatch(WithoutLiterals(path), kUnknown) && pugi::xpath_query(path.c_str()));
   } catch (const pugi::xpath_exception&) {
     return false;
   }
 }
 
-Value NodeValues(const pugi::xpath_query& query, const pugi::xml_document& document) {
-  pugi::xpath_node_set nodes = query.evaluate_node_set(document);
+// Hive's parser knows no namespaces. Java's XPath then lets a/b match <p:b>, but not a lone //b.
+// name() also sees the prefix.
+void MatchPrefixesAsJava(std::string bare_path, XmlDocument& document) {
+  static const RE2 kWholeName(
+      R"((^|[(\[,|=<>+\s])(?:\.?//|/?descendant::)[\pL_][\pL\d_.\-]*\s*($|[)\],|=<>!+]))");
+  static const RE2 kNameFunction(R"((^|[^\w\-])name\s*\()");
+  static const RE2 kNotNames(R"([\w\-]+\s*(\(|::)|[\s)\]](and|or|div|mod)\b)");
+  static const RE2 kName(R"([\pL_])");
+  bool sees_prefixes = RE2::PartialMatch(bare_path, kNameFunction);
+  while (RE2::GlobalReplace(&bare_path, kWholeName, "\\1.\\2") > 0) sees_prefixes = true;
+  RE2::GlobalReplace(&bare_path, kNotNames, "(");
+  if (RE2::PartialMatch(bare_path, kName) && document.DropPrefixes() && sees_prefixes)
+    throw Error(
+        "On XML with prefixes, Cleave's XPath cannot mix named steps with name() or a lone //step. "
+        "Use local-name() instead.",
+        "0A000");
+}
+
+// How many times over the nodes may be visited because of this token.
+double RepeatsOfToken(std::string_view token, bool starts_path, bool nested,
+                      const XmlDocument::Shape& shape) {
+  if (token[0] == '/' && starts_path) return nested ? shape.nodes : 1;
+  if (token == "//" || token.starts_with("desc") || token.starts_with("anc"))
+    return shape.mean_depth;
+  if (token.ends_with("sibling::")) return shape.most_children;
+  if (token.starts_with("foll") || token.starts_with("prec")) return shape.nodes;
+  return nested && (token == ".." || token == "parent::") ? shape.most_children : 1;
+}
+
+// pugixml cannot be interrupted, so this bounds the visits that it may make beforehand.
+void CheckXPathWork(const std::string& bare_path, const XmlDocument::Shape& shape) {
+  constexpr double kMostVisits = 3e8;
+  static const RE2 kToken(R"(\s*(//?|\.\.|[\w.*\-\x{80}-\x{10ffff}]+(?:\s*::)?|\S))");
+  std::vector<double> outer = {1};  // The repeats at each open [.
+  double repeats = 1;
+  double visits = 0;
+  bool starts_path = true;
+  bool compares = false;  // Each node on the left meets each on the right.
+  re2::StringPiece rest = bare_path;
+  for (std::string token; RE2::Consume(&rest, kToken, &token);) {
+    const bool joins =
+        token == "|" || token == "," || token == "+" || token == "and" || token == "or";
+    if (token == "[") outer.push_back(repeats);
+    if (token == "]" || joins) repeats = outer.back();
+    if (token == "]" && outer.size() > 1) outer.pop_back();
+    repeats *= RepeatsOfToken(token, starts_path, outer.size() > 1 || compares, shape);
+    if (token[0] == '/' || token == "[") visits += repeats * shape.nodes;
+    const bool comparison = token == "=" || token == "<" || token == ">";
+    compares = comparison || (compares && !joins);
+    starts_path = joins || comparison || token == "[" || token == "(" || token == "-" ||
+                  token == "div" || token == "mod";
+  }
+  if (std::max(visits, repeats * shape.nodes) * shape.mean_depth > kMostVisits)
+    throw Error(
+        "An XPath would take too long on so large a document. Name each step instead of //, and "
+        "start no path inside [ ] at the root.",
+        "54001");
+}
+
+Value NodeValues(const pugi::xpath_query& query, const XmlDocument& document) {
+  if (query.return_type() != pugi::xpath_type_node_set)
+    throw Error("The path of xpath must select nodes. Use xpath_string or xpath_number.", "22023");
+  pugi::xpath_node_set nodes = query.evaluate_node_set(document.tree());
   nodes.sort();
   std::vector<Value> values;
   for (const pugi::xpath_node& each : nodes) {
     if (each.attribute()) {
-      values.emplace_back(each.attribute().value());
+      values.emplace_back(document.Widened(each.attribute().value()));
     } else if (each.node().type() != pugi::node_element &&
                each.node().type() != pugi::node_document) {
-      values.emplace_back(each.node().value());
+      values.emplace_back(document.Widened(document.ValueOf(each.node())));
     }
   }
   return Pack(values);
 }
 
+// pugixml would give a number fewer digits than Java does.
+std::string XPathString(const pugi::xpath_query& query, const XmlDocument& document) {
+  const double number =
+      query.return_type() == pugi::xpath_type_number ? query.evaluate_number(document.tree()) : NAN;
+  if (!std::isfinite(number)) return document.Widened(query.evaluate_string(document.tree()));
+  const Digits digits = Digits::Of(number);
+  const int64_t places = std::ssize(digits.text) - digits.point;
+  return (number < 0 ? "-" : "") + digits.Whole(1, 0) +
+         (places > 0 ? "." + digits.Fraction(places) : "");
+}
+
 Value Evaluated(const Signature& signature, Values v) {
+  static const RE2 kCountsCharacters(R"((string-length|substring|translate)\s*\()");
   const Type result = signature.result;
-  const std::string& xml = AsBytes(v[0]);
-  if (xml.empty()) return result.is_array() ? Pack({}) : Value();
-  pugi::xml_document document;
-  const bool plain =
-      xml.find("<!DOCTYPE") == std::string::npos && xml.find("xmlns") == std::string::npos;
-  if (!plain || !IsKnownPath(AsBytes(v[1])))
-    throw Error("Cleave's xpath functions take no namespaces and no DOCTYPE.", "0A000");
-  if (!document.load_buffer(xml.data(), xml.size(), pugi::parse_full | pugi::parse_ws_pcdata,
-                            pugi::encoding_utf8))
-    throw Error("An xpath function was given XML that is not well formed.", "2200N");
-  const pugi::xpath_query query(AsBytes(v[1]).c_str());
+  const std::string& path = AsBytes(v[1]);
+  if (AsBytes(v[0]).empty() || path.empty()) return result.is_array() ? Pack({}) : Value();
+  if (!IsKnownXPath(path))
+    throw Error(
+        "An XPath in the data is not valid, or asks about namespaces or ids. Filter out such rows.",
+        "0A000");
+  XmlDocument document(AsBytes(v[0]));
+  const std::string bare_path = WithoutLiterals(path);
+  CheckXPathWork(bare_path, document.shape());
+  MatchPrefixesAsJava(bare_path, document);
+  CheckValueSize(AsBytes(v[0]).size() * std::ranges::count(bare_path, ','));  // For concat.
+  const pugi::xpath_query query(
+      (RE2::PartialMatch(bare_path, kCountsCharacters) ? document.Narrow(path) : path).c_str());
   if (result.is_array()) return NodeValues(query, document);
-  if (result == kString) return query.evaluate_string(document);
-  return result == kBoolean ? Bool(query.evaluate_boolean(document))
-                            : CastValue(query.evaluate_number(document), kDouble, result);
+  if (result == kString) return XPathString(query, document);
+  return result == kBoolean ? Bool(query.evaluate_boolean(document.tree()))
+                            : CastValue(query.evaluate_number(document.tree()), kDouble, result);
 }
 
 Function XPath(const char* name, Type result) {
   return WithPattern(
-      1, IsKnownPath,
+      1, IsKnownXPath,
       {.name = name, .resolve = Takes({kString, kString}, result), .evaluate = Evaluated});
 }
 

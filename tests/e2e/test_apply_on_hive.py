@@ -177,7 +177,7 @@ def test_grants_move_to_the_view_and_guard_the_split_table(tmp_path):
                 )
                 for sql in (
                     "SELECT pay FROM hr.ids i JOIN hr.t ON t.id = i.id",
-                    "SELECT printf('%d', id) FROM hr.ids",
+                    "SELECT printf('%h', id) FROM hr.ids",
                     "SELECT * FROM decoy",
                     "SELECT 1 /* /* */ , pay FROM hr.ids, hr.t -- */ FROM hr.ids",
                     f"SELECT * /* /* */ ' */ FROM {marker} -- '",
@@ -185,7 +185,7 @@ def test_grants_move_to_the_view_and_guard_the_split_table(tmp_path):
                     with pytest.raises(SqlError, match="Permission denied|ParseException"):
                         client.run(sql)
             with proxy.connect(user="reader") as client:
-                assert client.rows("SELECT printf('%d', pay) FROM hr.t WHERE id = 1") == [("10",)]
+                assert client.rows("SELECT printf('%h', pay) FROM hr.t WHERE id = 1") == [("a",)]
             hive.run(
                 "SET ROLE ADMIN",
                 "REVOKE SELECT ON TABLE hr.t FROM ROLE audit",
@@ -198,8 +198,8 @@ def test_grants_move_to_the_view_and_guard_the_split_table(tmp_path):
                         "SELECT count(*) FROM hr.t",
                         "EXPLAIN SELECT id FROM hr.t",
                         "SELECT id FROM hr.ids",
-                        "SELECT printf('%d', pay) FROM hr.t",
-                        "EXPLAIN SELECT printf('%d', pay) FROM hr.t",
+                        "SELECT printf('%h', pay) FROM hr.t",
+                        "EXPLAIN SELECT printf('%h', pay) FROM hr.t",
                     ):
                         with pytest.raises(SqlError, match="Permission denied"):
                             client.start(sql, runAsync=True)

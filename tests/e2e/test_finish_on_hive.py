@@ -76,7 +76,7 @@ EVERY_TYPE = [
     [
         *EVERY_TYPE,
         f"SELECT {JAVA.format('note')} FROM vacant",
-        "SELECT name FROM people WHERE name RLIKE 'a(?=s)' AND balance < 100",
+        "SELECT name FROM people WHERE name RLIKE '(?c)as' AND balance < 100",
         "SELECT regexp_extract(name, city, 0) FROM people",
         "SELECT TRANSFORM (name, id) USING 'cat' AS (a, b) FROM people",
         "SELECT id, CAST(since AS STRING FORMAT 'YYYY') FROM people",
@@ -86,7 +86,7 @@ EVERY_TYPE = [
         "SELECT count(*) FROM people TABLESAMPLE (BUCKET 1 OUT OF 2 ON id)",
         f"SELECT {JAVA.format('n.id')} FROM nests n JOIN people home ON n.id = home.id WHERE home.city = 'Lima'",
         "SELECT name /* /* */ ' */, city FROM people WHERE name <> 'x'",
-        "SELECT id FROM people p WHERE EXISTS (SELECT 1 FROM orders o WHERE o.owner = p.id AND printf('%s', item) = 'nut')",
+        "SELECT id FROM people p WHERE EXISTS (SELECT 1 FROM orders o WHERE o.owner = p.id AND reflect('java.lang.String', 'valueOf', item) = 'nut')",
         "SELECT * FROM odd",
         "SELECT odd.*, p.id FROM odd, people p WHERE p.id = 1",
     ],

@@ -38,7 +38,7 @@ def test_inserts_do_what_they_do_to_a_plain_table(private_hive, tmp_path):
             "INSERT INTO {} VALUES (1, 1.005, 'abcd', '2020-02-30', array('a'), 1, 'x'),"
             " (2, 12345, 'a', '2020-02-03', array('b'), 1, ''), (3, NULL, NULL, NULL, array('c'), NULL, NULL)",
             "INSERT INTO {} PARTITION (yr = '2', ward) (ward, id, pay) SELECT 'y', '4.7', 'x'",
-            "INSERT OVERWRITE TABLE {0} PARTITION (yr = 1, ward) SELECT 5, pay, printf('%d', 7), day, tags, ward"
+            "INSERT OVERWRITE TABLE {0} PARTITION (yr = 1, ward) SELECT 5, pay, printf('%h', 7), day, tags, ward"
             " FROM {0} WHERE ward = 'x'",
             "INSERT INTO {} VALUES (1)",
             "INSERT OVERWRITE TABLE {} PARTITION (yr = 1, ward) IF NOT EXISTS SELECT 1, 1, 1, NULL, array('a'), 'x'",
@@ -63,7 +63,7 @@ def test_inserts_do_what_they_do_to_a_plain_table(private_hive, tmp_path):
             assert sorted(split, key=repr) == sorted(plain, key=repr), sql
         assert len(split) == 6 and "decrypt" in client.explain("SELECT pay FROM split")
         assert client.rows("DESCRIBE split") == client.rows("DESCRIBE plain")
-        finished = "SELECT printf('%d', extra) FROM {} LIMIT 1"
+        finished = "SELECT printf('%h', extra) FROM {} LIMIT 1"
         assert client.rows(finished.format("split")) == client.rows(finished.format("plain"))
 
 
@@ -136,7 +136,12 @@ def test_a_table_is_made_renamed_joined_back_and_dropped(private_hive, tmp_path)
     cleave.configure({})
     with cleave.session() as client:
         client.run("ALTER TABLE round.t RENAME TO round.u")
-        assert client.rows("SELECT id, printf('%s', name), pay FROM round.u ORDER BY id") == ROWS
+        assert (
+            client.rows(
+                "SELECT id, reflect('java.lang.String', 'valueOf', name), pay FROM round.u ORDER BY id"
+            )
+            == ROWS
+        )
         assert client.rows("SHOW TABLES IN round") == [("copy",), ("u",)]
         cleave.configure({"round.u": LAYOUT})
         assert "round.copy: join 2 rows back" in cleave.run("apply", "--yes")

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+#include "rewriter/catalog/type.h"
+#include "rewriter/catalog/value.h"
+
+namespace cleave {
+
+// A pattern of Java's DecimalFormat, such as #,##0.00;(#), in English.
+struct DecimalFormat {
+  // False for what depends on the locale of Hive's machine, which is the currency sign.
+  static bool IsKnown(const std::string& pattern);
+
+  // Throws Error if the pattern is not valid.
+  explicit DecimalFormat(const std::string& pattern);
+  // With commas between thousands, and so many decimal places.
+  explicit DecimalFormat(int64_t places);
+
+  // Rounds half to even.
+  std::string Format(const Value& number, Type type) const;
+
+  std::array<std::string, 2> prefixes = {"", "-"};  // For positive numbers, and negative ones.
+  std::array<std::string, 2> suffixes;
+  int shift = 0;  // Places by which % or ‰ moves the point.
+  int64_t fewest_whole = 1;
+  int64_t most_whole = 0;  // Only with an exponent.
+  int64_t fewest_places = 0;
+  int64_t most_places = 0;
+  int64_t group = 0;
+  int64_t exponent_digits = 0;
+  bool keeps_point = false;
+};
+
+}  // namespace cleave

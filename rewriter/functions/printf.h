@@ -1,0 +1,18 @@
+#pragma once
+
+#include <span>
+#include <string>
+
+#include "rewriter/catalog/type.h"
+#include "rewriter/catalog/value.h"
+
+// The formats of Java's Formatter, such as %05d and %,.2f.
+namespace cleave {
+
+// False if it has %a, %h or %t, which are not written here.
+bool IsKnownPrintf(const std::string& format);
+// Throws Error if the format is not valid, or does not suit the values.
+std::string Printf(const std::string& format, std::span<const Value> values,
+                   std::span<const Type> types);
+
+}  // namespace cleave
