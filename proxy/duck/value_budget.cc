@@ -19,7 +19,10 @@ std::atomic<size_t> budgets_in_use = 0;
 
 }  // namespace
 
-ValueBudget::~ValueBudget() { Change(total_, 0); }
+ValueBudget::~ValueBudget() {
+  bytes_of_all_budgets -= total_;
+  if (total_ > 0) --budgets_in_use;
+}
 
 // Only a query that has more than an even share fails, so that one query cannot fail the others.
 void ValueBudget::Change(size_t from, size_t to) {
