@@ -100,9 +100,10 @@ ProfilePtr DrawProfile(Store& store, const TablePtr& table,
   for (TableColumn& column : surveyed.columns)
     column.placement = sensitive.contains(column.name) ? Placement::kEncrypted : Placement::kPublic;
   std::vector<Survey> surveys =
-      StagedRows(store.scratch(), TypesOf(table->columns), [&](const BatchSink& sink) {
-        sink(sample);
-      }).SurveyFor(surveyed);
+      StagedRows(
+          store.scratch(), TypesOf(table->columns), [&](const BatchSink& sink) { sink(sample); },
+          LoadLimits(store.query_memory()))
+          .SurveyFor(surveyed);
   // The catalog's come from all rows, and are what the planner goes by.
   for (size_t i = 0; i < surveys.size(); ++i) {
     const Statistics& known = table->columns[i].statistics;

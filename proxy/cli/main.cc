@@ -38,6 +38,11 @@ void AddImportOptions(CLI::App& import, ImportOptions& options) {
   import
       .add_option_function<std::string>("--separator", take_separator, "Between fields, or `tab`")
       ->type_name("CHARACTER");
+  import.add_option("--quotes", text.quotes, "Those around fields; with none, they are text")
+      ->check(CLI::IsMember({"double", "single", "none"}));
+  import
+      .add_option("--escape", text.escape, "Whether \\t, \\n and \\\" stand for other characters")
+      ->check(CLI::IsMember({"backslash", "none"}));
   import
       .add_option_function<int>(
           "--skip", [&](int lines) { text.skipped_lines = lines; },
@@ -56,7 +61,16 @@ void AddImportOptions(CLI::App& import, ImportOptions& options) {
   import.add_option_function<std::string>(
       "--null", [&](const std::string& given) { text.null = given; },
       "A text that stands for NULL, such as NA");
+  import.add_option("--binary", text.binary, "How the fields of a BINARY column are written")
+      ->check(CLI::IsMember({"bytes", "hex", "base64"}));
+  import.add_option("--time-zone", text.time_zone, "To which times that have a zone are moved")
+      ->type_name("NAME")
+      ->capture_default_str();
   import.add_flag("--keep-blank-rows", text.keeps_blank_rows, "Load them as rows of NULLs");
+  import.add_flag("--fill-short-rows", text.fills_short_rows,
+                  "The fields that a row lacks at its end are NULL");
+  import.add_flag("--verbatim", text.is_verbatim,
+                  "Keep rows of totals and units, and spaces after separators");
 }
 
 void AddAdviseOptions(CLI::App& advise, AdviseOptions& options) {

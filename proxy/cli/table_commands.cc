@@ -12,6 +12,7 @@
 #include "proxy/cli/json_output.h"
 #include "proxy/import/import.h"
 #include "proxy/store/moves.h"
+#include "rewriter/functions/time_zone.h"
 
 namespace cleave {
 namespace {
@@ -44,7 +45,7 @@ Field ParseTypeOption(std::string_view assignment) {
         "--type {}: expected a column and a Hive scalar type, such as 'price=decimal(10,2)'.",
         assignment));
   }
-  return {LowerAscii(assignment.substr(0, equals)), *type};
+  return {std::string(assignment.substr(0, equals)), *type};
 }
 
 void Confirm(const std::vector<Move>& moves) {
@@ -81,6 +82,9 @@ void RunImport(const std::string& config, const ImportOptions& options) {
   ImportRequest request{name, {options.files.begin(), options.files.end()}, {}, options.text};
   for (const std::string& assignment : options.types)
     request.types.push_back(ParseTypeOption(assignment));
+  if (!IsKnownZone(options.text.time_zone))
+    throw Error(fmt::format("--time-zone {}: expected a name such as Europe/Oslo or GMT+1.",
+                            options.text.time_zone));
   const Config loaded = Config::Load(config);
   Store store(loaded);
   Import(store, request, loaded.FindTable(name), Say);

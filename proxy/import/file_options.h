@@ -11,14 +11,21 @@ namespace cleave {
 struct FileOptions {
   std::string encoding;
   std::optional<char> separator;
+  std::string quotes;  // double, single or none
+  std::string escape;  // backslash or none
   std::optional<int> skipped_lines;
   bool has_no_header = false;
-  bool may_lack_header = false;      // Unless a line has the table's names.
   std::vector<std::string> columns;  // Of a file with no header.
   std::string decimal;               // point or comma
   std::string dates;                 // dmy, mdy or ymd
   std::optional<std::string> null;
+  std::string binary;  // bytes, hex or base64
+  std::string time_zone = "UTC";
   bool keeps_blank_rows = false;
+  bool fills_short_rows = false;
+  bool is_verbatim = false;  // Totals, units and the spaces after separators are data.
+  // LOAD DATA needs no header, and takes none of the habits of other programs, as Hive does not.
+  bool is_load_data = false;
 };
 
 // Throws the Error that says why nothing was loaded.

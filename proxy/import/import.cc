@@ -76,7 +76,7 @@ void Import(Store& store, const ImportRequest& request, const TableWish* wish,
 
   const InputFiles input(request.files, request.options,
                          (stored ? *stored : plain.value_or(Table())).fields(), request.types,
-                         store.scratch(), report);
+                         store, report);
   int64_t added = 0;
   const RowSource rows = [&](const BatchSink& sink) {
     input.Read([&](Batch batch) {

@@ -7,8 +7,9 @@
 
 #include "grammar/error.h"
 #include "grammar/text.h"
+#include "proxy/import/column_names.h"
 #include "proxy/import/parquet_file.h"
-#include "proxy/import/text_file.h"
+#include "proxy/store/load_limits.h"
 #include "rewriter/catalog/suggest.h"
 
 namespace cleave {
@@ -16,54 +17,39 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr size_t kBatchRows = 2048;
-
 std::vector<std::string> NamesOf(const std::vector<Field>& fields) {
   std::vector<std::string> names;
   for (const Field& field : fields) names.push_back(field.name);
   return names;
 }
 
-// A name that is odd or repeated would miss its entry in the config, and take the default.
-std::vector<std::string> Tidied(const fs::path& file, std::vector<std::string> names) {
-  for (auto name = names.begin(); name != names.end(); ++name) {
-    *name = LowerAscii(Trim(*name));
-    if (name->find_first_of(".:,;$`\"\t\r\n") != std::string::npos || !IsUtf8(*name) ||
-        (name->empty() && ParquetFile::IsOne(file))) {
-      Refuse(
-          file,
-          fmt::format("column {} has no usable name: one has no quote, nor any of . : , ; $. "
-                      "If the header is a later line give --skip, and if there is none, --columns.",
-                      name - names.begin() + 1));
-    }
-    if (!name->empty() && std::count(names.begin(), name, *name) > 0)
-      Refuse(file, fmt::format("two columns are named `{}`. Rename one.", *name));
-  }
-  return names;
-}
-
 }  // namespace
 
 InputFiles::InputFiles(std::vector<fs::path> files, FileOptions options, std::vector<Field> fields,
-                       const std::vector<Field>& stated, const fs::path& scratch, Report report)
+                       const std::vector<Field>& stated, const Store& store, Report report)
     : files_(std::move(files)),
       options_(std::move(options)),
       fields_(std::move(fields)),
       known_(NamesOf(fields_)),
       report_(std::move(report)),
-      database_(scratch, std::nullopt) {
+      database_(store.scratch(), std::nullopt) {
   for (const fs::path& file : files_) {
     if (!fs::is_regular_file(file))
       Refuse(file, fs::exists(file) ? "it is not a regular file, and must be read twice."
                                     : "there is no such file.");
+    if (!ParquetFile::IsOne(file)) texts_.try_emplace(file, file, options_, known_);
   }
-  if (known_.empty()) TakeFields(files_.at(0));
+  if (known_.empty()) {
+    TakeFields(files_.at(0));
+    LoadLimits(store.query_memory()).RequireFewEnoughColumns(fields_.size());
+  }
+  const NameMatcher matcher(NamesOf(fields_), /*is_exact=*/false);
   for (const Field& wanted : stated) {
-    const auto found = std::find_if(fields_.begin(), fields_.end(),
-                                    [&](const Field& field) { return field.name == wanted.name; });
-    if (found == fields_.end())
+    const std::optional<size_t> position = matcher.Find(wanted.name);
+    if (!position)
       throw Error(fmt::format("--type: there is no column `{}`. {}", wanted.name,
                               Suggest(wanted.name, NamesOf(fields_))));
+    Field* found = &fields_[*position];
     if (!known_.empty() && found->type != wanted.type)
       throw Error(fmt::format("Column `{}` is already {}. Leave out its --type.", wanted.name,
                               found->type.ToString()));
@@ -72,95 +58,116 @@ InputFiles::InputFiles(std::vector<fs::path> files, FileOptions options, std::ve
   Survey();
 }
 
+void InputFiles::Tell(const fs::path& file, const std::string& remark) const {
+  const size_t kind = remark.find(' ');
+  report_(fmt::format("  {} {}:{}", remark.substr(0, kind), file.string(), remark.substr(kind)));
+}
+
 // VOID stands for a type that is still to be found.
 void InputFiles::TakeFields(const fs::path& file) {
-  if (ParquetFile::IsOne(file)) {
-    fields_ = ParquetFile(file, database_).fields();
-    for (size_t i = 0; const std::string& name : Tidied(file, NamesOf(fields_)))
-      fields_[i++].name = name;
-    return;
+  const bool is_text = texts_.contains(file);
+  std::vector<Field> given;
+  if (is_text) {
+    for (const std::string& name : texts_.at(file).names()) given.push_back({name, kVoid});
+  } else {
+    given = ParquetFile(file, database_).fields();
   }
-  for (const std::string& name : Tidied(file, TextFile(file, options_, {}).names())) {
-    if (name.find_first_not_of("-0123456789") == std::string::npos && !name.empty())
-      report_(fmt::format("  warning: a column is named `{}`. If {} has no header, give --columns.",
-                          name, file.string()));
-    if (!name.empty()) fields_.push_back({name, kVoid});
+  const bool is_sure = !is_text || options_.skipped_lines || !options_.columns.empty();
+  const std::vector<std::string> names = NewColumnNames(file, NamesOf(given), is_sure);
+  for (size_t i = 0; i < names.size(); ++i) {
+    if (names[i].empty() && !is_text)
+      Refuse(file, fmt::format("column {} has no usable name. Give it one.", i + 1));
+    if (!names[i].empty()) fields_.push_back({names[i], given[i].type});
   }
+  if (fields_.empty()) Refuse(file, "its header has no names. Give --skip or --columns.");
+  if (is_sure) return;
+  if (const auto number = std::find_if(names.begin(), names.end(), LooksLikeValue);
+      number != names.end())
+    report_(fmt::format("  warning: a column is named `{}`. If {} has no header, give --columns.",
+                        *number, file.string()));
+  if (names.size() == 1 && names[0].find_first_of(" ~^#") != std::string::npos &&
+      !options_.separator)
+    Tell(file, "warning: it was read as one column. If it has more, give --separator.");
+}
+
+std::vector<size_t> InputFiles::Match(const fs::path& file,
+                                      const std::vector<std::string>& header) const {
+  return NameMatcher(NamesOf(fields_), options_.is_load_data).Match(file, header);
 }
 
 void InputFiles::Survey() {
   for (const auto& [name, type] : fields_)
     columns_.emplace_back(name, type == kVoid ? std::nullopt : std::optional(type), options_);
   for (const fs::path& file : files_) {
-    if (ParquetFile::IsOne(file)) continue;
-    const TextFile text(file, options_, known_);
+    if (!texts_.contains(file)) continue;
+    const TextFile& text = texts_.at(file);
     const std::vector<size_t> positions = Match(file, text.names());
-    const size_t blank = text.Read([&](const TextRecord& record) {
+    const Remarks remarks = text.Read([&](const TextRecord& record) {
       for (size_t i = 0; i < positions.size(); ++i)
-        columns_[i].Observe(record.fields[positions[i]], text.separator());
+        columns_[i].Observe(record.fields[positions[i]], text, record.line);
     });
-    if (text.title_lines() > 0)
-      report_(fmt::format("  note: {}: left out {} lines before the header", file.string(),
-                          text.title_lines()));
-    if (blank > 0)
-      report_(fmt::format("  note: {}: left out {} blank rows; see --keep-blank-rows",
-                          file.string(), blank));
+    for (const std::string& remark : remarks) Tell(file, remark);
+    TellRenamed(file, text.names(), positions);
   }
-  for (const std::string& warning : TextColumn::Settle(columns_, files_.at(0)))
-    report_("  warning: " + warning);
+  for (const std::string& remark : TextColumn::Settle(columns_, files_.at(0)))
+    report_("  " + remark);
   for (size_t i = 0; i < fields_.size(); ++i) fields_[i] = columns_[i].field();
 }
 
-std::vector<size_t> InputFiles::Match(const fs::path& file,
-                                      const std::vector<std::string>& names) const {
-  const std::vector<std::string> given = Tidied(file, names);
-  const std::vector<std::string> wanted = NamesOf(fields_);
-  const auto is_wanted = [&](const std::string& name) {
-    return std::count(wanted.begin(), wanted.end(), name) > 0;
-  };
-  // It may be a row, which must not be shown.
-  if (std::none_of(given.begin(), given.end(), is_wanted))
-    Refuse(file, "it names none of the table's columns. If it has no header, give --no-header.");
-  for (const std::string& name : given) {
-    if (!name.empty() && !is_wanted(name))
-      Refuse(file, fmt::format("the table has no column `{}`. {}", name, Suggest(name, wanted)));
+void InputFiles::TellRenamed(const fs::path& file, const std::vector<std::string>& header,
+                             const std::vector<size_t>& positions) const {
+  std::vector<std::string> renamed;
+  for (size_t i = 0; i < positions.size(); ++i) {
+    const std::string& name = header[positions[i]];
+    if (TidyName(name) != TidyName(fields_[i].name))
+      renamed.push_back(fmt::format("`{}` as {}", ReplaceAll(name, "\n", " "), fields_[i].name));
   }
-  std::vector<size_t> positions;
-  for (const std::string& name : wanted) {
-    positions.push_back(std::find(given.begin(), given.end(), name) - given.begin());
-    if (positions.back() == given.size())
-      Refuse(file, fmt::format("it lacks the column `{}`.", name));
-  }
-  return positions;
+  if (!renamed.empty()) Tell(file, fmt::format("note: took {}", fmt::join(renamed, ", ")));
 }
 
-void InputFiles::ReadText(const fs::path& file, const BatchSink& sink) const {
-  const TextFile text(file, options_, known_);
-  const std::vector<size_t> positions = Match(file, text.names());
+void InputFiles::ReadText(const TextFile& text, const BatchSink& sink) const {
+  const std::vector<size_t> positions = Match(text.path(), text.names());
   Batch batch = EmptyBatch(fields_);
+  size_t bytes = 0;
   text.Read([&](const TextRecord& record) {
     for (size_t i = 0; i < positions.size(); ++i) {
-      const auto value = columns_[i].Read(record.fields[positions[i]], text.separator());
+      const TextField& field = record.fields[positions[i]];
+      const auto value = columns_[i].Read(field, text);
       if (!value)
-        Refuse(file, fmt::format("line {}, column {}: the value is not a valid {}. Correct it{}.",
-                                 record.line, fields_[i].name, fields_[i].type.ToString(),
-                                 columns_[i].hint()));
+        Refuse(text.path(),
+               fmt::format("line {}, column {}: the value is not a valid {}. Correct it{}.",
+                           record.line, fields_[i].name, fields_[i].type.ToString(),
+                           columns_[i].hint()));
       batch[i].Append(*value);
+      bytes += sizeof(int64_t) + field.text.size();
     }
-    if (RowCount(batch) == kBatchRows) sink(std::exchange(batch, EmptyBatch(fields_)));
+    if (RowCount(batch) < kLoadBatchRows && bytes < kLoadBatchBytes) return;
+    sink(std::exchange(batch, EmptyBatch(fields_)));
+    bytes = 0;
   });
   sink(std::move(batch));
 }
 
-void InputFiles::Read(const BatchSink& sink) const {
-  for (const fs::path& file : files_) {
-    if (ParquetFile::IsOne(file)) {
-      ParquetFile parquet(file, database_);
-      parquet.Read(Match(file, NamesOf(parquet.fields())), fields_, sink);
-    } else {
-      ReadText(file, sink);
-    }
+void InputFiles::ReadParquet(const fs::path& file, const BatchSink& sink) const {
+  ParquetFile parquet(file, database_);
+  std::vector<std::string> header = NamesOf(parquet.fields());
+  constexpr const char* kPandasIndex = "__index_level_0__";
+  if (const auto index = std::find(header.begin(), header.end(), kPandasIndex);
+      index != header.end() && !NameMatcher(NamesOf(fields_), false).Find(kPandasIndex)) {
+    index->clear();
+    Tell(file, "note: left out the index that pandas added");
   }
+  const std::vector<size_t> positions = Match(file, header);
+  TellRenamed(file, header, positions);
+  if (parquet.has_instants())
+    Tell(file,
+         "note: times that have a zone were moved to " + options_.time_zone + "; see --time-zone");
+  parquet.Read(positions, fields_, options_.time_zone, sink);
+}
+
+void InputFiles::Read(const BatchSink& sink) const {
+  for (const fs::path& file : files_)
+    texts_.contains(file) ? ReadText(texts_.at(file), sink) : ReadParquet(file, sink);
 }
 
 }  // namespace cleave

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <map>
+
 #include "proxy/import/text_columns.h"
 #include "proxy/store/store.h"
 
@@ -12,8 +14,8 @@ class InputFiles {
   // `fields` are those of a table that exists. Otherwise the first file gives them: a text column
   // has its type from `stated`, or else the one that all of its values plainly have.
   InputFiles(std::vector<std::filesystem::path> files, FileOptions options,
-             std::vector<Field> fields, const std::vector<Field>& stated,
-             const std::filesystem::path& scratch, Report report);
+             std::vector<Field> fields, const std::vector<Field>& stated, const Store& store,
+             Report report);
 
   const std::vector<Field>& fields() const { return fields_; }
   // Throws, naming the file, line and column, at a value that does not fit.
@@ -22,10 +24,14 @@ class InputFiles {
  private:
   void TakeFields(const std::filesystem::path& file);
   void Survey();
-  void ReadText(const std::filesystem::path& file, const BatchSink& sink) const;
   // In the file, of each of the fields.
   std::vector<size_t> Match(const std::filesystem::path& file,
-                            const std::vector<std::string>& names) const;
+                            const std::vector<std::string>& header) const;
+  void Tell(const std::filesystem::path& file, const std::string& remark) const;
+  void TellRenamed(const std::filesystem::path& file, const std::vector<std::string>& header,
+                   const std::vector<size_t>& positions) const;
+  void ReadText(const TextFile& text, const BatchSink& sink) const;
+  void ReadParquet(const std::filesystem::path& file, const BatchSink& sink) const;
 
   const std::vector<std::filesystem::path> files_;
   const FileOptions options_;
@@ -33,6 +39,7 @@ class InputFiles {
   const std::vector<std::string> known_;  // Of a table that exists.
   const Report report_;
   const duck::Database database_;
+  std::map<std::filesystem::path, TextFile> texts_;
   std::vector<TextColumn> columns_;
 };
 

@@ -4,29 +4,36 @@
 
 #include <algorithm>
 #include <fstream>
+#include <utility>
 
 #include "grammar/error.h"
+#include "grammar/text.h"
 #include "proxy/import/file_options.h"
 #include "proxy/import/parquet_types.h"
 #include "proxy/import/type_guess.h"
-#include "rewriter/catalog/calendar.h"
+#include "proxy/store/load_limits.h"
 #include "rewriter/catalog/value_text.h"
 #include "rewriter/emit/dialect.h"
 #include "rewriter/functions/duckdb_sql.h"
+#include "rewriter/functions/time_zone.h"
 
 namespace cleave {
 namespace {
 
-// May be false of valid values, too: those of the first day.
+constexpr std::string_view kRowNumber = "file_row_number";
+
 bool IsPlainlyValid(const Vector& vector) {
-  if (vector.type == kDate)
-    return std::all_of(vector.ints.begin(), vector.ints.end(), IsInHiveYears);
+  if (vector.type == kDate) return std::all_of(vector.ints.begin(), vector.ints.end(), IsUsualDate);
   return vector.type != kTimestamp ||
-         std::all_of(vector.wides.begin(), vector.wides.end(), [](Int128 nanos) {
-           const auto days =
-               static_cast<int64_t>(std::clamp<Int128>(nanos / kNanosPerDay, INT32_MIN, INT32_MAX));
-           return IsInHiveYears(days - 1) && IsInHiveYears(days);
-         });
+         std::all_of(vector.wides.begin(), vector.wides.end(), IsUsualTimestamp);
+}
+
+// What is out of range stays, to be reported.
+void MoveToZone(Vector& instants, const std::string& zone) {
+  for (size_t row = 0; row < instants.size(); ++row) {
+    Int128& nanos = instants.wides[row];
+    if (!instants.nulls[row] && IsUsualTimestamp(nanos)) nanos = UtcToZone(nanos, zone);
+  }
 }
 
 // DuckDB takes a path for a pattern.
@@ -80,10 +87,51 @@ ParquetFile::ParquetFile(std::filesystem::path file, const duck::Database& datab
     if (!read)
       Refuse(file_, fmt::format("column `{}` has the type {}, which Cleave cannot store.", name,
                                 AsBytes(row[1])));
+    if (AsBytes(row[1]) == "TIMESTAMP WITH TIME ZONE") instants_.insert(fields_.size());
     fields_.push_back({name, read->first});
     items.push_back(read->second);
   }
   query_ = fmt::format("SELECT {} FROM {}", fmt::join(items, ", "), from);
+  std::vector<std::string> lengths;
+  for (size_t i = 0; i < items.size(); ++i) {
+    const Type type = fields_[i].type;
+    if (type.physical() == Physical::kBytes)
+      lengths.push_back(
+          fmt::format("{}({})", type == kBinary ? "octet_length" : "strlen", items[i]));
+  }
+  // A column of that name would hide the rows' numbers.
+  const auto hides = [](const std::string& name) { return LowerAscii(name) == kRowNumber; };
+  if (!lengths.empty() && std::none_of(names.begin(), names.end(), hides))
+    lengths_query_ = fmt::format("SELECT CAST(coalesce(list_sum([{}]), 0) AS BIGINT) FROM {}",
+                                 fmt::join(lengths, ", "), from);
+}
+
+// DuckDB gives 2,048 rows at a time, however long they are. So where those would be too large, the
+// file is read by several queries.
+std::vector<std::string> ParquetFile::Queries() {
+  constexpr int64_t kMostBytes = 24 << 20;
+  if (lengths_query_.empty()) return {query_};
+  // A page may hold a thousand long texts, and each thread would keep the memory of its last.
+  connection_.Execute(
+      "SET allocator_flush_threshold = '16MB';"
+      "SET allocator_bulk_deallocation_flush_threshold = '16MB'");
+  std::vector<std::string> queries;
+  int64_t rows = 0;
+  int64_t first = 0;
+  int64_t bytes = 0;
+  connection_.Query(lengths_query_, {kBigInt}, [&](const Batch& batch) {
+    for (const int64_t length : batch[0].ints) {
+      bytes += length;
+      if (++rows % kLoadBatchRows == 0 && bytes < kMostBytes / 2) bytes = 0;
+      if (bytes < kMostBytes) continue;
+      queries.push_back(fmt::format("{0} WHERE {1} >= {2} AND {1} < {3}", query_, kRowNumber,
+                                    std::exchange(first, rows), rows));
+      bytes = 0;
+    }
+  });
+  queries.push_back(first == 0 ? query_
+                               : fmt::format("{} WHERE {} >= {}", query_, kRowNumber, first));
+  return queries;
 }
 
 // Through text, which also proves that a date is one that Hive has.
@@ -107,16 +155,22 @@ Vector ParquetFile::Convert(Vector vector, const Field& field, size_t rows_befor
 }
 
 void ParquetFile::Read(const std::vector<size_t>& positions, const std::vector<Field>& wanted,
-                       const BatchSink& sink) {
+                       const std::string& zone, const BatchSink& sink) {
   std::vector<Type> types = TypesOf(fields_);
   std::replace_if(types.begin(), types.end(), std::mem_fn(&Type::is_complex), kString);
-  Reading([&] { connection_.Start(query_, types); });
-  for (size_t rows = 0; auto batch = Reading([&] { return connection_.Next(); });) {
-    Batch ordered;
-    for (const size_t position : positions)
-      ordered.push_back(Convert(std::move((*batch)[position]), wanted[ordered.size()], rows));
-    rows += RowCount(ordered);
-    sink(std::move(ordered));
+  size_t rows = 0;
+  for (const std::string& query : Reading([&] { return Queries(); })) {
+    Reading([&] { connection_.Start(query, types); });
+    while (auto batch = Reading([&] { return connection_.Next(); })) {
+      for (const size_t position : instants_) {
+        if (zone != "UTC") MoveToZone((*batch)[position], zone);
+      }
+      Batch ordered;
+      for (const size_t position : positions)
+        ordered.push_back(Convert(std::move((*batch)[position]), wanted[ordered.size()], rows));
+      rows += RowCount(ordered);
+      sink(std::move(ordered));
+    }
   }
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <set>
 
 #include "proxy/duck/database.h"
 
@@ -14,19 +15,23 @@ class ParquetFile {
 
   // Their names are as the file has them.
   const std::vector<Field>& fields() const { return fields_; }
-  // Gives the columns at `positions`, as the `wanted` ones.
+  bool has_instants() const { return !instants_.empty(); }
+  // Gives the columns at `positions`, as the `wanted` ones. Instants become times of the `zone`.
   void Read(const std::vector<size_t>& positions, const std::vector<Field>& wanted,
-            const BatchSink& sink);
+            const std::string& zone, const BatchSink& sink);
 
  private:
   template <typename Step>
   auto Reading(Step step) const;
+  std::vector<std::string> Queries();
   Vector Convert(Vector vector, const Field& field, size_t rows_before) const;
 
   std::filesystem::path file_;
   duck::Connection connection_;
   std::vector<Field> fields_;
+  std::set<size_t> instants_;  // The columns of the type TIMESTAMP WITH TIME ZONE.
   std::string query_;
+  std::string lengths_query_;  // Of each row's texts. May be empty.
 };
 
 }  // namespace cleave

@@ -1,43 +1,58 @@
 #pragma once
 
 #include <functional>
+#include <span>
 
-#include "proxy/import/file_options.h"
-#include "proxy/import/text_records.h"
+#include "proxy/import/text_sample.h"
 
 namespace cleave {
 
-// A delimited text file, with its separator and its header found.
+// The program that wrote a file, where its separator or its header shows that.
+enum class TextWriter : uint8_t { kUnknown, kHive, kBeeline, kPandas, kR };
+
+// A delimited text file, with its dialect and its header found.
 class TextFile {
  public:
-  static constexpr char kHivesSeparator = '\1';
+  using RecordSink = std::function<void(const TextRecord&)>;
 
   // `known` are the table's columns, if it has any yet.
   TextFile(std::filesystem::path file, FileOptions options, const std::vector<std::string>& known);
 
-  // As the file has them. A blank one stands for a column that must be empty.
+  const std::filesystem::path& path() const { return file_; }
+  // As the file has them. A blank one stands for a column that is empty, or that numbers the rows.
   const std::vector<std::string>& names() const { return names_; }
-  char separator() const { return separator_; }
-  size_t title_lines() const { return title_lines_; }
+  char separator() const { return dialect_.separator; }
+  TextWriter writer() const { return writer_; }
 
-  // Each has a field for every name. Gives the number of blank rows that it left out.
-  size_t Read(const std::function<void(const TextRecord&)>& take) const;
+  // Each row has a field for every name. The remarks say what was left out, or may be misread.
+  Remarks Read(const RecordSink& take) const;
 
  private:
-  TextRecords Open(char separator) const;
-  std::vector<TextRecord> Sample(char separator) const;
-  void ChooseSeparator();
-  void FindHeader(const std::vector<std::string>& known);
+  struct Tally;
+
+  void FindHeader(const TextSample& sample, const std::vector<std::string>& known);
+  void FindWriter(std::span<const TextRecord> rows);
+  void FindPadding(std::span<const TextRecord> rows);
+  bool IsOdd(const TextRecord& record) const;
+  void Unpad(TextRecord& record) const;
   void Check(const TextRecord& record) const;
+  [[noreturn]] void RefuseWidth(const TextRecord& record) const;
+  Tally ReadRows(const RecordSink& take) const;
+  size_t SumsIn(const TextRecord& last) const;
 
   std::filesystem::path file_;
   FileOptions options_;
-  bool is_tbl_;
-  char separator_ = ',';
-  size_t skipped_lines_;
-  size_t header_line_ = 0;  // Zero if there is none.
-  size_t title_lines_ = 0;
+  TextDialect dialect_;
+  size_t skipped_lines_ = 0;
+  TextWriter writer_ = TextWriter::kUnknown;
+  TextRecord header_;  // Its line is zero if there is none.
   std::vector<std::string> names_;
+  size_t needed_fields_ = 0;
+  std::vector<size_t> odd_lines_;  // Right under the header.
+  bool has_row_numbers_ = false;
+  bool is_aligned_ = false;  // Spaces pad its fields to one width.
+  bool has_space_after_separator_ = false;
+  Remarks remarks_;
 };
 
 }  // namespace cleave

@@ -8,7 +8,8 @@ namespace cleave {
 
 struct TextField {
   std::string text;
-  bool is_quoted = false;
+  bool is_quoted = false;   // Or it had an escape. Either way, it is no word for NULL.
+  bool is_missing = false;  // Its row ended before it.
 
   bool is_blank() const;
 };
@@ -20,12 +21,19 @@ struct TextRecord {
   size_t filled() const;
 };
 
+struct TextDialect {
+  static constexpr char kHivesSeparator = '\1';
+
+  char separator = ',';
+  char quote = '"';  // Zero if there is none.
+  bool has_escapes = false;
+};
+
 // Cuts a text file into records, whichever way its lines end. DuckDB's reader is not used, as it
 // gives no line for a record and may skip some without a word.
 class TextRecords {
  public:
-  TextRecords(const std::filesystem::path& file, const std::string& encoding, char separator,
-              bool has_quotes);
+  TextRecords(const std::filesystem::path& file, const std::string& encoding, TextDialect dialect);
 
   void SkipLines(size_t count);
   // False at the end.
@@ -35,15 +43,17 @@ class TextRecords {
   int Peek();
   void TakeLineEnd();
   void TakeUntil(std::string& text, char stop);
+  void TakeEscape(TextField& field);
+  void TakeUnquoted(TextField& field);
   void TakeQuoted(TextField& field, const TextRecord& record);
 
   std::filesystem::path file_;
   TextDecoder decoder_;
-  char separator_;
-  bool has_quotes_;
+  TextDialect dialect_;
   std::string buffer_;
   size_t at_ = 0;
   size_t line_ = 1;
+  size_t record_bytes_ = 0;
 };
 
 }  // namespace cleave

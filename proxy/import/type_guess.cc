@@ -4,6 +4,8 @@
 #include <cmath>
 
 #include "grammar/text.h"
+#include "proxy/import/spellings.h"
+#include "rewriter/catalog/calendar.h"
 #include "rewriter/catalog/decimal.h"
 #include "rewriter/catalog/value_text.h"
 
@@ -12,16 +14,25 @@ namespace cleave {
 namespace {
 
 constexpr size_t kLongestDouble = 18;  // Seventeen digits and a point.
+constexpr size_t kLongestWholeDouble = 15;
+constexpr int64_t kFirstDay = -719'528;  // 0000-01-01
+constexpr int64_t kLastDay = 2'932'896;  // 9999-12-31
 
-// Of a number's mantissa, from its first digit other than 0 to its last.
-std::string_view SignificantDigits(std::string_view number) {
-  constexpr std::string_view kNonZero = "123456789";
-  number = number.substr(0, number.find_first_of("eE"));
-  number = number.substr(0, number.find_last_of(kNonZero) + 1);
-  return number.substr(std::min(number.size(), number.find_first_of(kNonZero)));
+// SQL may compute dates beyond the year 9999, but in a file they are mistakes.
+bool HasOnlyUsualYears(const Value& value, Type type) {
+  if (IsNull(value)) return true;
+  if (type == kDate) return IsUsualDate(AsInt(value));
+  if (type == kTimestamp) return IsUsualTimestamp(AsWide(value));
+  return true;
 }
 
 }  // namespace
+
+bool IsUsualDate(int64_t days) { return days >= kFirstDay && days <= kLastDay; }
+
+bool IsUsualTimestamp(Int128 nanos) {
+  return nanos >= Int128{kFirstDay} * kNanosPerDay && nanos < Int128{kLastDay + 1} * kNanosPerDay;
+}
 
 std::optional<Value> ReadCell(std::string_view text, Type type) {
   if (type.is_text() && !IsUtf8(text)) return std::nullopt;
@@ -31,7 +42,7 @@ std::optional<Value> ReadCell(std::string_view text, Type type) {
   auto value = FromText(text, type);
   const bool out_of_range = value && type.is_floating() && !SignificantDigits(text).empty() &&
                             (AsReal(*value) == 0 || std::isinf(AsReal(*value)));
-  return out_of_range ? std::nullopt : value;
+  return out_of_range || (value && !HasOnlyUsualYears(*value, type)) ? std::nullopt : value;
 }
 
 void TypeGuess::Observe(std::string_view text) {
@@ -42,13 +53,16 @@ void TypeGuess::Observe(std::string_view text) {
   const bool plain_number = digits.find_first_not_of("0123456789.") == std::string_view::npos;
   const bool code =
       text.starts_with('+') || (digits.size() > 1 && digits[0] == '0' && digits[1] != '.');
+  const size_t longest =
+      text.find('.') == std::string_view::npos ? kLongestWholeDouble : kLongestDouble;
   std::erase_if(candidates_, [&](Type type) {
     if (type.is_numeric() && code) return true;
     if (type.is_datetime() && text.find('-') != 4) return true;  // 01-02-03 is anyone's guess.
-    if (type == kDouble && SignificantDigits(text).size() > kLongestDouble) return true;
+    if (type == kDouble && SignificantDigits(text).size() > longest) return true;
     return type.is_decimal() ? !plain_number || !ParseDecimal(text) : !ReadCell(text, type);
   });
-  has_point_ |= text.find('.') != std::string_view::npos;
+  // R writes 100000 as 1e+05.
+  is_surely_real_ |= text.find_first_of(".+-", 1) != std::string_view::npos || text[0] == '.';
   const size_t point = std::min(digits.find('.'), digits.size());
   whole_digits_ = std::max(whole_digits_, static_cast<int>(point));
   scale_ = std::max(scale_, static_cast<int>(digits.size() - point) - 1);
@@ -62,7 +76,7 @@ Type TypeGuess::type() const {
       const int digits = whole_digits_ + scale_;
       if (digits <= Type::kMostDigits)
         return Type::Decimal(digits <= 18 && scale_ <= 6 ? 18 : Type::kMostDigits, scale_);
-    } else if (type != kDouble || has_point_) {
+    } else if (type != kDouble || is_surely_real_) {
       return type;
     }
   }

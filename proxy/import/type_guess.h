@@ -9,6 +9,10 @@
 
 namespace cleave {
 
+// Whether the year is from 0 to 9999.
+bool IsUsualDate(int64_t days);
+bool IsUsualTimestamp(Int128 nanos);
+
 // A file's field as a value of the type, or nothing if it is none. Except in text, spaces around
 // it do not count and an empty field is NULL.
 std::optional<Value> ReadCell(std::string_view text, Type type);
@@ -26,7 +30,7 @@ class TypeGuess {
   std::vector<Type> candidates_ = {kBoolean, kBigInt, Type::Decimal(Type::kMostDigits, 0),
                                    kDouble,  kDate,   kTimestamp};
   bool seen_ = false;
-  bool has_point_ = false;
+  bool is_surely_real_ = false;  // It has a point or a signed exponent, which a code has not.
   int whole_digits_ = 1;
   int scale_ = 0;
 };

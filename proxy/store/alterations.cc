@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "proxy/store/fragment_writer.h"
+#include "proxy/store/load_limits.h"
 #include "proxy/store/originals.h"
 #include "proxy/store/source_table.h"
 #include "proxy/store/stored_rows.h"
@@ -83,6 +84,7 @@ void RewritePrivateFragment(Store& store, const TablePtr& before, Table& after, 
 
 Table WithColumns(Store& store, const TablePtr& table, std::vector<TableColumn> added,
                   const Report& report, const std::stop_token& stop) {
+  LoadLimits(store.query_memory()).RequireFewEnoughColumns(table->columns.size() + added.size());
   const std::vector<size_t> keys = PartitionKeys(*table);
   const Gap gap{keys.empty() ? table->columns.size() : keys[0], added.size()};
   Table after = *table;

@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "proxy/store/load_limits.h"
 #include "rewriter/catalog/cell_codec.h"
 #include "rewriter/catalog/index_key.h"
 
@@ -14,10 +15,12 @@ FragmentWriter::FragmentWriter(Store& store, const Table& table, Side side,
       side_(side),
       site_(store.sites().at(side)),
       database_(database),
+      row_group_bytes_(LoadLimits(store.query_memory()).row_group),
       layout_(FragmentColumns(table, side)),
+      groups_(table.groups()),
       digest_(store.keyring(), table, side) {
   for (const FragmentColumn& stored : layout_) fields_.push_back({stored.name, stored.type});
-  for (const auto& entry : table.groups())
+  for (const auto& entry : groups_)
     ciphers_.try_emplace(entry.first, store.keyring(), table.key, table.generation, entry.first);
   const Piece fragment{side, FragmentName(table, side)};
   if (!catalog_.Current()->Pieces().contains(fragment)) catalog_.Announce(fragment, table.name);
@@ -49,7 +52,7 @@ void FragmentWriter::Append(const Segment& segment, const Batch& rows) {
     }
   }
   digest_.Add(batch);
-  if (!file_) file_ = std::make_unique<SegmentFile>(database_, fields_);
+  if (!file_) file_ = std::make_unique<SegmentFile>(database_, fields_, row_group_bytes_);
   file_->Append(batch);
 }
 
@@ -58,7 +61,7 @@ Vector FragmentWriter::Seal(int group, const Segment& segment, const Vector& row
   std::vector<crypto::CellAddress> addresses;
   for (const int64_t row_id : row_ids.ints)
     addresses.push_back({segment.id, static_cast<uint64_t>(row_id)});
-  const std::vector<size_t> members = table_.groups().at(group);
+  const std::vector<size_t>& members = groups_.at(group);
   std::vector<const Vector*> columns;
   for (const size_t position : members) columns.push_back(&rows[position]);
   const bool packed = segment.packing && segment.packing->contains(group);

@@ -31,8 +31,10 @@ class FragmentWriter {
   Side side_;
   Site& site_;
   const duck::Database& database_;
+  size_t row_group_bytes_;
   std::vector<FragmentColumn> layout_;
   std::vector<Field> fields_;
+  std::map<int, std::vector<size_t>> groups_;
   std::map<int, crypto::CellCipher> ciphers_;
   SegmentDigest digest_;
   std::unique_ptr<SegmentFile> file_;

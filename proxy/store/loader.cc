@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 #include <spdlog/spdlog.h>
 
+#include <cmath>
+
 #include "grammar/error.h"
 #include "proxy/store/segment_cutter.h"
 #include "proxy/store/shuffle.h"
@@ -36,7 +38,8 @@ Load::Load(Store& store, std::vector<Type> types, const RowSource& rows, Report 
     : store_(store),
       report_(std::move(report)),
       stop_(std::move(stop)),
-      staged_(store.scratch(), std::move(types), Counted(rows, report_, stop_)) {}
+      staged_(store.scratch(), std::move(types), Counted(rows, report_, stop_),
+              LoadLimits(store.query_memory())) {}
 
 // A domain is cut from the first column that is loaded into it.
 void Load::MakeIndex(Table& table, size_t position, const ColumnWish& wish) {
@@ -118,8 +121,12 @@ Table Load::AddedTo(Table table) {
   for (size_t i = 0; i < surveys.size(); ++i) {
     Statistics& known = table.columns[i].statistics;
     const int64_t distinct = std::max(known.distinct, surveys[i].statistics.distinct);
+    const double share = static_cast<double>(rows()) /
+                         static_cast<double>(std::max<int64_t>(rows() + table.rows(), 1));
+    const double bytes = std::lerp(known.bytes, surveys[i].statistics.bytes, share);
     if (rows() > table.rows()) known = surveys[i].statistics;
     known.distinct = distinct;
+    known.bytes = bytes;
   }
   WriteSegments(table, surveys);
   return table;
@@ -127,6 +134,7 @@ Table Load::AddedTo(Table table) {
 
 Table LoadNewTable(Store& store, const Table& source, const std::vector<ColumnWish>& wishes,
                    const RowSource& rows, const Report& report, const std::stop_token& stop) {
+  LoadLimits(store.query_memory()).RequireFewEnoughColumns(source.columns.size());
   NewGeneration(source, wishes, store.keyring());  // Its checks should not wait for the rows.
   return Load(store, TypesOf(source.columns), rows, report, stop).AsNewGeneration(source, wishes);
 }

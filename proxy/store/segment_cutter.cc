@@ -1,12 +1,15 @@
 #include "proxy/store/segment_cutter.h"
 
+#include <bit>
 #include <utility>
 
 namespace cleave {
 
 SegmentCutter::SegmentCutter(Store& store, const Table& table, const duck::Database& database,
                              int64_t rows, std::shared_ptr<const Packing> packing)
-    : next_row_(store.catalog().ReserveRowIds(rows)), packing_(std::move(packing)) {
+    : limits_(store.query_memory()),
+      next_row_(store.catalog().ReserveRowIds(rows)),
+      packing_(std::move(packing)) {
   for (const Side side : table.sides()) writers_.emplace_back(store, table, side, database);
   for (size_t i = 0; i < table.columns.size(); ++i) {
     if (table.columns[i].cuts_segments()) keys_.push_back(i);
@@ -16,17 +19,35 @@ SegmentCutter::SegmentCutter(Store& store, const Table& table, const duck::Datab
 }
 
 void SegmentCutter::Append(const Batch& batch) {
-  for (size_t first = 0; first < RowCount(batch);) {
+  const std::vector<size_t> sizes = BytesByRow(batch);
+  for (size_t first = 0; first < sizes.size();) {
     if (open_.rows == 0)
       open_ = {crypto::RandomWord(), next_row_, 0, PartitionOf(batch, first), {}, packing_};
-    const size_t most = std::min<size_t>(RowCount(batch), first + kMostRows - open_.rows);
-    size_t end = keys_.empty() ? most : open_.rows == 0 ? first + 1 : first;
-    while (end < most && PartitionOf(batch, end) == open_.partition) ++end;
-    if (end - first == RowCount(batch)) return Extend(batch);
-    if (end > first) Extend(Slice(batch, first, end - first));
-    if (end < RowCount(batch)) CloseSegment();
+    size_t end = first;
+    bool has_room = true;
+    while (has_room && end < sizes.size() &&
+           (keys_.empty() || fill_.rows == 0 || PartitionOf(batch, end) == open_.partition))
+      has_room = HasRoomAfter(sizes[end++]);
+    if (end - first == sizes.size()) {
+      Extend(batch);
+    } else if (end > first) {
+      Extend(Slice(batch, first, end - first));
+    }
+    if (!has_room || end < sizes.size()) CloseSegment();
     first = end;
   }
+}
+
+// DuckDB holds the rows of a vector at once, so where those outgrow a row group, the segment ends.
+// It ends at a power of two if it can, lest its length show the provider where long private
+// values are.
+bool SegmentCutter::HasRoomAfter(size_t bytes) {
+  const size_t in_vector = fill_.rows++ % SegmentFile::kVectorRows + 1;
+  fill_.bytes += bytes;
+  fill_.vector_bytes = (in_vector == 1 ? 0 : fill_.vector_bytes) + bytes;
+  return fill_.rows < kMostRows &&
+         (fill_.bytes < limits_.segment || !std::has_single_bit(fill_.rows)) &&
+         fill_.vector_bytes < limits_.row_group * (std::has_single_bit(in_vector) ? 1 : 3);
 }
 
 std::vector<Segment> SegmentCutter::Finish() {
@@ -63,6 +84,7 @@ void SegmentCutter::Widen(size_t position, const Vector& values) {
 
 void SegmentCutter::CloseSegment() {
   next_row_ += open_.rows;
+  fill_ = {};
   closed_.push_back(std::exchange(open_, {}));
   for (FragmentWriter& writer : writers_) writer.Finish(closed_.back());
 }

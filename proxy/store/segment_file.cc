@@ -4,16 +4,28 @@
 
 #include <algorithm>
 
+#include "proxy/store/load_limits.h"
 #include "proxy/system/files.h"
 #include "rewriter/emit/dialect.h"
 #include "rewriter/functions/duckdb_sql.h"
 
 namespace cleave {
 
-SegmentFile::SegmentFile(const duck::Database& database, std::vector<Field> fields)
-    : fields_(std::move(fields)), connection_(database) {
+SegmentFile::SegmentFile(const duck::Database& database, std::vector<Field> fields,
+                         size_t row_group_bytes)
+    : fields_(std::move(fields)), row_group_bytes_(row_group_bytes), connection_(database) {
   connection_.CreateTable("segment", fields_, /*temporary=*/true);
   appender_ = std::make_unique<duck::Appender>(connection_, "segment");
+}
+
+void SegmentFile::Append(const Batch& batch) {
+  appender_->Append(batch);
+  const size_t bytes = BytesIn(batch);
+  row_bytes_ = std::max(row_bytes_, bytes / std::max(RowCount(batch), kVectorRows / 8));
+  // The table can spill, but the appender's buffer cannot.
+  if ((buffered_bytes_ += bytes) < row_group_bytes_) return;
+  appender_->Finish();
+  buffered_bytes_ = 0;
 }
 
 void SegmentFile::CreateFragment(Site& site, const TableName& fragment, std::vector<Field> fields) {
@@ -58,11 +70,15 @@ std::string SegmentFile::StoredRows() {
 }
 
 void SegmentFile::Write(const std::filesystem::path& file, bool compressed) {
+  constexpr size_t kUsualVectors = 60;
+  const size_t vectors =
+      std::clamp<size_t>(row_group_bytes_ / row_bytes_ / kVectorRows, 1, kUsualVectors);
   // Without that key, Hive reads dates before 1582 in the Julian calendar.
-  connection_.Execute(fmt::format(
-      "COPY ({}) TO {} (FORMAT parquet, COMPRESSION {}, KV_METADATA "
-      "{{'writer.date.proleptic': 'true'}})",
-      StoredRows(), DuckDbString(file.string()), compressed ? "snappy" : "uncompressed"));
+  connection_.Execute(
+      fmt::format("COPY ({}) TO {} (FORMAT parquet, COMPRESSION {}, ROW_GROUP_SIZE {}, KV_METADATA "
+                  "{{'writer.date.proleptic': 'true'}})",
+                  StoredRows(), DuckDbString(file.string()), compressed ? "snappy" : "uncompressed",
+                  vectors * kVectorRows));
 }
 
 }  // namespace cleave

@@ -8,12 +8,15 @@ namespace cleave {
 // Gathers the rows of one segment of one fragment, and hands them to a site as Parquet.
 class SegmentFile {
  public:
+  static constexpr size_t kVectorRows = 2048;  // DuckDB's, and so the least of a row group.
+
   // The fields have the types of the rows. The file has their StoredTypes.
-  SegmentFile(const duck::Database& database, std::vector<Field> fields);
+  SegmentFile(const duck::Database& database, std::vector<Field> fields,
+              size_t row_group_bytes = SIZE_MAX);
 
   static void CreateFragment(Site& site, const TableName& fragment, std::vector<Field> fields);
 
-  void Append(const Batch& batch) { appender_->Append(batch); }
+  void Append(const Batch& batch);
   void Write(const std::filesystem::path& file, bool compressed = true);
   // Gives the file's size, if it went as one.
   std::optional<int64_t> Deliver(Site& site, const TableName& fragment, const std::string& segment);
@@ -22,6 +25,9 @@ class SegmentFile {
   std::string StoredRows();
 
   std::vector<Field> fields_;
+  size_t row_group_bytes_;
+  size_t row_bytes_ = 1;  // The mean of the batch in which it was largest.
+  size_t buffered_bytes_ = 0;
   duck::Connection connection_;
   std::unique_ptr<duck::Appender> appender_;
 };

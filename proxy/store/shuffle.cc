@@ -16,10 +16,9 @@ using namespace std::string_view_literals;
 
 constexpr int64_t kMostPeriods = 16;
 constexpr int64_t kLeastPeriodRows = 122'880;  // One of DuckDB's row groups.
-constexpr size_t kRangeBytes = 32 << 20;
 constexpr size_t kMostRanges = 1024;
 constexpr size_t kSamplesPerRange = 100;
-constexpr size_t kBatchRows = 2048;
+constexpr size_t kSortedBytes = 256;  // Of a text.
 
 // Bytes that sort as the rows should.
 class SortKeys {
@@ -57,7 +56,9 @@ class SortKeys {
       return;
     }
     for (size_t row = 0; row < texts.size(); ++row) {
-      const std::string value = values.nulls[row] ? "" : IndexKeyOf(values.Get(row));
+      std::string value = values.nulls[row] ? "" : IndexKeyOf(values.Get(row));
+      if (value.size() > kSortedBytes && !table_.columns[key].cuts_segments())
+        value.resize(kSortedBytes);
       const auto period =
           key == coarse_
               ? std::upper_bound(periods_.begin(), periods_.end(), value) - periods_.begin()
@@ -78,14 +79,14 @@ class SortKeys {
 // The least sort key of each range but the first.
 std::vector<std::string> Bounds(const StagedRows& rows, const SortKeys& sort_keys,
                                 std::vector<size_t> keys) {
-  const size_t ranges = std::min(rows.bytes() / kRangeBytes + 1, kMostRanges);
+  const size_t ranges = std::min(rows.bytes() / rows.limits().sorted + 1, kMostRanges);
   if (ranges == 1) return {};
   keys.push_back(0);  // A batch needs a column.
   std::mt19937_64 dice(crypto::RandomWord());
   std::geometric_distribution<size_t> gap(std::min(
       0.5, static_cast<double>(ranges * kSamplesPerRange) / static_cast<double>(rows.size())));
   std::vector<std::string> sample;
-  rows.Read(keys, kBatchRows, [&](const Batch& batch) {
+  rows.Read(keys, 1, [&](const Batch& batch) {
     std::vector<size_t> chosen;
     for (size_t row = gap(dice); row < RowCount(batch); row += 1 + gap(dice)) chosen.push_back(row);
     if (chosen.empty()) return;
@@ -119,10 +120,13 @@ std::vector<Batch> Sorted(Batch rows) {
   std::sort(starts.begin(), starts.end(), [&](const Start& a, const Start& b) {
     return a.words != b.words ? a.words < b.words : sortable.bytes[a.row] < sortable.bytes[b.row];
   });
+  const std::vector<size_t> sizes = BytesByRow(rows);
   std::vector<Batch> batches;
-  for (size_t first = 0; first < starts.size(); first += kBatchRows) {
-    std::vector<size_t> order(std::min(kBatchRows, starts.size() - first));
-    for (size_t i = 0; i < order.size(); ++i) order[i] = starts[first + i].row;
+  for (size_t next = 0; next < starts.size();) {
+    std::vector<size_t> order;
+    for (size_t bytes = 0;
+         next < starts.size() && order.size() < kLoadBatchRows && bytes < kLoadBatchBytes;)
+      bytes += sizes[order.emplace_back(starts[next++].row)];
     batches.push_back(Pick(rows, order));
   }
   return batches;
@@ -135,7 +139,7 @@ void ReadShuffled(const StagedRows& rows, const Table& table, const std::vector<
                   const BatchSink& sink) {
   const SortKeys sort_keys(rows, table, keys, coarse);
   const std::vector<std::string> bounds = Bounds(rows, sort_keys, keys);
-  Spool spool(scratch);
+  Spool spool(scratch, rows.limits().spooled);
   std::vector<std::vector<Spool::Place>> ranges(bounds.size() + 1);
   const auto deal = [&](Batch batch) {
     batch.push_back(
@@ -151,7 +155,7 @@ void ReadShuffled(const StagedRows& rows, const Table& table, const std::vector<
   };
   // Each step runs beside the one that feeds it.
   std::future<void> dealing;
-  rows.Read(AllPositions(table), rows.size() / (4 * ranges.size()), [&](Batch batch) {
+  rows.Read(AllPositions(table), rows.bytes() / (4 * ranges.size()), [&](Batch batch) {
     if (dealing.valid()) dealing.get();
     dealing = std::async(std::launch::async, deal, std::move(batch));
   });

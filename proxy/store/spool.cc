@@ -1,15 +1,16 @@
 #include "proxy/store/spool.h"
 
 #include <fcntl.h>
+#include <fmt/core.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <bit>
 
+#include "grammar/error.h"
+
 namespace cleave {
 namespace {
-
-constexpr size_t kMostHeldBytes = 100'000'000;
 
 template <typename Item>
 void PutAll(std::string& out, std::span<const Item> items) {
@@ -119,15 +120,23 @@ Spool::Place Spool::Put(std::span<const Vector> vectors) {
   for (const Vector& vector : vectors) PutVector(buffer_, vector);
   const Place place{size_, buffer_.size()};
   size_ += place.size;
-  if (size_ <= kMostHeldBytes) {
+  if (size_ <= most_held_) {
     held_ += buffer_;
     return place;
   }
-  if (!file_)
-    file_ =
-        std::make_unique<File>(TemporaryPath(scratch_, ".spool").path(), O_RDWR | O_CREAT | O_EXCL);
   cipher_.Apply(place.offset, buffer_);
-  file_->Write(buffer_);
+  try {
+    if (!file_)
+      file_ = std::make_unique<File>(TemporaryPath(scratch_, ".spool").path(),
+                                     O_RDWR | O_CREAT | O_EXCL);
+    file_->Write(buffer_);
+  } catch (const std::system_error& error) {
+    if (error.code().value() != ENOSPC && error.code().value() != EDQUOT) throw;
+    throw Error(fmt::format("The disk of the state folder {} is full, so nothing was changed. Make "
+                            "room there: a load needs up to twice the size of its rows.",
+                            scratch_.string()),
+                "53100");
+  }
   return place;
 }
 

@@ -15,7 +15,8 @@ class Spool {
     size_t size;
   };
 
-  explicit Spool(std::filesystem::path scratch) : scratch_(std::move(scratch)) {}
+  Spool(std::filesystem::path scratch, size_t most_held)
+      : scratch_(std::move(scratch)), most_held_(most_held) {}
 
   Place Put(std::span<const Vector> vectors);
   // Appends to as many vectors, of the same types. Thread-safe once all are put.
@@ -23,6 +24,7 @@ class Spool {
 
  private:
   std::filesystem::path scratch_;
+  size_t most_held_;
   crypto::ScratchCipher cipher_;
   std::string held_;
   std::unique_ptr<File> file_;

@@ -1,12 +1,16 @@
 #include "proxy/store/staged_rows.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <future>
 #include <utility>
 
+#include "grammar/error.h"
 #include "grammar/text.h"
 #include "proxy/store/checksum.h"
 #include "rewriter/catalog/index_key.h"
+#include "rewriter/catalog/sizes.h"
 
 namespace cleave {
 namespace {
@@ -17,21 +21,37 @@ constexpr size_t kLongestKept = 100;
 constexpr size_t kDrawnRows = 256;
 constexpr size_t kKeptHashes = 2048;       // Distinct values are counted to within about 2%.
 constexpr int64_t kCuttingRows = 500'000;  // Enough for 100 in each of the most buckets.
-constexpr size_t kBatchRows = 2048;
+constexpr size_t kColumnBytes = 16 << 10;  // Of one column, read at once.
+
+Row ShortenedRowAt(const Batch& batch, size_t row) {
+  Row values;
+  for (const Vector& column : batch) {
+    const bool is_bytes = column.type.physical() == Physical::kBytes && !column.nulls[row];
+    values.push_back(is_bytes ? std::string(FirstCharacters(
+                                    column.bytes[row].substr(0, 4 * kLongestKept), kLongestKept))
+                              : column.Get(row));
+  }
+  return values;
+}
+
+// A site could not read a larger one back.
+void RequireRowsWithin(const Batch& batch, size_t most) {
+  if (BytesIn(batch) <= most) return;
+  for (const size_t bytes : BytesByRow(batch)) {
+    if (bytes <= most) continue;
+    throw Error(fmt::format("A row is over {}, the most that this much memory allows. Nothing was "
+                            "changed. Raise limits.memory and limits.query_memory.",
+                            SizeText(static_cast<double>(most))),
+                "54000");
+  }
+}
 
 // The catalog gets no sample of sensitive names or notes.
 Statistics Summarize(const std::vector<Row>& drawn, size_t position, const TableColumn& column,
                      int64_t distinct) {
   Statistics statistics{distinct};
   Row sample;
-  for (const Row& row : drawn) {
-    const auto* bytes = std::get_if<std::string>(&row[position]);
-    if (bytes)
-      statistics.bytes += static_cast<double>(bytes->size()) / static_cast<double>(drawn.size());
-    sample.push_back(bytes && column.type.is_text()
-                         ? std::string(FirstCharacters(*bytes, kLongestKept))
-                         : row[position]);
-  }
+  for (const Row& row : drawn) sample.push_back(row[position]);
   const bool is_category = distinct <= kMostWords && std::ssize(drawn) > 2 * distinct;
   const bool may_keep =
       column.type.physical() != Physical::kBytes ||
@@ -47,16 +67,27 @@ Statistics Summarize(const std::vector<Row>& drawn, size_t position, const Table
 }  // namespace
 
 StagedRows::StagedRows(const std::filesystem::path& scratch, std::vector<Type> types,
-                       const RowSource& source)
-    : types_(std::move(types)), spool_(scratch), least_hashes_(types_.size()) {
+                       const RowSource& source, const LoadLimits& limits)
+    : types_(std::move(types)),
+      limits_(limits),
+      spool_(scratch, limits.spooled),
+      least_hashes_(types_.size()),
+      text_bytes_(types_.size()) {
   constexpr size_t kBatchesAtOnce = 16;
   std::vector<Batch> waiting;
+  size_t waiting_bytes = 0;
   std::future<void> keeping;  // Beside the source's own work.
-  source([&](Batch batch) {
+  const BatchSink take = [&](Batch batch) {
+    waiting_bytes += BytesIn(batch);
     if (RowCount(batch) > 0) waiting.push_back(std::move(batch));
-    if (waiting.size() < kBatchesAtOnce) return;
+    if (waiting.size() < kBatchesAtOnce && waiting_bytes < limits_.sorted / 2) return;
+    waiting_bytes = 0;
     if (keeping.valid()) keeping.get();
     keeping = std::async(std::launch::async, &StagedRows::Keep, this, std::exchange(waiting, {}));
+  };
+  source([&](Batch batch) {
+    RequireRowsWithin(batch, limits_.row);
+    CutIntoBatches(std::move(batch), take);
   });
   if (keeping.valid()) keeping.get();
   Keep(waiting);
@@ -67,9 +98,10 @@ void StagedRows::Keep(const std::vector<Batch>& batches) {
     Observe(batch);
     std::vector<Spool::Place>& places = places_.emplace_back();
     for (const Vector& column : batch) {
+      text_bytes_[places.size()] += column.bytes.joined().size();
       places.push_back(spool_.Put({&column, 1}));
-      bytes_ += column.size() * sizeof(int64_t) + column.bytes.joined().size();
     }
+    bytes_ += BytesIn(batch);
   }
 }
 
@@ -78,7 +110,7 @@ void StagedRows::Observe(const Batch& batch) {
     const size_t place = drawn_.size() < kDrawnRows ? drawn_.size() : dice_() % (size_ + 1);
     if (place >= kDrawnRows) continue;
     drawn_.resize(std::max(drawn_.size(), place + 1));
-    drawn_[place] = RowAt(batch, row);
+    drawn_[place] = ShortenedRowAt(batch, row);
   }
   for (size_t i = 0; i < batch.size(); ++i) {
     std::set<uint64_t>& least = least_hashes_[i];
@@ -106,6 +138,8 @@ std::vector<Survey> StagedRows::SurveyFor(const Table& table) const {
   std::vector<Survey> surveys(types_.size());
   for (size_t i = 0; i < surveys.size(); ++i) {
     surveys[i].statistics = Summarize(drawn_, i, table.columns[i], DistinctIn(i));
+    surveys[i].statistics.bytes =
+        static_cast<double>(text_bytes_[i]) / static_cast<double>(std::max<int64_t>(size_, 1));
     if (table.columns[i].placement == Placement::kEncrypted)
       surveys[i].packing = FitPacking(i, DistinctIn(i));
   }
@@ -115,7 +149,7 @@ std::vector<Survey> StagedRows::SurveyFor(const Table& table) const {
 std::optional<ColumnPacking> StagedRows::FitPacking(size_t column, int64_t distinct) const {
   const Type type = types_[column];
   const auto each_row = [&](auto visit) {
-    Read({column}, kBatchRows, [&](const Batch& batch) {
+    Read({column}, kColumnBytes, [&](const Batch& batch) {
       for (size_t row = 0; row < RowCount(batch); ++row) {
         if (!batch[0].nulls[row]) visit(batch[0], row);
       }
@@ -124,7 +158,8 @@ std::optional<ColumnPacking> StagedRows::FitPacking(size_t column, int64_t disti
   if (type.is_text() && distinct <= kMostWords && size_ >= kLeastRowsPerWord * distinct) {
     std::set<std::string, std::less<>> words;
     each_row([&](const Vector& values, size_t row) {
-      if (!words.contains(values.bytes[row])) words.emplace(values.bytes[row]);
+      const std::string_view word = values.bytes[row].substr(0, kLongestKept + 1);
+      if (!words.contains(word)) words.emplace(word);
     });
     const bool brief = std::all_of(words.begin(), words.end(), [](const std::string& word) {
       return word.size() <= kLongestKept;
@@ -148,11 +183,14 @@ crypto::RangeCutter StagedRows::CutRanges(size_t column, std::optional<int> buck
   std::mt19937_64 dice(1);
   std::vector<std::string> keys;
   int64_t filled = 0;
-  Read({column}, kBatchRows, [&](const Batch& batch) {
+  const size_t mean_bytes = text_bytes_[column] / std::max<int64_t>(size_, 1) + 1;
+  const int64_t most =
+      std::min(kCuttingRows, static_cast<int64_t>(2 * limits_.sorted / mean_bytes));
+  Read({column}, kColumnBytes, [&](const Batch& batch) {
     for (size_t row = 0; row < RowCount(batch); ++row) {
       if (batch[0].nulls[row]) continue;
-      const size_t place = ++filled <= kCuttingRows ? keys.size() : dice() % filled;
-      if (place >= kCuttingRows) continue;
+      const size_t place = ++filled <= most ? keys.size() : dice() % filled;
+      if (place >= static_cast<size_t>(most)) continue;
       keys.resize(std::max(keys.size(), place + 1));
       keys[place] = IndexKeyOf(batch[0].Get(row));
     }
@@ -166,7 +204,7 @@ crypto::RangeCutter StagedRows::CutRanges(size_t column, std::optional<int> buck
   return cutter;
 }
 
-void StagedRows::Read(const std::vector<size_t>& columns, size_t least_rows,
+void StagedRows::Read(const std::vector<size_t>& columns, size_t bytes,
                       const BatchSink& sink) const {
   Batch batch;
   for (const std::vector<Spool::Place>& places : places_) {
@@ -174,7 +212,7 @@ void StagedRows::Read(const std::vector<size_t>& columns, size_t least_rows,
       if (i == batch.size()) batch.emplace_back(types_[columns[i]]);
       spool_.Get(places[columns[i]], {&batch[i], 1});
     }
-    if (RowCount(batch) >= least_rows || &places == &places_.back()) sink(std::exchange(batch, {}));
+    if (BytesIn(batch) >= bytes || &places == &places_.back()) sink(std::exchange(batch, {}));
   }
 }
 

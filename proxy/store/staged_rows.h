@@ -4,6 +4,7 @@
 #include <set>
 
 #include "crypto/range_cutter.h"
+#include "proxy/store/load_limits.h"
 #include "proxy/store/spool.h"
 #include "rewriter/catalog/arrangement.h"
 
@@ -16,16 +17,17 @@ using RowSource = std::function<void(const BatchSink&)>;
 // nothing can be written until the last has come.
 class StagedRows {
  public:
-  StagedRows(const std::filesystem::path& scratch, std::vector<Type> types,
-             const RowSource& source);
+  StagedRows(const std::filesystem::path& scratch, std::vector<Type> types, const RowSource& source,
+             const LoadLimits& limits);
 
   int64_t size() const { return size_; }
   size_t bytes() const { return bytes_; }  // In memory.
+  const LoadLimits& limits() const { return limits_; }
   std::vector<Survey> SurveyFor(const Table& table) const;
   crypto::RangeCutter CutRanges(size_t column, std::optional<int> buckets) const;
 
-  // In the order in which they came, `least_rows` at a time.
-  void Read(const std::vector<size_t>& columns, size_t least_rows, const BatchSink& sink) const;
+  // In the order in which they came, about `bytes` at a time.
+  void Read(const std::vector<size_t>& columns, size_t bytes, const BatchSink& sink) const;
 
  private:
   void Keep(const std::vector<Batch>& batches);
@@ -34,13 +36,15 @@ class StagedRows {
   std::optional<ColumnPacking> FitPacking(size_t column, int64_t distinct) const;
 
   std::vector<Type> types_;
+  LoadLimits limits_;
   Spool spool_;
   std::vector<std::vector<Spool::Place>> places_;  // By batch, and then by column.
   int64_t size_ = 0;
   size_t bytes_ = 0;
   std::vector<std::set<uint64_t>> least_hashes_;
-  std::vector<Row> drawn_;
-  std::mt19937_64 dice_{1};  // The same rows give the same plans and advice.
+  std::vector<size_t> text_bytes_;  // By column.
+  std::vector<Row> drawn_;          // With only the start of each text.
+  std::mt19937_64 dice_{1};         // The same rows give the same plans and advice.
 };
 
 }  // namespace cleave

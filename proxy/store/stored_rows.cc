@@ -116,9 +116,16 @@ void ReadVerified(Store& store, const Table& table, const std::stop_token& stop,
                   const NumberedSink& sink) {
   Table part = table;
   part.segments.clear();
+  // The sort gives whole vectors, so long rows are read a segment at a time.
+  const size_t most_bytes = LoadLimits(store.query_memory()).row_group;
+  size_t bytes = 0;
   for (const Segment& segment : table.segments) {
     part.segments.push_back(segment);
-    if (part.rows() < SegmentCutter::kMostRows / 2 && &segment != &table.segments.back()) continue;
+    bytes += BytesIn(table, segment);
+    if (part.rows() < SegmentCutter::kMostRows / 2 && bytes < most_bytes &&
+        &segment != &table.segments.back())
+      continue;
+    bytes = 0;
     VerifiedRead(store, part).Run(stop, sink);
     part.segments.clear();
   }

@@ -17,9 +17,11 @@ using Kind = Piece::Kind;
 constexpr int64_t kSmallRows = SegmentCutter::kMostRows / 4;
 
 void Merge(Store& store, const TablePtr& table, const Report& report) {
+  const LoadLimits limits(store.query_memory());
   std::map<Row, std::vector<const Segment*>> small;
   for (const Segment& segment : table->segments) {
-    if (segment.rows < kSmallRows) small[segment.partition].push_back(&segment);
+    if (segment.rows < kSmallRows && limits.IsSmall(*table, segment))
+      small[segment.partition].push_back(&segment);
   }
   std::erase_if(small, [](const auto& partition) { return partition.second.size() < 2; });
   RowSet rewritten(table);

@@ -93,8 +93,8 @@ void ReadThroughHive(WriteJob& job, const ast::LoadData& load, const Table& tabl
 void ReadLoadedFiles(WriteJob& job, const ast::LoadData& load, const Table& table,
                      const std::vector<Field>& fields, const BatchSink& sink) {
   if (job.session.hive) return ReadThroughHive(job, load, table, fields, sink);
-  InputFiles(FilesAt(load.path, job.session.config->writing.load_folder), {.may_lack_header = true},
-             fields, {}, job.store.scratch(), job.reporter())
+  InputFiles(FilesAt(load.path, job.session.config->writing.load_folder), {.is_load_data = true},
+             fields, {}, job.store, job.reporter())
       .Read(sink);
 }
 
