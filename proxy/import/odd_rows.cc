@@ -79,7 +79,7 @@ bool StartsWithUnits(std::span<const TextRecord> rows) {
   bool has_unit = false;
   for (size_t i = 0; i < rows[0].fields.size(); ++i) {
     const TextField& field = rows[0].fields[i];
-    if (Trim(field.text).empty()) continue;
+    if (Trim(field.text).empty() || Trim(field.text) == "-") continue;  // It has no unit.
     const bool is_unit = FieldMatches(field, kUnit);
     const bool is_over_numbers = HoldsNumbers(rows.subspan(1), i);
     if (!is_unit && (!is_over_numbers || StartsLikeANumber(field))) return false;
