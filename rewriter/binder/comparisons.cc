@@ -55,6 +55,9 @@ ExprPtr ReadAsColumnType(const Expr& column, const ExprPtr& constant) {
   }
   if (to.is_numeric() && from == kDate)
     return ReadAsNumber(Literal(constant->value, kInt), to);  // Its days.
+  if (to.is_numeric() && from == kTimestamp)                  // Its milliseconds.
+    return ReadAsNumber(Literal(static_cast<int64_t>(AsWide(constant->value) / 1'000'000), kBigInt),
+                        to);
   return to.is_numeric() && (from.is_numeric() || from.is_text()) ? ReadAsNumber(constant, to)
                                                                   : constant;
 }
@@ -71,7 +74,13 @@ ExprPtr Narrowed(const Expr& constant, Type narrow) {
 }
 
 ExprPtr CompareAs(std::string_view symbol, Type type, const ExprPtr& left, const ExprPtr& right) {
-  Exprs operands{CastTo(left, type), CastTo(right, type)};
+  // Hive puts no CAST around text that it compares with a BOOLEAN.
+  const auto converted = [&](const ExprPtr& own, const ExprPtr& other) {
+    return own->type.is_text() && other->type == kBoolean
+               ? Call(GetFunction("convert"), type, {own})
+               : CastTo(own, type);
+  };
+  Exprs operands{converted(left, right), converted(right, left)};
   for (const size_t i : {0, 1}) {
     const ExprPtr bare = WithoutLosslessCasts(operands[i]);
     if (ExprPtr constant = Narrowed(*operands[1 - i], bare->type)) {

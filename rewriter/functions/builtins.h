@@ -27,6 +27,7 @@ std::vector<Function> TextFunctions();
 std::vector<Function> XmlFunctions();
 std::vector<Function> SumHelpers();
 Function CastFunction();
+Function ConvertFunction();
 Function HashFunction();
 std::vector<AggregateFunction> AggregateFunctions();
 std::vector<AggregateFunction> MomentAggregates();

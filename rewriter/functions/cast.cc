@@ -166,6 +166,12 @@ Value ConvertValue(const Value& value, Type from, Type to) {
   return CastValue(value, from, to);
 }
 
+Function ConvertFunction() {
+  return {.name = "convert", .evaluate = [](const Signature& s, Values v) {
+            return ConvertValue(v[0], s.parameters[0], s.result);
+          }};
+}
+
 Function CastFunction() {
   return {.name = "cast",
           .evaluate = [](const Signature& s,

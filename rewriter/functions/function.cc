@@ -24,7 +24,7 @@ Registry Register(std::initializer_list<std::vector<Function>> families) {
 }
 
 const Registry& Scalars() {
-  static const Registry kScalars = Register({{CastFunction(), HashFunction()},
+  static const Registry kScalars = Register({{CastFunction(), ConvertFunction(), HashFunction()},
                                              SumHelpers(),
                                              MomentFinishers(),
                                              PredicateFunctions(),

@@ -168,7 +168,7 @@ Value TextToInteger(std::string_view text, Type to) {
 }
 
 Value TextToDecimal(std::string_view text, Type to) {
-  const auto number = ParseDecimal(Stripped(text, " "));
+  const auto number = ParseDecimal(Stripped(text, " \t\v\f"));
   return number ? Rescale(*number, to) : Value();
 }
 
