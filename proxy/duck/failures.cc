@@ -51,11 +51,6 @@ Error FullDisk(std::string_view message) {
 Error ErrorFromMessage(std::string_view message) {
   const std::string text = WithoutJson(message);
   // These would show values, and give advice on DuckDB's settings.
-  if (Mentions(text, "Overflow in HUGEINT"))
-    return Error(
-        "A sum has over 38 digits. Cast its argument to DOUBLE, or to a decimal of a smaller "
-        "scale.",
-        "22003");
   if (Mentions(text, "More than one row returned by a subquery"))
     return Error("Scalar subquery expression returns more than one row.", "21000");
   if (IsOfFullDisk(text)) return FullDisk(text);

@@ -4,6 +4,7 @@
 
 #include <map>
 
+#include "grammar/names.h"
 #include "grammar/text.h"
 #include "rewriter/emit/dialect.h"
 #include "rewriter/functions/duckdb_sql.h"
@@ -22,7 +23,7 @@ std::optional<std::vector<Field>> MembersOf(std::string_view list, bool named) {
     const auto type =
         gap == std::string_view::npos ? std::nullopt : HiveTypeOf(Trim(part.substr(gap)));
     if (!type) return std::nullopt;
-    members.push_back({LowerAscii(ReplaceAll(part.substr(0, gap), "\"", "")), *type});
+    members.push_back({FoldName(ReplaceAll(part.substr(0, gap), "\"", "")), *type});
   }
   return members;
 }

@@ -5,6 +5,7 @@
 #include "grammar/error.h"
 #include "rewriter/catalog/allowance.h"
 #include "rewriter/catalog/allowance_scope.h"
+#include "rewriter/catalog/calendar.h"
 #include "rewriter/functions/coercion.h"
 
 namespace cleave {
@@ -43,6 +44,12 @@ ExprPtr Folded(const Expr& call) {
     CheckInterrupt();
     return nullptr;
   }
+}
+
+// A site cannot read such a constant.
+bool IsFarTime(const Expr& expr) {
+  return expr.type.is_datetime() && !IsNull(expr.value) &&
+         !IsInHiveYears(expr.type == kDate ? AsInt(expr.value) : DaysOf(AsWide(expr.value)));
 }
 
 ExprPtr Connect(std::string_view name, bool neutral, const Exprs& operands) {
@@ -178,7 +185,8 @@ bool StaysInProxy(const Expr& expr) {
     if (const auto* bytes = std::get_if<std::string>(&part.value);
         bytes && bytes->size() > kMostShippedBytes)
       return true;
-    if (!function) return part.kind == Expr::Kind::kOuter || part.type.is_complex();
+    if (!function)
+      return part.kind == Expr::Kind::kOuter || part.type.is_complex() || IsFarTime(part);
     return !function->hive ||
            (function->stays_in_proxy && function->stays_in_proxy(part.signature()));
   });

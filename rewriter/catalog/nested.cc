@@ -95,7 +95,8 @@ Value Repack(const Value& value, Type type, bool nulls_least) {
 std::vector<Value> Unpack(const Value& packed) {
   std::vector<Value> parts;
   for (std::string_view rest = AsBytes(packed); !rest.empty();) {
-    if (parts.size() == parts.capacity()) CheckValueSize(parts.size() * sizeof(Value));
+    // The parts last only for one call, so they may take a few times what a value may.
+    if (parts.size() == parts.capacity()) CheckValueSize(parts.size() * sizeof(Value) / 4);
     parts.push_back(TakePart(rest));
   }
   return parts;

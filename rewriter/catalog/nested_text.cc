@@ -6,6 +6,7 @@
 
 #include "crypto/primitives.h"
 #include "grammar/error.h"
+#include "grammar/names.h"
 #include "grammar/text.h"
 #include "rewriter/catalog/decimal.h"
 #include "rewriter/catalog/nested.h"
@@ -49,7 +50,7 @@ class Reader {
   bool ReadLabel(Type type, size_t position) {
     if (type.kind != TypeKind::kStruct) return true;
     return position < type.members->size() &&
-           LowerAscii(ReadScalar().value_or("")) == (*type.members)[position].name && Take(":");
+           FoldName(ReadScalar().value_or("")) == (*type.members)[position].name && Take(":");
   }
 
   std::optional<Value> ReadUnion(Type type) {

@@ -1,7 +1,10 @@
 #include <fmt/format.h>
 
+#include <array>
+
 #include "crypto/primitives.h"
 #include "grammar/text.h"
+#include "rewriter/catalog/calendar.h"
 #include "rewriter/catalog/value_text.h"
 #include "rewriter/emit/dialect.h"
 #include "rewriter/functions/duckdb_sql.h"
@@ -18,6 +21,9 @@ class DuckDb final : public Dialect {
   std::string Literal(const Value& value, Type type) const override {
     if (IsNull(value)) return DuckDbCast("NULL", type);
     type = DuckDbCarrier(type);
+    if (type == kDate && !IsInHiveYears(AsInt(value)))  // DuckDB spells such years otherwise.
+      return DuckDbCall(GetFunction("date_add"), {{kDate, kInt}, kDate},
+                        std::array{Literal(int64_t{0}, kDate), Literal(value, kInt)});
     const std::string text = ToText(value, type);
     if (type == kString) return DuckDbString(text);
     if (type == kBinary) return fmt::format("from_hex('{}')", crypto::ToHex(text));
@@ -27,8 +33,6 @@ class DuckDb final : public Dialect {
 
   std::string Call(const Function& function, const Signature& signature,
                    SqlArguments arguments) const override {
-    // DuckDB's own || would make a value of any size.
-    if (function.name == "concat") return DuckDbCall({.name = function.name}, signature, arguments);
     return DuckDbCall(function, signature, arguments);
   }
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <set>
 
+#include "grammar/names.h"
 #include "grammar/text.h"
 #include "rewriter/catalog/nested.h"
 #include "rewriter/functions/builtins.h"
@@ -62,7 +63,7 @@ Resolved ResolveNamedStruct(Arguments arguments) {
   for (size_t i = 0; i < arguments.size(); i += 2) {
     const auto* name = std::get_if<std::string>(arguments[i].constant);
     if (!name || arguments[i].type != kString) return std::nullopt;
-    fields.push_back({LowerAscii(*name), arguments[i + 1].type});
+    fields.push_back({FoldName(*name), arguments[i + 1].type});
     signature.parameters.insert(signature.parameters.end(), {kString, fields.back().type});
   }
   signature.result = Type::Struct(std::move(fields));

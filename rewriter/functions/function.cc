@@ -9,6 +9,7 @@
 
 #include "rewriter/functions/builtins.h"
 #include "rewriter/functions/cast.h"
+#include "rewriter/functions/murmur_hash.h"
 
 namespace cleave {
 namespace {
@@ -24,26 +25,27 @@ Registry Register(std::initializer_list<std::vector<Function>> families) {
 }
 
 const Registry& Scalars() {
-  static const Registry kScalars = Register({{CastFunction(), ConvertFunction(), HashFunction()},
-                                             SumHelpers(),
-                                             MomentFinishers(),
-                                             PredicateFunctions(),
-                                             ArithmeticFunctions(),
-                                             RoundingFunctions(),
-                                             MathFunctions(),
-                                             ConditionalFunctions(),
-                                             DateFunctions(),
-                                             IntervalFunctions(),
-                                             ClockFunctions(),
-                                             TextFunctions(),
-                                             SearchFunctions(),
-                                             EncodingFunctions(),
-                                             ExtractionFunctions(),
-                                             FormatFunctions(),
-                                             XmlFunctions(),
-                                             MaskFunctions(),
-                                             CollectionFunctions(),
-                                             AggregateFinishers()});
+  static const Registry kScalars =
+      Register({{CastFunction(), ConvertFunction(), HashFunction(), MurmurHashFunction()},
+                SumHelpers(),
+                MomentFinishers(),
+                PredicateFunctions(),
+                ArithmeticFunctions(),
+                RoundingFunctions(),
+                MathFunctions(),
+                ConditionalFunctions(),
+                DateFunctions(),
+                IntervalFunctions(),
+                ClockFunctions(),
+                TextFunctions(),
+                SearchFunctions(),
+                EncodingFunctions(),
+                ExtractionFunctions(),
+                FormatFunctions(),
+                XmlFunctions(),
+                MaskFunctions(),
+                CollectionFunctions(),
+                AggregateFinishers()});
   return kScalars;
 }
 

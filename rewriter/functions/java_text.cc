@@ -133,6 +133,8 @@ std::optional<std::string> DecodeText(std::string_view bytes, std::string_view c
   return Transcoded(bytes, name, "UTF-8");
 }
 
+bool IsLetter(char16_t unit) { return u_isalpha(unit); }
+
 int DigitValue(char16_t unit, int base) { return u_digit(unit, static_cast<int8_t>(base)); }
 
 CharacterKind KindOfCharacter(char16_t unit) {

@@ -33,6 +33,7 @@ bool IsStandardCharset(std::string_view name);
 std::optional<std::string> EncodeText(std::string_view utf8, std::string_view charset);
 std::optional<std::string> DecodeText(std::string_view bytes, std::string_view charset);
 
+bool IsLetter(char16_t unit);
 // Of a digit of any script, or -1.
 int DigitValue(char16_t unit, int base);
 

@@ -42,7 +42,13 @@ Value Locate(const std::string& part, std::string_view text, int64_t start) {
 
 Value LocateFrom(Values v) {
   if (IsNull(v[0]) || IsNull(v[1])) return {};
-  return Locate(AsBytes(v[0]), AsBytes(v[1]), v.size() == 2 ? 1 : IsNull(v[2]) ? 0 : AsInt(v[2]));
+  const std::string& text = AsBytes(v[1]);
+  const int64_t start = v.size() == 2 ? 1 : IsNull(v[2]) ? 0 : AsInt(v[2]);
+  if (AsBytes(v[0]).empty()) return int64_t{start >= 1 && start <= std::ssize(text) + 1};
+  const int64_t units = AsInt(Locate(AsBytes(v[0]), text, start));
+  // Unlike its start and instr's result, its own result counts an emoji as one character.
+  return static_cast<int64_t>(
+      units == 0 ? 0 : CountCharacters(FromUtf16(ToUtf16(text).substr(0, units - 1))) + 1);
 }
 
 Value FindInSet(Values v) {
@@ -66,10 +72,14 @@ std::optional<Signature> ResolveField(Arguments arguments) {
 }
 
 Value SubstringIndex(Values v) {
+  // Hive looks at the arguments in turn, so a NULL after an empty one does not count.
+  for (const Value& argument : v) {
+    if (IsNull(argument) || argument == Value(std::string())) return argument;
+  }
   std::string text = AsBytes(v[0]);
   std::string mark = AsBytes(v[1]);
   const int64_t count = AsInt(v[2]);
-  if (mark.empty() || count == 0) return std::string();
+  if (count == 0) return std::string();
   const auto face = [&](std::string& bytes) {
     if (count < 0) std::reverse(bytes.begin(), bytes.end());
   };
@@ -89,12 +99,15 @@ Value Levenshtein(Values v) {
 
 Value Soundex(Values v) {
   constexpr std::string_view kCodes = "01230120022455012623010202";
-  if (!IsAscii(AsBytes(v[0]))) return {};
+  std::u16string letters = ToUtf16(AsBytes(v[0]));
+  std::erase_if(letters, [](char16_t unit) { return !IsLetter(unit); });
+  const std::string upper = Upper(FromUtf16(letters));
   std::string code;
   char last = 0;
-  for (const char letter : UpperAscii(AsBytes(v[0]))) {
-    if (letter < 'A' || letter > 'Z' || (!code.empty() && (letter == 'H' || letter == 'W')))
-      continue;
+  for (const char letter : upper) {
+    if (code.size() == 4) break;
+    if (letter < 'A' || letter > 'Z') return {};
+    if (!code.empty() && (letter == 'H' || letter == 'W')) continue;
     const char digit = kCodes[letter - 'A'];
     if (code.empty() || (digit != '0' && digit != last)) code += code.empty() ? letter : digit;
     last = digit;
@@ -160,14 +173,15 @@ std::vector<Function> SearchFunctions() {
           Simple("locate", Leniently(Takes({kString, kString, kInt}, kInt, 1)), LocateFrom)),
       Simple("find_in_set", Takes({kString, kString}, kInt), FindInSet),
       TakingNulls(Simple("field", ResolveField, PositionAmong)),
-      Simple("substring_index", Takes({kString, kString, kInt}, kString), SubstringIndex),
+      TakingNulls(
+          Simple("substring_index", Takes({kString, kString, kInt}, kString), SubstringIndex)),
       Simple("levenshtein", Takes({kString, kString}, kInt), Levenshtein),
       Simple("soundex", Takes({kString}, kString), Soundex),
       WithRegex(Simple("rlike", Takes({kString, kString}, kBoolean), Matches)),
       WithRegex(Simple("regexp_extract", Takes({kString, kString, kInt}, kString, 1), Extract)),
       WithRegex(
           Simple("regexp_replace", Takes({kString, kString, kString}, kString), ReplaceMatches)),
-      WithRegex(Simple("split", Takes({kString, kString}, Type::Array(kString)), Split)),
+      WithRegex(Simple("split", Leniently(Takes({kString, kString}, Type::Array(kString))), Split)),
       TakingNulls(Simple("str_to_map", ResolveToMap, ToMap)),
   };
 }

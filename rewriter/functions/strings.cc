@@ -211,8 +211,7 @@ std::vector<Function> TextFunctions() {
       Portable(Cutting("substr", kString, Substring)),
       Overloading("substr", Cutting("substr of bytes", kBinary,
                                     [](Values v) -> Value { return Cut(AsBytes(v[0]), v); })),
-      Portable(
-          {.name = "concat", .resolve = ResolveConcat, .evaluate = Concat, .duckdb = Infix("||")}),
+      Portable({.name = "concat", .resolve = ResolveConcat, .evaluate = Concat}),
       {.name = "concat_ws", .resolve = ResolveJoin, .evaluate = Join, .takes_nulls = true},
       Portable({.name = "length",
                 .resolve = Takes({kString}, kInt),

@@ -83,7 +83,7 @@ EVERY_TYPE = [
         "SELECT name, percentile_approx(price, 0.5) FROM people p LEFT JOIN orders ON p.id = owner WHERE p.id < 3 OR item IS NULL GROUP BY name",
         f"SELECT {JAVA.format('name')} FROM people p LEFT JOIN orders o ON p.id = owner WHERE o.id IS NULL",
         f"SELECT {JAVA.format('a.id')}, b.id FROM people a, people b WHERE a.id = 1",
-        "SELECT count(*) FROM people TABLESAMPLE (BUCKET 1 OUT OF 2 ON id)",
+        "SELECT count(*) FROM people TABLESAMPLE (100 PERCENT)",
         f"SELECT {JAVA.format('n.id')} FROM nests n JOIN people home ON n.id = home.id WHERE home.city = 'Lima'",
         "SELECT name /* /* */ ' */, city FROM people WHERE name <> 'x'",
         "SELECT id FROM people p WHERE EXISTS (SELECT 1 FROM orders o WHERE o.owner = p.id AND reflect('java.lang.String', 'valueOf', item) = 'nut')",

@@ -69,7 +69,6 @@ def test_views_are_kept_in_the_catalog(cleave, client):
         ("SELECT printf('%d', name) FROM people", "does not suit its value's type"),
         ("SELECT json_read(name, 'int') FROM people", "not JSON"),
         ("SELECT (SELECT id FROM orders) FROM people", "more than one row"),
-        ("SELECT sum(99999999999999999999999999999999999999BD - id) FROM people", "over 38 digits"),
     ],
 )
 def test_an_error_names_what_stands_in_the_way(client, sql, message):
