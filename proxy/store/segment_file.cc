@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "proxy/store/load_limits.h"
 #include "proxy/system/files.h"
@@ -20,6 +21,11 @@ SegmentFile::SegmentFile(const duck::Database& database, std::vector<Field> fiel
 
 void SegmentFile::Append(const Batch& batch) {
   appender_->Append(batch);
+  for (const Vector& column : batch) {
+    for (size_t row = 0; row < column.reals.size(); ++row)
+      has_negative_zero_ |=
+          column.reals[row] == 0 && std::signbit(column.reals[row]) && !column.nulls[row];
+  }
   const size_t bytes = BytesIn(batch);
   row_bytes_ = std::max(row_bytes_, bytes / std::max(RowCount(batch), kVectorRows / 8));
   // The table can spill, but the appender's buffer cannot.
@@ -73,12 +79,14 @@ void SegmentFile::Write(const std::filesystem::path& file, bool compressed) {
   constexpr size_t kUsualVectors = 60;
   const size_t vectors =
       std::clamp<size_t>(row_group_bytes_ / row_bytes_ / kVectorRows, 1, kUsualVectors);
+  // DuckDB's dictionaries take the two zeros for one value.
+  const char* plainly = has_negative_zero_ ? "DICTIONARY_SIZE_LIMIT 0, " : "";
   // Without that key, Hive reads dates before 1582 in the Julian calendar.
-  connection_.Execute(
-      fmt::format("COPY ({}) TO {} (FORMAT parquet, COMPRESSION {}, ROW_GROUP_SIZE {}, KV_METADATA "
-                  "{{'writer.date.proleptic': 'true'}})",
-                  StoredRows(), DuckDbString(file.string()), compressed ? "snappy" : "uncompressed",
-                  vectors * kVectorRows));
+  connection_.Execute(fmt::format(
+      "COPY ({}) TO {} (FORMAT parquet, COMPRESSION {}, ROW_GROUP_SIZE {}, {}KV_METADATA "
+      "{{'writer.date.proleptic': 'true'}})",
+      StoredRows(), DuckDbString(file.string()), compressed ? "snappy" : "uncompressed",
+      vectors * kVectorRows, plainly));
 }
 
 }  // namespace cleave

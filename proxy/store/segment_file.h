@@ -28,6 +28,7 @@ class SegmentFile {
   size_t row_group_bytes_;
   size_t row_bytes_ = 1;  // The mean of the batch in which it was largest.
   size_t buffered_bytes_ = 0;
+  bool has_negative_zero_ = false;
   duck::Connection connection_;
   std::unique_ptr<duck::Appender> appender_;
 };

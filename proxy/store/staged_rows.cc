@@ -9,6 +9,7 @@
 #include "grammar/error.h"
 #include "grammar/text.h"
 #include "proxy/store/checksum.h"
+#include "rewriter/catalog/calendar.h"
 #include "rewriter/catalog/index_key.h"
 #include "rewriter/catalog/sizes.h"
 
@@ -43,6 +44,21 @@ void RequireRowsWithin(const Batch& batch, size_t most) {
                             "changed. Raise limits.memory and limits.query_memory.",
                             SizeText(static_cast<double>(most))),
                 "54000");
+  }
+}
+
+// A Hive would read such a year back as NULL.
+void RequireStorableYears(const Batch& batch) {
+  for (const Vector& column : batch) {
+    for (size_t row = 0; column.type.is_datetime() && row < column.size(); ++row) {
+      if (column.nulls[row] ||
+          IsInHiveYears(column.type == kDate ? column.ints[row] : DaysOf(column.wides[row])))
+        continue;
+      throw Error(
+          "A table cannot hold a date outside the years 0000 to 9999. Nothing was changed. Bound "
+          "it, as with least(d, DATE '9999-12-31').",
+          "22008");
+    }
   }
 }
 
@@ -87,6 +103,7 @@ StagedRows::StagedRows(const std::filesystem::path& scratch, std::vector<Type> t
   };
   source([&](Batch batch) {
     RequireRowsWithin(batch, limits_.row);
+    RequireStorableYears(batch);
     CutIntoBatches(std::move(batch), take);
   });
   if (keeping.valid()) keeping.get();

@@ -160,8 +160,8 @@ Value ConvertValue(const Value& value, Type from, Type to) {
   if (to.is_floating() && (from.is_text() || from.is_decimal()))
     return ParseJavaReal(ToText(value, from), to);
   if (to.is_integer() && from.is_text()) {
-    const std::string& text = AsBytes(value);
-    if (Trim(text) != text || (from != kString && text.find('.') != std::string::npos)) return {};
+    if (from != kString) return ParseJavaInteger(AsBytes(value), to);
+    if (Trim(AsBytes(value)) != AsBytes(value)) return {};
   }
   return CastValue(value, from, to);
 }

@@ -103,10 +103,17 @@ Resolver TakesText(bool text, Resolver resolve) {
 
 bool HasRules(const std::string& name) { return IsKnownZone(LegacyZoneId(name)); }
 
+// An integer stands for milliseconds since 1970.
+std::optional<Signature> ResolveZoneShift(Arguments arguments) {
+  std::vector<Argument> given(arguments.begin(), arguments.end());
+  if (!given.empty() && given[0].type.is_integer()) given[0].type = kTimestamp;
+  return Takes({kTimestamp, kString}, kTimestamp)(given);
+}
+
 Function ZoneShift(const char* name, Int128 (*shift)(Int128, const std::string&)) {
   return WithPattern(1, HasRules,
                      {.name = name,
-                      .resolve = Takes({kTimestamp, kString}, kTimestamp),
+                      .resolve = ResolveZoneShift,
                       .evaluate = [shift](const Signature&, Values v) -> Value {
                         return shift(AsWide(v[0]), LegacyZoneId(AsBytes(v[1])));
                       }});

@@ -147,7 +147,7 @@ std::vector<Function> DateFunctions() {
       OnLeadingDate(
           Simple("dayofweek", Takes({kDate}, kInt),
                  [](Values v) -> Value { return int64_t{Weekday(AsInt(v[0]) + 1) + 1}; })),
-      OnLeadingDate(Simple("weekofyear", Takes({kDate}, kInt), WeekOfYear)),
+      Simple("weekofyear", Takes({kDate}, kInt), WeekOfYear),
       Portable(Simple("to_date", Takes({kDate}, kDate), [](Values v) { return v[0]; })),
       OnLeadingDate(
           Simple("date_add", Takes({kDate, kInt}, kDate),

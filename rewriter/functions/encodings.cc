@@ -4,7 +4,6 @@
 #include <zlib.h>
 
 #include <algorithm>
-#include <charconv>
 
 #include "crypto/primitives.h"
 #include "grammar/error.h"
@@ -74,6 +73,25 @@ Value Unbase64(Values v) {
   return bytes;
 }
 
+// Hive's unsigned division, which is one too high for some numbers of 64 bits.
+int64_t UnsignedQuotient(int64_t number, int base) {
+  if (number >= 0) return number / base;
+  const Int128 wholes = Int128{number / base} + Int128{2} * (INT64_MAX / base) + 2 / base;
+  return static_cast<int64_t>(wholes + (number % base + 2 * (INT64_MAX % base) + 2 % base) / base);
+}
+
+// Where the quotient was too high, there is a NUL for a digit.
+std::string DigitsInBase(uint64_t number, int base) {
+  std::string digits;
+  do {
+    const auto rest = static_cast<uint64_t>(UnsignedQuotient(static_cast<int64_t>(number), base));
+    const uint64_t digit = number - rest * base;
+    digits += digit >= 36 ? '\0' : static_cast<char>(digit < 10 ? '0' + digit : 'A' + digit - 10);
+    number = rest;
+  } while (number != 0);
+  return {digits.rbegin(), digits.rend()};
+}
+
 // Reads digits up to the first that the base lacks. It saturates, but for the overflows that Hive's
 // signed test misses.
 uint64_t LeadingNumber(std::string_view text, int base) {
@@ -81,8 +99,7 @@ uint64_t LeadingNumber(std::string_view text, int base) {
   for (const char c : text) {
     const int digit = c > 0 ? DigitValue(c, base) : -1;
     if (digit < 0) break;
-    if (static_cast<int64_t>(number) > static_cast<int64_t>((UINT64_MAX - digit) / base))
-      return UINT64_MAX;
+    if (static_cast<int64_t>(number) > UnsignedQuotient(-1 - digit, base)) return UINT64_MAX;
     number = number * base + digit;
   }
   return number;
@@ -104,10 +121,7 @@ Value ConvertBase(Values v) {
     number = -number;
     negative = true;
   }
-  std::array<char, 64> digits{};
-  char* end =
-      std::to_chars(digits.begin(), digits.end(), number, static_cast<int>(std::abs(to))).ptr;
-  return (negative && to < 0 ? "-" : "") + UpperAscii({digits.data(), end});
+  return (negative && to < 0 ? "-" : "") + DigitsInBase(number, static_cast<int>(std::abs(to)));
 }
 
 // Hive narrows the number to 16 bits first.

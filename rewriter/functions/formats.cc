@@ -54,10 +54,10 @@ std::vector<Function> FormatFunctions() {
   return {
       {.name = "format_number", .resolve = ResolveFormatNumber, .evaluate = FormatNumber},
       WithPattern(0, IsKnownPrintf,
-                  {.name = "printf",
-                   .resolve = ResolvePrintf,
-                   .evaluate = PrintByFormat,
-                   .takes_nulls = true}),
+                  Converting({.name = "printf",
+                              .resolve = ResolvePrintf,
+                              .evaluate = PrintByFormat,
+                              .takes_nulls = true})),
   };
 }
 

@@ -95,7 +95,7 @@ std::string Capitalized(std::string_view text) {
   bool starts_word = true;
   for (char16_t& unit : units) {
     if (starts_word) unit = static_cast<char16_t>(u_totitle(unit));
-    starts_word = u_isWhitespace(unit);
+    starts_word = unit < 0x80 && u_isWhitespace(unit);
   }
   return FromUtf16(units);
 }

@@ -40,6 +40,12 @@ Value Locate(const std::string& part, std::string_view text, int64_t start) {
   return static_cast<int64_t>(at == kNowhere ? 0 : at / 2 + 1);
 }
 
+// Hive measures a BINARY before it mends its bytes.
+std::optional<Signature> ResolveLocate(Arguments arguments) {
+  if (arguments.size() > 1 && arguments[1].type == kBinary) return std::nullopt;
+  return Leniently(Takes({kString, kString, kInt}, kInt, 1))(arguments);
+}
+
 Value LocateFrom(Values v) {
   if (IsNull(v[0]) || IsNull(v[1])) return {};
   const std::string& text = AsBytes(v[1]);
@@ -169,8 +175,7 @@ std::vector<Function> SearchFunctions() {
   return {
       Simple("instr", Leniently(Takes({kString, kString}, kInt)),
              [](Values v) { return Locate(AsBytes(v[1]), AsBytes(v[0]), 1); }),
-      TakingNulls(
-          Simple("locate", Leniently(Takes({kString, kString, kInt}, kInt, 1)), LocateFrom)),
+      Converting(TakingNulls(Simple("locate", ResolveLocate, LocateFrom))),
       Simple("find_in_set", Takes({kString, kString}, kInt), FindInSet),
       TakingNulls(Simple("field", ResolveField, PositionAmong)),
       TakingNulls(

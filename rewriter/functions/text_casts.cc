@@ -10,6 +10,7 @@
 #include "rewriter/catalog/calendar.h"
 #include "rewriter/catalog/decimal.h"
 #include "rewriter/catalog/value_text.h"
+#include "rewriter/functions/java_text.h"
 #include "rewriter/functions/time_zone.h"
 
 namespace cleave {
@@ -126,8 +127,11 @@ std::optional<Int128> ZonedTimestamp(std::string_view text) {
   const Int128 local = Midnight(date) + nanos;
   if (IsZoneOffset(fields.rest())) return local;
   const std::string zone(fields.rest());
-  static const RE2 kOtherOffset("(?:UTC?|GMT)?[+-].*");
-  if (RE2::FullMatch(zone, kOtherOffset) || !IsKnownZone(zone)) return std::nullopt;
+  // Java takes other offsets and abbreviations for zones elsewhere, but not here.
+  static const RE2 kRegion("CET|EET|MET|WET|PRC|ROK|UCT|[A-Za-z].{3,}");
+  static const RE2 kOtherOffset("(?:UTC?|GMT)[+-].*");
+  if (!RE2::FullMatch(zone, kRegion) || RE2::FullMatch(zone, kOtherOffset) || !IsKnownZone(zone))
+    return std::nullopt;
   return UtcToZone(ZoneToUtc(local, zone), zone);
 }
 
@@ -187,6 +191,14 @@ Value ParseJavaReal(std::string_view text, Type to) {
   if (!RE2::FullMatch(text, kHexadecimal)) return {};
   const std::string copy(text);
   return to == kFloat ? std::strtof(copy.c_str(), nullptr) : std::strtod(copy.c_str(), nullptr);
+}
+
+Value ParseJavaInteger(std::string_view text, Type to) {
+  std::u16string units = ToUtf16(text);
+  for (char16_t& unit : units) {
+    if (const int digit = DigitValue(unit, 10); digit >= 0) unit = u'0' + digit;
+  }
+  return FromText(FromUtf16(units), to).value_or(Value());
 }
 
 Value TextToBoolean(std::string_view text) {

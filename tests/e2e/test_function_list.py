@@ -23,7 +23,8 @@ the query to the private Hive. So do `current_user` and `logged_in_user`, where 
 
 ## Finished on the private Hive ({})
 
-So is any function that a user has added.
+So is any function that a user has added. Some of these cannot be native: `reflect` calls Java, `version`
+describes the Hive itself, and `approx_distinct` and the `ds_` family give the estimates of Java's sketches.
 
 {}
 """
