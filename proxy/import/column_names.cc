@@ -91,7 +91,9 @@ std::vector<std::string> NewColumnNames(const fs::path& file,
         (names.size() == 1 || std::any_of(names.begin(), names.end(), LooksLikeValue)))
       RefuseName(file, odd - names.begin());
     for (size_t i = 0; i < names.size(); ++i) {
-      if (!names[i].empty() && (names[i] = SnakeCase(names[i])).empty()) RefuseName(file, i);
+      if (names[i].empty()) continue;
+      names[i] = SnakeCase(names[i]);
+      if (names[i].empty()) RefuseName(file, i);
     }
   }
   if (const auto repeat = FirstRepeat(names)) RefuseRepeat(file, *repeat);

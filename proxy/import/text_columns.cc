@@ -111,8 +111,10 @@ void TextColumn::ObserveSpelling(std::string_view text, const TextFile& file, si
   has_comma_ |= text.find(',') != std::string_view::npos;
   has_space_ |= text.find(' ') != std::string_view::npos;
   const std::array spelt = {Respell(text, 0), Respell(text, 1)};
-  reads_two_ways_ |= spelt[0] && spelt[1] ? spelt[0]->plain != spelt[1]->plain
-                                          : spelt[0].has_value() != spelt[1].has_value();
+  const auto plain = [](const std::optional<Spelt>& each) {
+    return each ? std::optional(each->plain) : std::nullopt;
+  };
+  reads_two_ways_ |= plain(spelt[0]) != plain(spelt[1]);
   for (size_t i = 0; i < spelt.size(); ++i) {
     Reading& reading = readings_.at(i);
     const std::optional<Spelt>& value = spelt.at(i);

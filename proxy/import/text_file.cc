@@ -259,7 +259,8 @@ Remarks TextFile::Read(const RecordSink& take) const {
     if (has_label) labelled.Add(record.line);
     const bool lacks_label = !options_.is_verbatim && record.fields[0].is_blank();
     unlabelled += lacks_label;
-    if (++rows > 1 && (has_label || (lacks_label && unlabelled == 1 && rows > 2))) {
+    ++rows;
+    if (rows > 1 && (has_label || (lacks_label && unlabelled == 1 && rows > 2))) {
       held = record;
     } else {
       take(record);

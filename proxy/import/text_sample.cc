@@ -4,6 +4,7 @@
 
 #include <map>
 #include <tuple>
+#include <utility>
 
 #include "grammar/error.h"
 #include "grammar/text.h"
@@ -92,13 +93,24 @@ void ChooseEscapes(const fs::path& file, const FileOptions& options, TextSample&
             "backslash if they are, or else --escape none.");
 }
 
+// NUL where fields have no quotes.
+char QuoteFor(char separator, const std::string& start, bool is_tbl, const FileOptions& options) {
+  static const RE2 kInSingleQuotes(R"('[^'\r\n]*'([,\t]'[^'\r\n]*')+(\r|\n|$))");
+  static const RE2 kInBox(R"(\s*\+-[-+]*\+\s*\|)");
+  if (!options.quotes.empty())
+    return options.quotes == "none" ? '\0' : options.quotes == "single" ? '\'' : '"';
+  if (separator == TextDialect::kHivesSeparator ||
+      (separator == '|' && (is_tbl || Begins(start, kInBox))))
+    return '\0';
+  return !options.is_load_data && Begins(start, kInSingleQuotes) ? '\'' : '"';
+}
+
 }  // namespace
 
 TextSample::TextSample(const fs::path& file, const FileOptions& options, size_t width)
     : skipped_lines(options.skipped_lines.value_or(0)) {
   static const RE2 kDocument(R"(\s*(\[\s*)?\{\s*"|\s*<(\?xml|!DOCTYPE|html|resultset|table))");
-  static const RE2 kInSingleQuotes(R"('[^'\r\n]*'([,\t]'[^'\r\n]*')+(\r|\n|$))");
-  static const RE2 kInBox(R"(\s*\+-[-+]*\+\s*\|)");
+
   const std::string start = TextDecoder(file, options.encoding).Next();
   const bool is_told = options.separator || options.has_no_header || !options.columns.empty();
   if (!is_told && !options.is_load_data && Begins(start, kDocument))
@@ -112,15 +124,8 @@ TextSample::TextSample(const fs::path& file, const FileOptions& options, size_t 
   const bool is_tbl = (file.filename().string() + ".").find(".tbl.") != std::string::npos;
   const auto choose = [&](char separator) {
     is_bare_format = is_tbl || separator == TextDialect::kHivesSeparator;
-    dialect = {separator, '"', options.escape == "backslash"};
-    if (!options.quotes.empty()) {
-      dialect.quote = options.quotes == "none" ? '\0' : options.quotes == "single" ? '\'' : '"';
-    } else if (separator == TextDialect::kHivesSeparator ||
-               (separator == '|' && (is_tbl || Begins(start, kInBox)))) {
-      dialect.quote = '\0';
-    } else if (!options.is_load_data && Begins(start, kInSingleQuotes)) {
-      dialect.quote = '\'';
-    }
+    dialect = {separator, QuoteFor(separator, start, is_tbl, options),
+               options.escape == "backslash"};
   };
   // Text has commas by chance far more often than the others, so they lose a tie.
   std::tuple<size_t, bool, bool, size_t> best;

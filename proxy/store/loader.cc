@@ -4,6 +4,7 @@
 #include <spdlog/spdlog.h>
 
 #include <cmath>
+#include <utility>
 
 #include "grammar/error.h"
 #include "proxy/store/segment_cutter.h"

@@ -29,7 +29,8 @@ void SegmentFile::Append(const Batch& batch) {
   const size_t bytes = BytesIn(batch);
   row_bytes_ = std::max(row_bytes_, bytes / std::max(RowCount(batch), kVectorRows / 8));
   // The table can spill, but the appender's buffer cannot.
-  if ((buffered_bytes_ += bytes) < row_group_bytes_) return;
+  buffered_bytes_ += bytes;
+  if (buffered_bytes_ < row_group_bytes_) return;
   appender_->Finish();
   buffered_bytes_ = 0;
 }

@@ -42,7 +42,7 @@ bool MayFail(const Expr& part) {
 // operands are moved and run in any order, so one that may fail carries its guard with it.
 ExprPtr Connective(bool is_and, Exprs operands) {
   const auto connect = is_and ? And : Or;
-  const ExprPtr all = connect(operands);
+  ExprPtr all = connect(operands);
   if (!all->Calls(is_and ? "and" : "or")) return all;
   operands = all->args;
   Exprs guarded = operands;

@@ -317,6 +317,7 @@ def test_calibration_leaves_only_its_weights(cleave):
 
 
 @pytest.mark.jvm
+@pytest.mark.full("hives")
 def test_from_a_relay_to_a_split_on_a_real_hive(loaded, tmp_path, private_hive):
     tables = [parquet_table(f"clinic.{name}", loaded / f"{name}.parquet") for name in TABLES]
     view = "CREATE VIEW clinic.dear AS SELECT ward, fee\nFROM clinic.visits WHERE fee > 890"

@@ -5,7 +5,7 @@ import textwrap
 
 import pytest
 
-from support import sql_files
+from support import awkward, sql_files
 from support.paths import ROOT
 
 PAGE = ROOT / "docs" / "functions.md"
@@ -59,7 +59,8 @@ def test_each_native_function_has_an_answer_recorded_from_hive(native):
     cases = [
         case for file in sql_files.FOLDER.glob("*.test") for case in sql_files.read_cases(file)
     ]
-    words = set(re.findall(r"\w+", " ".join(case.text for case in cases).lower()))
+    calls = awkward.POOLS[0].with_suffix(".answers").read_text()
+    words = set(re.findall(r"\w+", " ".join([calls, *(case.text for case in cases)]).lower()))
     # The first are spelt with keywords, and Hive answers the others for its own process.
     exempt = {"index", "istrue", "isfalse", "likeall", "likeany", "current_user", "logged_in_user"}
     assert {name for name in native if name[0].isalpha()} - words - exempt == set()

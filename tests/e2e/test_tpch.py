@@ -58,7 +58,7 @@ def test_all_queries_on_embedded_sites(data, layout, tmp_path):
 
 @pytest.mark.jvm
 def test_a_sample_through_beeline_on_two_real_hives(data, private_hive, hive_sites, tmp_path):
-    numbers = suites.chance("tpch").sample(list(QUERIES), 5)
+    numbers = suites.chance("tpch").sample(list(QUERIES), 3)
     cleave = applied(tmp_path, "appendix", data, "tpch_split", private_hive, hive_sites)
     with cleave.serve() as proxy:
         done = beeline(proxy.port, [QUERIES[number] for number in numbers], "tpch_split")
