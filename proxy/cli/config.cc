@@ -111,10 +111,12 @@ Config Config::Load(const fs::path& file) {
   const ConfigNode root = ConfigNode::Load(file);
   const auto keys = root.Keys({"listen", "allow_unauthenticated", "tls", "http_path", "logins",
                                "limits", "admin", "log", "audit_log", "query_log", "load_folder",
-                               "state", "master_key", "previous_master_key", "sites", "tables"});
+                               "state", "master_key", "previous_master_key", "strict", "sites",
+                               "tables"});
   const fs::path base = fs::absolute(file).parent_path();
   Config config;
   config.state = Resolve(base, keys.contains("state") ? keys.at("state").Text() : "state");
+  if (keys.contains("strict")) config.service.strict = keys.at("strict").Flag();
   if (keys.contains("query_log")) config.service.query_log = keys.at("query_log").Path(base);
   if (keys.contains("audit_log")) config.service.audit_log = keys.at("audit_log").Path(base);
   if (keys.contains("load_folder"))

@@ -75,7 +75,10 @@ std::vector<std::string> Progress::Summaries() {
 
 void Progress::Say(std::string_view line) {
   const std::scoped_lock lock(mutex_);
-  lines_.push_back(fmt::format("INFO  : {}", line));  // The prefix of Hive's log lines.
+  // These are the prefixes of Hive's log lines.
+  lines_.push_back(line.starts_with(kWarning)
+                       ? fmt::format("WARN  : {}", line.substr(kWarning.size()))
+                       : fmt::format("INFO  : {}", line));
 }
 
 std::vector<std::string> Progress::TakeLines(size_t most, bool from_start) {

@@ -10,6 +10,9 @@
 
 namespace cleave {
 
+// Starts a line that is a warning, in a statement's log or a command's output.
+constexpr std::string_view kWarning = "warning: ";
+
 // What the sites are doing for one statement, and its log. Thread-safe.
 class Progress {
  public:

@@ -20,6 +20,7 @@ struct Writing {
 
 // What the config says about running statements.
 struct StatementConfig {
+  bool strict = false;  // Whether to refuse what would otherwise draw a warning.
   Finishing finishing;
   Writing writing;
   std::filesystem::path query_log;  // Empty for none.
