@@ -83,14 +83,13 @@ Finding OfLogins(const Config& config, const Store& store) {
 
 Finding OfSite(Site& site) {
   const std::string product = site.Probe();
-  for (const char* tested : {"embedded DuckDB v1.5.", "Apache Hive 4.", "Spark SQL 4."}) {
-    if (product.starts_with(tested)) return Ok(product);
-  }
-  return Warning(product + " is not a version that Cleave is tested with.",
-                 "Use Hive 4, Spark 4 or DuckDB 1.5, or compare answers before you rely on them.");
+  if (product.starts_with(site.tested_product())) return Ok(product);
+  return Warning(
+      product + " is not a version that Cleave is tested with.",
+      fmt::format("Use {}x, or compare answers before you rely on them.", site.tested_product()));
 }
 
-Finding OfStaging(Store& store, Side side, const SiteConfig& config) {
+Finding OfStaging(Store& store, Side side) {
   Table source{.name = {"doctor", std::string(NameOf(side))}, .columns = {{"id", kBigInt}}};
   const TableSpec spec{
       .name = source.name,
@@ -104,13 +103,8 @@ Finding OfStaging(Store& store, Side side, const SiteConfig& config) {
   DropFragments(store, LoadNewTable(store, source, SpecsFor(spec, source), one_row,
                                     [](const std::string&) {}));
 
-  Site& site = store.sites().at(side);
-  if (!site.is_in_process() && config.folder.empty() && !config.remote_staging)
-    return Warning("There is none, so rows go by INSERT, which is slow.",
-                   "Give the site a `staging`.");
-  if (!site.is_in_process() && !config.folder.empty() && !site.TryExport())
-    return Warning("Loading works, but large results cannot come through the folder.",
-                   "Let the site write to it, and Cleave read and delete what the site writes.");
+  if (const auto shortcoming = store.sites().at(side).TryStaging())
+    return Warning(shortcoming->detail, shortcoming->remedy);
   return Ok("A row was stored and counted.");
 }
 
@@ -172,10 +166,7 @@ void CheckUp(const std::string& config, const std::function<void(const Finding&)
     check(is_up && has_logs, fmt::format("{} staging", NameOf(side)),
           "Both Cleave and the site must reach `staging`, and Cleave's account must be able to "
           "create a database and tables there.",
-          [&] {
-            return OfStaging(*store, side,
-                             side == Side::kPrivate ? loaded.private_site : loaded.public_site);
-          });
+          [&] { return OfStaging(*store, side); });
     has_sites = has_sites && is_up;
   }
   check(has_sites, "logins", "Check `logins`.", [&] { return OfLogins(loaded, *store); });

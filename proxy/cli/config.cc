@@ -109,10 +109,10 @@ void ReadSites(const ConfigNode& node, const fs::path& base, Config& config) {
 
 Config Config::Load(const fs::path& file) {
   const ConfigNode root = ConfigNode::Load(file);
-  const auto keys = root.Keys({"listen", "allow_unauthenticated", "tls", "http_path", "logins",
-                               "limits", "admin", "log", "audit_log", "query_log", "load_folder",
-                               "state", "master_key", "previous_master_key", "strict", "sites",
-                               "tables"});
+  const auto keys =
+      root.Keys({"listen", "allow_unauthenticated", "tls", "http_path", "logins", "limits", "admin",
+                 "log", "audit_log", "query_log", "load_folder", "state", "master_key",
+                 "previous_master_key", "strict", "sites", "tables"});
   const fs::path base = fs::absolute(file).parent_path();
   Config config;
   config.state = Resolve(base, keys.contains("state") ? keys.at("state").Text() : "state");
@@ -133,7 +133,7 @@ Config Config::Load(const fs::path& file) {
     TableSpec table = ReadTable(key, value);
     if (config.FindTable(table.name))
       key.Fail(fmt::format("`{}` is listed twice. Keep one.", table.name.ToString()));
-    if (table.finish_on_hive == true && !config.private_site.server)
+    if (table.finish_on_hive == true && !config.private_site.runs_statements())
       key.Fail("`finish_on_hive` needs a Hive as the private site. Remove it.");
     if (table.finish_on_hive) config.service.finishing.specs[table.name] = *table.finish_on_hive;
     config.service.writing.specs[table.name] = table;

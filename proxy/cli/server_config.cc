@@ -30,7 +30,7 @@ TlsOptions ReadTls(const ConfigNode& node, const fs::path& base) {
   return tls;
 }
 
-LoginConfig ReadLogins(const ConfigNode& node, const fs::path& base, bool has_hive) {
+LoginConfig ReadLogins(const ConfigNode& node, const fs::path& base, bool site_checks) {
   const auto keys = node.Keys({"password_file", "keytab", "qop", "site_passwords", "proxy_users"});
   LoginConfig logins;
   if (keys.contains("password_file")) logins.password_file = keys.at("password_file").Path(base);
@@ -43,7 +43,7 @@ LoginConfig ReadLogins(const ConfigNode& node, const fs::path& base, bool has_hi
   const bool checks_itself = keys.contains("password_file") || keys.contains("keytab");
   logins.site_passwords = !checks_itself;
   if (keys.contains("site_passwords")) {
-    if (!has_hive || !checks_itself) {
+    if (!site_checks || !checks_itself) {
       keys.at("site_passwords")
           .Fail(
               "`site_passwords` needs a Hive as the private site, and a `keytab` or a "
@@ -77,8 +77,8 @@ void ShareMemory(const Entries& keys, Config& config) {
   const size_t one_value = std::min({all / 16, one_query / 4, kMostValueBytes});
   config.memory = {all, one_query, one_value};
   config.private_site.value_bytes = config.public_site.value_bytes = one_value;
-  config.private_site.memory = config.private_site.server ? 0 : all / 8;
-  config.public_site.memory = config.public_site.server ? 0 : all / 8 * 3;
+  config.private_site.memory = config.private_site.shares_memory() ? all / 8 : 0;
+  config.public_site.memory = config.public_site.shares_memory() ? all / 8 * 3 : 0;
   config.memory.all_queries -= config.private_site.memory + config.public_site.memory;
 }
 
@@ -138,7 +138,7 @@ void ReadServerConfig(const Entries& keys, const fs::path& base, Config& config)
   if (keys.contains("http_path")) config.service.http_path = keys.at("http_path").Text();
   if (keys.contains("logins"))
     config.service.logins =
-        ReadLogins(keys.at("logins"), base, config.private_site.server.has_value());
+        ReadLogins(keys.at("logins"), base, config.private_site.checks_passwords());
   if (keys.contains("admin")) config.admin = ReadAdmin(keys.at("admin"));
   config.service.keeps_plans = config.admin.has_value();
   config.log = ReadLog(keys.contains("log") ? keys.at("log").Keys({"format", "level"}) : Entries());

@@ -16,6 +16,7 @@ class EmbeddedSite : public Site {
   const Dialect& dialect() override;
   Weights weights() const override { return Weights::OfEmbeddedSite(); }
   std::string Probe() override;
+  std::string_view tested_product() override { return "embedded DuckDB v1.5."; }
   bool is_in_process() const override { return true; }
   void CreateFragment(const TableName& fragment, const std::vector<Field>& fields) override;
   std::optional<std::filesystem::path> DraftOf(const std::string& segment) override;

@@ -50,6 +50,8 @@ std::string Hs2Site::Probe() {
   return product_;
 }
 
+std::string_view Hs2Site::tested_product() { return ServerDialect::Of(Probe()).tested_product(); }
+
 std::unique_ptr<Hs2Session> Hs2Site::OpenSession() {
   auto session = std::make_unique<Hs2Session>(endpoint_);
   Audit(*session, "");
@@ -100,15 +102,20 @@ void Hs2Site::WithSession(const SqlQuery& about, const std::stop_token& stop,
   }
 }
 
-std::vector<std::vector<std::string>> Hs2Site::Execute(const std::string& sql,
-                                                       const Settings& settings) {
+void Hs2Site::Execute(const std::string& sql, const Settings& settings) {
+  if (side() == Side::kPublic) throw std::logic_error("the public site takes no SQL text");
+  ExecuteOwn(sql, settings);
+}
+
+std::vector<std::vector<std::string>> Hs2Site::ExecuteOwn(const std::string& sql,
+                                                          const Settings& settings) {
   std::vector<std::vector<std::string>> rows;
   WithSession({sql}, {}, [&](Hs2Session& session) { rows = session.Execute(sql, settings); });
   return rows;
 }
 
 void Hs2Site::CreateDatabase(const std::string& database) {
-  Execute("CREATE DATABASE IF NOT EXISTS " + dialect().Name(database));
+  ExecuteOwn("CREATE DATABASE IF NOT EXISTS " + dialect().Name(database));
 }
 
 void Hs2Site::QuerySql(const SqlQuery& query, const std::stop_token& stop, const BatchSink& sink) {

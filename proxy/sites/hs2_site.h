@@ -20,8 +20,9 @@ class Hs2Site final : public Site {
   // Whether the site shares a staging folder with this machine.
   bool has_staging() const { return !staging_.empty(); }
   std::filesystem::path StagingFolder() const;  // Throws if there is none.
-  std::vector<std::vector<std::string>> Execute(const std::string& sql,
-                                                const Settings& settings = {});
+  // Runs a statement as the service account. Only the private site takes a caller's text: at the
+  // public site, this throws std::logic_error.
+  void Execute(const std::string& sql, const Settings& settings = {});
 
   // May connect to the site, to learn which kind of server it is.
   const ServerDialect& server();
@@ -31,6 +32,8 @@ class Hs2Site final : public Site {
   const Dialect& presumed_dialect() override;
   Weights weights() const override;
   std::string Probe() override;
+  std::string_view tested_product() override;
+  std::optional<Shortcoming> TryStaging() override;
   bool is_in_process() const override { return false; }
   void CreateFragment(const TableName& fragment, const std::vector<Field>& fields) override;
   std::optional<std::filesystem::path> DraftOf(const std::string& segment) override;
@@ -51,6 +54,9 @@ class Hs2Site final : public Site {
   std::unique_ptr<ExportedRows> ExportSql(const SqlQuery& query,
                                           const std::stop_token& stop) override;
 
+  // For the statements that this class writes itself.
+  std::vector<std::vector<std::string>> ExecuteOwn(const std::string& sql,
+                                                   const Settings& settings = {});
   std::unique_ptr<Hs2Session> OpenSession();
   bool HasRoomFor(const std::stop_token& stop) const;
   void Audit(Hs2Session& session, const std::string& cause) const;

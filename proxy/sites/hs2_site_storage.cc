@@ -39,6 +39,17 @@ fs::path Hs2Site::StagingFolder() const {
   return staging_;
 }
 
+std::optional<Shortcoming> Hs2Site::TryStaging() {
+  if (!has_staging() && !remote_staging_)
+    return Shortcoming{"There is none, so rows go by INSERT, which is slow.",
+                       "Give the site a `staging`."};
+  if (has_staging() && !ExportSql({"SELECT 1 AS one", {kInt}}, {}))
+    return Shortcoming{
+        "Loading works, but large results cannot come through the folder.",
+        "Let the site write to it, and Cleave read and delete what the site writes."};
+  return std::nullopt;
+}
+
 std::optional<fs::path> Hs2Site::DraftOf(const std::string& segment) {
   if (remote_staging_) return scratch_ / DraftName(segment);
   if (has_staging()) return StagingFolder() / DraftName(segment);
@@ -52,7 +63,7 @@ void Hs2Site::DropDraft(const std::string& segment) {
 
 void Hs2Site::CreateFragment(const TableName& fragment, const std::vector<Field>& fields) {
   CreateDatabase(fragment.database);
-  Execute(
+  ExecuteOwn(
       fmt::format("{} IF NOT EXISTS {} ({}) PARTITIONED BY ({} string) STORED AS PARQUET "
                   "TBLPROPERTIES ('external.table.purge' = 'true')",
                   server().create_table(), dialect().QualifiedName(fragment),
@@ -63,9 +74,9 @@ void Hs2Site::AddSegment(const TableName& fragment, const std::string& segment,
                          const fs::path& file) {
   log_.AuditFile(fragment, segment, file);
   const std::string source = remote_staging_ ? remote_staging_->Put(file) : file.string();
-  Execute(fmt::format("LOAD DATA {}INPATH {} INTO TABLE {} {}", remote_staging_ ? "" : "LOCAL ",
-                      dialect().Literal(source, kString), dialect().QualifiedName(fragment),
-                      PartitionOf(segment)));
+  ExecuteOwn(fmt::format("LOAD DATA {}INPATH {} INTO TABLE {} {}", remote_staging_ ? "" : "LOCAL ",
+                         dialect().Literal(source, kString), dialect().QualifiedName(fragment),
+                         PartitionOf(segment)));
   DropDraft(segment);
 }
 
@@ -85,14 +96,14 @@ void Hs2Site::InsertRows(const TableName& fragment, const std::string& segment, 
         values.push_back(dialect().Literal(column.Get(row), column.type));
       sql += fmt::format("{}({})", std::exchange(comma, ", "), fmt::join(values, ", "));
     }
-    Execute(sql, settings);
+    ExecuteOwn(sql, settings);
   }
 }
 
 std::vector<std::string> Hs2Site::Segments(const TableName& fragment) {
   std::vector<std::string> segments;
   UnlessAbsent([&] {
-    for (const auto& row : Execute("SHOW PARTITIONS " + dialect().QualifiedName(fragment)))
+    for (const auto& row : ExecuteOwn("SHOW PARTITIONS " + dialect().QualifiedName(fragment)))
       segments.push_back(row.at(0).substr(kSegmentColumn.size() + 1));
   });
   return segments;
@@ -107,13 +118,13 @@ void Hs2Site::ReadNumbered(const TableName& fragment, const std::vector<Field>& 
 
 void Hs2Site::DropSegment(const TableName& fragment, const std::string& segment) {
   UnlessAbsent([&] {
-    Execute(fmt::format("ALTER TABLE {} DROP IF EXISTS {}", dialect().QualifiedName(fragment),
-                        PartitionOf(segment)));
+    ExecuteOwn(fmt::format("ALTER TABLE {} DROP IF EXISTS {}", dialect().QualifiedName(fragment),
+                           PartitionOf(segment)));
   });
 }
 
 void Hs2Site::DropFragment(const TableName& fragment) {
-  UnlessAbsent([&] { Execute("DROP TABLE IF EXISTS " + dialect().QualifiedName(fragment)); });
+  UnlessAbsent([&] { ExecuteOwn("DROP TABLE IF EXISTS " + dialect().QualifiedName(fragment)); });
 }
 
 }  // namespace cleave

@@ -14,6 +14,7 @@ namespace {
 class HiveServerDialect final : public ServerDialect {
  public:
   const Dialect& sql() const override { return HiveDialect(); }
+  std::string_view tested_product() const override { return "Apache Hive 4."; }
 
   void Prepare(Hs2Session& session, bool has_remote_staging) const override {
     // Avoid splitting a segment's file: it is small, and each task loads a join's tables anew.
@@ -85,6 +86,7 @@ class HiveServerDialect final : public ServerDialect {
 class SparkServerDialect final : public ServerDialect {
  public:
   const Dialect& sql() const override { return SparkDialect(); }
+  std::string_view tested_product() const override { return "Spark SQL 4."; }
 
   // Spark has no row mode, and its tasks share their hash tables.
   Weights WeightsFrom(Weights hives) const override {

@@ -25,6 +25,7 @@ class ServerDialect {
   virtual ~ServerDialect() = default;
 
   virtual const Dialect& sql() const = 0;
+  virtual std::string_view tested_product() const = 0;  // As in Site.
   // The planner's weights, given those of a Hive.
   virtual Weights WeightsFrom(Weights hives) const { return hives; }
 

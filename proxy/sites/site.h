@@ -23,6 +23,12 @@ struct Subquery {
   std::string cause;  // The id of the client's statement, if there is one.
 };
 
+// A way in which a site works, but not as well as it might.
+struct Shortcoming {
+  std::string detail;
+  std::string remedy;
+};
+
 // A place that stores fragments and runs sub-queries over them. It takes no SQL text: it writes
 // its own, from plans that have passed the egress check. Thread-safe; failures throw Error.
 class Site {
@@ -40,6 +46,8 @@ class Site {
   virtual Weights weights() const = 0;
   // What it is, such as "Apache Hive 4.0.1". Asks anew each time, and throws if it is not there.
   virtual std::string Probe() = 0;
+  // The versions of its product that Cleave is tested with, as the start of Probe's answer.
+  virtual std::string_view tested_product() = 0;
 
   // Whether a stream costs it nothing while it waits, so that any sub-query may as well be one.
   virtual bool is_in_process() const = 0;
@@ -55,8 +63,8 @@ class Site {
   std::unique_ptr<ExportedRows> Export(const Subquery& subquery, const std::stop_token& stop) {
     return ExportSql(SqlFor(subquery, /*named=*/true), stop);
   }
-  // Whether Export works, as tried with a query of no table.
-  bool TryExport() { return ExportSql({"SELECT 1 AS one", {kInt}}, {}) != nullptr; }
+  // Tries the ways in which files pass to and from the site.
+  virtual std::optional<Shortcoming> TryStaging() { return std::nullopt; }
 
   // Does nothing if the fragment exists.
   virtual void CreateFragment(const TableName& fragment, const std::vector<Field>& fields) = 0;

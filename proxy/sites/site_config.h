@@ -8,6 +8,12 @@
 namespace cleave {
 
 struct SiteConfig {
+  // Whether its sub-queries take their memory from this process.
+  bool shares_memory() const { return !server; }
+  bool checks_passwords() const { return server.has_value(); }
+  // Whether it can run a client's statement as it was written.
+  bool runs_statements() const { return server.has_value(); }
+
   std::optional<Endpoint> server;  // Unset for an embedded site.
   std::filesystem::path folder;    // An embedded site's, or an HS2 site's staging.
   std::optional<RemoteStaging> remote_staging;
