@@ -109,6 +109,16 @@ class Cmac {
     return macs_.data();
   }
 
+  // The same for messages of one whole block and then the eight bytes of `word(i)`.
+  template <typename BlockOf, typename WordOf>
+  const Block* OfBlocksAndWords(size_t count, BlockOf block, WordOf word) {
+    for (size_t i = 0; i < count; ++i) macs_[i] = block(i);
+    aes_.Encrypt(macs_.data(), count);
+    for (size_t i = 0; i < count; ++i) macs_[i] ^= Block{word(i), 0x80} ^ partial_key_;
+    aes_.Encrypt(macs_.data(), count);
+    return macs_.data();
+  }
+
   // The MAC of each `message(i)`, taking one block of every unfinished message per round. For
   // messages that all follow the same first block, `start` is that block, Encrypted.
   template <typename Message>

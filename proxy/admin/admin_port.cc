@@ -20,6 +20,17 @@ bool NamesThisMachine(const std::string& host_header) {
   return address && IsLoopback(address->host);
 }
 
+std::set<TableName> DamagedTables(Store& store) {
+  std::set<TableName> names;
+  const DamageMarks::List marks = store.engine().inspector().marks().Read();
+  if (marks.empty()) return names;
+  const auto snapshot = store.catalog().Current();
+  for (const auto& [name, table] : snapshot->tables) {
+    if (marks.Touches(*table)) names.insert(name);
+  }
+  return names;
+}
+
 std::string ReasonsNotReady(const Condition& condition) {
   std::string text = condition.is_draining ? " Cleave is shutting down." : "";
   for (const auto& [side, health] : condition.sites) {
@@ -102,7 +113,8 @@ AdminPort::AdminPort(const AdminConfig& config, Store& store, const Service& ser
 Condition AdminPort::Now() const {
   return {{{Side::kPrivate, private_site_.health()}, {Side::kPublic, public_site_.health()}},
           service_.counts(),
-          service_.is_draining()};
+          service_.is_draining(),
+          DamagedTables(store_)};
 }
 
 }  // namespace cleave

@@ -10,6 +10,7 @@ struct Condition {
   std::map<Side, SiteHealth> sites;
   Service::Counts counts;
   bool is_draining = false;
+  std::set<TableName> damaged_tables;
 };
 
 }  // namespace cleave

@@ -95,6 +95,8 @@ std::string Metrics::Text(const Condition& condition) {
           counts.statements.working);
   all.Set("cleave_statements_queued", "Statements that wait their turn.", counts.statements.queued);
   all.Set("cleave_draining", "Whether the server is shutting down.", condition.is_draining);
+  all.Set("cleave_damaged_tables", "Tables that refuse queries until they are mended.",
+          condition.damaged_tables.size());
   all.Set("process_resident_memory_bytes", "Resident memory.", ResidentBytes());
   all.Set("process_heap_bytes", "Memory in use, but for DuckDB's buffers.", HeapBytes());
   all.Set("process_open_fds", "Open file descriptors.", EntriesOf("/proc/self/fd"));

@@ -24,6 +24,11 @@ h4 { margin: .6em 0 0 1em; }
 std::string Overview(const Condition& condition) {
   const Service::Counts& counts = condition.counts;
   std::string html = condition.is_draining ? "<p class=warning>Cleave is shutting down.</p>\n" : "";
+  for (const TableName& name : condition.damaged_tables)
+    html += fmt::format(
+        "<p class=warning>{0} is damaged, and refuses queries. See <code>cleave verify "
+        "{0}</code>.</p>\n",
+        Escaped(name.ToString()));
   html += "<dl>";
   for (const auto& [name, count] : {std::pair{"Sessions", counts.sessions},
                                     {"Working", counts.statements.working},

@@ -1,6 +1,6 @@
 #include "proxy/cli/checkup.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "proxy/backend/backends.h"
 #include "proxy/cli/config.h"
@@ -117,6 +117,46 @@ Finding OfTables(Store& store, const Config& config) {
                  "See `cleave plan`, then run `cleave apply`.");
 }
 
+Finding OfStrict(const Config& config) {
+  if (config.service.strict) return Ok("What could leak is refused.");
+  return Warning("It is off, so a statement that could leak draws only a warning.",
+                 "Set `strict: true`.");
+}
+
+// The table's first fault, if it has any.
+std::optional<std::string> CountAll(Inspector& inspector, const TablePtr& table) {
+  Inspector::Faults faults;
+  for (std::optional<int64_t> next_row = 0; next_row;) {
+    try {
+      const auto more = inspector.CountSome(table, next_row, /*in_background=*/false, {});
+      faults.insert(faults.end(), more.begin(), more.end());
+    } catch (const Error& error) {
+      return fmt::format("it cannot be counted. {}", error.what());
+    }
+  }
+  if (faults.empty()) return inspector.Recheck(table, /*in_background=*/false, {});
+  return faults.size() == 1 ? faults[0]
+                            : fmt::format("{}, and {} more", faults[0], faults.size() - 1);
+}
+
+Finding OfRows(Store& store) {
+  Inspector& inspector = store.engine().inspector();
+  const DamageMarks::List earlier = inspector.marks().Read();
+  const auto snapshot = store.Lease();
+  inspector.marks().RemoveOrphans(earlier, snapshot->tables);
+  std::vector<std::string> faults;
+  int64_t rows = 0;
+  for (const auto& [name, table] : snapshot->tables) {
+    rows += table->rows();
+    if (const auto fault = CountAll(inspector, table))
+      faults.push_back(fmt::format("{} is damaged: {}.", name.ToString(), *fault));
+  }
+  if (faults.empty()) return Ok(fmt::format("The sites count all {} rows.", rows));
+  return {Level::kFault, fmt::format("{}", fmt::join(faults, " ")),
+          "`cleave verify` lists the segments. Restore their files from a backup, or write those "
+          "tables again."};
+}
+
 }  // namespace
 
 void CheckUp(const std::string& config, const std::function<void(const Finding&)>& report) {
@@ -140,6 +180,7 @@ void CheckUp(const std::string& config, const std::function<void(const Finding&)
         return Ok(fmt::format("Cleave {} reads {}.", Version(), config));
       }))
     return;
+  check(true, "strict", "", [&] { return OfStrict(loaded); });
   check(true, "tls", "Check the files and the password under `tls`.",
         [&] { return OfCertificate(loaded.listener); });
   const bool has_logs = check(true, "logs", "Make the log's folder, and let this user write there.",
@@ -172,6 +213,8 @@ void CheckUp(const std::string& config, const std::function<void(const Finding&)
   check(has_sites, "logins", "Check `logins`.", [&] { return OfLogins(loaded, *store); });
   check(has_sites, "tables", "Do as it says, or mend `tables`.",
         [&] { return OfTables(*store, loaded); });
+  check(has_sites, "rows", "Check the sites, and the state folder.",
+        [&] { return OfRows(*store); });
 }
 
 }  // namespace cleave

@@ -111,8 +111,8 @@ Config Config::Load(const fs::path& file) {
   const ConfigNode root = ConfigNode::Load(file);
   const auto keys =
       root.Keys({"listen", "allow_unauthenticated", "tls", "http_path", "logins", "limits", "admin",
-                 "log", "audit_log", "query_log", "load_folder", "state", "master_key",
-                 "previous_master_key", "strict", "sites", "tables"});
+                 "log", "recount_seconds", "audit_log", "query_log", "load_folder", "state",
+                 "master_key", "previous_master_key", "strict", "sites", "tables"});
   const fs::path base = fs::absolute(file).parent_path();
   Config config;
   config.state = Resolve(base, keys.contains("state") ? keys.at("state").Text() : "state");

@@ -17,6 +17,7 @@ struct Config : StoreConfig {
   ServiceConfig service;
   std::optional<AdminConfig> admin;
   LogConfig log;
+  std::chrono::seconds recount_pause = std::chrono::minutes(5);  // Zero turns the recount off.
   bool allow_unauthenticated = false;
   std::optional<MasterKey> previous_master_key;
   std::vector<TableSpec> tables;

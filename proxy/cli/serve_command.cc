@@ -3,6 +3,7 @@
 
 #include <csignal>
 
+#include "proxy/admin/recount.h"
 #include "proxy/cli/commands.h"
 #include "proxy/cli/config.h"
 #include "proxy/cli/console.h"
@@ -28,7 +29,8 @@ class Server {
         store_(config),
         service_(store_, config.service, std::bind_front(&Metrics::Count, &metrics_)),
         listener_(config.listener, service_.workers(),
-                  std::bind_front(&Service::Converse, &service_)) {
+                  std::bind_front(&Service::Converse, &service_)),
+        recount_(store_, config.recount_pause) {
     store_.catalog().Current();  // A damaged catalog should stop the start, not the first query.
     if (!listener_.is_loopback() && !config.allow_unauthenticated)
       service_.logins().RequireChecks();
@@ -65,6 +67,7 @@ class Server {
       PreparePrivateLog(configured.service.query_log);
       service_.Reconfigure(configured.service);
       listener_.Reconfigure(configured.listener, std::move(tls));
+      recount_.SetPause(configured.recount_pause);
       SetUpLog(configured.log);
       config_ = std::move(configured);
       metrics_.CountReload(true);
@@ -95,6 +98,7 @@ class Server {
   Service service_;
   Listener listener_;
   std::optional<AdminPort> admin_;
+  Recount recount_;
 };
 
 }  // namespace

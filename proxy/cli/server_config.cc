@@ -140,6 +140,10 @@ void ReadServerConfig(const Entries& keys, const fs::path& base, Config& config)
     config.service.logins =
         ReadLogins(keys.at("logins"), base, config.private_site.checks_passwords());
   if (keys.contains("admin")) config.admin = ReadAdmin(keys.at("admin"));
+  if (keys.contains("recount_seconds")) {
+    const ConfigNode& pause = keys.at("recount_seconds");
+    config.recount_pause = pause.Text() == "0" ? std::chrono::seconds(0) : pause.Seconds();
+  }
   config.service.keeps_plans = config.admin.has_value();
   config.log = ReadLog(keys.contains("log") ? keys.at("log").Keys({"format", "level"}) : Entries());
   const Entries limits =

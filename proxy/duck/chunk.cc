@@ -43,10 +43,12 @@ size_t Chunk::string_bytes() const {
 
 Batch Chunk::Read(const std::vector<Type>& types) const {
   Batch batch;
-  for (const Type& type : types)
-    batch.push_back(
-        ReadVector(duckdb_data_chunk_get_vector(handle_->raw, batch.size()), rows(), type));
+  for (const Type& type : types) batch.push_back(Read(batch.size(), type));
   return batch;
+}
+
+Vector Chunk::Read(size_t column, Type type) const {
+  return ReadVector(duckdb_data_chunk_get_vector(handle_->raw, column), rows(), type);
 }
 
 }  // namespace cleave::duck

@@ -19,6 +19,7 @@ class Chunk {
   size_t bytes() const;
   size_t string_bytes() const;
   Batch Read(const std::vector<Type>& types) const;
+  Vector Read(size_t column, Type type) const;
   const Handle& handle() const { return *handle_; }
 
  private:

@@ -58,33 +58,40 @@ class KeptRows final : public Cursor {
 
 Engine::Engine(const Sites& sites, const crypto::Keyring& keyring,
                const std::filesystem::path& scratch, duck::MemoryLimits memory)
-    : sites_(sites), keyring_(keyring), databases_(scratch, sites.ExportFolders(), memory) {}
+    : sites_(sites),
+      keyring_(keyring),
+      databases_(scratch, sites.ExportFolders(), memory),
+      inspector_(*this, sites, keyring, scratch) {}
 
-std::unique_ptr<Cursor> Engine::Run(const CheckedPlan& plan, const RunOptions& options) {
-  auto execution =
-      std::make_unique<Execution>(plan, databases_.Borrow(), sites_, keyring_, options);
+std::unique_ptr<Execution> Engine::Start(const CheckedPlan& plan, const RunOptions& options) {
+  if (options.checks_rows) inspector_.RequireSound(*plan, options.stop);
+  auto execution = std::make_unique<Execution>(plan, databases_.Borrow(), sites_, keyring_,
+                                               inspector_.marks(), options);
   execution->Start();
   return execution;
 }
 
+std::unique_ptr<Cursor> Engine::Run(const CheckedPlan& plan, const RunOptions& options) {
+  return Start(plan, options);
+}
+
 std::vector<std::string> Engine::Analyze(const CheckedPlan& plan, const RunOptions& options) {
   const auto started = std::chrono::steady_clock::now();
-  Execution execution(plan, databases_.Borrow(), sites_, keyring_, options);
-  execution.Start();
+  const std::unique_ptr<Execution> execution = Start(plan, options);
   size_t rows = 0;
-  while (const auto batch = execution.Next()) rows += RowCount(*batch);
+  while (const auto batch = execution->Next()) rows += RowCount(*batch);
   const std::chrono::duration<double> time = std::chrono::steady_clock::now() - started;
 
   // Record the sites' figures first, because counting a node's rows may read a stream again.
   std::map<const Plan*, std::string> fetched;
   for (const auto& [fetch, uses] : FetchesOf(*plan))
-    fetched[fetch] = execution.StepOf(*fetch).Summary();
+    fetched[fetch] = execution->StepOf(*fetch).Summary();
   Estimator estimator;
   const auto annotate = [&](const Plan& node) -> std::string {
     if (node.As<Project>() || node.As<Sort>() || !StandsAlone(node)) return "";
     return fmt::format(
         " [estimated {:.0f} rows; {}]", estimator.Rows(node),
-        node.As<Fetch>() ? fetched.at(&node) : fmt::format("{} rows", execution.CountRows(node)));
+        node.As<Fetch>() ? fetched.at(&node) : fmt::format("{} rows", execution->CountRows(node)));
   };
   auto lines = Explain(*plan, sites_.at(Side::kPrivate).dialect(),
                        sites_.at(Side::kPublic).dialect(), annotate);

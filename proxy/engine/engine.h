@@ -3,8 +3,11 @@
 #include "crypto/keyring.h"
 #include "proxy/duck/pool.h"
 #include "proxy/engine/fetcher.h"
+#include "proxy/engine/inspector.h"
 
 namespace cleave {
+
+class Execution;
 
 // A result that is computed as it is read. For one thread at a time.
 class Cursor {
@@ -21,6 +24,8 @@ struct RunOptions {
   QuerySource* client = nullptr;  // Needed if the plan reads a plain table.
   Exporting exporting = Exporting::kAuto;
   bool wants_first_row = false;  // Favours an early first row over an early last row.
+  // Whether a damaged table is refused, and whole segments and buckets are checked as they arrive.
+  bool checks_rows = true;
 };
 
 // Runs split plans. Thread-safe; must outlive its cursors.
@@ -30,6 +35,7 @@ class Engine {
          duck::MemoryLimits memory);
 
   const duck::MemoryLimits& memory() const { return databases_.limits(); }
+  Inspector& inspector() { return inspector_; }
 
   std::unique_ptr<Cursor> Run(const CheckedPlan& plan, const RunOptions& options);
 
@@ -40,9 +46,12 @@ class Engine {
   std::unique_ptr<Cursor> Keep(const std::function<void(const BatchSink&)>& produce);
 
  private:
+  std::unique_ptr<Execution> Start(const CheckedPlan& plan, const RunOptions& options);
+
   const Sites& sites_;
   const crypto::Keyring& keyring_;
   duck::Pool databases_;
+  Inspector inspector_;
 };
 
 }  // namespace cleave

@@ -27,15 +27,22 @@ const Plan* PassingFetch(const Plan& plan) {
 }  // namespace
 
 Execution::Execution(CheckedPlan plan, std::unique_ptr<duck::Pool::Loan> loan, const Sites& sites,
-                     const crypto::Keyring& keyring, const RunOptions& options)
+                     const crypto::Keyring& keyring, const DamageMarks& marks,
+                     const RunOptions& options)
     : plan_(std::move(plan)),
       loan_(std::move(loan)),
       keyring_(keyring),
       progress_(options.progress),
       on_stop_(options.stop, [this] { abandon_.request_stop(); }),
       callbacks_(loan_->database()),
-      context_{sites,      options.client,      options.exporting, loan_->database(),
-               callbacks_, abandon_.get_token()},
+      context_{sites,
+               options.client,
+               options.exporting,
+               loan_->database(),
+               callbacks_,
+               abandon_.get_token(),
+               keyring,
+               options.checks_rows ? &marks : nullptr},
       connection_(std::make_unique<duck::Connection>(loan_->database(), abandon_.get_token())) {
   const Plan* early = options.wants_first_row && options.exporting != Exporting::kAlways
                           ? PassingFetch(*plan_)

@@ -14,7 +14,7 @@ namespace cleave {
 class Execution final : public Cursor {
  public:
   Execution(CheckedPlan plan, std::unique_ptr<duck::Pool::Loan> loan, const Sites& sites,
-            const crypto::Keyring& keyring, const RunOptions& options);
+            const crypto::Keyring& keyring, const DamageMarks& marks, const RunOptions& options);
   ~Execution() override;
 
   // Runs the sub-queries that must finish first, and then starts the rest of the plan.

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "proxy/engine/row_check.h"
 #include "rewriter/cost/cardinality.h"
 #include "rewriter/emit/emitter.h"
 #include "rewriter/functions/duckdb_sql.h"
@@ -31,6 +32,12 @@ struct StepInProgress {
   Progress::Step& step;
 };
 
+// A result that was stopped may have ended early.
+void Finish(RowCheck& check, const std::stop_token& stop) {
+  if (stop.stop_requested()) throw Cancelled();
+  check.Finish();
+}
+
 }  // namespace
 
 Fetcher::Fetcher(CheckedSubquery subquery, std::string table, bool is_wanted_early,
@@ -53,12 +60,27 @@ duck::Stream Fetcher::Open() {
   const auto running = std::make_shared<StepInProgress>(step_);
   duck::Stream stream;
   step_.Watch([&] { stream = site_.Open(ForSite(), context_.stop); });
-  return [running, stream = std::move(stream)] {
+  return [this, running, stream = std::move(stream), check = std::shared_ptr(NewCheck())] {
     std::optional<duck::Chunk> chunk;
-    running->step.Watch([&] { chunk = stream(); });
-    if (chunk) running->step.Count(chunk->rows(), chunk->bytes());
+    step_.Watch([&] {
+      chunk = stream();
+      if (chunk) Receive(*chunk, check.get());
+      if (!chunk && check) Finish(*check, context_.stop);
+    });
     return chunk;
   };
+}
+
+std::unique_ptr<RowCheck> Fetcher::NewCheck() const {
+  if (!context_.marks) return nullptr;
+  return RowCheck::For(subquery_.plan(), context_.keyring, *context_.marks);
+}
+
+void Fetcher::Receive(const duck::Chunk& chunk, RowCheck* check) {
+  step_.Count(chunk.rows(), chunk.bytes());
+  if (check)
+    check->Add(chunk.rows(),
+               [&](size_t output) { return chunk.Read(output, fields_[output].type); });
 }
 
 void Fetcher::Load() {
@@ -68,9 +90,10 @@ void Fetcher::Load() {
     duck::Connection connection(context_.database);
     connection.CreateTable(from_, fields_);
     duck::Appender appender(connection, from_);
+    const std::unique_ptr<RowCheck> check = NewCheck();
     const BatchSink append = [&](const Batch& batch) {
       for (const duck::Chunk& chunk : duck::Chunk::Of(batch)) {
-        step_.Count(chunk.rows(), chunk.bytes());
+        Receive(chunk, check.get());
         appender.Append(chunk);
       }
     };
@@ -79,6 +102,7 @@ void Fetcher::Load() {
     } else {
       site_.Query(ForSite(), context_.stop, append);
     }
+    if (check) Finish(*check, context_.stop);
     appender.Finish();
   });
 }
@@ -107,10 +131,36 @@ bool Fetcher::LoadExport() {
                                 DuckDbCast(fmt::format("#{}", items.size() + 1), type), name));
   from_ = fmt::format("(SELECT {} FROM read_parquet([{}], hive_partitioning = false))",
                       fmt::join(items, ", "), fmt::join(files, ", "));
-  step_.Count(AsInt(duck::Connection(context_.database)
-                        .Rows("SELECT count(*) FROM " + from_, {kBigInt})[0][0]),
-              bytes);
+  const size_t rows = AsInt(
+      duck::Connection(context_.database).Rows("SELECT count(*) FROM " + from_, {kBigInt})[0][0]);
+  step_.Count(rows, bytes);
+  CheckExport(rows);
   return true;
+}
+
+void Fetcher::CheckExport(size_t rows) const {
+  const std::unique_ptr<RowCheck> check = NewCheck();
+  if (!check) return;
+  const std::vector<size_t> outputs = check->outputs();
+  if (outputs.empty()) {
+    check->Add(rows, nullptr);
+    return check->Finish();
+  }
+  std::vector<std::string> names;
+  std::vector<Type> types;
+  for (const size_t output : outputs) {
+    names.push_back(fields_[output].name);
+    types.push_back(fields_[output].type);
+  }
+  duck::Connection(context_.database, context_.stop)
+      .Query(fmt::format("SELECT {} FROM {}", fmt::join(names, ", "), from_), types,
+             [&](Batch batch) {
+               check->Add(RowCount(batch), [&](size_t output) {
+                 return std::move(
+                     batch[std::find(outputs.begin(), outputs.end(), output) - outputs.begin()]);
+               });
+             });
+  Finish(*check, context_.stop);
 }
 
 }  // namespace cleave

@@ -1,10 +1,14 @@
 #pragma once
 
+#include "crypto/keyring.h"
 #include "proxy/duck/callbacks.h"
 #include "proxy/engine/progress.h"
 #include "proxy/sites/sites.h"
 
 namespace cleave {
+
+class DamageMarks;
+class RowCheck;
 
 // Whether a site writes a result to staging as Parquet, instead of sending its rows.
 enum class Exporting : uint8_t { kAuto, kAlways, kNever };
@@ -19,6 +23,8 @@ class Fetcher {
     const duck::Database& database;
     duck::Callbacks& callbacks;
     std::stop_token stop;
+    const crypto::Keyring& keyring;
+    const DamageMarks* marks;  // Null if the rows are not to be checked.
   };
 
   // `table` is an unused name in the database. `is_wanted_early` streams the rows, so that the
@@ -43,6 +49,10 @@ class Fetcher {
   Subquery ForSite() const { return {subquery_, step_.statement()}; }
   duck::Stream Open();
   bool LoadExport();
+  // For one result of the sub-query. May be null.
+  std::unique_ptr<RowCheck> NewCheck() const;
+  void Receive(const duck::Chunk& chunk, RowCheck* check);
+  void CheckExport(size_t rows) const;
 
   const Context& context_;
   const Source source_;

@@ -24,17 +24,19 @@ Table Untouched(const Table& view, const RowSet& removed) {
   return WithSegments(view, [&](const Segment& segment) { return !removed.Touches(segment); });
 }
 
-// The rows that stay, of the view's segments that are replaced.
+// The rows that stay, of the view's segments that are replaced. A segment that loses all of its
+// rows is read too if they were chosen one by one, as the site may have lied about their values.
 void ReadSurvivors(const ReadContext& context, const Table& view, const RowSet& removed,
                    const std::stop_token& stop, const BatchSink& sink) {
   const Table touched = WithSegments(view, [&](const Segment& segment) {
-    return removed.Touches(segment) && removed.CountIn(segment) < segment.rows;
+    return removed.Touches(segment) && !removed.HasUnread(segment);
   });
   ReadVerified(context, touched, stop, [&](const Vector& ids, Batch batch) {
     std::vector<size_t> kept;
     for (size_t row = 0; row < ids.size(); ++row) {
       if (!removed.Has(ids.ints[row])) kept.push_back(row);
     }
+    if (kept.empty()) return;
     sink(kept.size() == ids.size() ? std::move(batch) : Pick(batch, kept));
   });
 }
@@ -70,6 +72,10 @@ bool RowSet::Has(int64_t row_id) const {
 
 int64_t RowSet::CountIn(const Segment& segment) const {
   return Touches(segment) ? parts_.at(segment.id).count : 0;
+}
+
+bool RowSet::HasUnread(const Segment& segment) const {
+  return CountIn(segment) > 0 && parts_.at(segment.id).marks.empty();
 }
 
 int64_t AddPartitions(const ReadContext& context, RowSet& rows,

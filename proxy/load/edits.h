@@ -20,6 +20,8 @@ class RowSet {
   bool Has(int64_t row_id) const;
   bool Touches(const Segment& segment) const { return parts_.contains(segment.id); }
   int64_t CountIn(const Segment& segment) const;
+  // Whether the segment was added whole, by AddAll.
+  bool HasUnread(const Segment& segment) const;
   const TablePtr& table() const { return table_; }
 
  private:

@@ -1,7 +1,7 @@
 #include "proxy/load/stored_rows.h"
 
-#include <fmt/core.h>
-
+#include "proxy/engine/engine.h"
+#include "proxy/engine/whole_fetch.h"
 #include "proxy/load/segment_cutter.h"
 #include "proxy/load/source_table.h"
 #include "rewriter/egress/egress_check.h"
@@ -12,30 +12,6 @@ namespace cleave {
 namespace {
 
 using Role = FragmentColumn::Role;
-
-// Fetches all that the fragment stores. With `decrypts`, the columns in its cells follow.
-PlanPtr FetchWhole(FragmentScan scan, bool decrypts, ColumnFactory& columns) {
-  const TablePtr table = scan.table;
-  std::vector<SealedCell> cells;
-  for (const FragmentColumn& stored : FragmentColumns(*table, scan.side)) {
-    const Column column =
-        scan.columns.emplace_back(stored, columns.Make(stored.name, stored.type)).second;
-    if (!decrypts || stored.role != Role::kCell) continue;
-    const auto group = static_cast<int>(stored.position);
-    const std::vector<size_t> members = table->groups().at(group);
-    cells.push_back({table, group, scan.columns[0].second, column});
-    for (const size_t position : members)
-      cells.back().columns.push_back(
-          {position, columns.Make("opened", table->columns[position].type)});
-  }
-  const Source source = scan.side == Side::kPublic ? Source::kPublic : Source::kPrivate;
-  return MakeFetch(source, MakePlan(std::move(scan)), std::move(cells));
-}
-
-// The sort runs in the proxy, since it would cost a server a job.
-CheckedPlan ByRowId(const PlanPtr& plan) {
-  return CheckEgress(MakePlan(Sort{{{plan->outputs[0], false, false}}}, {plan}));
-}
 
 // Reads a run of segments of one layout in one query.
 class VerifiedRead {
@@ -49,13 +25,13 @@ class VerifiedRead {
   }
 
   void Run(const std::stop_token& stop, const NumberedSink& sink) {
-    RunPlan(context_, ByRowId(plan_), nullptr, stop, [&](Batch batch) {
+    ReadByRowId(context_.engine, plan_, stop, [&](Batch batch) {
       for (size_t first = 0; first < RowCount(batch);) first += Digest(batch, first);
       Batch whole;
       for (const size_t output : outputs_) whole.push_back(std::move(batch[output]));
       sink(batch[0], std::move(whole));
     });
-    if (segment_ < table_->segments.size()) throw Damaged(*table_);
+    if (segment_ < table_->segments.size()) Fail();
   }
 
  private:
@@ -85,9 +61,17 @@ class VerifiedRead {
                            {plan_, fetch});
   }
 
+  // The rows come joined, so either site may be at fault.
+  [[noreturn]] void Fail() const {
+    const Segment& segment = table_->segments[std::min(segment_, table_->segments.size() - 1)];
+    for (const Side side : table_->sides())
+      context_.engine.inspector().marks().Add(side, segment, DamageMarks::Grade::kDamaged);
+    throw Damaged(*table_);
+  }
+
   // Takes the rows from `first` that belong to one segment, and gives their number.
   size_t Digest(const Batch& batch, size_t first) {
-    if (segment_ == table_->segments.size()) throw Damaged(*table_);
+    if (segment_ == table_->segments.size()) Fail();
     const Segment& segment = table_->segments[segment_];
     const size_t count = std::min<size_t>(RowCount(batch) - first, segment.rows - digested_);
     const bool starts = digested_ == 0;
@@ -96,7 +80,7 @@ class VerifiedRead {
       if (starts)
         each.check = std::make_unique<DigestCheck>(context_.keyring, *table_, each.side, segment);
       each.check->Add(Slice({batch.begin() + each.first, batch.begin() + each.end}, first, count));
-      if (digested_ == segment.rows && !each.check->Matches()) throw Damaged(*table_);
+      if (digested_ == segment.rows && !each.check->Matches()) Fail();
     }
     if (digested_ == segment.rows) {
       ++segment_;
@@ -155,13 +139,6 @@ void ReadColumns(const ReadContext& context, const TablePtr& table,
           });
 }
 
-void ReadSegment(const ReadContext& context, const TablePtr& table, Side side,
-                 const Segment& segment, const BatchSink& sink) {
-  ColumnFactory columns;
-  RunPlan(context, ByRowId(FetchWhole({table, side, {}, {&segment}}, /*decrypts=*/false, columns)),
-          nullptr, {}, sink);
-}
-
 std::map<int64_t, int64_t> BucketSizes(const ReadContext& context, const TablePtr& table,
                                        const FragmentColumn& stored) {
   ColumnFactory columns;
@@ -183,10 +160,8 @@ std::map<int64_t, int64_t> BucketSizes(const ReadContext& context, const TablePt
 }
 
 Error Damaged(const Table& table) {
-  return Error(fmt::format("The sites do not hold the rows of {} that were written, so nothing was "
-                           "changed. `cleave verify` says which segments differ.",
-                           table.name.ToString()),
-               "XX001");
+  return DamagedTable(table.name,
+                      "the sites do not hold the rows that were written, so nothing was changed");
 }
 
 }  // namespace cleave

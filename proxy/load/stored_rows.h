@@ -14,15 +14,10 @@ using NumberedSink = std::function<void(const Vector&, Batch)>;
 void ReadVerified(const ReadContext& context, const Table& table, const std::stop_token& stop,
                   const NumberedSink& sink);
 
-// Reads some columns as a query would, without checking digests.
+// Reads some columns as a query would, with a query's checks.
 void ReadColumns(const ReadContext& context, const TablePtr& table,
                  const std::vector<size_t>& positions, const std::stop_token& stop,
                  const NumberedSink& sink);
-
-// Reads what one fragment holds of a segment, without decrypting, in the order of the row ids. The
-// segment must have the table's current layout.
-void ReadSegment(const ReadContext& context, const TablePtr& table, Side side,
-                 const Segment& segment, const BatchSink& sink);
 
 // How many buckets of an index hold each number of rows, in the segments of the current layout. The
 // provider can count them too, so asking shows it nothing.

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "proxy/engine/whole_fetch.h"
 #include "proxy/load/fragment_writer.h"
 #include "proxy/load/load_limits.h"
 #include "proxy/load/source_table.h"
@@ -63,7 +64,7 @@ void RewritePrivateFragment(Store& store, const TablePtr& before, Table& after, 
       append({}, rows);
     } else {
       DigestCheck check(store.keyring(), *before, Side::kPrivate, segment);
-      ReadSegment(store, before, Side::kPrivate, segment, [&](const Batch& batch) {
+      ReadSegment(store.engine(), before, Side::kPrivate, segment, stop, [&](const Batch& batch) {
         check.Add(batch);
         append({batch.begin() + 1, batch.end()}, RowCount(batch));
       });

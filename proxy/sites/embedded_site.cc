@@ -15,6 +15,7 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr std::string_view kSegmentFile = "data.parquet";
+constexpr std::string_view kSegmentOfFile = "string_split(string_split(filename, '/')[-2], '=')[2]";
 // A scan holds whole pages of Parquet, which cannot spill.
 constexpr size_t kLeastSiteBytes = size_t{64} << 20;
 // A scan keeps its pages while it waits for a client. So with this many sub-queries running, the
@@ -143,17 +144,30 @@ std::vector<std::string> EmbeddedSite::Segments(const TableName& fragment) {
   return segments;
 }
 
+std::optional<std::string> EmbeddedSite::FilesOf(const TableName& fragment,
+                                                 const std::vector<std::string>& segments) const {
+  std::vector<std::string> files;
+  for (const std::string& segment : segments) {
+    const fs::path file = FolderOf(fragment, segment) / kSegmentFile;
+    if (fs::exists(file)) files.push_back(DuckDbString(file.string()));
+  }
+  if (files.empty()) return std::nullopt;
+  return fmt::format("read_parquet([{}], hive_partitioning = false, filename = true)",
+                     fmt::join(files, ", "));
+}
+
 void EmbeddedSite::ReadNumbered(const TableName& fragment, const std::vector<Field>& fields,
                                 int64_t least, const BatchSink& sink) {
-  std::vector<std::string> files;
-  for (const std::string& segment : Segments(fragment))
-    files.push_back(DuckDbString((FolderOf(fragment, segment) / kSegmentFile).string()));
-  if (files.empty()) return;
-  QuerySql(
-      NumberedRows(fmt::format("read_parquet([{}], hive_partitioning = false, filename = true)",
-                               fmt::join(files, ", ")),
-                   fields, "string_split(string_split(filename, '/')[-2], '=')[2]", least),
-      {}, sink);
+  if (const auto files = FilesOf(fragment, Segments(fragment)))
+    QuerySql(NumberedRows(*files, fields, kSegmentOfFile, least), {}, sink);
+}
+
+RowTallies EmbeddedSite::Tally(const TableName& fragment, const std::vector<std::string>& segments,
+                               bool, const std::stop_token& stop) {
+  RowTallies tallies;
+  if (const auto files = FilesOf(fragment, segments))
+    QuerySql(TallyQuery(*files, kSegmentOfFile), stop, TallySink(tallies));
+  return tallies;
 }
 
 void EmbeddedSite::DropDraft(const std::string& segment) {

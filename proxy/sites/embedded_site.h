@@ -27,6 +27,8 @@ class EmbeddedSite : public Site {
   std::vector<std::string> Segments(const TableName& fragment) override;
   void ReadNumbered(const TableName& fragment, const std::vector<Field>& fields, int64_t least,
                     const BatchSink& sink) override;
+  RowTallies Tally(const TableName& fragment, const std::vector<std::string>& segments,
+                   bool in_background, const std::stop_token& stop) override;
   void DropDraft(const std::string& segment) override;
   void DropSegment(const TableName& fragment, const std::string& segment) override;
   void DropFragment(const TableName& fragment) override;
@@ -40,6 +42,9 @@ class EmbeddedSite : public Site {
   std::shared_ptr<const duck::Database> NewDatabase() const;
   std::shared_ptr<const duck::Database> SoundDatabase();
   std::filesystem::path FolderOf(const TableName& fragment, const std::string& segment) const;
+  // The SQL that reads those of the segments that are there, with a column `filename`.
+  std::optional<std::string> FilesOf(const TableName& fragment,
+                                     const std::vector<std::string>& segments) const;
 
   std::filesystem::path folder_;
   std::filesystem::path scratch_;

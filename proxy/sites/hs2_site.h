@@ -44,6 +44,8 @@ class Hs2Site final : public Site {
   std::vector<std::string> Segments(const TableName& fragment) override;
   void ReadNumbered(const TableName& fragment, const std::vector<Field>& fields, int64_t least,
                     const BatchSink& sink) override;
+  RowTallies Tally(const TableName& fragment, const std::vector<std::string>& segments,
+                   bool in_background, const std::stop_token& stop) override;
   void DropDraft(const std::string& segment) override;
   void DropSegment(const TableName& fragment, const std::string& segment) override;
   void DropFragment(const TableName& fragment) override;

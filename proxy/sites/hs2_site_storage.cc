@@ -116,6 +116,24 @@ void Hs2Site::ReadNumbered(const TableName& fragment, const std::vector<Field>& 
              sink);
 }
 
+RowTallies Hs2Site::Tally(const TableName& fragment, const std::vector<std::string>& segments,
+                          bool in_background, const std::stop_token& stop) {
+  const auto [table, condition] = dialect().Fragment(fragment, segments);
+  const std::string from = fmt::format("{} WHERE {}", table, condition);
+  RowTallies tallies;
+  if (!in_background || !is_one_process_) {
+    QuerySql(TallyQuery(from, kSegmentColumn), stop, TallySink(tallies));
+    return tallies;
+  }
+  // Jobs inside the server's own process fail each other, and a plain fetch needs none.
+  QuerySql({fmt::format("SELECT {}, cleave_row FROM {}", kSegmentColumn, from), {kString, kBigInt}},
+           stop, [&](const Batch& batch) {
+             for (size_t row = 0; row < RowCount(batch); ++row)
+               tallies[std::string(batch[0].bytes[row])].Add(batch[1].ints[row]);
+           });
+  return tallies;
+}
+
 void Hs2Site::DropSegment(const TableName& fragment, const std::string& segment) {
   UnlessAbsent([&] {
     ExecuteOwn(fmt::format("ALTER TABLE {} DROP IF EXISTS {}", dialect().QualifiedName(fragment),

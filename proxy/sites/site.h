@@ -8,7 +8,7 @@
 
 #include "proxy/duck/callbacks.h"
 #include "proxy/sites/exported_rows.h"
-#include "proxy/sites/sql_query.h"
+#include "proxy/sites/row_tally.h"
 #include "rewriter/cost/cost_model.h"
 #include "rewriter/schema/table.h"
 
@@ -81,6 +81,11 @@ class Site {
   // its segment's name as a last column.
   virtual void ReadNumbered(const TableName& fragment, const std::vector<Field>& fields,
                             int64_t least, const BatchSink& sink) = 0;
+
+  // Counts the rows of those segments at the site. A count `in_background` must not make a client's
+  // query fail.
+  virtual RowTallies Tally(const TableName& fragment, const std::vector<std::string>& segments,
+                           bool in_background, const std::stop_token& stop) = 0;
 
   // Each does nothing if what it drops is not there.
   virtual void DropDraft(const std::string& segment) = 0;

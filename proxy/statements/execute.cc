@@ -44,11 +44,18 @@ class Executor {
     if (native.explain && !native.explain->analyze) return Explained(native.explain->form, native);
     const Sites& sites = store_.sites();
     const std::vector<Field> fields = native.explain ? Explanation({}).fields : native.bound.fields;
+    const bool checks_rows = session_.settings.ChecksRows(statement_.overlay);
+    if (!checks_rows && session_.config->strict)
+      throw Error("cleave.check_rows cannot be false while the config has `strict`. RESET it.",
+                  "42000");
     Job job = [&engine = store_.engine(), client = session_.backend->reader(), plan = native.plan,
-               fields, analyzes = native.explain.has_value(),
+               fields, checks_rows, analyzes = native.explain.has_value(),
                exporting = session_.settings.ExportSetting(statement_.overlay)](
                   const std::stop_token& stop, Progress& progress) {
-      const RunOptions options{stop, progress, client, exporting, !analyzes};
+      if (!checks_rows)
+        progress.Say(std::string(kWarning) +
+                     "cleave.check_rows is false, so rows may be missing or repeated");
+      const RunOptions options{stop, progress, client, exporting, !analyzes, checks_rows};
       return Result{fields, analyzes ? ResultReader(Explanation(engine.Analyze(plan, options)))
                                      : ResultReader(engine.Run(plan, options))};
     };

@@ -27,8 +27,10 @@ std::string QueryPlanner::ReasonToFinish() {
              : "";
 }
 
-CheckedPlan QueryPlanner::Split(const Query& bound) {
-  return Rewrite(bound, session_.settings.RewriteSettings(overlay_, session_.rewriting)).plan;
+CheckedPlan QueryPlanner::Split(const Query& bound, bool checks_rows) {
+  RewriteOptions options = session_.settings.RewriteSettings(overlay_, session_.rewriting);
+  options.checks_rows = checks_rows;
+  return Rewrite(bound, options).plan;
 }
 
 }  // namespace cleave

@@ -17,7 +17,8 @@ class QueryPlanner {
   // Why only the private site may answer what was bound. Empty if Cleave may.
   std::string ReasonToFinish();
 
-  CheckedPlan Split(const Query& bound);
+  bool ChecksRows() { return session_.settings.ChecksRows(overlay_); }
+  CheckedPlan Split(const Query& bound, bool checks_rows = true);
 
  private:
   SessionState& session_;

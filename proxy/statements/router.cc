@@ -79,7 +79,7 @@ class NativeAttempt {
   }
 
   decision::Native Split(BoundQuery bound) {
-    CheckedPlan plan = planner_.Split(bound);
+    CheckedPlan plan = planner_.Split(bound, planner_.ChecksRows());
     return {std::move(bound), std::move(plan), planner_.names(), explain_};
   }
 

@@ -14,6 +14,7 @@ namespace cleave {
 namespace {
 
 constexpr const char* kBucketJoin = "cleave.bucket_join";
+constexpr const char* kCheckRows = "cleave.check_rows";
 constexpr const char* kExport = "cleave.export";
 constexpr const char* kForceRules = "cleave.force_rules";
 constexpr const char* kRulesOff = "cleave.rules_off";
@@ -44,7 +45,7 @@ Exporting ParseExporting(const std::string& value) {
       Choose("export mode", LowerAscii(value), {"auto", "always", "never"}));
 }
 
-bool ParseForceRules(const std::string& value) {
+bool ParseTruth(const std::string& value) {
   return Choose("truth value", LowerAscii(value), {"false", "true"}) == 1;
 }
 
@@ -64,10 +65,11 @@ bool SessionSettings::IsOurs(std::string_view name) {
 
 void SessionSettings::Set(std::string_view name, const std::string& value) {
   const std::string key = Canonical(name);
-  if (IsOurs(key)) Choose("setting", key, {kBucketJoin, kExport, kForceRules, kRulesOff});
+  if (IsOurs(key))
+    Choose("setting", key, {kBucketJoin, kCheckRows, kExport, kForceRules, kRulesOff});
   if (key == kExport) ParseExporting(value);
   if (key == kBucketJoin) ParseBucketJoin(value);
-  if (key == kForceRules) ParseForceRules(value);
+  if (key == kForceRules || key == kCheckRows) ParseTruth(value);
   if (key == kRulesOff) ParseRules(value);
   kept_[key] = value;
 }
@@ -170,9 +172,14 @@ void SessionSettings::RequireFollowed(const Settings& overlay) {
 
 RewriteOptions SessionSettings::RewriteSettings(const Settings& overlay, RewriteOptions defaults) {
   defaults.bucket_join = ParseBucketJoin(Get(kBucketJoin, overlay).value_or("auto"));
-  defaults.force_rules = ParseForceRules(Get(kForceRules, overlay).value_or("false"));
+  defaults.force_rules = ParseTruth(Get(kForceRules, overlay).value_or("false"));
   defaults.rules_off = ParseRules(Get(kRulesOff, overlay).value_or(""));
+  defaults.checks_rows = true;
   return defaults;
+}
+
+bool SessionSettings::ChecksRows(const Settings& overlay) {
+  return ParseTruth(Get(kCheckRows, overlay).value_or("true"));
 }
 
 Exporting SessionSettings::ExportSetting(const Settings& overlay) {

@@ -33,6 +33,8 @@ class SessionSettings {
   // Throws if a setting asks for answers that only Hive gives.
   void RequireFollowed(const Settings& overlay);
   RewriteOptions RewriteSettings(const Settings& overlay, RewriteOptions defaults);
+  // Only for a native query. Whatever may write always checks its rows.
+  bool ChecksRows(const Settings& overlay);
   Exporting ExportSetting(const Settings& overlay);
   // The shorter of the request's own and hive.query.timeout.seconds. Zero is none.
   std::chrono::milliseconds Timeout(int64_t asked_seconds, const Settings& overlay);

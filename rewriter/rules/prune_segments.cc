@@ -5,23 +5,11 @@
 
 #include <algorithm>
 
+#include "rewriter/algebra/coverage.h"
 #include "rewriter/rules/map.h"
 
 namespace cleave {
 namespace {
-
-std::map<ColumnId, Value> PartitionValues(const FragmentScan& scan, const Segment& segment) {
-  const auto& columns = scan.table->columns;
-  std::map<ColumnId, Value> values;
-  for (const auto& [stored, column] : scan.columns) {
-    if (stored.role != FragmentColumn::Role::kClear || !columns[stored.position].cuts_segments())
-      continue;
-    const auto earlier = std::count_if(columns.data(), &columns[stored.position],
-                                       std::mem_fn(&TableColumn::cuts_segments));
-    values[column.id] = segment.partition.at(earlier);
-  }
-  return values;
-}
 
 // Whether the conjunct compares a column with a constant, and holds nowhere in the column's span.
 bool MissesSpan(const Expr& conjunct, const FragmentScan& scan, const Segment& segment) {

@@ -46,6 +46,7 @@ constexpr std::array kSequence = {
     kPruneColumns,
     Rule{"ShareFetches", ShareFetches},
     Rule{"DecryptLate", DecryptLate},
+    Rule{"PrepareChecks", PrepareChecks, false},
 };
 
 }  // namespace

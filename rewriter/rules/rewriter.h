@@ -24,6 +24,8 @@ struct RewriteOptions {
   // Whether a rule applies wherever it is valid, whatever it costs. Small tables then exercise it.
   bool force_rules = false;
   SampledShares* shares = nullptr;  // For one who plans a query many times.
+  // Whether sub-queries also return what the engine needs to check their rows.
+  bool checks_rows = false;
 };
 
 struct SplitPlan {

@@ -51,5 +51,6 @@ PlanPtr FetchWideCellsLate(const PlanPtr& plan, const RuleContext& context);
 PlanPtr SendKeys(const PlanPtr& plan, const RuleContext& context);
 PlanPtr ShareFetches(const PlanPtr& plan, const RuleContext& context);
 PlanPtr DecryptLate(const PlanPtr& plan, const RuleContext& context);
+PlanPtr PrepareChecks(const PlanPtr& plan, const RuleContext& context);
 
 }  // namespace cleave

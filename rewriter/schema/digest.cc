@@ -14,18 +14,16 @@ namespace cleave {
 namespace {
 
 constexpr size_t kRowIdBytes = sizeof(int64_t);
-constexpr int64_t kMostOwnDigests = 1024;
+constexpr size_t kMostOwnDigests = 4096;
 constexpr int kSharedDigests = 256;
-
-int ModulusFor(const crypto::Domain& domain) {
-  const int64_t buckets = domain.kind == crypto::IndexKind::kRange ? std::ssize(domain.cuts) + 1
-                                                                   : int64_t{1} << domain.bits;
-  return buckets > kMostOwnDigests ? kSharedDigests : 0;
-}
 
 // A server sends every NaN alike.
 double WithOneNan(double real) {
   return std::isnan(real) ? std::numeric_limits<double>::quiet_NaN() : real;
+}
+
+bool HasNulls(const Vector& values) {
+  return values.size() > 0 && std::memchr(values.nulls.data(), 1, values.size()) != nullptr;
 }
 
 // Each message is the row id, and then `number(row)` unless the value is NULL.
@@ -84,8 +82,14 @@ ValueHasher::ValueHasher(const crypto::Keyring& keyring, const Table& table, Sid
 
 const std::vector<UInt128>& ValueHasher::Hash(size_t column, const Vector& row_ids,
                                               const Vector& values) {
+  const Physical physical = values.type.physical();
+  if ((physical == Physical::kInt || physical == Physical::kWide) && !HasNulls(values)) {
+    physical == Physical::kInt ? prf_.Evaluate(column, row_ids.ints, values.ints, hashes_)
+                               : prf_.Evaluate(column, row_ids.ints, values.wides, hashes_);
+    return hashes_;
+  }
   const auto write = [&](auto number) { WriteNumbers(row_ids, values, number, messages_); };
-  switch (values.type.physical()) {
+  switch (physical) {
     case Physical::kInt:
       write([&](size_t row) { return values.ints[row]; });
       break;
@@ -113,9 +117,20 @@ DigestBuilder::DigestBuilder(const crypto::Keyring& keyring, const Table& table,
   const std::vector<FragmentColumn> columns = FragmentColumns(table, side);
   digest_.columns.resize(columns.size());
   for (size_t i = 0; i < columns.size(); ++i) {
-    if (columns[i].role == FragmentColumn::Role::kBucket)
-      indexes_[i].modulus = ModulusFor(table.columns[columns[i].position].index->domain());
+    if (columns[i].role == FragmentColumn::Role::kBucket) indexes_.try_emplace(i);
   }
+}
+
+void DigestBuilder::Index::Add(const BucketDigest& rows) {
+  BucketDigest& bucket = buckets[modulus == 0 ? rows.bucket : rows.bucket % modulus];
+  bucket.rows += rows.rows;
+  bucket.sum += rows.sum;
+}
+
+void DigestBuilder::Index::ShareIfMany() {
+  if (buckets.size() <= kMostOwnDigests) return;
+  modulus = kSharedDigests;
+  for (const auto& [id, bucket] : std::exchange(buckets, {})) Add({id, bucket.rows, bucket.sum});
 }
 
 void DigestBuilder::Add(const Batch& rows) {
@@ -128,12 +143,9 @@ void DigestBuilder::Add(const Batch& rows) {
     if (column > 0) continue;
     for (auto& [bucket_column, index] : indexes_) {
       const std::vector<int64_t>& ids = rows[bucket_column].ints;
-      for (size_t row = 0; row < hashes.size(); ++row) {
-        const auto id = static_cast<crypto::BucketId>(ids[row]);
-        BucketDigest& bucket = index.buckets[index.modulus == 0 ? id : id % index.modulus];
-        ++bucket.rows;
-        bucket.sum += static_cast<uint64_t>(hashes[row]);
-      }
+      for (size_t row = 0; row < hashes.size(); ++row)
+        index.Add({static_cast<crypto::BucketId>(ids[row]), 1, static_cast<uint64_t>(hashes[row])});
+      index.ShareIfMany();
     }
   }
 }
@@ -142,7 +154,7 @@ FragmentDigest DigestBuilder::Finish() {
   FragmentDigest digest =
       std::exchange(digest_, {.columns = std::vector<UInt128>(digest_.columns.size())});
   for (auto& [column, index] : indexes_) {
-    IndexDigest& finished = digest.indexes[column] = {index.modulus};
+    IndexDigest& finished = digest.indexes[column] = {std::exchange(index.modulus, 0)};
     for (const auto& [id, bucket] : std::exchange(index.buckets, {}))
       finished.buckets.push_back({id, bucket.rows, bucket.sum});
     std::sort(finished.buckets.begin(), finished.buckets.end(),

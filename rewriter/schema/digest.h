@@ -22,7 +22,7 @@ struct BucketDigest {
 
 struct IndexDigest {
   // Unless it is zero, buckets whose ids are equal modulo this number share one digest. That keeps
-  // the digests small where an index has about as many buckets as rows.
+  // the digests small where a segment has thousands of buckets.
   int modulus = 0;
   std::vector<BucketDigest> buckets;  // Ascending; only those with rows.
 
@@ -67,6 +67,9 @@ class DigestBuilder {
 
  private:
   struct Index {
+    void Add(const BucketDigest& rows);
+    void ShareIfMany();
+
     int modulus = 0;
     std::unordered_map<crypto::BucketId, BucketDigest> buckets;
   };

@@ -31,7 +31,7 @@ def troubles(cleave):
 def cleave(tmp_path):
     (tmp_path / "master").touch(0o600)
     (tmp_path / "master").write_text("k" * 32)
-    return Cleave(tmp_path, master_key={"file": "master"})
+    return Cleave(tmp_path, master_key={"file": "master"}, strict=True)
 
 
 def test_a_sound_installation_passes_and_keeps_nothing_of_the_trial(cleave):
@@ -65,7 +65,14 @@ def unapplied_layout(cleave):
     cleave.configure({"d.t": {"public": ["a"]}})
 
 
+def lost_segment(cleave):
+    cleave.load("d.t", "a\n1\n")
+    shutil.rmtree(next(cleave.folder.glob("private/d_t_*/*")))
+
+
 CASES = {
+    "strict": ("warning", "strict: true", setting(strict=False)),
+    "rows": ("fault", "it has 0 rows where 1 were written", lost_segment),
     "config": ("fault", "cleave.yaml:", setting(limitz=1)),
     "state": ("fault", "cleave init", lambda cleave: shutil.rmtree(cleave.folder / "state")),
     "keyring": ("fault", "master", lambda cleave: (cleave.folder / "master").write_text("x" * 32)),
@@ -95,7 +102,7 @@ def test_each_trouble_is_laid_to_its_own_check(cleave, name):
 
 @pytest.mark.jvm
 def test_real_sites_give_their_versions_and_try_their_staging(tmp_path, hive_sites):
-    cleave = Cleave(tmp_path, **hive_sites)
+    cleave = Cleave(tmp_path, **hive_sites, strict=True)
     found = checks(cleave)
     assert found["public site"]["detail"] == "Apache Hive 4.0.1"
     assert [name for name, check in found.items() if check["result"] != "ok"] == ["keyring"]

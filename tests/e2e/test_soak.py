@@ -146,7 +146,7 @@ def assert_no_growth(first, last):
 
 
 def loaded(folder, **sites):
-    cleave = Cleave(folder, LAYOUT, **sites, admin=0, log={"level": "warning"})
+    cleave = Cleave(folder, LAYOUT, **sites, admin=0, log={"level": "warning"}, recount_seconds=5)
     cleave.load(
         "default.facts", "id,note,amount\n" + "".join(f"{a},{b},{c}\n" for a, b, c in FACTS)
     )

@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "proxy/load/edits.h"
+#include "proxy/load/stored_rows.h"
 #include "proxy/migrate/originals.h"
 #include "proxy/statements/writes/conversion.h"
 #include "proxy/statements/writes/source_query.h"
@@ -116,6 +117,7 @@ class Change {
     for (size_t row = 0; row < RowCount(batch); ++row) {
       const bool is_match = !batch[0].nulls[row];
       if (is_match && !matched_.Add(batch[0].ints[row]) && clauses[0].action != Action::kInsert) {
+        if (!change_.source) throw Damaged(*table_);
         throw Error(
             "Cardinality Violation in Merge statement: a row of the target is matched more "
             "than once. Nothing was changed.",

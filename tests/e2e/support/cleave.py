@@ -68,7 +68,9 @@ class Cleave:
         if not isinstance(tables, str):
             tables = "tables: " + json.dumps(tables or {})
         lines = ["listen: 127.0.0.1:0", f"sites: {json.dumps(self.sites)}", tables]
-        lines += [f"{key}: {json.dumps(value)}" for key, value in self.settings.items()]
+        # Many tests read what the sites were sent, which a recount would add to.
+        settings = self.settings | {"recount_seconds": self.settings.get("recount_seconds", 0)}
+        lines += [f"{key}: {json.dumps(value)}" for key, value in settings.items()]
         self.config.write_text("\n".join(lines) + "\n")
 
     def attempt(self, *arguments, stdin=""):

@@ -23,5 +23,30 @@ TEST(BatchPrf, IsOpenSslsCmacOfTheLabelAndTheMessage) {
   }
 }
 
+template <typename Tail>
+void ExpectTheSameAsForBytes() {
+  ByteStrings messages;
+  std::vector<int64_t> heads(600);
+  std::vector<Tail> tails(heads.size());
+  for (size_t i = 0; i < heads.size(); ++i) {
+    const std::string bytes = RandomBytes(sizeof(int64_t) + sizeof(Tail));
+    messages.Append(bytes);
+    std::memcpy(&heads[i], bytes.data(), sizeof(int64_t));
+    std::memcpy(&tails[i], bytes.data() + sizeof(int64_t), sizeof(Tail));
+  }
+  const std::string key = RandomBytes(32);
+  BatchPrf prf(Secret({key.begin(), key.end()}));
+  std::vector<UInt128> expected;
+  std::vector<UInt128> outputs;
+  prf.Evaluate(7, messages, expected);
+  prf.Evaluate(7, heads, tails, outputs);
+  EXPECT_TRUE(outputs == expected);
+}
+
+TEST(BatchPrf, TakesNumbersAsTheirBytes) {
+  ExpectTheSameAsForBytes<int64_t>();
+  ExpectTheSameAsForBytes<Int128>();
+}
+
 }  // namespace
 }  // namespace cleave::crypto

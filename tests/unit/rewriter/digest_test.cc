@@ -98,11 +98,25 @@ TEST_F(DigestTest, AQueryCanCheckOneColumnOrOneBucket) {
   EXPECT_EQ(digest.indexes.at(kPayBucket).buckets.at(1), fetched);
 }
 
-TEST_F(DigestTest, AnIndexOfManyBucketsSharesItsDigests) {
-  const IndexDigest index = DigestOf({rows}).indexes.at(kPhoneBucket);
+TEST_F(DigestTest, ASegmentOfManyBucketsSharesTheirDigests) {
+  Batch more = Slice(rows, 0, 0);
+  for (int64_t id = 601; id <= 4097; ++id) {
+    Row row = RowAt(rows, 1);
+    row[0] = row[kPhoneBucket] = id;
+    AppendRow(more, row);
+  }
+  DigestBuilder builder(TestKeyring(), *table, Side::kPublic);
+  builder.Add(more);
+  builder.Add(rows);
+  const IndexDigest index = builder.Finish().indexes.at(kPhoneBucket);
   EXPECT_EQ(index.modulus, 256);
   ASSERT_EQ(index.buckets.size(), 256);
-  EXPECT_EQ(index.buckets[1].rows, 3);  // The tags 1, 257 and 513.
+  EXPECT_EQ(index.buckets[1].rows, 17);  // The tags 1, 257 and so on, to 4097.
+
+  builder.Add(rows);
+  const IndexDigest next = builder.Finish().indexes.at(kPhoneBucket);
+  EXPECT_EQ(next.modulus, 0);
+  EXPECT_EQ(next.buckets.size(), 600);
 }
 
 }  // namespace

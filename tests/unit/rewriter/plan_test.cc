@@ -16,8 +16,8 @@
 namespace cleave {
 namespace {
 
-// A case's first line: "plan", then any of fires=RULE, never=RULE, bucket_join=always, force_rules
-// and reveal_matches.
+// A case's first line: "plan", then any of fires=RULE, never=RULE, bucket_join=always, force_rules,
+// check_rows and reveal_matches.
 struct Directive {
   RewriteOptions options;
   std::map<std::string, bool> fires;  // By rule.
@@ -33,6 +33,8 @@ Directive ReadDirective(const std::string& line) {
       directive.options.bucket_join = BucketJoin::kAlways;
     } else if (word == "force_rules") {
       directive.options.force_rules = true;
+    } else if (word == "check_rows") {
+      directive.options.checks_rows = true;
     } else if (word == "reveal_matches") {
       directive.options.reveal_matches = true;
     } else if ((word.starts_with("fires=") || word.starts_with("never=")) &&
