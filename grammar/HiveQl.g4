@@ -1,4 +1,5 @@
-// Every statement that Cleave executes. Parsing starts at a rule that ends with EOF.
+// Every statement that Cleave executes, except SET and RESET, which are plain text.
+// Parsing starts at a rule that ends with EOF.
 // The lexer sees its input in upper case, and has a token for every character, so it never fails.
 // Operator chains are loops rather than recursion: a long one costs no stack while parsing.
 grammar HiveQl;
@@ -43,8 +44,8 @@ writeCommand
     | MERGE INTO target targetAlias? USING source mergeJoin* ON expression
       mergeClause+                                                             # merge
     | TRUNCATE TABLE? target partition? FORCE?                                 # truncate
-    | CREATE (EXTERNAL | MANAGED | TRANSACTIONAL)? TABLE ifNotExists? target
-      clauseText? (AS queryText)?                                              # createTable
+    | CREATE TEMPORARY? (EXTERNAL | MANAGED | TRANSACTIONAL)? TABLE ifNotExists?
+      target clauseText? (AS queryText)?                                       # createTable
     | ALTER TABLE target alteration                                            # alterTable
     | DROP TABLE ifExists? target PURGE?                                       # dropTable
     | CREATE (DATABASE | SCHEMA) ifNotExists? targetDatabase
@@ -265,8 +266,8 @@ harmless
     | MATCHED | MATERIALIZED | MERGE | MINUTE | MINUTES | MONTH | MONTHS | NULLS | OF | OFFSET | OUT
     | OVERWRITE | PARTITIONED | PARTITIONS | PURGE | REDUCE | RENAME | REPLACE | RESPECT | RESTRICT
     | ROLES | ROW | SCHEMA | SCHEMAS | SECOND | SECONDS | SEMI | SET | SETS | SHOW | SORTED | STORED
-    | STRUCT | TABLE | TABLES | TBLPROPERTIES | TRANSACTIONAL | TRUNCATE | UNIONTYPE | UNKNOWN
-    | UPDATE | USE | VIEW | VIEWS | WITHIN | YEAR | YEARS | ZONE
+    | STRUCT | TABLE | TABLES | TBLPROPERTIES | TEMPORARY | TRANSACTIONAL | TRUNCATE | UNIONTYPE
+    | UNKNOWN | UPDATE | USE | VIEW | VIEWS | WITHIN | YEAR | YEARS | ZONE
     ;
 
 // Outside queries and expressions, even a reserved word is a name. So these list what is not one.
@@ -306,6 +307,7 @@ ROLES: 'ROLES'; ROLLUP: 'ROLLUP'; ROW: 'ROW'; ROWS: 'ROWS'; SCHEMA: 'SCHEMA'; SC
 SECOND: 'SECOND'; SECONDS: 'SECONDS'; SELECT: 'SELECT'; SEMI: 'SEMI'; SET: 'SET'; SETS: 'SETS';
 SHOW: 'SHOW'; SOME: 'SOME'; SORT: 'SORT'; SORTED: 'SORTED'; STORED: 'STORED'; STRUCT: 'STRUCT';
 TABLE: 'TABLE'; TABLES: 'TABLES'; TABLESAMPLE: 'TABLESAMPLE'; TBLPROPERTIES: 'TBLPROPERTIES';
+TEMPORARY: 'TEMPORARY';
 THEN: 'THEN'; TIME: 'TIME'; TIMESTAMP: 'TIMESTAMP'; TO: 'TO'; TRAILING: 'TRAILING';
 TRANSACTIONAL: 'TRANSACTIONAL'; TRUE_: 'TRUE'; TRUNCATE: 'TRUNCATE'; UNBOUNDED: 'UNBOUNDED';
 UNION: 'UNION'; UNIONTYPE: 'UNIONTYPE'; UNKNOWN: 'UNKNOWN'; UPDATE: 'UPDATE'; USE: 'USE';

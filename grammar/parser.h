@@ -18,7 +18,7 @@ constexpr int kMostChainedOperators = 200;
 constexpr int kMostExpressionDepth = 300;
 constexpr int kMostTypeDepth = 200;
 
-// Any statement that Cleave executes. Throws Error for all others.
+// Any statement that Cleave executes, except SET and RESET. Throws Error for all others.
 ast::Statement Parse(const LexedSql& sql);
 ast::Statement Parse(std::string_view sql);
 

@@ -3,13 +3,15 @@
 #include "proxy/backend/result_reader.h"
 #include "proxy/backend/statement.h"
 #include "rewriter/binder/binder.h"
-#include "rewriter/egress/lineage.h"
 #include "rewriter/rules/rewriter.h"
 
 namespace cleave {
 
 // Finishing: the private site runs a statement as it was written, while temporary tables hold the
 // decrypted rows that it needs. Each such table is a stand-in for a split table.
+
+// A table, and the position of one of its columns.
+using StoredColumn = std::pair<TablePtr, size_t>;
 
 struct FinishRequest {
   const Statement& statement;
@@ -26,7 +28,10 @@ class Finish {
 
   // How each stand-in gets its rows.
   virtual std::vector<std::string> Explain() const = 0;
+  // Of split tables.
   virtual std::set<StoredColumn> ColumnsRead() const = 0;
+  // All the tables and views that the statement reaches, if the site says.
+  virtual std::set<TableName> TablesRead() const = 0;
   // Nothing else may run in the session meanwhile.
   virtual Result Run(const std::stop_token& stop, Progress& progress) const = 0;
 };

@@ -79,6 +79,10 @@ class PrivateBackend {
   virtual TablePtr FindTable(const TableName&) { return nullptr; }
   // A view of the site's that reaches a split table.
   virtual std::optional<View> FindView(const TableName&) { return std::nullopt; }
+  // What such a plain table reads, if it is a view.
+  virtual std::set<TableName> TablesBehind(const TableName&) { return {}; }
+  // Whether the name is that of one of the session's temporary tables.
+  virtual bool IsTemporary(const TableName&) { return false; }
   // Runs sub-queries on plain tables, as the client. Null if there are none.
   virtual QuerySource* reader() { return nullptr; }
   // Each throws the site's own error if the user lacks a privilege.

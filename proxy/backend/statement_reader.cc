@@ -58,6 +58,7 @@ void ReadKind(StatementReading& reading) {
   reading.is_query =
       tokens[0].Is("explain") ||
       (IsAnyOf(tokens[0], {"select", "with", "from", "("}) && !reading.Has("insert"));
+  reading.is_temporary = tokens.size() > 1 && tokens[0].Is("create") && tokens[1].Is("temporary");
   reading.defines_view = tokens.size() > 3 && IsAnyOf(tokens[0], {"create", "alter"}) &&
                          tokens[tokens[1].Is("or") ? 3 : 1].Is("view");
 }
@@ -67,6 +68,20 @@ void ReadKind(StatementReading& reading) {
 bool StatementReading::Has(std::string_view keyword) const {
   return std::any_of(tokens.begin(), tokens.end(),
                      [&](const Token& token) { return token.Is(keyword); });
+}
+
+std::vector<TableName> StatementReading::Targets(const std::string& database) const {
+  std::vector<TableName> targets;
+  for (size_t i = 0; i < tokens.size(); ++i) {
+    // LATERAL VIEW and UPDATE SET are followed by no table.
+    if (!tokens[i].is_name() || IsAnyOf(tokens[i], {"table", "if", "not", "exists", "set"}) ||
+        !IsTarget(tokens, i) || (i > 1 && tokens[i - 2].Is("lateral")))
+      continue;
+    const bool is_qualified = i + 2 < tokens.size() && tokens[i + 1].Is(".");
+    targets.push_back(is_qualified ? TableName{tokens[i].text, tokens[i + 2].text}
+                                   : TableName{database, tokens[i].text});
+  }
+  return targets;
 }
 
 void RefuseInternalName(std::string_view name) {

@@ -13,6 +13,7 @@ struct StatementReading {
   std::string argument;   // SET, RESET: the rest of the text. USE: the database.
   bool is_query = false;  // Or an EXPLAIN.
   bool defines_view = false;
+  bool is_temporary = false;  // CREATE TEMPORARY
   bool changes_something = false;
   // How often each split table's name occurs, other than as a qualifier. A column of that name
   // counts too.
@@ -23,6 +24,8 @@ struct StatementReading {
   std::vector<Token> tokens;
 
   bool Has(std::string_view keyword) const;
+  // The tables of any kind that the statement seems to change. It errs towards more.
+  std::vector<TableName> Targets(const std::string& database) const;
 };
 
 // With `may_skim`, a long statement that names nothing of ours is not read at all.

@@ -68,6 +68,36 @@ void ReadDefinition(const json& node, Table& table) {
   }
 }
 
+json WriteOrigins(const Origins& origins) {
+  json node = json::array();
+  for (const auto& [table, column] : origins)
+    node.push_back(json::array({table.database, table.table, column}));
+  return node;
+}
+
+Origins ReadOrigins(const json& node) {
+  Origins origins;
+  for (const json& each : node) origins.insert({{each.at(0), each.at(1)}, each.at(2)});
+  return origins;
+}
+
+json WriteMarks(const Marks& marks) {
+  json node = {{"columns", json::object()},
+               {"any_column", WriteOrigins(marks.any_column)},
+               {"rows", WriteOrigins(marks.rows)}};
+  for (const auto& [column, origins] : marks.columns)
+    node["columns"][column] = WriteOrigins(origins);
+  return node;
+}
+
+Marks ReadMarks(const json& node) {
+  Marks marks{.any_column = ReadOrigins(node.at("any_column")),
+              .rows = ReadOrigins(node.at("rows"))};
+  for (const auto& column : node.at("columns").items())
+    marks.Add(column.key(), ReadOrigins(column.value()));
+  return marks;
+}
+
 // Null for a name that is free.
 json WriteEntry(const Entry& entry) {
   json node;
@@ -77,6 +107,7 @@ json WriteEntry(const Entry& entry) {
                        {"joined", entry.pending->joined}};
   if (entry.view) node["view"] = json::array({entry.view->statement, entry.view->database});
   if (entry.is_database) node["is_database"] = true;
+  if (!entry.marks.empty()) node["marks"] = WriteMarks(entry.marks);
   return node;
 }
 
@@ -298,6 +329,7 @@ Entry Applied(const Entry& before, const Edit& edit, int64_t version,
   const json node = written == edit.written.end() ? json::object() : json::parse(written->second);
   Entry entry{.name = edit.name, .is_database = node.value("is_database", false)};
   if (node.contains("view")) entry.view = {node["view"].at(0), node["view"].at(1)};
+  if (node.contains("marks")) entry.marks = ReadMarks(node["marks"]);
   if (edit.is_whole && !node.contains("table")) return entry;
 
   const Table nothing;

@@ -1,9 +1,26 @@
 #include "proxy/catalog/snapshot.h"
 
+#include <algorithm>
+
 #include "rewriter/schema/fragment.h"
 #include "rewriter/schema/layout.h"
 
 namespace cleave {
+namespace {
+
+// No database has a dot in its name.
+constexpr std::string_view kMarksPrefix = "marks.";
+
+std::optional<TableName> MarkedTable(const TableName& name) {
+  if (!name.database.starts_with(kMarksPrefix)) return std::nullopt;
+  return TableName{name.database.substr(kMarksPrefix.size()), name.table};
+}
+
+}  // namespace
+
+TableName MarksName(const TableName& table) {
+  return {std::string(kMarksPrefix) + table.database, table.table};
+}
 
 TableName ManifestTable() { return {std::string(kPrivateDatabase), "cleave_manifests"}; }
 
@@ -49,6 +66,23 @@ TablePtr Snapshot::Find(const TableName& name) const {
   return found == tables.end() ? nullptr : found->second;
 }
 
+Marks Snapshot::MarksOf(const TableName& table) const {
+  const auto found = marks.find(table);
+  return found == marks.end() ? Marks() : found->second;
+}
+
+std::vector<std::string> Snapshot::FilledFrom(const std::string& table) const {
+  std::vector<std::string> filled;
+  for (const auto& [name, its_marks] : marks) {
+    const Origins origins = its_marks.All();
+    if (name.ToString() != table &&
+        std::any_of(origins.begin(), origins.end(),
+                    [&](const OriginColumn& origin) { return origin.table.ToString() == table; }))
+      filled.push_back(name.ToString());
+  }
+  return filled;
+}
+
 Head Snapshot::HeadOf(const TableName& name) const {
   const auto found = heads.find(name);
   return found == heads.end() ? Head() : found->second;
@@ -60,6 +94,7 @@ Entry Snapshot::EntryOf(const TableName& name) const {
               .is_database = name.table.empty() && databases.contains(name.database)};
   if (views.contains(name)) entry.view = views.at(name);
   if (pending.contains(name)) entry.pending = pending.at(name);
+  if (const auto table = MarkedTable(name)) entry.marks = MarksOf(*table);
   return entry;
 }
 
@@ -73,6 +108,10 @@ void Snapshot::Put(const Entry& entry) {
   if (entry.view) views[name] = *entry.view;
   if (entry.pending) pending[name] = *entry.pending;
   if (entry.is_database) databases.insert(name.database);
+  if (const auto table = MarkedTable(name)) {
+    marks.erase(*table);
+    if (!entry.marks.empty()) marks[*table] = entry.marks;
+  }
 }
 
 SiteObjects Snapshot::Objects() const {

@@ -3,6 +3,7 @@
 #include <set>
 #include <span>
 
+#include "rewriter/egress/marks.h"
 #include "rewriter/schema/table.h"
 
 namespace cleave {
@@ -20,7 +21,7 @@ struct StoredView {
   std::string database;   // The session's current database at that time.
 };
 
-// What one name stands for: at most one of a table, a view, a database and a pending move.
+// What one name stands for: at most one of a table, a view, a database, a pending move and marks.
 // Committing an entry that has none of them frees the name.
 struct Entry {
   TableName name;  // For a database, `name.table` is empty.
@@ -28,10 +29,15 @@ struct Entry {
   std::optional<StoredView> view;
   bool is_database = false;
   std::optional<PendingMove> pending;
+  Marks marks;  // Only under a MarksName.
 
   // The table whose fragments the entry needs, whether or not queries see it. May be null.
   const TablePtr& stored() const { return pending ? pending->table : table; }
 };
+
+// The name of the entry that has a table's marks. Tables that Cleave does not store have marks too,
+// and marks are committed before the rows that they describe.
+TableName MarksName(const TableName& table);
 
 // Something that Cleave has put at a site.
 struct SiteObject {
@@ -74,9 +80,13 @@ struct Snapshot {
   std::map<TableName, TablePtr> tables;
   std::map<TableName, PendingMove> pending;  // Queries do not see these.
   std::set<std::string> databases;           // Made by CREATE DATABASE, with no private Hive.
+  std::map<TableName, Marks> marks;          // By their tables' own names. None is empty.
   std::map<TableName, Head> heads;           // Also of names that have been freed.
 
   TablePtr Find(const TableName& name) const;
+  Marks MarksOf(const TableName& table) const;
+  // The names of the tables that are marked as filled from that one. Each is database.table.
+  std::vector<std::string> FilledFrom(const std::string& table) const;
   Head HeadOf(const TableName& name) const;
   Entry EntryOf(const TableName& name) const;
   void Put(const Entry& entry);

@@ -32,6 +32,24 @@ Move Rewriting(const TablePtr& table, std::vector<ColumnSpec> specs) {
   return {Kind::kRewrite, table->name, table, std::move(specs)};
 }
 
+// The write guard, for a layout that would publish what a write has copied into the table.
+void RefuseToPublishCopies(const Move& move, const TableSpec& spec, const Snapshot& snapshot) {
+  if (move.specs.empty()) return;
+  const Marks marks = snapshot.MarksOf(move.name).FittedTo(*move.source);
+  for (size_t i = 0; i < move.specs.size(); ++i) {
+    const ColumnSpec& column = move.specs[i];
+    const Origins origins = marks.Of(column.name);
+    if (column.placement != Placement::kPublic || origins.empty() ||
+        move.source->columns[i].placement == Placement::kPublic ||
+        std::ranges::count(spec.fill_from_sensitive, column.name) > 0)
+      continue;
+    throw Error(fmt::format(
+        "{0}: {1}.{2} was filled from {3}, which is sensitive. Make `{2}` private or encrypted. If "
+        "the provider may see it, list it under the table's `fill_from_sensitive`.",
+        column.location, move.name.ToString(), column.name, origins.begin()->ToString()));
+  }
+}
+
 Move PlanMove(PlainTables& plain_tables, const Snapshot& snapshot, const TableSpec& spec) {
   if (snapshot.pending.contains(spec.name)) return Resumption(snapshot.pending.at(spec.name));
   if (const TablePtr stored = snapshot.Find(spec.name)) {
@@ -105,7 +123,10 @@ std::vector<Move> PlanMoves(Store& store, PlainTables& plain_tables,
                             const std::vector<TableSpec>& specs) {
   const auto snapshot = store.catalog().Current();
   std::vector<Move> moves;
-  for (const TableSpec& spec : specs) moves.push_back(PlanMove(plain_tables, *snapshot, spec));
+  for (const TableSpec& spec : specs) {
+    moves.push_back(PlanMove(plain_tables, *snapshot, spec));
+    RefuseToPublishCopies(moves.back(), spec, *snapshot);
+  }
   const auto listed = [&](const TableName& name) {
     return std::any_of(specs.begin(), specs.end(),
                        [&](const TableSpec& spec) { return spec.name == name; });

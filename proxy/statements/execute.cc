@@ -1,6 +1,8 @@
 #include "proxy/statements/execute.h"
 
 #include "proxy/statements/explanations.h"
+#include "proxy/statements/marks/site_writes.h"
+#include "proxy/statements/marks/tracer.h"
 #include "proxy/statements/query_log.h"
 #include "proxy/statements/router.h"
 #include "proxy/statements/writes/writes.h"
@@ -23,6 +25,12 @@ class Executor {
   Executed Follow(const decision::Relay& relay) {
     StatementReading& reading = statement_.reading;
     if (reading.verb == "set" || reading.verb == "reset") session_.settings.ForgetAsked();
+    // A relayed statement ends unseen, so one that changes marks is run as a job instead.
+    if (MayMoveMarks(statement_, session_)) {
+      const auto finish = ReadsToWrite(reading) ? Compile(nullptr) : nullptr;
+      if (const auto marking = MarkingOf(finish.get()); !marking->empty())
+        return AtSite(finish, marking, {"run at the private site, and keep its tables' marks"});
+    }
     if (auto relayed = session_.backend->Relay(statement_, call_, relay.reason.value_or(""))) {
       if (relayed->has_succeeded) NoteUse();
       return std::move(*relayed);
@@ -68,22 +76,14 @@ class Executor {
   }
 
   Executed Follow(const decision::Finish& decided) {
-    const std::shared_ptr<const Finish> finish =
-        session_.backend->PlanFinish(session_.RequestToFinish(statement_, decided.parsed.get()));
+    const auto finish = Compile(decided.parsed.get());
     std::vector<std::string> lines{"finish on the private " + std::string(session_.backend->name()),
                                    "  because: " + decided.reason};
     if (statement_.reading.verb == "explain") {
       for (std::string& line : finish->Explain()) lines.push_back(std::move(line));
       return Explanation(lines);
     }
-    Job job = [&session = session_, finish](const std::stop_token& stop, Progress& progress) {
-      const std::scoped_lock lock(session.mutex);
-      return finish->Run(stop, progress);
-    };
-    return Planned{.has_result = statement_.reading.is_query,
-                   .job = std::move(job),
-                   .route = Route::kFinish,
-                   .plan = std::move(lines)};
+    return AtSite(finish, MarkingOf(finish.get()), std::move(lines));
   }
 
   Executed Follow(const decision::Write& write) {
@@ -100,6 +100,40 @@ class Executor {
       decision = DecideForSplitTable(query, session_, *relay);
     return partitions.list.Present(
         std::get<Planned>(Executor(store_, session_, query, {}).Run(decision)));
+  }
+
+  std::shared_ptr<const Finish> Compile(const ast::Query* parsed) const {
+    return session_.backend->PlanFinish(session_.RequestToFinish(statement_, parsed));
+  }
+
+  std::shared_ptr<Marking> MarkingOf(const Finish* compiled) const {
+    auto marking = std::make_shared<Marking>(store_, session_);
+    PlanMarking(statement_, compiled, session_, *marking);
+    return marking;
+  }
+
+  // With no `finish`, the statement is one that gives no rows and needs no stand-in.
+  Planned AtSite(const std::shared_ptr<const Finish>& finish,
+                 const std::shared_ptr<Marking>& marking, std::vector<std::string> plan) const {
+    marking->Begin();  // Now, as the session's next statement may be planned before the job starts.
+    Job job = [&session = session_, finish, marking, text = statement_.text,
+               overlay = statement_.overlay,
+               database = statement_.database](const std::stop_token& stop, Progress& progress) {
+      const std::scoped_lock lock(session.mutex);
+      if (!marking->empty()) session.RequireDatabase(database);
+      Result result;
+      if (finish) {
+        result = finish->Run(stop, progress);
+      } else {
+        session.backend->Execute(text, overlay, stop);
+      }
+      marking->End();
+      return result;
+    };
+    return {.has_result = statement_.reading.is_query,
+            .job = std::move(job),
+            .route = Route::kFinish,
+            .plan = std::move(plan)};
   }
 
   Answer Explained(ast::Explain::Form form, const decision::Native& native) const {
@@ -135,8 +169,10 @@ bool IsWorthLogging(const StatementReading& reading) {
 Executed Execute(Store& store, SessionState& session, Statement statement, std::string_view call) {
   statement.database = session.database;
   statement.snapshot = store.Lease();
-  statement.reading = ReadStatement(statement.sql, statement.database, *statement.snapshot,
-                                    /*may_skim=*/session.has_engine());
+  const bool may_skim =
+      session.has_engine() && !Tracer(session, *statement.snapshot).HasMarkedPlainTable();
+  statement.reading =
+      ReadStatement(statement.sql, statement.database, *statement.snapshot, may_skim);
   if (statement.reading.verb == "reset") session.settings.Reset(statement.reading.argument);
 
   Executed executed = Executor(store, session, statement, call).Run(Decide(statement, session));

@@ -128,6 +128,7 @@ std::optional<decision::Write> AsWrite(const Statement& statement, const Session
                            reading.verb == "create" || reading.verb == "drop";
   TableName target;
   const auto is_ours = [&](const ast::TableName& name, bool creates) {
+    if (reading.is_temporary) return false;
     target = {name.database.empty() ? statement.database : name.database, name.table};
     return IsStoredByCleave(target, creates, statement, session);
   };

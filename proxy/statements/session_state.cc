@@ -7,6 +7,10 @@ bool SessionState::IsGuarded(const TableName& table) const {
   return listed.contains(table) ? listed.at(table) : backend->authorization().may_hide_values;
 }
 
+void SessionState::RequireDatabase(const std::string& as_sent) const {
+  if (database != as_sent) throw Error("The session changed its database before the write began.");
+}
+
 FinishRequest SessionState::RequestToFinish(const Statement& statement, const ast::Query* parsed) {
   BindContext binding = settings.BindSettings(statement.overlay);
   binding.database = statement.database;

@@ -21,6 +21,8 @@ struct SessionState {
   // The caller of these holds the mutex.
   // Whether the private site may have row filters or masks for the table, which only it can apply.
   bool IsGuarded(const TableName& table) const;
+  // For a job, which may start after a later USE. Throws if the database is another by now.
+  void RequireDatabase(const std::string& as_sent) const;
   FinishRequest RequestToFinish(const Statement& statement, const ast::Query* parsed);
 
   const std::unique_ptr<PrivateBackend> backend;
@@ -33,6 +35,7 @@ struct SessionState {
   std::shared_ptr<const StatementConfig> config;  // As of the latest statement.
   std::string database;
   SessionSettings settings;
+  std::map<TableName, Marks> temporary_marks;  // Of the session's temporary tables. None is empty.
 };
 
 }  // namespace cleave

@@ -1,14 +1,19 @@
 #pragma once
 
-#include "rewriter/algebra/query.h"
+#include "rewriter/algebra/plan.h"
+#include "rewriter/egress/marks.h"
 
 namespace cleave {
 
-// A table, and the position of one of its columns.
-using StoredColumn = std::pair<TablePtr, size_t>;
+// What the result of a query owes to sensitive columns.
+struct ResultLineage {
+  // For each output, the columns that it is derived from: those in its expression, those that the
+  // query equates with it, and those that decide which value a row gets.
+  std::vector<Origins> outputs;
+  Origins rows;  // The columns that choose the rows.
+};
 
-// For each output of a bound query, the columns that it is computed from, and any that the query
-// equates with those. Columns that only choose the rows are left out.
-std::vector<std::set<StoredColumn>> ColumnsBehind(const Query& query);
+// `secrets_of` says what each table holds. The plan is as the binder made it.
+ResultLineage TraceLineage(const Plan& query, const std::function<Marks(const Table&)>& secrets_of);
 
 }  // namespace cleave

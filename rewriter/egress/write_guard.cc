@@ -1,33 +1,42 @@
 #include "rewriter/egress/write_guard.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
 #include "grammar/error.h"
-#include "rewriter/schema/layout.h"
 
 namespace cleave {
 
-void WriteGuard::CheckClearColumn(const std::string& column, const std::set<StoredColumn>& sources,
-                                  bool certain) const {
-  if (std::count(exempt.begin(), exempt.end(), column) > 0) return;
-  for (const auto& [table, position] : sources) {
-    // A table that nobody has chosen to split says nothing of its columns.
-    const std::vector<TablePtr> views = SplitByLayout(table);
-    const bool is_split =
-        is_listed(table->name) || std::any_of(views.begin(), views.end(), [](const TablePtr& view) {
-          return view->HasFragment(Side::kPublic);
-        });
-    if (!is_split || !table->IsSensitive(position)) continue;
+std::optional<std::string> WriteGuard::Check(const Marks& written, bool is_traced) const {
+  const auto is_exempt = [&](const std::string& column) {
+    return std::count(exempt.begin(), exempt.end(), column) > 0;
+  };
+  for (const std::string& column : clear) {
+    const Origins origins = written.Of(column);
+    if (origins.empty() || is_exempt(column)) continue;
     throw Error(
-        fmt::format("The public site can read {0}.{1}, and this statement {2} fill it from "
-                    "{3}.{4}, which is sensitive. Nothing was changed. If that is meant, list "
-                    "`{1}` under the table's `fill_from_sensitive`.",
-                    target.ToString(), column, certain ? "would" : "could", table->name.ToString(),
-                    table->columns[position].name),
+        fmt::format("The public site can read {0}.{1}, and this statement {2} fill it from {3}, "
+                    "which is sensitive. Nothing was changed. Make `{1}` private or encrypted. If "
+                    "the provider may see it, list it under the table's `fill_from_sensitive`.",
+                    target.ToString(), column, is_traced ? "would" : "could",
+                    origins.begin()->ToString()),
         "42000");
   }
+  const bool shows_only_exempt = !exempt.empty() &&
+                                 std::all_of(clear.begin(), clear.end(), is_exempt) &&
+                                 std::all_of(indexed.begin(), indexed.end(), is_exempt);
+  if (written.rows.empty() || !has_public_fragment || shows_only_exempt) return std::nullopt;
+  const std::string finding = fmt::format(
+      "{}, which is sensitive, {} the rows of {} that this statement writes, and the public site "
+      "can see which rows those are",
+      written.rows.begin()->ToString(), is_traced ? "chooses" : "may choose", target.ToString());
+  if (!strict) return finding;
+  throw Error(fmt::format("{}. `strict` is on, so nothing was changed. Choose the rows by public "
+                          "columns. If the provider may know, list all of the table's public and "
+                          "indexed columns under its `fill_from_sensitive`.",
+                          finding),
+              "42000");
 }
 
 }  // namespace cleave

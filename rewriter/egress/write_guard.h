@@ -1,20 +1,22 @@
 #pragma once
 
-#include "rewriter/egress/lineage.h"
+#include "rewriter/egress/marks.h"
 
 namespace cleave {
 
-// The egress check of writes: no value that is made from a sensitive column may fill a column that
-// the public site can read.
+// The egress check of writes. No value that is derived from a sensitive column may fill a column
+// that the public site can read.
 struct WriteGuard {
-  // Throws if any of the `sources` of the target's `column` is sensitive. If the statement could
-  // not be bound, `sources` are all the columns that it reads, and `certain` is false.
-  void CheckClearColumn(const std::string& column, const std::set<StoredColumn>& sources,
-                        bool certain) const;
+  // Throws if the write may not go ahead. Gives a warning if a sensitive column chooses its rows.
+  // If the statement could not be traced, `written` has all that it reads.
+  [[nodiscard]] std::optional<std::string> Check(const Marks& written, bool is_traced) const;
 
   TableName target;
-  std::vector<std::string> exempt;                  // The target's `fill_from_sensitive`.
-  std::function<bool(const TableName&)> is_listed;  // Whether the config lists a table.
+  std::vector<std::string> clear;    // The target's public columns.
+  std::vector<std::string> indexed;  // Its encrypted columns that have an index.
+  bool has_public_fragment = false;
+  std::vector<std::string> exempt;  // Its `fill_from_sensitive`.
+  bool strict = false;
 };
 
 }  // namespace cleave

@@ -1,5 +1,7 @@
 #include "proxy/backend/hive/hive_backend.h"
 
+#include <algorithm>
+
 #include "proxy/backend/hive/loaded_files.h"
 #include "proxy/backend/hive/privileges.h"
 #include "proxy/backend/hive/write_privileges.h"
@@ -22,6 +24,26 @@ std::optional<View> HiveBackend::FindView(const TableName& name) {
   const auto text = QuotedDefinition(message, name);
   if (!text) throw Error("Hive did not give the definition of " + name.ToString());
   return View{{name.table, std::get<ast::QueryPtr>(Parse(*text))}, name.database};
+}
+
+std::set<TableName> HiveBackend::TablesBehind(const TableName& name) {
+  const Dialect& hive = HiveDialect();
+  const auto views = session().Execute("SHOW VIEWS IN " + hive.Name(name.database) + " LIKE " +
+                                       hive.Literal(name.table, kString));
+  const bool is_view = std::any_of(views.begin(), views.end(),
+                                   [&](const auto& row) { return row.at(0) == name.table; });
+  return is_view ? DependenciesOf(session(), name) : std::set<TableName>();
+}
+
+// The user may always ask this of a temporary table.
+bool HiveBackend::IsTemporary(const TableName& name) {
+  try {
+    const auto lines = session().Execute("SHOW CREATE TABLE " + HiveDialect().QualifiedName(name));
+    return !lines.empty() && lines[0].at(0).starts_with("CREATE TEMPORARY ");
+  } catch (const Error& error) {
+    if (error.sql_state().starts_with("42")) return false;
+    throw;
+  }
 }
 
 void HiveBackend::RequireMayRead(const NamesRead& names, const Plan& split) {

@@ -14,6 +14,8 @@ class HiveBackend final : public ServerBackend {
   bool Supports(Feature) const override { return true; }
 
   std::optional<View> FindView(const TableName& name) override;
+  std::set<TableName> TablesBehind(const TableName& name) override;
+  bool IsTemporary(const TableName& name) override;
   void RequireMayRead(const NamesRead& names, const Plan& split) override;
   void RequireMayWrite(const Table& table, const ast::Write& write) override;
   void RequireMayRename(const TableName& from, const TableName& to) override;

@@ -38,6 +38,12 @@ std::vector<Input> ReadDependencies(const std::vector<std::vector<std::string>>&
   return inputs;
 }
 
+std::set<TableName> NamesOf(const std::vector<Input>& inputs) {
+  std::set<TableName> names;
+  for (const Input& input : inputs) names.insert(input.name);
+  return names;
+}
+
 // Hive names the outer view as the parent where it applies a mask, so false proves nothing.
 bool IsReachedOnlyByName(const TableName& table, const std::vector<Input>& inputs) {
   return std::any_of(inputs.begin(), inputs.end(), [&](const Input& input) {
@@ -74,7 +80,7 @@ class StandInFinder {
       : hive_(hive), request_(request), statement_(request.statement) {}
 
   std::vector<StandIn> Find() {
-    const std::vector<Input> inputs = Compile();
+    const std::vector<Input>& inputs = inputs_ = Compile();
     bool reads_a_view = false;
     if (!explains()) {
       reads_a_view =
@@ -91,6 +97,8 @@ class StandInFinder {
       stand_ins.push_back(PlanRows(table, name, reads_a_view));
     return stand_ins;
   }
+
+  const std::vector<Input>& inputs() const { return inputs_; }
 
  private:
   bool explains() const { return statement_.reading.verb == "explain"; }
@@ -166,6 +174,7 @@ class StandInFinder {
   const HiveContext& hive_;
   const FinishRequest& request_;
   const Statement& statement_;
+  std::vector<Input> inputs_;
   std::vector<std::pair<TablePtr, TableName>> needed_;  // Each with its stand-in's name.
 };
 
@@ -180,9 +189,16 @@ std::unique_ptr<Finish> PlanHiveFinish(const HiveContext& hive, const FinishRequ
     while (const auto batch = rows.Next()) file.Append(*batch);
     CreateTemporaryTableFrom(objects, stand_in, file.path(), /*may_load=*/has_staging, stop);
   };
+  StandInFinder finder(hive, request);
+  std::vector<StandIn> stand_ins = finder.Find();
   return std::make_unique<ServerFinish>(hive.store, hive.session, request.statement.text,
-                                        request.statement.overlay,
-                                        StandInFinder(hive, request).Find(), make);
+                                        request.statement.overlay, std::move(stand_ins), make,
+                                        NamesOf(finder.inputs()));
+}
+
+std::set<TableName> DependenciesOf(Hs2Session& session, const TableName& view) {
+  return NamesOf(ReadDependencies(
+      session.Execute("EXPLAIN DEPENDENCY SELECT 1 FROM " + HiveDialect().QualifiedName(view))));
 }
 
 // Hive defines no view over a temporary table. So the markers are real tables for a moment.

@@ -17,6 +17,9 @@ struct HiveContext {
 // Has Hive compile the statement over empty stand-ins, and so throws Hive's own compile errors.
 std::unique_ptr<Finish> PlanHiveFinish(const HiveContext& hive, const FinishRequest& request);
 
+// The tables and views that a view reads, at any depth. It must reach no split table.
+std::set<TableName> DependenciesOf(Hs2Session& session, const TableName& view);
+
 // Runs a CREATE or ALTER VIEW that reaches split tables.
 void DefineViewInHive(const HiveContext& hive, const Statement& statement);
 

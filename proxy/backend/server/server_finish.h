@@ -21,16 +21,19 @@ class ServerFinish final : public Finish {
       std::function<void(const StandIn&, Cursor& rows, TemporaryObjects&, const std::stop_token&)>;
 
   ServerFinish(Store& store, Hs2Session& session, std::string sql, Settings overlay,
-               std::vector<StandIn> stand_ins = {}, Maker make = {})
+               std::vector<StandIn> stand_ins = {}, Maker make = {},
+               std::set<TableName> inputs = {})
       : store_(store),
         session_(session),
         sql_(std::move(sql)),
         overlay_(std::move(overlay)),
         stand_ins_(std::move(stand_ins)),
-        make_(std::move(make)) {}
+        make_(std::move(make)),
+        inputs_(std::move(inputs)) {}
 
   std::vector<std::string> Explain() const override;
   std::set<StoredColumn> ColumnsRead() const override;
+  std::set<TableName> TablesRead() const override { return inputs_; }
   Result Run(const std::stop_token& stop, Progress& progress) const override;
 
  private:
@@ -40,6 +43,7 @@ class ServerFinish final : public Finish {
   Settings overlay_;
   std::vector<StandIn> stand_ins_;
   Maker make_;
+  std::set<TableName> inputs_;
 };
 
 }  // namespace cleave

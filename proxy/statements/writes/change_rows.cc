@@ -6,6 +6,7 @@
 #include "proxy/load/edits.h"
 #include "proxy/load/stored_rows.h"
 #include "proxy/migrate/originals.h"
+#include "proxy/statements/marks/tracer.h"
 #include "proxy/statements/writes/conversion.h"
 #include "proxy/statements/writes/source_query.h"
 
@@ -31,7 +32,11 @@ class Change {
   int64_t Run() {
     SourceQuery source(job_, Query());
     for (const auto& [output, position] : assigned_)
-      source.Fills(table_->columns[position].name, table_->columns[position].placement, output);
+      source.Fills(output, table_->columns[position].placement);
+    if (!assigned_.empty()) job_.RequireHiddenAsConfigured(*table_);
+    job_.Admit(*table_,
+               Tracer(job_.session, *job_.snapshot).OfChange(change_, *table_, job_.overlay),
+               /*is_traced=*/true, /*replaces=*/false);
     const auto check = [&](const std::vector<Type>& types) {
       RequireColumnCount(*table_, items_.size(), types.size());
       for (const auto& [output, position] : assigned_)

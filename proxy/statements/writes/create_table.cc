@@ -7,16 +7,12 @@
 #include "proxy/backend/table_properties.h"
 #include "proxy/migrate/moves.h"
 #include "proxy/migrate/plain_tables.h"
+#include "proxy/statements/marks/tracer.h"
 #include "proxy/statements/writes/source_query.h"
 #include "rewriter/emit/dialect.h"
 
 namespace cleave {
 namespace {
-
-void GuardColumns(SourceQuery& source, const std::vector<ColumnSpec>& specs, bool are_in_order) {
-  for (size_t i = 0; i < specs.size(); ++i)
-    source.Fills(specs[i].name, specs[i].placement, are_in_order ? std::optional(i) : std::nullopt);
-}
 
 Table Define(WriteJob& job, const ast::CreateTable& create, const SourceQuery* source) {
   Table table{.name = job.target,
@@ -30,12 +26,13 @@ Table Define(WriteJob& job, const ast::CreateTable& create, const SourceQuery* s
                                .partition_key = column.partition_key,
                                .comment = column.comment});
   }
-  if (source && (!create.columns.empty() || !create.keys.empty()))
+  if (source && (create.like || !create.columns.empty() || !create.keys.empty()))
     throw SemanticError(HiveCode::kGeneric,
                         "CREATE TABLE AS SELECT command cannot specify the list of columns");
-  for (const Field& field : source ? source->bound()->fields : std::vector<Field>()) {
-    const std::string name = field.name.substr(field.name.find('.') + 1);
-    table.columns.push_back(DefineColumn({{}, name, field.type.ToString()}, table));
+  for (const std::string& name :
+       source ? NewColumnNames(*source->bound()) : std::vector<std::string>()) {
+    const Type type = source->bound()->fields[table.columns.size()].type;
+    table.columns.push_back(DefineColumn({{}, name, type.ToString()}, table));
   }
   for (const auto& column : create.columns) table.columns.push_back(DefineColumn(column, table));
   if (table.columns.empty())
@@ -50,6 +47,11 @@ Table Define(WriteJob& job, const ast::CreateTable& create, const SourceQuery* s
   return table;
 }
 
+void MarkNewTable(WriteJob& job, const Marks& written) {
+  job.marking.Create(job.target, written, /*is_temporary=*/false);
+  job.marking.Begin();
+}
+
 int64_t CreateInCatalog(WriteJob& job, const ast::CreateTable& create) {
   if (create.needs_hive) throw Error(*create.needs_hive);
   RequireDatabase(*job.snapshot, job.target.database);
@@ -57,7 +59,10 @@ int64_t CreateInCatalog(WriteJob& job, const ast::CreateTable& create) {
   const Table table = Define(job, create, source.get());
   const TableSpec* spec = job.SpecFor(job.target);
   const std::vector<ColumnSpec> specs = SpecsFor(spec ? *spec : TableSpec{job.target}, table);
-  if (source) GuardColumns(*source, specs, /*are_in_order=*/true);
+  for (size_t i = 0; source && i < specs.size(); ++i) source->Fills(i, specs[i].placement);
+  const Marks written = source ? source->WrittenAsNewTable() : Marks();
+  job.Guard(specs, written, /*is_traced=*/true);
+  MarkNewTable(job, written);
   const RowSource rows = [&](const BatchSink& sink) {
     if (source) source->Run({}, [](const std::vector<Type>&) {}, sink);
   };
@@ -90,6 +95,8 @@ int64_t CreateAndSplit(WriteJob& job, const ast::CreateTable& create) {
   const bool existed = job.backend().FindTable(job.target) != nullptr;
   const auto source =
       create.rows && !existed ? std::make_unique<SourceQuery>(job, *create.rows) : nullptr;
+  const Marks written = source ? source->WrittenAsNewTable() : Marks();
+  MarkNewTable(job, written);
   RunAsWritten(job, source != nullptr);
   if (existed) return 0;
   job.lock.reset();  // The move takes its own.
@@ -99,7 +106,7 @@ int64_t CreateAndSplit(WriteJob& job, const ast::CreateTable& create) {
     if (!plain) throw TableNotFound({{}, job.target.database, job.target.table});
     const Move move{Move::Kind::kSplit, job.target, plain,
                     SpecsFor(*job.SpecFor(job.target), *plain)};
-    if (source) GuardColumns(*source, move.specs, !plain->columns.back().partition_key);
+    job.Guard(move.specs, written.FittedTo(*plain), source && source->bound());
     has_only_own_rows = false;
     ApplyMove(job.store, job.backend().plain_tables(), move, job.reporter());
   } catch (const std::exception& error) {
@@ -110,6 +117,7 @@ int64_t CreateAndSplit(WriteJob& job, const ast::CreateTable& create) {
                               error.what()));
     job.backend().Execute("DROP TABLE IF EXISTS " + HiveDialect().QualifiedName(job.target), {},
                           {});
+    job.marking.Create(job.target, {}, /*is_temporary=*/false);  // Clears the name's marks.
     throw;
   }
   return source ? job.LockTable()->rows() : 0;

@@ -45,6 +45,7 @@ class Insertion {
  public:
   Insertion(WriteJob& job, const ast::Destination& into)
       : job_(job), into_(into), table_(job.LockTable()), keys_(PartitionKeys(*table_)) {
+    job.RequireHiddenAsConfigured(*table_);
     for (const ast::PartitionTerm& term : into.partition) {
       const size_t key = KeyIn(*table_, term);
       if (term.comparison.empty()) continue;
@@ -82,8 +83,13 @@ class Insertion {
         RequireConvertible(types[i], table_->columns[fed_[i]]);
     };
     if (source.bound()) check(TypesOf(source.bound()->fields));
-    for (size_t i = 0; i < fed_.size(); ++i)
-      source.Fills(table_->columns[fed_[i]].name, table_->columns[fed_[i]].placement, i);
+    std::vector<std::string> names;
+    for (const size_t position : fed_) {
+      source.Fills(names.size(), table_->columns[position].placement);
+      names.push_back(table_->columns[position].name);
+    }
+    job_.Admit(*table_, source.Written(names), source.bound() != nullptr,
+               /*replaces=*/into_.overwrites && keys_.empty());
     return From([&](const BatchSink& sink) { source.Run(TypesOf(fed()), check, sink); });
   }
 

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "rewriter/egress/write_guard.h"
+#include "proxy/statements/marks/tracer.h"
 #include "rewriter/functions/cast.h"
 #include "rewriter/types/value_text.h"
 
@@ -26,10 +26,9 @@ SourceQuery::SourceQuery(WriteJob& job, const ast::Query& over_target)
 }
 
 void SourceQuery::Bind(const ast::Query& query, std::optional<TableName> written) {
-  const BoundQuery& bound = bound_.emplace(planner_.Bind(query, std::move(written)));
+  bound_.emplace(planner_.Bind(query, std::move(written)));
   if (const std::string reason = planner_.ReasonToFinish(); !reason.empty())
     throw Error(fmt::format("Cleave cannot change these rows itself, as {}.", reason), "0A000");
-  behind_ = ColumnsBehind(bound);
 }
 
 void SourceQuery::LeaveToSite(const std::string& sql) {
@@ -38,23 +37,23 @@ void SourceQuery::LeaveToSite(const std::string& sql) {
   if (!statement.reading.is_query && statement.reading.verb != "values")
     throw SyntaxError({}, "expected a query or VALUES");
   finish_ = job_.PlanAtSite(statement);
-  behind_ = {finish_->ColumnsRead()};
 }
 
-void SourceQuery::Fills(const std::string& column, Placement placement,
-                        std::optional<size_t> output) {
-  if (placement != Placement::kPublic) {
-    if (bound_ && output) bound_->secret_outputs.insert(bound_->plan->outputs.at(*output).id);
-    return;
-  }
-  const TableSpec* spec = job_.SpecFor(job_.target);
-  const WriteGuard guard{
-      .target = job_.target,
-      .exempt = spec ? spec->fill_from_sensitive : std::vector<std::string>(),
-      .is_listed = [&](const TableName& name) { return job_.SpecFor(name) != nullptr; }};
-  if (bound_ && output)
-    return guard.CheckClearColumn(column, behind_.at(*output), /*certain=*/true);
-  for (const auto& sources : behind_) guard.CheckClearColumn(column, sources, /*certain=*/false);
+void SourceQuery::Fills(size_t output, Placement placement) {
+  if (bound_ && placement != Placement::kPublic)
+    bound_->secret_outputs.insert(bound_->plan->outputs.at(output).id);
+}
+
+Marks SourceQuery::Written(const std::vector<std::string>& columns) const {
+  const Tracer tracer(job_.session, *job_.snapshot);
+  if (bound_) return tracer.OfQuery(*bound_, columns);
+  Marks written{.rows = tracer.SourcesOf(*finish_)};
+  for (const std::string& column : columns) written.Add(column, written.rows);
+  return written;
+}
+
+Marks SourceQuery::WrittenAsNewTable() const {
+  return bound_ ? Written(NewColumnNames(*bound_)) : Untraced(Written({}).rows);
 }
 
 // A server sends most types as text.

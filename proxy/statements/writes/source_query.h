@@ -16,9 +16,13 @@ class SourceQuery {
   // Null if only the private site can run it.
   const BoundQuery* bound() const { return bound_ ? &*bound_ : nullptr; }
 
-  // Says that an output, or with none any of them, goes to a column of the target. The write guard
-  // throws if a sensitive value would be stored in the clear.
-  void Fills(const std::string& column, Placement placement, std::optional<size_t> output);
+  // Says that an output goes to that column of the target. The constants of a sensitive one are
+  // then withheld.
+  void Fills(size_t output, Placement placement);
+  // What the query takes from sensitive columns, if its outputs fill those columns in turn.
+  Marks Written(const std::vector<std::string>& columns) const;
+  // The same, for the columns that CREATE TABLE AS makes.
+  Marks WrittenAsNewTable() const;
 
   // `on_types` is called before the first rows. Hive does not say what a complex value's parts are,
   // so they are read as the `wanted` types have them.
@@ -34,8 +38,6 @@ class SourceQuery {
   QueryPlanner planner_;
   std::optional<BoundQuery> bound_;
   std::unique_ptr<Finish> finish_;
-  // What each output is made from. If it is not bound, one set stands for all.
-  std::vector<std::set<StoredColumn>> behind_;
 };
 
 }  // namespace cleave

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "rewriter/egress/write_guard.h"
 #include "rewriter/types/suggest.h"
 
 namespace cleave {
@@ -24,6 +25,51 @@ TablePtr WriteJob::LockTable() {
 const TableSpec* WriteJob::SpecFor(const TableName& name) const {
   const auto found = session.config->writing.specs.find(name);
   return found == session.config->writing.specs.end() ? nullptr : &found->second;
+}
+
+void WriteJob::RequireHiddenAsConfigured(const Table& table) const {
+  const TableSpec* spec = SpecFor(table.name);
+  if (!spec) return;
+  const std::vector<ColumnSpec> stored = SpecsAsStored(table);
+  const std::vector<ColumnSpec> wanted = SpecsFor(*spec, table);
+  for (size_t i = 0; i < stored.size(); ++i) {
+    const ColumnSpec& is = stored[i];
+    const ColumnSpec& should = wanted[i];
+    if (is.placement == Placement::kPrivate || should.placement == Placement::kPublic) continue;
+    const bool has_other_index =
+        is.index &&
+        (is.index != should.index || is.domain != should.domain || is.buckets != should.buckets);
+    if (is.placement == should.placement && !has_other_index) continue;
+    throw Error(
+        fmt::format(
+            "{} is not stored as the config says: {} {}. Nothing was changed. Run `cleave "
+            "apply` first.",
+            table.name.ToString(), is.name,
+            is.placement == should.placement
+                ? "has another index"
+                : fmt::format("is {}, not {}", NameOf(is.placement), NameOf(should.placement))),
+        "42000");
+  }
+}
+
+void WriteJob::Guard(const std::vector<ColumnSpec>& specs, const Marks& written,
+                     bool is_traced) const {
+  WriteGuard guard{.target = target, .strict = session.config->strict};
+  if (const TableSpec* spec = SpecFor(target)) guard.exempt = spec->fill_from_sensitive;
+  for (const ColumnSpec& column : specs) {
+    guard.has_public_fragment |= column.placement != Placement::kPrivate;
+    if (column.placement == Placement::kPublic) guard.clear.push_back(column.name);
+    if (column.index) guard.indexed.push_back(column.name);
+  }
+  if (const auto warning = guard.Check(written, is_traced))
+    progress.Say(std::string(kWarning) + *warning);
+}
+
+void WriteJob::Admit(const Table& table, Marks written, bool is_traced, bool replaces) {
+  Guard(SpecsAsStored(table), written, is_traced);
+  if (SpecFor(target)) written.ReplaceOrigin(target, std::nullopt);  // It is no copy of itself.
+  marking.Fill(target, written, replaces);
+  marking.Begin();
 }
 
 Report WriteJob::reporter() const {

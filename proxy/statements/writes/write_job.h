@@ -1,7 +1,7 @@
 #pragma once
 
 #include "grammar/statements.h"
-#include "proxy/statements/session_state.h"
+#include "proxy/statements/marks/marking.h"
 
 namespace cleave {
 
@@ -25,6 +25,12 @@ struct WriteJob {
   Statement Derive(const std::string& text) const {
     return Statement::Derived(text, overlay, session.database, snapshot);
   }
+  // Throws if the table shows the public site more than the config now allows.
+  void RequireHiddenAsConfigured(const Table& table) const;
+  // The write guard, for a target that is stored as the specs say. It throws or warns.
+  void Guard(const std::vector<ColumnSpec>& specs, const Marks& written, bool is_traced) const;
+  // Guards a write to a stored table, and then marks the table.
+  void Admit(const Table& table, Marks written, bool is_traced, bool replaces);
   // To the client's log.
   Report reporter() const;
 
@@ -35,6 +41,7 @@ struct WriteJob {
   const TableName& target;
   const std::stop_token& stop;
   Progress& progress;
+  Marking marking;
 
   Locks::Held lock;
   std::shared_ptr<const Snapshot> snapshot;

@@ -14,11 +14,14 @@ Planned PlanWrite(Store& store, SessionState& session, const Statement& statemen
              database = statement.database, target,
              what = write.what](const std::stop_token& stop, Progress& progress) {
     const std::scoped_lock lock(session.mutex);
-    if (session.database != database)
-      throw Error("The session changed its database before the write began.");
-    WriteJob job{store, session, sql, overlay, target, stop, progress};
-    return Result{.changed_rows =
+    session.RequireDatabase(database);
+    WriteJob job{store, session, sql, overlay, target, stop, progress, {store, session}};
+    job.marking.Follow(target, what);
+    job.marking.Begin();
+    Result result{.changed_rows =
                       std::visit([&](const auto& each) { return Run(job, each); }, what)};
+    job.marking.End();
+    return result;
   };
   return {.job = std::move(run), .route = Route::kWrite, .lane = target.ToString()};
 }

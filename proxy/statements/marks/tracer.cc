@@ -1,0 +1,161 @@
+#include "proxy/statements/marks/tracer.h"
+
+#include <algorithm>
+
+#include "proxy/statements/query_planner.h"
+#include "rewriter/schema/layout.h"
+
+namespace cleave {
+namespace {
+
+bool ReachesPublicSite(const Table& table) {
+  const auto layouts = LayoutsOf(table);
+  return std::any_of(layouts.begin(), layouts.end(), [&](const auto& entry) {
+    return WithLayout(table, entry.second).HasFragment(Side::kPublic);
+  });
+}
+
+// The config hides a column from the time that it is loaded, even before `apply` has moved it.
+bool IsHiddenBy(const TableSpec& spec, const TableColumn& column) {
+  const auto named = std::find_if(spec.columns.begin(), spec.columns.end(),
+                                  [&](const ColumnSpec& each) { return each.name == column.name; });
+  return (named == spec.columns.end() ? spec.otherwise : named->placement) != Placement::kPublic;
+}
+
+void Include(Origins& origins, const Origins& more) { origins.insert(more.begin(), more.end()); }
+
+// A query with an output for the ON of a MERGE, and then for each clause's condition and values.
+ast::Query PartsOf(const ast::ChangeRows& change, const TableName& target) {
+  const ast::Position at = change.position;
+  const ast::Expr always{ast::Expr::Kind::kBoolean, at, "true"};
+  ast::Query query;
+  const auto add_condition = [&](const std::optional<ast::Expr>& condition) {
+    query.select.items.push_back(
+        {{ast::Expr::Kind::kOperator, at, "and", {condition.value_or(always), always}}});
+  };
+  add_condition(change.source ? change.condition : std::nullopt);
+  for (const ast::ChangeClause& clause : change.clauses) {
+    add_condition(clause.condition);
+    for (const ast::Expr& value : clause.values) query.select.items.push_back({value});
+  }
+  query.select.from = {.source = ast::TableName{at, target.database, target.table},
+                       .alias = change.alias,
+                       .position = at};
+  if (change.source) {
+    query.select.from = {
+        .source = std::make_shared<const ast::Join>(
+            ast::Join{JoinKind::kInner, *change.source, *query.select.from, change.condition}),
+        .position = at};
+  } else {
+    query.select.where = change.condition;
+  }
+  return query;
+}
+
+}  // namespace
+
+bool Tracer::HasMarkedPlainTable() const {
+  return !session_.temporary_marks.empty() ||
+         std::any_of(snapshot_.marks.begin(), snapshot_.marks.end(),
+                     [&](const auto& entry) { return !snapshot_.Find(entry.first); });
+}
+
+Marks Tracer::OfQuery(const BoundQuery& query, const std::vector<std::string>& columns) const {
+  const ResultLineage lineage = Trace(*query.plan);
+  Marks written{.rows = lineage.rows};
+  for (size_t i = 0; i < columns.size(); ++i) written.Add(columns[i], lineage.outputs.at(i));
+  return written;
+}
+
+// In a MERGE, the ON and the conditions of a clause and of those before it decide each value.
+Marks Tracer::OfChange(const ast::ChangeRows& change, const Table& target,
+                       const Settings& overlay) const {
+  const ResultLineage lineage =
+      Trace(*QueryPlanner(session_, snapshot_, overlay).Bind(PartsOf(change, target.name)).plan);
+  Marks written{.rows = lineage.rows};
+  auto output = lineage.outputs.begin();
+  Origins when_matched = *output++;
+  Origins when_not_matched = when_matched;
+  for (const ast::ChangeClause& clause : change.clauses) {
+    Origins& deciding =
+        clause.action == ast::ChangeClause::Action::kInsert ? when_not_matched : when_matched;
+    Include(deciding, *output++);
+    Include(written.rows, deciding);
+    for (size_t i = 0; i < clause.values.size(); ++i) {
+      const std::string& column =
+          clause.columns.empty() ? target.columns.at(i).name : clause.columns.at(i).name;
+      written.Add(column, *output++);
+      written.Add(column, deciding);
+    }
+  }
+  return written;
+}
+
+Origins Tracer::SourcesOf(const Finish& finish) const {
+  Origins sources;
+  std::map<TablePtr, Marks> secrets;
+  for (const auto& [table, position] : finish.ColumnsRead()) {
+    if (!secrets.contains(table)) secrets[table] = SecretsOfStored(*table);
+    Include(sources, secrets[table].Of(table->columns[position].name));
+    Include(sources, secrets[table].rows);
+  }
+  for (const TableName& name : finish.TablesRead()) {
+    if (!snapshot_.Find(name) || session_.temporary_marks.contains(name))
+      Include(sources, MarksOf(name).All());
+  }
+  return sources;
+}
+
+Marks Tracer::MarksOf(const TableName& name) const {
+  Marks marks = snapshot_.MarksOf(name);
+  if (session_.temporary_marks.contains(name)) marks.Add(session_.temporary_marks.at(name));
+  return marks;
+}
+
+ResultLineage Tracer::Trace(const Plan& query) const {
+  return TraceLineage(query, [this](const Table& table) { return SecretsOf(table); });
+}
+
+Marks Tracer::SecretsOf(const Table& table) const {
+  if (!table.is_plain()) {
+    Marks secrets = SecretsOfStored(table);
+    // At the private site, a temporary table may have taken the name.
+    if (session_.temporary_marks.contains(table.name))
+      secrets.Add(Untraced(session_.temporary_marks.at(table.name).All()));
+    return secrets;
+  }
+  if (!HasMarkedPlainTable()) return {};
+  Marks secrets = MarksOf(table.name).FittedTo(table);
+  // A view that reaches no split table is read as a table, so its columns cannot be traced.
+  for (const TableName& name : session_.backend->TablesBehind(table.name))
+    secrets.Add(Untraced(MarksOf(name).All()));
+  return secrets;
+}
+
+Marks Tracer::SecretsOfStored(const Table& table) const {
+  const auto& specs = session_.config->writing.specs;
+  const auto spec = specs.find(table.name);
+  const bool is_at_public_site = ReachesPublicSite(table);
+  const Marks marks = snapshot_.MarksOf(table.name).FittedTo(table);
+  // A table that nobody has chosen to split has no secrets of its own.
+  if (spec == specs.end() && !is_at_public_site) return marks;
+  // What the public site has already is no secret.
+  Marks secrets{.rows = is_at_public_site ? Origins() : marks.rows};
+  for (size_t i = 0; i < table.columns.size(); ++i) {
+    const TableColumn& column = table.columns[i];
+    if (!table.IsSensitive(i) && (spec == specs.end() || !IsHiddenBy(spec->second, column)))
+      continue;
+    secrets.Add(column.name, {{table.name, column.name}});
+    secrets.Add(column.name, marks.Of(column.name));
+  }
+  return secrets;
+}
+
+std::vector<std::string> NewColumnNames(const BoundQuery& query) {
+  std::vector<std::string> names;
+  for (const Field& field : query.fields)
+    names.push_back(field.name.substr(field.name.find('.') + 1));
+  return names;
+}
+
+}  // namespace cleave
