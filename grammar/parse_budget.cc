@@ -1,5 +1,7 @@
 #include "grammar/parse_budget.h"
 
+#include <malloc.h>
+
 #include <algorithm>
 #include <condition_variable>
 #include <mutex>
@@ -41,6 +43,9 @@ ParseReservation::ParseReservation(size_t statement_bytes)
 
 ParseReservation::~ParseReservation() {
   if (bytes_ == 0) return;
+  // The tree's memory goes back to the system now. DuckDB would otherwise do that when it next
+  // changes a limit, which may be within another session's query.
+  malloc_trim(0);
   ParseBudget& budget = SharedParseBudget();
   const std::scoped_lock lock(budget.mutex);
   budget.free_bytes += bytes_;

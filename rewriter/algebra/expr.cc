@@ -31,10 +31,16 @@ ExprPtr Make(Expr expr) {
   return std::make_shared<const Expr>(std::move(expr));
 }
 
+// An array of constants is no longer than they are apart. And as a call, that of a long VALUES
+// would take a vector of DuckDB's for each of its rows.
+size_t MostFoldedBytes(const Expr& call) {
+  return call.Calls("array") || call.Calls("inline") ? SIZE_MAX : kMostFoldedBytes;
+}
+
 // Null if the call fails. It may yet be in a branch that no row takes.
 ExprPtr Folded(const Expr& call) {
   Allowance allowance = Allowance::Current();
-  allowance.value_bytes = std::min(allowance.value_bytes, kMostFoldedBytes);
+  allowance.value_bytes = std::min(allowance.value_bytes, MostFoldedBytes(call));
   const AllowanceScope scope(std::move(allowance));
   try {
     Value value = Evaluate(call, {});
