@@ -4,9 +4,11 @@
 
 #include <algorithm>
 
+#include "proxy/load/source_table.h"
 #include "proxy/statements/writes/conversion.h"
 #include "rewriter/emit/dialect.h"
 #include "rewriter/functions/cast.h"
+#include "rewriter/types/decimal.h"
 #include "rewriter/types/value_text.h"
 
 namespace cleave {
@@ -29,10 +31,7 @@ std::string NameText(const Value& value, Type type) {
   std::string text = IsNull(value) ? "" : ToText(value, type);
   if (text.empty() || (type.is_text() && value == CastValue(nameless, kString, type)))
     return nameless;
-  if (!type.is_decimal() || type.scale == 0) return text;
-  text.resize(text.find_last_not_of('0') + 1);
-  if (text.back() == '.') text.pop_back();
-  return text;
+  return type.is_decimal() ? DecimalText(WithoutTrailingZeros({AsWide(value), type.scale})) : text;
 }
 
 // As the key's type reads it, so that '01' finds the INT 1.
@@ -69,8 +68,11 @@ ast::Body QueryOfKeys(const TableName& table, const std::vector<std::string>& ke
 
 PartitionList::PartitionList(const Table& table, const ast::Inspection& statement)
     : show_(std::get<ast::ShowPartitions>(statement.what)) {
-  for (const TableColumn& column : table.columns) {
-    if (column.partition_key) keys_.push_back(column.name);
+  for (const size_t key : PartitionKeys(table)) {
+    const TableColumn& column = table.columns[key];
+    keys_.push_back(column.name);
+    if (const auto wanted = show_.wanted.find(column.name); wanted != show_.wanted.end())
+      wanted->second = WantedText(wanted->second, column.type);
   }
   if (keys_.empty()) throw NotPartitioned(table.name);
   if (statement.unknown_form) {
@@ -92,8 +94,7 @@ std::optional<std::string> PartitionList::NameOf(const Batch& batch, size_t row)
   for (size_t i = 0; i < keys_.size(); ++i) {
     const std::string value = NameText(batch[i].Get(row), batch[i].type);
     const auto wanted = show_.wanted.find(keys_[i]);
-    if (wanted != show_.wanted.end() && WantedText(wanted->second, batch[i].type) != value)
-      return std::nullopt;
+    if (wanted != show_.wanted.end() && wanted->second != value) return std::nullopt;
     parts.push_back(Escaped(keys_[i]) + "=" + Escaped(value));
   }
   return fmt::format("{}", fmt::join(parts, "/"));
