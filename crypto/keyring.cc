@@ -11,7 +11,6 @@ namespace cleave::crypto {
 namespace {
 
 constexpr size_t kRootSize = 32;
-constexpr std::string_view kMagic = "cleave-keyring";
 constexpr std::string_view kWrappedStart = "cleave-keyring 2\nwrapped ";
 
 Secret ToSecret(std::string_view bytes) { return Secret({bytes.begin(), bytes.end()}); }
@@ -88,8 +87,20 @@ bool Keyring::IsWrapped(std::string_view text) { return text.starts_with(kWrappe
 void Keyring::AddKey(int64_t now) {
   const std::scoped_lock lock(*mutex_);
   const int id = roots_.empty() ? 1 : roots_.rbegin()->first + 1;
-  roots_.emplace(id, ToSecret(RandomBytes(kRootSize)));
+  roots_.emplace(id, RandomSecret(kRootSize));
   made_at_[id] = now;
+}
+
+Keyring Keyring::Without(const std::set<int>& keys) const {
+  // A later key would get the newest one's id.
+  if (keys.contains(newest_key())) throw CryptoError("the newest key must stay");
+  Keyring rest;
+  rest.Adopt(*this);
+  for (const int key : keys) {
+    rest.roots_.erase(key);
+    rest.made_at_.erase(key);
+  }
+  return rest;
 }
 
 void Keyring::Adopt(const Keyring& other) {
@@ -101,6 +112,13 @@ void Keyring::Adopt(const Keyring& other) {
 int Keyring::newest_key() const {
   const std::scoped_lock lock(*mutex_);
   return roots_.rbegin()->first;
+}
+
+std::set<int> Keyring::ids() const {
+  const std::scoped_lock lock(*mutex_);
+  std::set<int> ids;
+  for (const auto& entry : roots_) ids.insert(entry.first);
+  return ids;
 }
 
 bool Keyring::Has(int key) const {

@@ -2,6 +2,7 @@
 
 #include <map>
 #include <mutex>
+#include <set>
 #include <string>
 #include <string_view>
 
@@ -13,6 +14,7 @@ namespace cleave::crypto {
 class Keyring {
  public:
   static constexpr int kFormatVersion = 2;
+  static constexpr std::string_view kMagic = "cleave-keyring";  // Starts every serialized form.
 
   // `now` is in seconds since 1970.
   static Keyring Generate(int64_t now = 0);
@@ -25,11 +27,14 @@ class Keyring {
   static bool IsWrapped(std::string_view text);
 
   void AddKey(int64_t now);
+  // A keyring that has all keys but those.
+  Keyring Without(const std::set<int>& keys) const;
   // Takes the keys that it lacks.
   void Adopt(const Keyring& other);
 
   // The key that new data is written under.
   int newest_key() const;
+  std::set<int> ids() const;
   bool Has(int key) const;
   // Zero if it is not known.
   int64_t MadeAt(int key) const;

@@ -74,6 +74,12 @@ std::string RandomBytes(size_t size) {
   return bytes;
 }
 
+Secret RandomSecret(size_t size) {
+  std::vector<uint8_t> bytes(size);
+  CheckOpenSsl(RAND_priv_bytes(bytes.data(), static_cast<int>(size)), "drawing a key");
+  return Secret(std::move(bytes));
+}
+
 uint64_t RandomWord() {
   uint64_t word = 0;
   std::memcpy(&word, RandomBytes(sizeof word).data(), sizeof word);

@@ -53,6 +53,7 @@ Secret Hkdf(const Secret& root, std::string_view purpose, size_t size);
 
 // From the operating system's generator.
 std::string RandomBytes(size_t size);
+Secret RandomSecret(size_t size);
 uint64_t RandomWord();
 
 std::string ToHex(std::string_view bytes);

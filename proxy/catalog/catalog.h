@@ -61,6 +61,14 @@ class Catalog {
   // For an object that has been dropped. A table takes its segments with it.
   virtual void ForgetGarbage(const SiteObject& object) = 0;
 
+  // Seals every record under the keyring's newest key. Other processes have that key from their
+  // next snapshot on.
+  virtual void Reseal() = 0;
+  // Stops requiring those root keys of the keyring. Throws if a record is sealed with one.
+  virtual void ForgetKeys(const std::set<int>& keys) = 0;
+  // Removes all that is left in storage of records that were replaced, or throws.
+  virtual void Scrub() = 0;
+
  private:
   void CommitWithoutManifest(const Entry& entry);
 

@@ -59,6 +59,11 @@ std::string TextOf(const Keyring& keyring, const std::optional<MasterKey>& maste
   return master ? Keyring::Wrap(keyring.Serialize(), master->Fetch()) : keyring.Serialize();
 }
 
+// Follows a link, whose target would otherwise keep the old contents.
+void ReplaceKeyring(const fs::path& file, std::string_view text) {
+  ReplacePrivateFile(fs::canonical(file), text);
+}
+
 }  // namespace
 
 crypto::Secret MasterKey::Fetch() const {
@@ -96,7 +101,7 @@ bool Keys::Rewrap(const fs::path& file, const std::optional<MasterKey>& master,
     const std::string text = TextOf(*keyring, master);
     if (master && !Keyring::Unwrap(text, master->Fetch()))
       throw Error("`master_key` gave two different keys, so the keyring is left as it was.");
-    ReplacePrivateFile(file, text);
+    ReplaceKeyring(file, text);
     return true;
   }
   Open(file, master);  // Throws the error that explains why neither key fits.
@@ -111,8 +116,16 @@ void Keys::Reload() { ring_.Adopt(Open(file_, master_)); }
 void Keys::AddKey() {
   Keyring grown = Open(file_, master_);
   grown.AddKey(std::time(nullptr));
-  ReplacePrivateFile(file_, TextOf(grown, master_));
+  ReplaceKeyring(file_, TextOf(grown, master_));
   ring_.Adopt(grown);
+}
+
+void Keys::Destroy(const std::set<int>& keys) {
+  // A crash while the file was replaced may have left a whole copy of it.
+  for (const fs::path& draft : TemporaryPath::ListIn(fs::canonical(file_).parent_path(), ".tmp")) {
+    if (ReadFile(draft).starts_with(Keyring::kMagic)) fs::remove(draft);
+  }
+  ReplaceKeyring(file_, TextOf(Open(file_, master_).Without(keys), master_));
 }
 
 }  // namespace cleave

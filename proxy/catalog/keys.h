@@ -34,6 +34,8 @@ class Keys {
   void Reload();
   // Adds a root key, which is on the disk before anything can use it.
   void AddKey();
+  // Takes the keys out of the file. Processes that have read them keep them until they end.
+  void Destroy(const std::set<int>& keys);
 
  private:
   std::filesystem::path file_;

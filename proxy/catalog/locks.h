@@ -30,6 +30,8 @@ class Locks {
     return LockTables(names, purpose, stop);
   }
 
+  virtual bool IsAnyTableLocked() const = 0;
+
   // A lease says that the snapshot of that version is being read, so `gc` must spare its segments.
   [[nodiscard]] virtual Held Lease(int64_t version) const = 0;
   virtual bool IsLeasedBefore(int64_t version) const = 0;

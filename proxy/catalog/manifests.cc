@@ -72,6 +72,7 @@ std::optional<Manifest> OpenManifest(const Row& row, const crypto::Keyring& keyr
   Manifest manifest = ReadManifest(plain[0], keyring);
   manifest.edit.number = AsInt(row[0]);
   manifest.segment = AsBytes(row[3]);
+  manifest.root_key = key;
   return manifest;
 }
 
@@ -107,7 +108,8 @@ Manifests ReadManifests(Site& site, const crypto::Keyring& keyring, int64_t from
       found.unopened += !manifest;
       if (manifest) found.opened.push_back(std::move(*manifest));
       const auto key = static_cast<int>(batch[1].ints[row]);
-      if (!keyring.Has(key)) keyless[batch[0].ints[row]] = key;
+      // An older key that is missing was retired.
+      if (key > keyring.newest_key()) keyless[batch[0].ints[row]] = key;
     }
   });
   std::sort(found.opened.begin(), found.opened.end(),

@@ -13,6 +13,7 @@ struct Manifest {
   int64_t parent = 0;
   int64_t next_row = 0;  // The table's first row id that had not been reserved.
   std::string segment;   // Of ManifestTable(). The manifests of one commit share it.
+  int root_key = 0;      // That it was found sealed with.
 };
 
 // Stores the manifests of one commit, as one segment.

@@ -19,16 +19,25 @@ struct ImportOptions {
   FileOptions text;
 };
 void RunImport(const std::string& config, const ImportOptions& options);
-void RunPlan(const std::string& config, bool json);
-void RunApply(const std::string& config, bool confirmed);
+void RunPlan(const std::string& config, const std::vector<std::string>& tables, bool json);
+void RunApply(const std::string& config, const std::vector<std::string>& tables, bool confirmed);
 void RunServe(const std::string& config);
 void RunDoctor(const std::string& config, bool json);
 
 // With no tables, RunStatus and RunVerify take all.
 void RunStatus(const std::string& config, const std::vector<std::string>& tables, bool json);
 void RunVerify(const std::string& config, const std::vector<std::string>& tables, bool json);
-void RunRotate(const std::string& config, const std::vector<std::string>& tables, bool all);
-void RunGc(const std::string& config, bool drops_sources);
+void RunRotate(const std::string& config, const std::vector<std::string>& tables, bool all,
+               bool retires);
+void RunGc(const std::string& config, const std::vector<std::string>& tables, bool drops_sources,
+           bool confirmed);
+
+struct EraseOptions {
+  std::string table;
+  std::string condition;
+  int wait_seconds = 60;
+};
+void RunErase(const std::string& config, const EraseOptions& options, bool confirmed);
 void RunRecover(const std::string& config);
 
 struct SqlOptions {

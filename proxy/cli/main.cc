@@ -128,6 +128,19 @@ void AddAdviseOptions(CLI::App& advise, AdviseOptions& options) {
   advise.add_flag("--json", options.json, "Print JSON instead of the config's `tables` block");
 }
 
+void AddEraseOptions(CLI::App& erase, EraseOptions& options) {
+  erase.add_option("table", options.table, "Written anew, without the rows")
+      ->type_name("DB.TABLE")
+      ->required();
+  erase.add_option("--where", options.condition, "Which rows, as in DELETE")
+      ->type_name("CONDITION")
+      ->required();
+  erase.add_option("--wait", options.wait_seconds, "For open queries, which may read the old rows")
+      ->type_name("SECONDS")
+      ->check(CLI::NonNegativeNumber)
+      ->capture_default_str();
+}
+
 CommandHelp HelpOf(const CLI::App& app) {
   CommandHelp help{app.get_name(), app.get_description(), app.get_footer()};
   for (const CLI::Option* option : app.get_options()) {
@@ -187,12 +200,21 @@ int Main(int argc, char** argv) {
     to->add_flag("--json", json, "Print JSON");
     return to;
   };
-  add_json(command("plan", "Show what `apply` would do", [&] { RunPlan(config, json); }));
-
+  std::vector<std::string> tables;
+  const auto add_tables = [&](CLI::App* to, const char* meaning) {
+    return to->add_option("tables", tables, meaning)->type_name("DB.TABLE");
+  };
   bool confirmed = false;
-  command("apply", "Split, re-split or join back tables, as the config says", [&] {
-    RunApply(config, confirmed);
-  })->add_flag("-y,--yes", confirmed, "Do not ask first");
+  const auto add_yes = [&](CLI::App* to) {
+    to->add_flag("-y,--yes", confirmed, "Do not ask first");
+    return to;
+  };
+  add_tables(add_json(command("plan", "Show what `apply` would do",
+                              [&] { RunPlan(config, tables, json); })),
+             "By default, all");
+  add_tables(add_yes(command("apply", "Split, re-split or join back tables, as the config says",
+                             [&] { RunApply(config, tables, confirmed); })),
+             "By default, all");
 
   command("serve", "Run the proxy; prints its JDBC URL when ready", [&] { RunServe(config); })
       ->footer(
@@ -238,10 +260,6 @@ int Main(int argc, char** argv) {
   add_json(command("exposure", "Show what the public site can learn from the layout",
                    [&] { RunExposure(config, json); }));
 
-  std::vector<std::string> tables;
-  const auto add_tables = [&](CLI::App* to, const char* meaning) {
-    return to->add_option("tables", tables, meaning)->type_name("DB.TABLE");
-  };
   CLI::App* status = command("status", "Show each table's layout, size, key and bucket drift",
                              [&] { RunStatus(config, tables, json); });
   add_tables(status, "By default, all");
@@ -254,16 +272,28 @@ int Main(int argc, char** argv) {
              "By default, all");
 
   bool all = false;
+  bool retires = false;
   CLI::App* rotate = command(
       "rotate", "Wrap the keyring under the config's master key; encrypt tables under a new key",
-      [&] { RunRotate(config, tables, all); });
+      [&] { RunRotate(config, tables, all, retires); });
   rotate->add_flag("--all", all, "Every table that has columns at the public site")
       ->excludes(add_tables(rotate, "To encrypt anew, and to cut new buckets for"));
+  rotate->add_flag("--retire", retires, "Then destroy the root keys that no table uses");
 
   bool drops_sources = false;
-  command("gc", "Merge small segments, and drop what no table or running query needs", [&] {
-    RunGc(config, drops_sources);
-  })->add_flag("--sources", drops_sources, "Also drop the kept sources of split tables");
+  CLI::App* gc =
+      add_yes(command("gc", "Merge small segments, and drop what no table or running query needs",
+                      [&] { RunGc(config, tables, drops_sources, confirmed); }));
+  gc->add_flag("--sources", drops_sources,
+               "Also drop the kept sources of split tables; at a terminal, asks first");
+  add_tables(gc, "By default, all");
+
+  EraseOptions erasing;
+  AddEraseOptions(
+      *add_yes(command("erase",
+                       "Remove rows from all that Cleave keeps, and list what it cannot reach",
+                       [&] { RunErase(config, erasing, confirmed); })),
+      erasing);
 
   command("recover", "Rebuild a lost catalog from the private site and the keyring",
           [&] { RunRecover(config); });
@@ -285,6 +315,7 @@ int Main(int argc, char** argv) {
       "1 on failure and 2 on wrong usage.");
   app.get_subcommand("import")->footer(
       "Example: cleave import sales.customer customers.csv --dates dmy");
+  app.get_subcommand("erase")->footer("Example: cleave erase sales.customer --where 'id = 42'");
   sql->footer("Example: cleave sql -e 'SELECT count(*) FROM sales.customer' --format csv");
   app.get_subcommand("advise")->footer(
       "Example: cleave advise --workload queries.log --private-budget 25% --sensitive "

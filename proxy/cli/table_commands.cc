@@ -2,10 +2,8 @@
 
 #include <algorithm>
 #include <array>
-#include <iostream>
 
 #include "grammar/error.h"
-#include "grammar/text.h"
 #include "proxy/backend/backends.h"
 #include "proxy/cli/commands.h"
 #include "proxy/cli/config.h"
@@ -55,13 +53,7 @@ void Confirm(const std::vector<Move>& moves) {
       return spec.placement != Placement::kPrivate;
     });
   });
-  std::cout << (exposes ? "What reaches the public site cannot be taken back. " : "")
-            << "Go ahead? [y/N] " << std::flush;
-  std::string answer;
-  std::getline(std::cin, answer);
-  answer = LowerAscii(Trim(answer));
-  if (answer != "y" && answer != "yes")
-    throw Error("Nothing was changed. To apply without being asked, add --yes.");
+  AskToGoAhead(exposes ? "What reaches the public site cannot be taken back. " : "", "apply");
 }
 
 }  // namespace
@@ -91,19 +83,21 @@ void RunImport(const std::string& config, const ImportOptions& options) {
   Import(store, *OpenPlainTables(store.sites()), request, loaded.FindTable(name), Say);
 }
 
-void RunPlan(const std::string& config, bool json) {
+void RunPlan(const std::string& config, const std::vector<std::string>& tables, bool json) {
   const Config loaded = Config::Load(config);
   Store store(loaded);
-  const std::vector<Move> moves = PlanMoves(store, *OpenPlainTables(store.sites()), loaded.tables);
+  const std::vector<Move> moves =
+      PlanMoves(store, *OpenPlainTables(store.sites()), loaded.tables, TablesNamed(tables));
   if (json) return SayJson(AsJson(moves));
   Say(ShowMoves(moves) > 0 ? "Run `cleave apply` to do this." : "Nothing to do.");
 }
 
-void RunApply(const std::string& config, bool confirmed) {
+void RunApply(const std::string& config, const std::vector<std::string>& tables, bool confirmed) {
   const Config loaded = Config::Load(config);
   Store store(loaded);
   const auto lock = store.locks().ForUpkeep();
-  const std::vector<Move> moves = PlanMoves(store, *OpenPlainTables(store.sites()), loaded.tables);
+  const std::vector<Move> moves =
+      PlanMoves(store, *OpenPlainTables(store.sites()), loaded.tables, TablesNamed(tables));
   const size_t changes = ShowMoves(moves);
   if (changes > 0 && !confirmed) Confirm(moves);
   for (const Move& move : moves) ApplyMove(store, *OpenPlainTables(store.sites()), move, Say);

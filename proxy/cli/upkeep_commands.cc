@@ -1,33 +1,55 @@
 #include <fmt/core.h>
+#include <unistd.h>
 
 #include <iostream>
 
 #include "grammar/error.h"
 #include "proxy/backend/backends.h"
+#include "proxy/backend/name_finder.h"
 #include "proxy/catalog/sqlite/file_locks.h"
 #include "proxy/cli/commands.h"
 #include "proxy/cli/config.h"
 #include "proxy/cli/console.h"
 #include "proxy/cli/json_output.h"
 #include "proxy/migrate/moves.h"
+#include "proxy/upkeep/erase.h"
 #include "proxy/upkeep/upkeep.h"
 
 namespace cleave {
 namespace {
+
+Error NotStored(const std::string& name) {
+  return Error(
+      fmt::format("Cleave stores no table {}. `cleave status` lists those that it does.", name));
+}
 
 // The named tables, or all tables if `names` is empty.
 std::vector<TablePtr> Chosen(const Snapshot& snapshot, const std::vector<std::string>& names) {
   std::vector<TablePtr> tables;
   for (const std::string& name : names) {
     tables.push_back(snapshot.Find(TableNamed(name)));
-    if (!tables.back())
-      throw Error(fmt::format(
-          "Cleave stores no table {}. `cleave status` lists those that it does.", name));
+    if (!tables.back()) throw NotStored(name);
   }
   for (const auto& entry : snapshot.tables) {
     if (names.empty()) tables.push_back(entry.second);
   }
   return tables;
+}
+
+// A dropped table counts, as it may have left garbage.
+void RequireKnown(Store& store, std::set<TableName> names) {
+  const auto snapshot = store.catalog().Current();
+  for (const Garbage& item : store.catalog().ListGarbage()) names.erase(item.owner);
+  for (const TableName& name : names) {
+    if (!snapshot->heads.contains(name)) throw NotStored(name.ToString());
+  }
+}
+
+std::vector<std::string> LogsOf(const Config& config) {
+  std::set<std::string> logs{config.service.query_log, config.service.audit_log,
+                             config.private_site.log, config.public_site.log};
+  logs.erase("");
+  return {logs.begin(), logs.end()};
 }
 
 }  // namespace
@@ -62,7 +84,8 @@ void RunVerify(const std::string& config, const std::vector<std::string>& tables
                     damaged));
 }
 
-void RunRotate(const std::string& config, const std::vector<std::string>& tables, bool all) {
+void RunRotate(const std::string& config, const std::vector<std::string>& tables, bool all,
+               bool retires) {
   const Config loaded = Config::Load(config);
   const auto lock =
       std::filesystem::exists(loaded.state) ? FileLocks(loaded.state).ForUpkeep() : nullptr;
@@ -72,25 +95,68 @@ void RunRotate(const std::string& config, const std::vector<std::string>& tables
     Say(fmt::format("The keyring is now {}. Back it up again, and restart `serve`.",
                     loaded.master_key ? "wrapped under `master_key`" : "unwrapped"));
   }
-  if (tables.empty() && !all) {
+  const bool rotates = all || !tables.empty();
+  if (!rotates && !retires) {
     if (!rewrapped)
       Say("The keyring is as the config says. To encrypt tables anew, name them or add --all.");
     return;
   }
   Store store(loaded);
-  const auto snapshot = store.catalog().Current();
-  std::set<TableName> names;
-  for (const TablePtr& table : Chosen(*snapshot, tables)) {
-    if (!all || table->HasFragment(Side::kPublic)) names.insert(table->name);
+  const auto plain_tables = OpenPlainTables(store.sites());
+  if (rotates) {
+    const auto snapshot = store.catalog().Current();
+    std::set<TableName> names;
+    // A wholly private table has no cells, but its digests would keep its key from being retired.
+    for (const TablePtr& table : Chosen(*snapshot, tables)) {
+      if (!all || retires || table->HasFragment(Side::kPublic)) names.insert(table->name);
+    }
+    RotateTables(store, *plain_tables, *snapshot, names, Say);
   }
-  RotateTables(store, *OpenPlainTables(store.sites()), *snapshot, names, Say);
+  if (retires) return RetireKeys(store, *plain_tables, Say);
   Say("Done. `cleave gc` drops what is still under the old keys.");
 }
 
-void RunGc(const std::string& config, bool drops_sources) {
+void RunGc(const std::string& config, const std::vector<std::string>& tables, bool drops_sources,
+           bool confirmed) {
   Store store(Config::Load(config));
   const auto lock = store.locks().ForUpkeep();
-  CollectGarbage(store, *OpenPlainTables(store.sites()), drops_sources, Say);
+  GcRequest request{.tables = TablesNamed(tables)};
+  RequireKnown(store, request.tables);
+  // A script has no terminal, and is not asked.
+  const bool asks = !confirmed && isatty(STDIN_FILENO);
+  for (const auto& [owner, source] : ListKeptSources(store)) {
+    if (!drops_sources || (!tables.empty() && !request.tables.contains(owner))) continue;
+    request.with_sources.insert(owner);
+    if (asks) Say(fmt::format("{}: drop the kept source {}", owner.ToString(), source.ToString()));
+  }
+  if (asks && !request.with_sources.empty())
+    AskToGoAhead("Cleave cannot bring a source back. ", "drop them");
+  CollectGarbage(store, *OpenPlainTables(store.sites()), request, Say);
+}
+
+void RunErase(const std::string& config, const EraseOptions& options, bool confirmed) {
+  const Config loaded = Config::Load(config);
+  Store store(loaded);
+  const auto lock = store.locks().ForUpkeep();
+  const auto snapshot = store.catalog().Current();
+  const auto find_view = [&](const TableName& name, bool) {
+    return snapshot->views.contains(name) ? std::optional(ViewOf(name, snapshot->views.at(name)))
+                                          : std::nullopt;
+  };
+  const std::chrono::nanoseconds now = std::chrono::floor<std::chrono::milliseconds>(
+      std::chrono::system_clock::now().time_since_epoch());
+  const auto confirm = [&] {
+    if (!confirmed) AskToGoAhead("Nothing can bring the rows back. ", "erase");
+  };
+  SweepRowFiles(store);
+  Erase(store, *OpenPlainTables(store.sites()),
+        {.table = Chosen(*snapshot, {options.table}).front(),
+         .condition = options.condition,
+         .context = {.find_view = find_view, .now = now.count()},
+         .wait = std::chrono::seconds(options.wait_seconds),
+         .logs = LogsOf(loaded),
+         .confirm = confirm},
+        Say);
 }
 
 void RunRecover(const std::string& config) { Recover(Config::Load(config), Say); }

@@ -16,8 +16,6 @@ namespace {
 
 using Result = Owned<duckdb_result, duckdb_destroy_result>;
 
-using ClientContext = Owned<duckdb_client_context, duckdb_destroy_client_context>;
-
 // A query with values this wide takes its rows a few at a time.
 constexpr double kLeastWideBytes = 2000;
 
@@ -112,17 +110,19 @@ struct Appender::Handle : Owned<duckdb_appender, duckdb_appender_destroy> {
 };
 
 Database::Database(const std::filesystem::path& scratch,
-                   const std::optional<std::vector<std::filesystem::path>>& folders)
+                   const std::optional<std::vector<std::filesystem::path>>& folders,
+                   const crypto::Secret& spill_key)
     : handle_(std::make_unique<Handle>()) {
   if (duckdb_open(nullptr, &handle_->raw) != DuckDBSuccess) throw Error("DuckDB cannot start");
   Connection setup(*this);
   RegisterBridgeFunctions(setup.handle_->connection.raw, *handle_);
+  SetSpillKey(setup.handle_->connection.raw, spill_key);
   const auto spill = scratch / ("spill-" + crypto::ToHex(crypto::RandomBytes(8)));
   setup.Execute(fmt::format(
       "SET autoinstall_known_extensions = false; SET autoload_known_extensions = false;"
       "SET temp_directory = {}; SET temp_file_encryption = true; SET GLOBAL TimeZone = 'UTC';"
       // Without its httpfs extension, DuckDB refuses to encrypt, and so to spill, unless told to
-      // accept its own weak random numbers. docs/security.md states that limit.
+      // accept its own weak random numbers. They make only nonces, as the key is ours.
       "SET force_mbedtls_unsafe = true;"
       // join_filter_pushdown races with a top-N under the join, which then gives rows from outside
       // the top N.

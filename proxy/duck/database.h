@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "crypto/primitives.h"
 #include "proxy/duck/chunk.h"
 
 // DuckDB in this process, in terms of our own types. Failures throw Error.
@@ -21,10 +22,13 @@ struct RowWidth {
 // An in-memory database with Hive's functions. Thread-safe; must outlive its connections.
 class Database {
  public:
+  static constexpr size_t kSpillKeyBytes = 32;
+
   // The database spills, encrypted, to its own folder under `scratch`. Its SQL can reach only the
   // files under `folders`, or any file if that is nullopt.
   Database(const std::filesystem::path& scratch,
-           const std::optional<std::vector<std::filesystem::path>>& folders);
+           const std::optional<std::vector<std::filesystem::path>>& folders,
+           const crypto::Secret& spill_key = crypto::RandomSecret(kSpillKeyBytes));
   ~Database();
 
   // Queries spill beyond this limit. False if the database cannot spill enough to meet it now.

@@ -10,6 +10,8 @@
 
 namespace cleave::duck {
 
+using ClientContext = Owned<duckdb_client_context, duckdb_destroy_client_context>;
+
 struct Chunk::Handle : OwnedChunk {
   using OwnedChunk::OwnedChunk;
 
@@ -34,5 +36,7 @@ struct Database::Handle : Owned<duckdb_database, duckdb_close> {
 constexpr const char* kResultMeter = "cleave_meter";
 
 void RegisterBridgeFunctions(duckdb_connection connection, Database::Handle& database);
+// For the connection's whole database, which must not have spilled yet.
+void SetSpillKey(duckdb_connection connection, const crypto::Secret& key);
 
 }  // namespace cleave::duck

@@ -32,12 +32,8 @@ void ReadSurvivors(const ReadContext& context, const Table& view, const RowSet& 
     return removed.Touches(segment) && !removed.HasUnread(segment);
   });
   ReadVerified(context, touched, stop, [&](const Vector& ids, Batch batch) {
-    std::vector<size_t> kept;
-    for (size_t row = 0; row < ids.size(); ++row) {
-      if (!removed.Has(ids.ints[row])) kept.push_back(row);
-    }
-    if (kept.empty()) return;
-    sink(kept.size() == ids.size() ? std::move(batch) : Pick(batch, kept));
+    batch = removed.DropFrom(ids, std::move(batch));
+    if (RowCount(batch) > 0) sink(std::move(batch));
   });
 }
 
@@ -68,6 +64,15 @@ bool RowSet::Has(int64_t row_id) const {
   if (found == parts_.end()) return false;
   const Part& part = found->second;
   return part.marks.empty() ? part.count > 0 : part.marks[row_id - segment.first_row];
+}
+
+Batch RowSet::DropFrom(const Vector& ids, Batch batch) const {
+  std::vector<size_t> kept;
+  for (size_t row = 0; row < ids.size(); ++row) {
+    if (!Has(ids.ints[row])) kept.push_back(row);
+  }
+  if (kept.size() == ids.size()) return batch;
+  return Pick(batch, kept);
 }
 
 int64_t RowSet::CountIn(const Segment& segment) const {

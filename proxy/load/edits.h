@@ -18,6 +18,8 @@ class RowSet {
   void Touch(const Segment& segment);
 
   bool Has(int64_t row_id) const;
+  // The rows of the batch, which have those ids, that are not in the set.
+  Batch DropFrom(const Vector& ids, Batch batch) const;
   bool Touches(const Segment& segment) const { return parts_.contains(segment.id); }
   int64_t CountIn(const Segment& segment) const;
   // Whether the segment was added whole, by AddAll.

@@ -35,6 +35,7 @@ std::vector<fs::path> Store::Initialize(const StoreConfig& config) {
 
 Store::Store(const StoreConfig& config)
     : state_(Initialized(config)),
+      catalog_file_(config.catalog()),
       query_memory_(std::min(config.memory.one_query, config.memory.all_queries)),
       in_use_(FileLocks(state_).ForCatalog(/*alone=*/false)),
       keys_(config.keyring(), config.master_key),

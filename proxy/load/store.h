@@ -35,6 +35,7 @@ class Store {
   const Sites& sites() const { return sites_; }
   Engine& engine() { return engine_; }
   RewriteOptions rewriting() const;
+  const std::filesystem::path& catalog_file() const { return catalog_file_; }
   // Where DuckDB may spill.
   const std::filesystem::path& scratch() const { return state_; }
   // The bytes that one query or load may hold outside the engine.
@@ -48,6 +49,7 @@ class Store {
 
  private:
   std::filesystem::path state_;
+  std::filesystem::path catalog_file_;
   size_t query_memory_;
   Locks::Held in_use_;
   Keys keys_;

@@ -7,6 +7,7 @@
 #include "proxy/load/source_table.h"
 #include "proxy/load/stored_rows.h"
 #include "proxy/migrate/moves.h"
+#include "proxy/migrate/originals.h"
 #include "proxy/migrate/plain_rows.h"
 #include "proxy/migrate/plain_tables.h"
 
@@ -55,9 +56,15 @@ class Mover {
 
   RowSource Summed(const TablePtr& table) {
     return [this, table](const BatchSink& sink) {
-      Read(table, [&](Batch batch) {
+      const BatchSink summing = [&](Batch batch) {
         read_.Add(batch);
         sink(std::move(batch));
+      };
+      if (!move_.left_out) return Read(table, summing);
+      const RowSet left_out = move_.left_out(table);
+      ReadVerified(store_, *table, {}, [&](const Vector& ids, Batch batch) {
+        batch = left_out.DropFrom(ids, std::move(batch));
+        if (RowCount(batch) > 0) summing(std::move(batch));
       });
     };
   }
@@ -106,9 +113,26 @@ class Mover {
     store_.catalog().CommitPending({std::make_shared<const Table>(std::move(table)), checksum});
   }
 
+  // The commit makes garbage of the source, so `status` shows it until it is dropped.
+  void CommitWithoutSource(Table table) {
+    const TableName source = KeptSource(table);
+    const bool is_external = !ExternalFolderOf(table).empty();
+    table.kept_source.clear();
+    Commit(store_, table);
+    Say(fmt::format("split {} rows", table.rows()));
+    try {
+      plain_tables_.Purge(source, /*owns_files=*/is_external);
+      store_.catalog().ForgetGarbage({.table = source, .kind = SiteObject::Kind::kKeptSource});
+    } catch (const Error& error) {
+      report_(fmt::format("{}its rows are also in {}, until `cleave gc --sources` drops that: {}",
+                          kWarning, source.ToString(), error.what()));
+    }
+  }
+
   void TakeOverName(const PendingMove& split) {
     const Table& table = *split.table;
     if (plain_->Retire(split, report_)) {
+      if (!move_.keeps_source) return CommitWithoutSource(table);
       Commit(store_, table);
       return SaySplit(table);
     }

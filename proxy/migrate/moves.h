@@ -1,5 +1,6 @@
 #pragma once
 
+#include "proxy/load/edits.h"
 #include "proxy/migrate/plain_tables.h"
 
 // `cleave plan` and `cleave apply`: moving tables from their stored layouts to the configured ones.
@@ -22,17 +23,29 @@ struct Move {
   TablePtr source;
   std::vector<ColumnSpec> specs;
   std::vector<std::string> description;  // For the operator.
+  bool keeps_source = true;  // False for a split whose source holds only what one statement wrote.
+  // For a rewrite: gives the rows that the copy leaves out, once the table is locked. May be empty.
+  std::function<RowSet(const TablePtr&)> left_out;
 };
 
-// Changes nothing. Throws at the first mistake in the specs.
-std::vector<Move> PlanMoves(Store& store, PlainTables& plain_tables,
-                            const std::vector<TableSpec>& specs);
+// Changes nothing. Throws at the first mistake in the specs. An empty `only` stands for all tables.
+std::vector<Move> PlanMoves(Store& store, PlainTables& plain_tables, std::vector<TableSpec> specs,
+                            const std::set<TableName>& only = {});
 size_t CountChanges(const std::vector<Move>& moves);
 // Lines that describe the move to the operator. Requires a split, a rewrite or a join.
 std::vector<std::string> DescribeMove(Store& store, PlainTables& plain_tables, const Move& move);
 
 // While the move runs, queries continue and writes to the table are refused.
 void ApplyMove(Store& store, PlainTables& plain_tables, const Move& move, const Report& report);
+
+// Adds the tables that share a domain with `names`, directly or through others. With `only`, just
+// the domains of that kind count.
+void AddSharers(const Snapshot& snapshot, std::set<TableName>& names,
+                std::optional<crypto::IndexKind> only, const Report& report);
+// The rewrite of one of the `rewritten` tables. Each domain that no other table has is made anew.
+Move Renewal(const Snapshot& snapshot, const TableName& name, const std::set<TableName>& rewritten);
+// Later loads are under the new key.
+void AddRootKey(Store& store, const Report& report);
 
 // Rewrites the tables under a new root key, along with any that share a domain with them.
 void RotateTables(Store& store, PlainTables& plain_tables, const Snapshot& snapshot,

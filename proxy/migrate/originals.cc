@@ -61,6 +61,15 @@ std::vector<std::string> FormatPropertiesOf(const Table& table) {
 
 bool HadDefaults(const Table& table) { return Detail(table, "# Default Constraints").has_value(); }
 
+std::string ExternalFolderOf(const Table& table) {
+  if (Detail(table, "Type") == "EXTERNAL") return Detail(table, "Location").value_or("");  // Spark.
+  if (Detail(table, "Table Type:") != "EXTERNAL_TABLE") return "";
+  for (const Row& row : AnswerTo(table, "DESCRIBE FORMATTED")) {
+    if (TextAt(row, 1) == "external.table.purge" && LowerAscii(TextAt(row, 2)) == "true") return "";
+  }
+  return Detail(table, "Location:").value_or("");
+}
+
 void OutdateOriginal(Table& table) {
   if (!table.original) return;
   Original kept;

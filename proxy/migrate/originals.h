@@ -12,6 +12,8 @@ std::string StorageOf(const Table& table);
 // The TBLPROPERTIES that say how the table's files are read, each as SQL.
 std::vector<std::string> FormatPropertiesOf(const Table& table);
 bool HadDefaults(const Table& table);
+// The folder of an external table whose files outlast DROP TABLE. Empty for any other table.
+std::string ExternalFolderOf(const Table& table);
 
 // Call before altering `table`. Marks its Original as outdated, so that clients are no longer shown
 // it. The functions above still read it.

@@ -69,6 +69,10 @@ class PlainTables {
                                   const std::function<void()>& on_start) = 0;
   // Does nothing if the name is not a marker view's.
   virtual void DropMarker(const TableName& name) = 0;
+
+  // Drops a table of Cleave's, if it is there, and keeps its files out of the file system's trash.
+  // An external table's files stay, unless `owns_files`.
+  virtual void Purge(const TableName& name, bool owns_files) = 0;
 };
 
 }  // namespace cleave

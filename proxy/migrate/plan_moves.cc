@@ -119,9 +119,11 @@ void CheckSplits(Store& store, const Snapshot& snapshot, const std::vector<Move>
 
 }  // namespace
 
-std::vector<Move> PlanMoves(Store& store, PlainTables& plain_tables,
-                            const std::vector<TableSpec>& specs) {
+std::vector<Move> PlanMoves(Store& store, PlainTables& plain_tables, std::vector<TableSpec> specs,
+                            const std::set<TableName>& only) {
   const auto snapshot = store.catalog().Current();
+  const auto is_wanted = [&](const TableName& name) { return only.empty() || only.contains(name); };
+  std::erase_if(specs, [&](const TableSpec& spec) { return !is_wanted(spec.name); });
   std::vector<Move> moves;
   for (const TableSpec& spec : specs) {
     moves.push_back(PlanMove(plain_tables, *snapshot, spec));
@@ -131,12 +133,19 @@ std::vector<Move> PlanMoves(Store& store, PlainTables& plain_tables,
     return std::any_of(specs.begin(), specs.end(),
                        [&](const TableSpec& spec) { return spec.name == name; });
   };
+  for (const TableName& name : only) {
+    if (!listed(name) && !snapshot->EntryOf(name).stored())
+      throw Error(
+          fmt::format("The config does not list {}, and Cleave does not store it. Check the name.",
+                      name.ToString()));
+  }
   for (const auto& [name, pending] : snapshot->pending) {
-    if (!listed(name)) moves.push_back(Resumption(pending));
+    if (is_wanted(name) && !listed(name)) moves.push_back(Resumption(pending));
   }
   const bool can_join = plain_tables.exist();
   for (const auto& [name, table] : snapshot->tables) {
-    if (listed(name) || (!can_join && !table->HasFragment(Side::kPublic))) continue;
+    if (!is_wanted(name) || listed(name) || (!can_join && !table->HasFragment(Side::kPublic)))
+      continue;
     moves.push_back(
         {can_join ? Kind::kJoin : Kind::kRewrite, name, table, SpecsFor({name}, *table)});
   }

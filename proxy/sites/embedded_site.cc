@@ -134,6 +134,12 @@ void EmbeddedSite::AddSegment(const TableName& fragment, const std::string& segm
   for (const fs::path& changed : {partition, partition.parent_path(), folder_}) Sync(changed);
 }
 
+std::vector<std::string> EmbeddedSite::Fragments() {
+  std::vector<std::string> names;
+  for (const fs::path& each : fs::directory_iterator(folder_)) names.push_back(each.filename());
+  return names;
+}
+
 std::vector<std::string> EmbeddedSite::Segments(const TableName& fragment) {
   std::vector<std::string> segments;
   if (!fs::exists(folder_ / fragment.table)) return segments;

@@ -24,6 +24,7 @@ class EmbeddedSite : public Site {
   bool compresses_ciphertext() const override { return false; }
   void AddSegment(const TableName& fragment, const std::string& segment,
                   const std::filesystem::path& file) override;
+  std::vector<std::string> Fragments() override;
   std::vector<std::string> Segments(const TableName& fragment) override;
   void ReadNumbered(const TableName& fragment, const std::vector<Field>& fields, int64_t least,
                     const BatchSink& sink) override;

@@ -41,6 +41,7 @@ class Hs2Site final : public Site {
                   const std::filesystem::path& file) override;
   void InsertRows(const TableName& fragment, const std::string& segment,
                   const Batch& rows) override;
+  std::vector<std::string> Fragments() override;
   std::vector<std::string> Segments(const TableName& fragment) override;
   void ReadNumbered(const TableName& fragment, const std::vector<Field>& fields, int64_t least,
                     const BatchSink& sink) override;

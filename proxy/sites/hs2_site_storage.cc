@@ -100,6 +100,17 @@ void Hs2Site::InsertRows(const TableName& fragment, const std::string& segment, 
   }
 }
 
+std::vector<std::string> Hs2Site::Fragments() {
+  const std::string database(side() == Side::kPrivate ? kPrivateDatabase : kPublicDatabase);
+  std::vector<std::string> names;
+  UnlessAbsent([&] {
+    // Spark gives the database first.
+    for (const auto& row : ExecuteOwn("SHOW TABLES IN " + database))
+      names.push_back(row.at(row.size() > 1 ? 1 : 0));
+  });
+  return names;
+}
+
 std::vector<std::string> Hs2Site::Segments(const TableName& fragment) {
   std::vector<std::string> segments;
   UnlessAbsent([&] {

@@ -76,6 +76,8 @@ class Site {
   virtual void AddSegment(const TableName& fragment, const std::string& segment,
                           const std::filesystem::path& file) = 0;
   virtual void InsertRows(const TableName& fragment, const std::string& segment, const Batch& rows);
+  // The names in Cleave's database at the site, whoever put them there.
+  virtual std::vector<std::string> Fragments() = 0;
   virtual std::vector<std::string> Segments(const TableName& fragment) = 0;
   // Reads all segments in one query. Gives the rows whose first field is `least` or more, each with
   // its segment's name as a last column.

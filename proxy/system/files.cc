@@ -60,6 +60,18 @@ TemporaryPath::~TemporaryPath() {
   std::filesystem::remove_all(path_, ignored);
 }
 
+std::vector<std::filesystem::path> TemporaryPath::ListIn(const std::filesystem::path& folder,
+                                                         std::string_view extension) {
+  const size_t size = TemporaryPath(folder, extension).path().filename().string().size();
+  std::vector<std::filesystem::path> found;
+  for (const std::filesystem::path& path : std::filesystem::directory_iterator(folder)) {
+    const std::string name = path.filename();
+    if (name.size() == size && name.starts_with("cleave-") && name.ends_with(extension))
+      found.push_back(path);
+  }
+  return found;
+}
+
 std::string ReadFile(const std::filesystem::path& path) {
   const File file(path, O_RDONLY);
   std::string contents;

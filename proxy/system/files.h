@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace cleave {
 
@@ -48,6 +49,10 @@ class TemporaryPath {
   TemporaryPath(const TemporaryPath&) = delete;
   TemporaryPath& operator=(const TemporaryPath&) = delete;
   ~TemporaryPath();
+
+  // Those that are in use, and those that a crash has left.
+  static std::vector<std::filesystem::path> ListIn(const std::filesystem::path& folder,
+                                                   std::string_view extension);
 
   const std::filesystem::path& path() const { return path_; }
 

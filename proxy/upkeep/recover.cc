@@ -6,6 +6,7 @@
 #include "proxy/catalog/replay.h"
 #include "proxy/catalog/sqlite/sqlite_catalog.h"
 #include "proxy/system/files.h"
+#include "proxy/upkeep/catalog_copies.h"
 #include "proxy/upkeep/upkeep.h"
 
 namespace cleave {
@@ -43,7 +44,7 @@ void Recover(const StoreConfig& config, const Report& report) {
   }
 
   const std::string file = config.catalog();
-  const std::string draft = file + ".recovering";
+  const std::string draft = file + std::string(kRecoveringSuffix);
   for (const char* suffix : {"-shm", "-wal", ""}) fs::remove(draft + suffix);
   SqliteCatalog::Create(draft);
   std::shared_ptr<const Snapshot> snapshot;
@@ -53,7 +54,7 @@ void Recover(const StoreConfig& config, const Report& report) {
     snapshot = catalog.Current();
   }
   if (fs::exists(file)) {
-    const std::string aside = fmt::format("{}.before-{}", file, std::time(nullptr));
+    const std::string aside = fmt::format("{}{}{}", file, kSetAsideSuffix, std::time(nullptr));
     MoveDatabase(file, aside);
     report("The catalog that was there is now " + aside);
   }
@@ -64,6 +65,8 @@ void Recover(const StoreConfig& config, const Report& report) {
   if (manifests.unopened > 0)
     report(fmt::format("warning: {} manifests are damaged, or another installation's",
                        manifests.unopened));
+  for (const fs::path& copy : ListClearCopies(file))
+    report("warning: " + WarningAboutClearCopy(copy));
   report("The catalog is rebuilt. `cleave verify` checks the sites against it.");
 }
 

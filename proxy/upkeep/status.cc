@@ -5,6 +5,7 @@
 
 #include "crypto/range_cutter.h"
 #include "proxy/load/stored_rows.h"
+#include "proxy/upkeep/catalog_copies.h"
 #include "proxy/upkeep/upkeep.h"
 #include "rewriter/schema/arrangement.h"
 #include "rewriter/schema/layout.h"
@@ -139,10 +140,10 @@ std::string Status(Store& store, const std::vector<TablePtr>& tables, bool as_js
     return each.object.segment.empty() || each.object.table == ManifestTable() ||
            needed.contains(each.object);
   });
-  Json status = {{"keyring_wrapped", store.keys().is_wrapped()},
-                 {"unused_segments", garbage.size()},
-                 {"interrupted_moves", Json::array()},
-                 {"tables", Json::array()}};
+  Json status = {
+      {"keyring_wrapped", store.keys().is_wrapped()}, {"unused_segments", garbage.size()},
+      {"interrupted_moves", Json::array()},           {"other_kept_sources", Json::array()},
+      {"clear_catalog_copies", Json::array()},        {"tables", Json::array()}};
   std::string text;
   for (const TablePtr& table : tables)
     text += InWords(status["tables"].emplace_back(TableStatus(store, table)));
@@ -151,6 +152,18 @@ std::string Status(Store& store, const std::vector<TablePtr>& tables, bool as_js
     status["interrupted_moves"].push_back(entry.first.ToString());
     text +=
         entry.first.ToString() + ": its move has not ended. If none runs, run `cleave apply`.\n";
+  }
+  for (const auto& [owner, source] : ListKeptSources(store)) {
+    if (const TablePtr table = snapshot->Find(owner); table && KeptSource(*table) == source)
+      continue;
+    status["other_kept_sources"].push_back(
+        {{"table", owner.ToString()}, {"kept_source", source.ToString()}});
+    text += fmt::format("The kept source {} of {} waits for `cleave gc --sources`.\n",
+                        source.ToString(), owner.ToString());
+  }
+  for (const auto& copy : ListClearCopies(store.catalog_file())) {
+    status["clear_catalog_copies"].push_back(copy.string());
+    text += WarningAboutClearCopy(copy) + "\n";
   }
   if (!garbage.empty())
     text += fmt::format("{} unused segments wait for `cleave gc`.\n", garbage.size());

@@ -1,19 +1,14 @@
 """A kill, a full disk or a lost site at each step of each change, on embedded sites."""
 
-import os
 import shutil
-import subprocess
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 from itertools import count
 
 import pytest
-from thrift.transport.TTransport import TTransportException
 
 from support import formats, suites
 from support.cleave import Cleave
-from support.client import Client, SqlError
-from support.paths import CLEAVE, ROOT
+from support.faults import faulty, is_acknowledged
 
 LAYOUT = {"public": ["id", "year"], "encrypted": {"pay": "range"}}
 OTHER_LAYOUT = {"public": ["year"], "encrypted": {"name": "hash", "id": "none"}}
@@ -42,38 +37,6 @@ def template(tmp_path_factory):
             client.run(f"INSERT INTO db.t VALUES {row}")
         client.run("DELETE FROM db.t WHERE id = 9")
     return cleave.folder
-
-
-def is_acknowledged(cleave, action, environment):
-    command = [CLEAVE, *(["serve"] if isinstance(action, str) else action)]
-    with subprocess.Popen(
-        command,
-        cwd=cleave.folder,
-        env=environment,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.DEVNULL,
-        text=True,
-    ) as process:
-        if not isinstance(action, str):
-            process.communicate()
-            assert process.returncode in (0, 1, -9)
-            return process.returncode == 0
-        try:
-            with suppress(SqlError, TTransportException, OSError):
-                if ready := process.stdout.readline():
-                    Client(int(ready.rsplit(":", 1)[1].strip("/\n"))).run(action)
-                    return True
-            return False
-        finally:
-            process.kill()
-            assert process.wait() in (1, -9)
-
-
-def faulty(kind, folder, step, mark):
-    return os.environ | {
-        "LD_PRELOAD": str(ROOT / "build" / "tests" / "libfaults.so"), "FAULT": kind,
-        "FAULT_FOLDER": str(folder), "FAULT_STEP": str(step), "FAULT_MARK": str(mark),
-    }  # fmt: skip
 
 
 def survive(template, folder, change, fault, step):

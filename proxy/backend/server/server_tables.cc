@@ -49,4 +49,14 @@ void ServerTables::LeaveRenamedMarker(const Table& renamed, const TableName& old
 
 void ServerTables::DropMarker(const TableName& name) { ServerTable(site_, name).DropMarker(); }
 
+void ServerTables::Purge(const TableName& name, bool owns_files) {
+  ServerTable table(site_, name);
+  if (!table.Describe()) return;
+  const std::string sql = HiveDialect().QualifiedName(name);
+  if (owns_files)
+    table.reader().Execute("ALTER TABLE " + sql +
+                           " SET TBLPROPERTIES ('external.table.purge' = 'true')");
+  table.reader().Execute("DROP TABLE " + sql + " PURGE");
+}
+
 }  // namespace cleave

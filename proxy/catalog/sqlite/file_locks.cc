@@ -32,7 +32,8 @@ Locks::Held FileLocks::ForUpkeep() const {
   auto lock = std::make_unique<LockedFile>(state_ / "lock");
   if (lock->file.TryLock()) return lock;
   throw Error(
-      "Another `cleave apply`, `rotate`, `gc`, `recover` or `calibrate` is running. Try again when "
+      "Another `cleave apply`, `rotate`, `erase`, `gc`, `recover` or `calibrate` is running. Try "
+      "again when "
       "it has ended.");
 }
 
@@ -53,15 +54,20 @@ Locks::Held FileLocks::LockTables(const std::set<TableName>& names, Purpose purp
            !lock->file.TryLockByte(byte)) {
       if (stop.stop_requested()) throw Cancelled();
       if (lock->file.IsLockedByOthers(byte + 1, 1)) {
-        throw Error(fmt::format("{} is being moved by `cleave apply` or `rotate`, so nothing was "
-                                "changed. Try again when that has ended.",
-                                name.ToString()),
-                    "40001");
+        throw Error(
+            fmt::format("{} is being moved by `cleave apply`, `rotate` or `erase`, so nothing was "
+                        "changed. Try again when that has ended.",
+                        name.ToString()),
+            "40001");
       }
       std::this_thread::sleep_for(std::chrono::milliseconds(5));
     }
   }
   return lock;
+}
+
+bool FileLocks::IsAnyTableLocked() const {
+  return LockedFile(state_ / "tables.lock").file.IsLockedByOthers(0, /*bytes=*/0);  // Zero is all.
 }
 
 Locks::Held FileLocks::Lease(int64_t version) const {

@@ -16,6 +16,7 @@ class FileLocks final : public Locks {
   [[nodiscard]] Held ForCatalog(bool alone) const;
 
   [[nodiscard]] Held ForUpkeep() const override;
+  bool IsAnyTableLocked() const override;
   [[nodiscard]] Held Lease(int64_t version) const override;
   bool IsLeasedBefore(int64_t version) const override;
 

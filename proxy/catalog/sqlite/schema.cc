@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 #include <spdlog/spdlog.h>
 
+#include <thread>
+
 #include "proxy/catalog/old_documents.h"
 
 namespace cleave {
@@ -90,15 +92,16 @@ void UpgradeFormat2(const Sqlite& database, const crypto::Keyring& keyring) {
 
 // The clear documents of format 2 linger in free pages and in the WAL. VACUUM cannot be part of the
 // upgrade's transaction, so a row in `counters` has every start try this until it has worked.
-void Scrub(const Sqlite& database) {
+void ScrubUpgraded(const Sqlite& database) {
   if (database.Run("SELECT 1 FROM counters WHERE name = 'unscrubbed'").empty()) return;
-  database.Run("VACUUM");
-  const bool was_busy = database.Number("PRAGMA wal_checkpoint(TRUNCATE)") != 0;
-  if (was_busy) {
+  if (!TryScrubbing(database)) {
     spdlog::warn("the catalog is busy, so its old clear pages stay until the next start");
     return;
   }
   database.Run("DELETE FROM counters WHERE name = 'unscrubbed'");
+  spdlog::warn(
+      "the catalog is now sealed. Its earlier backups hold sensitive values in the clear: replace "
+      "them with a new one");
 }
 
 }  // namespace
@@ -118,7 +121,19 @@ void CreateSchema(const Sqlite& database) {
 void UpgradeSchema(const Sqlite& database, const crypto::Keyring& keyring) {
   ChangeFormat(database, 1, 2, [&] { UpgradeFormat1(database); });
   ChangeFormat(database, 2, 3, [&] { UpgradeFormat2(database, keyring); });
-  Scrub(database);
+  ScrubUpgraded(database);
+}
+
+bool TryScrubbing(const Sqlite& database) {
+  database.Run("VACUUM");
+  // SQLite waits for readers and writers, but not for another checkpoint.
+  constexpr auto kLongestWait = std::chrono::seconds(5);
+  const auto deadline = std::chrono::steady_clock::now() + kLongestWait;
+  while (database.Number("PRAGMA wal_checkpoint(TRUNCATE)") != 0) {
+    if (std::chrono::steady_clock::now() > deadline) return false;
+    std::this_thread::sleep_for(std::chrono::milliseconds(20));
+  }
+  return true;
 }
 
 void StoreEdit(const Sqlite& database, const Edit& edit, int64_t version, RecordCipher& cipher,

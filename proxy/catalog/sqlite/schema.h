@@ -14,6 +14,8 @@ int64_t FormatOf(const Sqlite& database);
 void CreateSchema(const Sqlite& database);
 // Each step is one transaction, so a crash leaves a whole catalog of one format or the next.
 void UpgradeSchema(const Sqlite& database, const crypto::Keyring& keyring);
+// Writes the file anew without its free pages, and empties the WAL. False if a reader prevents it.
+[[nodiscard]] bool TryScrubbing(const Sqlite& database);
 
 // Stores an edit's records under that catalog version, and makes it the version of its name.
 void StoreEdit(const Sqlite& database, const Edit& edit, int64_t version, RecordCipher& cipher,

@@ -228,4 +228,44 @@ void SqliteCatalog::ForgetGarbage(const SiteObject& object) {
   RemoveGarbage(database_, object, /*with_segments=*/object.segment.empty());
 }
 
+void SqliteCatalog::Reseal() {
+  const std::scoped_lock lock(mutex_);
+  database_.Write([&] {
+    const int newest = AdoptNewestKey();
+    for (const auto& id :
+         database_.Run("SELECT rowid FROM records WHERE root_key < ?", {std::to_string(newest)})) {
+      const auto row =
+          database_.Run("SELECT db, name, key, root_key, sealed FROM records WHERE rowid = ?", id)
+              .at(0);
+      const TableName name{row[0], row[1]};
+      const std::string record = cipher_.Open(std::stoi(row[3]), name, row[2], row[4]);
+      database_.Run("UPDATE records SET root_key = ?, sealed = CAST(? AS BLOB) WHERE rowid = ?",
+                    {std::to_string(newest), cipher_.Seal(newest, name, row[2], record), id[0]});
+    }
+    // A new version has other processes look at the keys.
+    database_.Run("UPDATE counters SET next = next + 1 WHERE name = 'version'");
+  });
+}
+
+void SqliteCatalog::ForgetKeys(const std::set<int>& keys) {
+  const std::scoped_lock lock(mutex_);
+  database_.Write([&] {
+    for (const int key : keys) {
+      if (!database_.Run("SELECT 1 FROM records WHERE root_key = ? LIMIT 1", {std::to_string(key)})
+               .empty())
+        throw Error(fmt::format("The catalog still needs key {}. Run the command again.", key));
+      database_.Run("DELETE FROM keys WHERE id = ?", {std::to_string(key)});
+    }
+  });
+}
+
+void SqliteCatalog::Scrub() {
+  const std::scoped_lock lock(mutex_);
+  if (TryScrubbing(database_)) return;
+  throw Error(fmt::format(
+      "Another program keeps reading the catalog {}, so its old pages stay. End that program, and "
+      "run the command again.",
+      file_.string()));
+}
+
 }  // namespace cleave

@@ -26,6 +26,9 @@ class SqliteCatalog final : public Catalog {
   void Announce(const SiteObject& object, const TableName& owner) override;
   std::vector<Garbage> ListGarbage() override;
   void ForgetGarbage(const SiteObject& object) override;
+  void Reseal() override;
+  void ForgetKeys(const std::set<int>& keys) override;
+  void Scrub() override;
 
  private:
   // Gives the newest key that the catalog knows, or zero.

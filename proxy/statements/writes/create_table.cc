@@ -104,8 +104,11 @@ int64_t CreateAndSplit(WriteJob& job, const ast::CreateTable& create) {
   try {
     const TablePtr plain = job.backend().FindTable(job.target);
     if (!plain) throw TableNotFound({{}, job.target.database, job.target.table});
-    const Move move{Move::Kind::kSplit, job.target, plain,
-                    SpecsFor(*job.SpecFor(job.target), *plain)};
+    const Move move{.kind = Move::Kind::kSplit,
+                    .name = job.target,
+                    .source = plain,
+                    .specs = SpecsFor(*job.SpecFor(job.target), *plain),
+                    .keeps_source = !source};
     job.Guard(move.specs, written.FittedTo(*plain), source && source->bound());
     has_only_own_rows = false;
     ApplyMove(job.store, job.backend().plain_tables(), move, job.reporter());

@@ -26,6 +26,10 @@ class FakeCatalog final : public Catalog {
   void Announce(const SiteObject& object, const TableName& owner) override;
   std::vector<Garbage> ListGarbage() override;
   void ForgetGarbage(const SiteObject& object) override;
+  // It seals nothing, and has no storage.
+  void Reseal() override {}
+  void ForgetKeys(const std::set<int>&) override {}
+  void Scrub() override {}
 
   StepHook before_step = [](std::string_view) {};  // Claim, Commit and Announce.
 

@@ -35,7 +35,7 @@ class TwoLayouts : public testing::Test {
     return store->catalog().Current()->Find({"db", name});
   }
 
-  void Collect() { CollectGarbage(*store, *OpenPlainTables(store->sites()), false, Unreported); }
+  void Collect() { CollectGarbage(*store, *OpenPlainTables(store->sites()), {}, Unreported); }
 
   // The first column of the answer, sorted.
   std::vector<int64_t> Ask(const std::string& sql) {

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+// Copies of the catalog that lie in its folder.
+namespace cleave {
+
+// `recover` gives the catalog's files these suffixes: the first with the time, when it sets them
+// aside, and the second while it builds them.
+constexpr std::string_view kSetAsideSuffix = ".before-";
+constexpr std::string_view kRecoveringSuffix = ".recovering";
+
+// Deletes the copies that `recover` has left, and lists their files.
+std::vector<std::filesystem::path> DeleteCopiesOfRecover(const std::filesystem::path& catalog);
+
+// The copies, whoever made them, that have a format in which samples are not sealed.
+std::vector<std::filesystem::path> ListClearCopies(const std::filesystem::path& catalog);
+std::string WarningAboutClearCopy(const std::filesystem::path& copy);
+
+}  // namespace cleave

@@ -1,0 +1,42 @@
+"""Runs the product under the library of tests/faults."""
+
+import os
+import subprocess
+from contextlib import suppress
+
+from thrift.transport.TTransport import TTransportException
+
+from support.client import Client, SqlError
+from support.paths import CLEAVE, ROOT
+
+
+def is_acknowledged(cleave, action, environment):
+    command = [CLEAVE, *(["serve"] if isinstance(action, str) else action)]
+    with subprocess.Popen(
+        command,
+        cwd=cleave.folder,
+        env=environment,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        text=True,
+    ) as process:
+        if not isinstance(action, str):
+            process.communicate()
+            assert process.returncode in (0, 1, -9)
+            return process.returncode == 0
+        try:
+            with suppress(SqlError, TTransportException, OSError):
+                if ready := process.stdout.readline():
+                    Client(int(ready.rsplit(":", 1)[1].strip("/\n"))).run(action)
+                    return True
+            return False
+        finally:
+            process.kill()
+            assert process.wait() in (1, -9)
+
+
+def faulty(kind, folder, step, mark):
+    return os.environ | {
+        "LD_PRELOAD": str(ROOT / "build" / "tests" / "libfaults.so"), "FAULT": kind,
+        "FAULT_FOLDER": str(folder), "FAULT_STEP": str(step), "FAULT_MARK": str(mark),
+    }  # fmt: skip
