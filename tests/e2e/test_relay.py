@@ -104,6 +104,13 @@ def test_refusals(client, sql, message):
     assert client.rows("SELECT count(*) FROM (SELECT name FROM staff LIMIT 5) t") == [(2,)]
 
 
+def test_a_clients_handle_is_not_the_sites(client, private_hive):
+    with private_hive.connect() as direct:
+        direct.session = client.session
+        with pytest.raises(SqlError, match="Invalid SessionHandle"):
+            direct.run("SELECT 1")
+
+
 def test_both_sites_work_at_once(installation, client):
     """Neither site is given its sub-query until the other's has been sent too."""
     meeting = threading.Barrier(2, timeout=60)

@@ -14,6 +14,7 @@ import pytest
 
 from support.cleave import Cleave
 from support.client import SqlError
+from support.paths import ROOT, TESTS
 from support.tap import Tap
 
 CLEAR_TEXT, CLEAR_NUMBER = "clearmarker", 86420975311
@@ -250,3 +251,12 @@ def test_source_order_does_not_show_in_segments_row_ids_or_files(tmp_path):
     # Nor do neighbours stay together, as they would if only blocks were shuffled.
     pairs = "SELECT position, lag(position) OVER (ORDER BY cleave_row) AS before FROM seen"
     assert abs(duckdb.sql(f"SELECT corr(position, before) FROM ({pairs})").fetchone()[0]) < limit
+
+
+def test_the_tests_that_the_security_page_names_exist():
+    comments = re.findall(r"<!--(.*?)-->", (ROOT / "docs" / "security.md").read_text(), re.DOTALL)
+    names = {name for comment in comments for name in comment.split()}
+    sources = [*TESTS.glob("e2e/test_*.py"), *TESTS.glob("unit/*/*.cc")]
+    pattern = r"^(?:def |TEST\w*\(\w+, )(\w+)"
+    tests = {name for file in sources for name in re.findall(pattern, file.read_text(), re.M)}
+    assert names and not [name for name in names - tests if not (ROOT / name).is_file()]

@@ -1,5 +1,7 @@
 """Spark Thrift Server as either site. Hive is still the judge."""
 
+import os
+
 import pytest
 
 from support import sql_files, suites, tpch
@@ -141,3 +143,18 @@ def test_a_table_of_a_private_spark_is_written_and_dropped(private_spark):
         ]
         client.run("DROP TABLE staff")
         assert "staff" not in str(client.rows("SHOW TABLES"))
+
+
+@pytest.mark.full("secrecy")
+def test_a_private_spark_with_an_authorizer_refuses_split_tables(tmp_path, monkeypatch):
+    """Spark only warns of an extension that it cannot load."""
+    options = os.environ["JDK_JAVA_OPTIONS"] + " -Dspark.sql.extensions=org.example.Authorizer"
+    monkeypatch.setenv("JDK_JAVA_OPTIONS", options)
+    with running_spark(tmp_path / "spark") as guarded:
+        layout = {"public": ["city"]}
+        cleave = Cleave(tmp_path / "cleave", {"default.t": layout}, guarded.site())
+        cleave.load("default.t", "name,city\nash,Oslo\n")
+        with pytest.raises(SqlError, match="finish_on_hive"):
+            cleave.rows("SELECT * FROM t")
+        cleave.configure({"default.t": layout | {"finish_on_hive": False}})
+        assert cleave.rows("SELECT * FROM t") == [("ash", "Oslo")]
