@@ -35,7 +35,7 @@ LAYOUTS = {
     },
     "visits": {"default": "public", "encrypted": {"code": DIAGNOSES, "years": AGES}},
     "icd": {"default": "public"},
-    "out": {"default": "public", "encrypted": {"e": "none"}},
+    "report": {"default": "public", "encrypted": {"e": "none"}},
 }
 ADAPTIVE_RULES = {"cleave.rules_off": "SendKeys,TopBuckets"}
 
@@ -106,7 +106,7 @@ class Twins:
         self.databases = [f"{twin}{self.chance.randrange(10**6)}" for twin in TWINS]
         layouts = dict(LAYOUTS)
         if not is_guarded:
-            layouts["out"] = layouts["out"] | {"fill_from_sensitive": ["k", "s"]}
+            layouts["report"] = layouts["report"] | {"fill_from_sensitive": ["k", "s"]}
         tables = {f"{db}.{name}": it for db in self.databases for name, it in layouts.items()}
         self.cleave = Cleave(folder, tables, hive and hive.site(), strict=is_guarded)
         first, second = self.databases
@@ -132,7 +132,7 @@ class Twins:
             ending = "refused" if "which is sensitive" in str(error) else f"failed: {error}"
         sent = log.read_bytes()[before:].decode().replace(database, "twin")
         statements = sorted(re.sub(r"[0-9a-f]{8,}", "ID", sent).split(";\n"))
-        return ending, statements, self.files(database, "out")
+        return ending, statements, self.files(database, "report")
 
     def run(self, count):
         """Yields each statement with what was seen of it in both twins."""
@@ -144,7 +144,7 @@ class Twins:
                 for name in self.databases
             }
             for sql in chain(
-                ["CREATE TABLE out (k int, s string, e string)"],
+                ["CREATE TABLE report (k int, s string, e string)"],
                 (writes.statement() for _ in range(count)),
             ):
                 yield sql, *(self.watch(client, name, sql) for name, client in clients.items())

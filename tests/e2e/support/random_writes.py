@@ -23,7 +23,7 @@ ICD = Relation("icd", ["id", "low"], ["code", "label"])
 
 
 class RandomWrites:
-    """The statements fill `out(k, s, e)`, of which only `e` is encrypted."""
+    """The statements fill `report(k, s, e)`, of which only `e` is encrypted."""
 
     def __init__(self, chance, has_temporary_tables):
         self.chance = chance
@@ -126,17 +126,17 @@ class RandomWrites:
         only = self.pick("", f" AND {self.condition(scope, 0.5)}")
         values = f"{self.column(scope, 'texts')}, {self.column(scope, 'texts', 0.8)}"
         return (
-            f"MERGE INTO out USING {relation.sql} a ON out.k = a.id"
+            f"MERGE INTO report USING {relation.sql} a ON report.k = a.id"
             f" WHEN MATCHED{only} THEN UPDATE SET s = {self.column(scope, 'texts')}"
             f" WHEN NOT MATCHED AND a.id < 9 THEN INSERT VALUES (a.id, {values})"
         )
 
     def change(self):
-        where = self.condition({"out": Relation("out", ["k"], ["s"], [], ["e"])}, 0.5)
-        return f"{self.pick('DELETE FROM out', 'UPDATE out SET k = k + 1')} WHERE {where}"
+        where = self.condition({"report": Relation("report", ["k"], ["s"], [], ["e"])}, 0.5)
+        return f"{self.pick('DELETE FROM report', 'UPDATE report SET k = k + 1')} WHERE {where}"
 
     def statement(self):
         def insert():
-            return f"INSERT {self.pick('INTO', 'INTO', 'OVERWRITE TABLE')} out {self.query()}"
+            return f"INSERT {self.pick('INTO', 'INTO', 'OVERWRITE TABLE')} report {self.query()}"
 
         return self.pick(*[insert] * 5, self.hop, self.hop, self.query, self.merge, self.change)()

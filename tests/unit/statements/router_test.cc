@@ -173,6 +173,7 @@ TEST_F(RouterTest, TakesTheWritesOfWhatCleaveStoresOrIsToStore) {
        {"INSERT INTO pay VALUES ('a', 1, 2024)", "DELETE FROM pay", "DROP TABLE db.pay",
         "DROP DATABASE db CASCADE", "CREATE TABLE listed (a int)"})
     EXPECT_EQ(RouteOf(sql), "write") << sql;
+  EXPECT_EQ(RouteOf("CREATE TEMPORARY TABLE listed (a int)"), "relay");
   EXPECT_THAT(RouteOf("ANALYZE TABLE pay COMPUTE STATISTICS"), HasSubstr("stored by Cleave"));
   EXPECT_THAT(RouteOf("CREATE TABLE copy LIKE pay"), HasSubstr("cannot copy the partitions"));
 }
