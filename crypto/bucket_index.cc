@@ -15,12 +15,15 @@ BucketId FinishAsId(Hmac& hmac, int bits) {
   return static_cast<BucketId>(uint64_t{word} >> (32 - bits));
 }
 
+std::string PurposeOf(const Domain& domain) {
+  return fmt::format("index/{}/{}{}{}", domain.version, domain.name, domain.salt.empty() ? "" : "/",
+                     domain.salt);
+}
+
 }  // namespace
 
 BucketIndex::BucketIndex(const Keyring& keyring, Domain domain)
-    : domain_(std::move(domain)),
-      key_(keyring.Derive(domain_.key, fmt::format("index/{}/{}", domain_.version, domain_.name),
-                          32)) {
+    : domain_(std::move(domain)), key_(keyring.Derive(domain_.key, PurposeOf(domain_), 32)) {
   if (domain_.kind == IndexKind::kHash) return;
   Hmac hmac(key_);
   std::set<BucketId> taken;
@@ -39,6 +42,7 @@ BucketIndex::BucketIndex(const Keyring& keyring, Domain domain)
     low = cut;
   }
   ranges_.push_back({next_id(), low, std::nullopt});
+  if (domain_.least_rows > 0) missing_range_ = ranges_.front().id;
 }
 
 std::vector<BucketId> BucketIndex::Buckets(std::span<const IndexKey> keys) const {

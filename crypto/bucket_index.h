@@ -30,7 +30,17 @@ struct Domain {
   IndexKind kind = IndexKind::kRange;
   std::vector<std::string> cuts;  // Range: ascending; each starts a bucket.
   int bits = 0;                   // Hash: the width of a tag.
+  std::string salt;  // Random, so that a name that is used again gets other ids. May be empty.
+  // If not zero, buckets were merged until each held this many rows and several values. Missing
+  // values then share the first range bucket.
+  int64_t least_rows = 0;
+  // Some or all of the buckets that held a single value when they were cut. Ascending.
+  std::vector<BucketId> single_valued;
 
+  // Without the bucket that missing values may have to themselves.
+  int64_t buckets() const {
+    return kind == IndexKind::kRange ? std::ssize(cuts) + 1 : int64_t{1} << bits;
+  }
   bool operator==(const Domain&) const = default;
 };
 
@@ -53,8 +63,10 @@ class BucketIndex {
   const Domain& domain() const { return domain_; }
   std::vector<BucketId> Buckets(std::span<const IndexKey> keys) const;
   BucketId Bucket(IndexKey key) const { return Buckets({&key, 1}).front(); }
-  // In key order, without the bucket that missing values have to themselves. Empty for a hash.
+  // In key order, without a bucket that missing values have to themselves. Empty for a hash.
   std::span<const RangeBucket> ranges() const { return ranges_; }
+  bool keeps_missing_apart() const { return !ranges_.empty() && domain_.least_rows == 0; }
+  bool HoldsMissing(const RangeBucket& range) const { return range.id == missing_range_; }
 
  private:
   Domain domain_;

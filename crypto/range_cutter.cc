@@ -4,13 +4,13 @@
 
 namespace cleave::crypto {
 
-RangeCutter::RangeCutter(uint64_t rows, std::optional<int> buckets)
-    : least_rows_(buckets ? 1 : kDefaultLeastRows),
+RangeCutter::RangeCutter(uint64_t rows, std::optional<int> buckets, uint64_t least_rows)
+    : least_rows_(buckets ? 1 : least_rows),
       rows_left_(rows),
-      buckets_left_(BucketsFor(rows, buckets)) {}
+      buckets_left_(BucketsFor(rows, buckets, least_rows)) {}
 
-uint64_t RangeCutter::BucketsFor(uint64_t rows, std::optional<int> buckets) {
-  return buckets ? *buckets : std::clamp(rows / kDefaultLeastRows, uint64_t{1}, kDefaultBuckets);
+uint64_t RangeCutter::BucketsFor(uint64_t rows, std::optional<int> buckets, uint64_t least_rows) {
+  return buckets ? *buckets : std::clamp(rows / least_rows, uint64_t{1}, kDefaultBuckets);
 }
 
 void RangeCutter::Add(std::string_view key, uint64_t count) {
@@ -18,13 +18,11 @@ void RangeCutter::Add(std::string_view key, uint64_t count) {
   if (buckets_left_ > 1 && rows_in_bucket_ >= depth &&
       rows_left_ >= rows_in_bucket_ + least_rows_) {
     cuts_.emplace_back(key);
-    if (keys_in_bucket_ == 1) ++closed_singles_;
     rows_left_ -= rows_in_bucket_;
     --buckets_left_;
-    rows_in_bucket_ = keys_in_bucket_ = 0;
+    rows_in_bucket_ = 0;
   }
   rows_in_bucket_ += count;
-  ++keys_in_bucket_;
 }
 
 }  // namespace cleave::crypto

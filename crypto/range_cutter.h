@@ -15,25 +15,22 @@ class RangeCutter {
   static constexpr uint64_t kDefaultBuckets = 64;
   static constexpr uint64_t kDefaultLeastRows = 100;
 
-  // Without `buckets`: kDefaultBuckets, or fewer so that each holds kDefaultLeastRows.
-  static uint64_t BucketsFor(uint64_t rows, std::optional<int> buckets);
+  // Without `buckets`: kDefaultBuckets, or fewer so that each holds `least_rows`.
+  static uint64_t BucketsFor(uint64_t rows, std::optional<int> buckets,
+                             uint64_t least_rows = kDefaultLeastRows);
 
-  RangeCutter(uint64_t rows, std::optional<int> buckets);
+  RangeCutter(uint64_t rows, std::optional<int> buckets, uint64_t least_rows = kDefaultLeastRows);
 
   // Keys come in ascending order, each once, with counts that add up to `rows`.
   void Add(std::string_view key, uint64_t count);
 
   const std::vector<std::string>& cuts() const { return cuts_; }
-  // Such a bucket shows the provider which rows are equal.
-  int single_value_buckets() const { return closed_singles_ + (keys_in_bucket_ == 1 ? 1 : 0); }
 
  private:
   uint64_t least_rows_;
   uint64_t rows_left_;     // In the open bucket and after it.
   uint64_t buckets_left_;  // The open one included.
   uint64_t rows_in_bucket_ = 0;
-  uint64_t keys_in_bucket_ = 0;
-  int closed_singles_ = 0;
   std::vector<std::string> cuts_;
 };
 

@@ -1,5 +1,6 @@
 listen: 127.0.0.1:0
 state: ./state
+strict: true
 sites:
   private: {embedded: ./private}
   public: {embedded: ./public, log: ./public.log}

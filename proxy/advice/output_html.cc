@@ -108,8 +108,7 @@ std::string Columns(const AdvisedTable& table) {
                         SizeText(column.bytes), Escaped(column.reason), Learnt(table.exposure, i));
   }
   html += "</table>\n";
-  for (const Giveaway& giveaway : table.exposure.giveaways)
-    html += Warning(WarningOf(*table.exposure.table, giveaway));
+  for (const std::string& warning : WarningsOf(table.exposure)) html += Warning(warning);
   return html;
 }
 

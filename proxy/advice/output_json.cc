@@ -21,6 +21,14 @@ Json OfExposure(const TableExposure& exposure) {
     const TableColumn& column = table.columns[i];
     Json& entry = json["columns"][column.name] = {{"placement", NameOf(column.placement)},
                                                   {"learns", Learnt(exposure, i)}};
+    if (const auto found = exposure.lengths.find(i); found != exposure.lengths.end()) {
+      const LengthFigures& lengths = found->second;
+      entry["lengths"] = {
+          {"rows", lengths.rows},
+          {"size_classes", std::max<int64_t>(1, lengths.sizes.buckets)},
+          {"entropy_bits", lengths.sizes.entropy},
+          {"values_given_away", lengths.gives_values_away() ? lengths.sizes.single_valued : 0}};
+    }
     if (!column.index) continue;
     const BucketFigures& figures = exposure.buckets.at(i);
     entry.update(Json{{"index", NameOf(column.index->domain().kind)},

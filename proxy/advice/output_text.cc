@@ -49,8 +49,8 @@ std::string TableAsYaml(const AdvisedTable& table) {
     for (const AdvisedColumn* column : placed)
       yaml += fmt::format("      {:{}}  {}", EntryOf(*column), width, Comment(column->reason));
   }
-  for (const Giveaway& giveaway : table.exposure.giveaways)
-    yaml += "    " + Comment("warning: " + WarningOf(*table.exposure.table, giveaway));
+  for (const std::string& warning : WarningsOf(table.exposure))
+    yaml += "    " + Comment("warning: " + warning);
   return yaml;
 }
 
@@ -97,8 +97,8 @@ std::string ExposureAsText(const std::vector<TableExposure>& exposures) {
     add_row("column", "place", "the provider learns");
     for (size_t i = 0; i < table.columns.size(); ++i)
       add_row(table.columns[i].name, NameOf(table.columns[i].placement), Learnt(exposure, i));
-    for (const Giveaway& giveaway : exposure.giveaways)
-      text += "  warning: " + OnOneLine(WarningOf(table, giveaway)) + "\n";
+    for (const std::string& warning : WarningsOf(exposure))
+      text += "  warning: " + OnOneLine(warning) + "\n";
   }
   return text;
 }

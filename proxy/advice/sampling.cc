@@ -7,39 +7,14 @@
 
 #include "proxy/backend/backends.h"
 #include "proxy/load/source_table.h"
+#include "proxy/migrate/table_sample.h"
 #include "proxy/sites/segment_file.h"
 #include "rewriter/advisor/random.h"
-#include "rewriter/egress/egress_check.h"
-#include "rewriter/egress/row_sample.h"
-#include "rewriter/emit/emitter.h"
 #include "rewriter/functions/duckdb_sql.h"
 #include "rewriter/schema/cell_codec.h"
 
 namespace cleave {
 namespace {
-
-void DrawFromFragments(Store& store, const TablePtr& table, const BatchSink& sink) {
-  Query query;
-  query.plan = ScanAll(table, query.columns);
-  const CheckedPlan plan =
-      CheckEgress(query, SampleOf(Rewrite(query, store.rewriting()).plan.shared()));
-  Progress unwatched;
-  const auto cursor = store.engine().Run(plan, {{}, unwatched});
-  while (auto batch = cursor->Next()) sink(std::move(*batch));
-}
-
-// Returns the table's total number of rows.
-int64_t DrawFromPlainTable(Store& store, const TablePtr& table, const BatchSink& sink) {
-  const auto source = OpenPlainTables(store.sites())->Open(table->name);
-  const int64_t rows = CountSource(store, source->reader(), table, {}).at(0);
-  ColumnFactory columns;
-  const std::string sql =
-      fmt::format("{} WHERE rand(1) < {:e}",
-                  EmitSql(*ScanAll(table, columns), store.sites().at(Side::kPrivate).dialect()),
-                  kSampledRows / std::max(kSampledRows, static_cast<double>(rows)));
-  source->reader().Query({sql, TypesOf(table->columns), true}, {}, sink);
-  return rows;
-}
 
 // Shuffles the rows repeatably, whatever order they arrived in.
 Batch Shuffled(const Batch& rows) {
@@ -85,15 +60,9 @@ std::vector<double> MeasureStored(Store& store, const duck::Database& database,
 
 ProfilePtr DrawProfile(Store& store, const TablePtr& table,
                        const std::set<std::string>& sensitive) {
-  Batch sample = EmptyBatch(table->fields());
-  const auto keep = [&](const Batch& batch) {
-    for (size_t i = 0; i < sample.size(); ++i) {
-      for (size_t row = 0; row < RowCount(batch); ++row) sample[i].Append(batch[i].Get(row));
-    }
-  };
-  const int64_t rows = table->is_plain() ? DrawFromPlainTable(store, table, keep) : table->rows();
-  if (!table->is_plain()) DrawFromFragments(store, table, keep);
-  sample = Shuffled(sample);
+  const TableSample drawn =
+      DrawSample(store, *OpenPlainTables(store.sites()), table, AllPositions(*table));
+  Batch sample = Shuffled(drawn.rows);
 
   const duck::Database database(store.scratch(), std::nullopt);
   Table surveyed = *table;
@@ -111,9 +80,9 @@ ProfilePtr DrawProfile(Store& store, const TablePtr& table,
     if (known.sample) surveys[i].statistics = known;
   }
   std::vector<double> stored = MeasureStored(store, database, sample);
-  return std::make_shared<const TableProfile>(
-      table->name, table->fields(), std::max(rows, static_cast<int64_t>(RowCount(sample))),
-      std::move(sample), std::move(surveys), std::move(stored));
+  return std::make_shared<const TableProfile>(table->name, table->fields(), drawn.table_rows,
+                                              std::move(sample), std::move(surveys),
+                                              std::move(stored));
 }
 
 }  // namespace cleave

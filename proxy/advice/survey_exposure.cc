@@ -26,7 +26,8 @@ TableExposure OfConfigured(Warehouse& warehouse, const TablePtr& source, const T
   std::vector<Placement> placements;
   std::vector<IndexPtr> indexes;
   for (const ColumnSpec& each : specs) {
-    IndexPtr index = each.index ? MockIndex(*profile, indexes.size(), ChoiceOf(each)) : nullptr;
+    IndexPtr index =
+        each.index ? MockIndex(*profile, indexes.size(), ChoiceOf(each), spec.floor) : nullptr;
     if (!each.domain.empty()) index = domains.emplace(each.domain, index).first->second;
     placements.push_back(each.placement);
     indexes.push_back(index);

@@ -1,10 +1,35 @@
 #include "proxy/advice/wording.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "grammar/text.h"
 
 namespace cleave {
+namespace {
+
+std::string FiguresText(const BucketFigures& figures, std::string_view one, std::string_view many) {
+  std::string text =
+      fmt::format("{}, the smallest of {}; {:.1f} bits a row", Counted(figures.buckets, one, many),
+                  Counted(figures.smallest, "row", "rows"), figures.entropy);
+  if (figures.single_valued > 0)
+    text += "; " + Counted(figures.single_valued, "holds", "hold") + " a single value";
+  return text;
+}
+
+std::string WarningOf(const Table& table, const Giveaway& giveaway) {
+  const std::string& clear = table.columns[giveaway.clear].name;
+  const std::string& sensitive = table.columns[giveaway.sensitive].name;
+  if (giveaway.kind == Giveaway::Kind::kOrder)
+    return fmt::format(
+        "{} is in the clear, and gives away the order of {} (rank correlation {:.2f})", clear,
+        sensitive, giveaway.strength);
+  return fmt::format(
+      "{} is in the clear, and gives away which rows are equal in {} ({:.0f}% of the way from "
+      "chance to certainty)",
+      clear, sensitive, 100 * giveaway.strength);
+}
+
+}  // namespace
 
 std::string SecondsText(double seconds) {
   if (seconds < 0.9995) return fmt::format("{:.3g} ms", seconds * 1e3);
@@ -33,30 +58,32 @@ std::string Learnt(const TableExposure& exposure, size_t position) {
   const TableColumn& column = exposure.table->columns[position];
   if (column.placement == Placement::kPrivate) return "nothing";
   if (column.placement == Placement::kPublic) return "every value";
-  const bool varies = column.type.physical() == Physical::kBytes;
-  if (!column.index) return varies ? "the size class of each value" : "its width";
-  const BucketFigures& figures = exposure.buckets.at(position);
-  const bool is_range = column.index->domain().kind == crypto::IndexKind::kRange;
-  std::string learnt = fmt::format("{}, the smallest of {}; {:.1f} bits a row",
-                                   is_range ? Counted(figures.buckets, "bucket", "buckets")
-                                            : Counted(figures.buckets, "tag", "tags"),
-                                   Counted(figures.smallest, "row", "rows"), figures.entropy);
-  if (figures.single_valued > 0)
-    learnt += "; " + Counted(figures.single_valued, "holds", "hold") + " a single value";
-  return learnt;
+  std::vector<std::string> parts;
+  if (column.index) {
+    const bool is_range = column.index->domain().kind == crypto::IndexKind::kRange;
+    parts.push_back(FiguresText(exposure.buckets.at(position), is_range ? "bucket" : "tag",
+                                is_range ? "buckets" : "tags"));
+  }
+  const auto lengths = exposure.lengths.find(position);
+  if (lengths != exposure.lengths.end() && lengths->second.sizes.buckets > 1)
+    parts.push_back(FiguresText(lengths->second.sizes, "size class", "size classes"));
+  return parts.empty() ? "its width" : fmt::format("{}", fmt::join(parts, "; and "));
 }
 
-std::string WarningOf(const Table& table, const Giveaway& giveaway) {
-  const std::string& clear = table.columns[giveaway.clear].name;
-  const std::string& sensitive = table.columns[giveaway.sensitive].name;
-  if (giveaway.kind == Giveaway::Kind::kOrder)
-    return fmt::format(
-        "{} is in the clear, and gives away the order of {} (rank correlation {:.2f})", clear,
-        sensitive, giveaway.strength);
-  return fmt::format(
-      "{} is in the clear, and gives away which rows are equal in {} ({:.0f}% of the way from "
-      "chance to certainty)",
-      clear, sensitive, 100 * giveaway.strength);
+std::vector<std::string> WarningsOf(const TableExposure& exposure) {
+  const Table& table = *exposure.table;
+  std::vector<std::string> warnings;
+  for (const Giveaway& giveaway : exposure.giveaways)
+    warnings.push_back(WarningOf(table, giveaway));
+  for (const auto& [position, lengths] : exposure.lengths) {
+    if (!lengths.gives_values_away()) continue;
+    warnings.push_back(fmt::format(
+        "the lengths of cells give away {} of {}, in {}",
+        Counted(lengths.sizes.single_valued, "value", "values"), table.columns[position].name,
+        lengths.rows == table.rows() ? "every segment"
+                                     : "segments of " + Counted(lengths.rows, "row", "rows")));
+  }
+  return warnings;
 }
 
 std::string BasisOf(const TableExposure& exposure) {

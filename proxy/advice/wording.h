@@ -14,7 +14,7 @@ std::string OnOneLine(std::string_view text);
 
 // What the provider learns of that column from what it stores.
 std::string Learnt(const TableExposure& exposure, size_t position);
-std::string WarningOf(const Table& table, const Giveaway& giveaway);
+std::vector<std::string> WarningsOf(const TableExposure& exposure);
 // Says which rows the exposure's figures are based on.
 std::string BasisOf(const TableExposure& exposure);
 

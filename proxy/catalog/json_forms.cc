@@ -121,9 +121,15 @@ json WriteIndex(const crypto::BucketIndex& index) {
   const crypto::Domain& domain = index.domain();
   json cuts = json::array();
   for (const std::string& cut : domain.cuts) cuts.push_back(crypto::ToHex(cut));
-  return {{"name", domain.name}, {"version", domain.version},
-          {"key", domain.key},   {"kind", NameOf(domain.kind)},
-          {"cuts", cuts},        {"bits", domain.bits}};
+  return {{"name", domain.name},
+          {"version", domain.version},
+          {"key", domain.key},
+          {"kind", NameOf(domain.kind)},
+          {"cuts", cuts},
+          {"bits", domain.bits},
+          {"salt", domain.salt},
+          {"least_rows", domain.least_rows},
+          {"single_valued", domain.single_valued}};
 }
 
 std::shared_ptr<const crypto::BucketIndex> ReadIndex(const json& node,
@@ -133,7 +139,10 @@ std::shared_ptr<const crypto::BucketIndex> ReadIndex(const json& node,
       .version = node.at("version"),
       .key = node.at("key"),
       .kind = node.at("kind") == "hash" ? crypto::IndexKind::kHash : crypto::IndexKind::kRange,
-      .bits = node.at("bits")};
+      .bits = node.at("bits"),
+      .salt = node.value("salt", ""),
+      .least_rows = node.value("least_rows", int64_t{0}),
+      .single_valued = node.value("single_valued", std::vector<crypto::BucketId>())};
   for (const json& cut : node.at("cuts"))
     domain.cuts.push_back(crypto::FromHex(cut.get<std::string>()));
   return std::make_shared<const crypto::BucketIndex>(keyring, std::move(domain));

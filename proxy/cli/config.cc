@@ -19,6 +19,7 @@ namespace fs = std::filesystem;
 
 constexpr int kMostRangeBuckets = 4096;  // A condition lists the buckets that it accepts.
 constexpr int kMostHashTags = 1 << 30;
+constexpr int kMostLeastRows = 1'000'000'000;
 
 std::string ReadLabel(const ConfigNode& node) {
   std::string label = LowerAscii(node.Text());
@@ -63,10 +64,12 @@ TableSpec ReadTable(const ConfigNode& key, const ConfigNode& node) {
   for (const auto& [field, value] : node.Entries()) {
     const std::string chosen =
         field.Choice("key", {"default", "private", "public", "encrypted", "order_by",
-                             "finish_on_hive", "fill_from_sensitive"});
+                             "finish_on_hive", "fill_from_sensitive", "least_rows"});
     const auto placement = PlacementNamed(chosen);
     if (chosen == "finish_on_hive") {
       table.finish_on_hive = value.Flag();
+    } else if (chosen == "least_rows") {
+      table.floor.least_rows = value.Number(kMostLeastRows);
     } else if (chosen == "order_by" || chosen == "fill_from_sensitive") {
       for (const ConfigNode& column : value.Items())
         (chosen == "order_by" ? table.order_by : table.fill_from_sensitive)
@@ -117,6 +120,7 @@ Config Config::Load(const fs::path& file) {
   Config config;
   config.state = Resolve(base, keys.contains("state") ? keys.at("state").Text() : "state");
   if (keys.contains("strict")) config.service.strict = keys.at("strict").Flag();
+  config.floors.strict = config.service.strict;
   if (keys.contains("query_log")) config.service.query_log = keys.at("query_log").Path(base);
   if (keys.contains("audit_log")) config.service.audit_log = keys.at("audit_log").Path(base);
   if (keys.contains("load_folder"))
@@ -136,6 +140,8 @@ Config Config::Load(const fs::path& file) {
     if (table.finish_on_hive == true && !config.private_site.runs_statements())
       key.Fail("`finish_on_hive` needs a Hive as the private site. Remove it.");
     if (table.finish_on_hive) config.service.finishing.specs[table.name] = *table.finish_on_hive;
+    table.floor.strict = config.floors.strict;
+    config.floors.least_rows[table.name] = table.floor.least_rows;
     config.service.writing.specs[table.name] = table;
     config.tables.push_back(std::move(table));
   }
@@ -152,6 +158,7 @@ std::string_view StarterConfig() {
   return R"(# Paths are relative to this file.
 listen: 127.0.0.1:10000   # port 0 picks a free one
 state: ./state            # the catalog and the keyring: back them up
+#strict: true             # merge thin buckets, and refuse what would only draw a warning
 #admin: 10002             # metrics, health and the status page, on loopback
 #audit_log: ./audit.log   # every statement, and all that the public site is sent
 #master_key: {env: CLEAVE_MASTER_KEY}   # wraps the keyring; or {file: PATH}, or {command: TEXT}

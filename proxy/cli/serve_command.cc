@@ -65,6 +65,7 @@ class Server {
       RequireSameFixedKeys(config_, configured);
       std::optional<TlsContext> tls = configured.listener.LoadTls();
       PreparePrivateLog(configured.service.query_log);
+      store_.SetFloors(configured.floors);
       service_.Reconfigure(configured.service);
       listener_.Reconfigure(configured.listener, std::move(tls));
       recount_.SetPause(configured.recount_pause);

@@ -70,6 +70,10 @@ void RunSql(const std::string& config, const SqlOptions& options) {
   const std::string script =
       options.file.empty() ? options.statements.value_or("") : ReadFile(options.file);
   Hs2Session session(EndpointFor(config, options.url));
+  session.ReadLogs([](std::string_view line) {
+    if (line.starts_with(kWarningInLog))
+      std::cerr << kWarning << line.substr(kWarningInLog.size()) << '\n';
+  });
   if (from_input && isatty(STDIN_FILENO)) return Converse(session, options.format);
   RunScript(session,
             from_input ? std::string(std::istreambuf_iterator<char>(std::cin), {}) : script,

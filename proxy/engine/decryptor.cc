@@ -5,7 +5,6 @@
 #include <algorithm>
 
 #include "grammar/error.h"
-#include "rewriter/schema/cell_codec.h"
 
 namespace cleave {
 
@@ -73,7 +72,7 @@ std::vector<Decryptor::Run> Decryptor::Locate(const Vector& row_ids,
 void Decryptor::Decode(const crypto::ByteStrings& plain, const Packing* packing,
                        Batch& wanted) const {
   const std::vector<DecryptedColumn>& columns = cell_.columns;
-  if (packing && packing->contains(cell_.group)) {
+  if (PacksWhole(packing, members_)) {
     for (size_t i = 0; i < columns.size(); ++i) {
       if (!UnpackColumn(*packing, members_, columns[i].position, plain, wanted[i])) Refuse();
     }
@@ -87,7 +86,7 @@ void Decryptor::Decode(const crypto::ByteStrings& plain, const Packing* packing,
                                  members_.begin()]);
   };
   swap_wanted();
-  if (!DecodeCells(plain, group)) Refuse();
+  if (!DecodeGroup(packing, members_, plain, group)) Refuse();
   swap_wanted();
 }
 

@@ -77,7 +77,7 @@ void Progress::Say(std::string_view line) {
   const std::scoped_lock lock(mutex_);
   // These are the prefixes of Hive's log lines.
   lines_.push_back(line.starts_with(kWarning)
-                       ? fmt::format("WARN  : {}", line.substr(kWarning.size()))
+                       ? fmt::format("{}{}", kWarningInLog, line.substr(kWarning.size()))
                        : fmt::format("INFO  : {}", line));
 }
 

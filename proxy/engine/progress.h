@@ -12,6 +12,8 @@ namespace cleave {
 
 // Starts a line that is a warning, in a statement's log or a command's output.
 constexpr std::string_view kWarning = "warning: ";
+// Replaces it in the lines that a client fetches, as in Hive's.
+constexpr std::string_view kWarningInLog = "WARN  : ";
 
 // What the sites are doing for one statement, and its log. Thread-safe.
 class Progress {

@@ -2,6 +2,7 @@
 
 #include "proxy/catalog/catalog.h"
 #include "proxy/sites/sites.h"
+#include "rewriter/schema/bucket_census.h"
 
 // The parts of a Store that loading and reading each need.
 namespace cleave {
@@ -11,6 +12,18 @@ class Engine;
 // Gets one line for the operator at a time.
 using Report = std::function<void(const std::string&)>;
 
+// The config's `strict`, and each table's `least_rows`.
+struct BucketFloors {
+  bool strict = false;
+  std::map<TableName, int64_t> least_rows;
+
+  BucketFloor Of(const TableName& name) const {
+    BucketFloor floor{.strict = strict};
+    if (least_rows.contains(name)) floor.least_rows = least_rows.at(name);
+    return floor;
+  }
+};
+
 // For putting rows at the sites. It runs no query plans, and commits nothing.
 struct LoadContext {
   Catalog& catalog;
@@ -18,6 +31,7 @@ struct LoadContext {
   const Sites& sites;
   const std::filesystem::path& scratch;  // Where rows may spill.
   size_t query_memory;
+  std::shared_ptr<const BucketFloors> floors = std::make_shared<const BucketFloors>();
 };
 
 // For reading rows back. It cannot reach the catalog.

@@ -109,9 +109,14 @@ void EditRows(Store& store, const RowSet& removed, const RowSource& added, const
               const std::stop_token& stop) {
   const Table& before = *removed.table();
   const std::vector<TablePtr> views = SplitByLayout(removed.table());
+  bool has_new_rows = false;
   const auto spool = [&](const Table& view, const RowSource& first) {
     const RowSource rows = [&](const BatchSink& sink) {
-      if (first) first(sink);
+      if (first)
+        first([&](Batch batch) {
+          has_new_rows |= RowCount(batch) > 0;
+          sink(std::move(batch));
+        });
       ReadSurvivors(store, view, removed, stop, sink);
     };
     return Load(store, TypesOf(before.columns), rows, report, stop);
@@ -127,13 +132,13 @@ void EditRows(Store& store, const RowSet& removed, const RowSource& added, const
     // If no segment of the layout is left, its indexes can be cut anew, to fit the rows.
     if (load.rows() > 0) {
       after = after.segments.empty() ? load.AsNewGeneration(before, SpecsAsStored(before))
-                                     : load.AddedTo(std::move(after));
+                                     : load.AddedTo(std::move(after), has_new_rows);
     }
   }
   for (const TablePtr& view : std::span(views).subspan(1)) {
     Load load = spool(*view, nullptr);
     Table kept = Untouched(*view, removed);
-    if (load.rows() > 0) kept = load.AddedTo(std::move(kept));
+    if (load.rows() > 0) kept = load.AddedTo(std::move(kept), /*has_new_rows=*/false);
     AddSegmentsOf(kept, after);
   }
   if (stop.stop_requested()) throw Cancelled();

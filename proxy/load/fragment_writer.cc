@@ -3,7 +3,6 @@
 #include <numeric>
 
 #include "proxy/load/load_limits.h"
-#include "rewriter/schema/cell_codec.h"
 #include "rewriter/schema/index_key.h"
 
 namespace cleave {
@@ -62,15 +61,10 @@ Vector FragmentWriter::Seal(int group, const Segment& segment, const Vector& row
   std::vector<crypto::CellAddress> addresses;
   for (const int64_t row_id : row_ids.ints)
     addresses.push_back({segment.id, static_cast<uint64_t>(row_id)});
-  const std::vector<size_t>& members = groups_.at(group);
-  std::vector<const Vector*> columns;
-  for (const size_t position : members) columns.push_back(&rows[position]);
-  const bool packed = segment.packing && segment.packing->contains(group);
   Vector cells(kBinary);
   cells.nulls.resize(addresses.size());
-  ciphers_.at(group).Seal(
-      addresses, packed ? PackCells(*segment.packing, members, rows) : EncodeCells(columns),
-      cells.bytes);
+  ciphers_.at(group).Seal(addresses, EncodeGroup(segment.packing.get(), groups_.at(group), rows),
+                          cells.bytes);
   return cells;
 }
 

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "grammar/error.h"
+#include "proxy/load/index_cutter.h"
 #include "proxy/load/segment_cutter.h"
 #include "proxy/load/shuffle.h"
 #include "proxy/load/source_table.h"
@@ -42,31 +43,6 @@ Load::Load(const LoadContext& context, std::vector<Type> types, const RowSource&
       stop_(std::move(stop)),
       spooled_(context.scratch, std::move(types), Counted(rows, report_, stop_),
                LoadLimits(context.query_memory)) {}
-
-// A domain is cut from the first column that is loaded into it.
-void Load::MakeIndex(Table& table, size_t position, const ColumnSpec& spec) {
-  TableColumn& column = table.columns[position];
-  const auto snapshot = context_.catalog.Current();
-  column.index = FindDomain(*snapshot, table, spec, column.type);
-  if (column.index) return;
-  crypto::Domain domain{.name = DomainName(table, spec),
-                        .version = NewestVersion(*snapshot, spec.domain) + 1,
-                        .key = table.key,
-                        .kind = spec.index.value_or(crypto::IndexKind::kRange)};
-  if (domain.kind == crypto::IndexKind::kHash) {
-    domain.bits = HashBitsFor(column, spec.buckets);
-  } else {
-    const crypto::RangeCutter cutter = spooled_.CutRanges(position, spec.buckets);
-    domain.cuts = cutter.cuts();
-    if (cutter.single_value_buckets() > 0 && !domain.cuts.empty()) {
-      report_(
-          fmt::format("  note: {} of the {} buckets of {} hold a single value, which shows the "
-                      "provider which rows are equal",
-                      cutter.single_value_buckets(), domain.cuts.size() + 1, column.name));
-    }
-  }
-  column.index = std::make_shared<crypto::BucketIndex>(context_.keyring, std::move(domain));
-}
 
 void Load::WriteSegments(Table& table, const std::vector<Survey>& surveys) {
   const duck::Database database(context_.scratch, std::nullopt);
@@ -105,7 +81,7 @@ Table Load::AsNewGeneration(const Table& source, const std::vector<ColumnSpec>& 
   for (size_t i = 0; i < specs.size(); ++i) {
     table.columns[i].statistics = surveys[i].statistics;
     if (!specs[i].group.empty()) grouped.insert(i);
-    if (specs[i].index) MakeIndex(table, i, specs[i]);
+    if (specs[i].index) IndexCutter(context_, spooled_, report_).MakeIndex(table, i, specs[i]);
   }
   ChooseGroups(table, grouped, surveys);
   ChooseOrder(table);
@@ -118,7 +94,8 @@ Table Load::AsNewGeneration(const Table& source, const std::vector<ColumnSpec>& 
   return table;
 }
 
-Table Load::AddedTo(Table table) {
+Table Load::AddedTo(Table table, bool has_new_rows) {
+  IndexCutter(context_, spooled_, report_).CheckIndexes(table, has_new_rows);
   const std::vector<Survey> surveys = spooled_.SurveyFor(table);
   const int64_t had = table.rows();
   for (size_t i = 0; i < surveys.size(); ++i) {

@@ -18,10 +18,10 @@ class Load {
   // Each writes the rows to the sites, counts them there, and gives the table that has them. No
   // query sees the rows until that table is committed. AddedTo uses the table's current layout.
   Table AsNewGeneration(const Table& source, const std::vector<ColumnSpec>& specs);
-  Table AddedTo(Table table);
+  // `has_new_rows` is false if all are copies of rows that the sites hold.
+  Table AddedTo(Table table, bool has_new_rows = true);
 
  private:
-  void MakeIndex(Table& table, size_t position, const ColumnSpec& spec);
   void WriteSegments(Table& table, const std::vector<Survey>& surveys);
 
   const LoadContext context_;

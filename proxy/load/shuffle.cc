@@ -28,7 +28,7 @@ class SortKeys {
       : table_(table), keys_(keys), coarse_(coarse) {
     const auto periods =
         static_cast<int>(std::clamp(rows.size() / kLeastPeriodRows, int64_t{1}, kMostPeriods));
-    if (coarse) periods_ = rows.CutRanges(*coarse, periods).cuts();
+    if (coarse) periods_ = rows.CutRanges(*coarse, periods);
   }
 
   // `column` gives the values of the i-th key.

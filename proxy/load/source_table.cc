@@ -66,23 +66,14 @@ void ReadSource(const ReadContext& context, QuerySource& reader, const TablePtr&
   RunAtHome(context, reader, query, sink);
 }
 
-std::vector<int64_t> CountSource(const ReadContext& context, QuerySource& reader,
-                                 const TablePtr& table, const std::vector<size_t>& columns) {
+int64_t CountSource(const ReadContext& context, QuerySource& reader, const TablePtr& table) {
   ColumnFactory factory;
   const PlanPtr scan = ScanAll(table, factory);
-  Aggregate counts{{}, {{factory.Make("rows", kBigInt), FindAggregate("count"), {}, false}}};
-  for (const size_t column : columns) {
-    counts.calls.push_back({factory.Make("values", kBigInt),
-                            FindAggregate("count"),
-                            {Ref(scan->outputs[column])},
-                            true});
-  }
-  std::vector<int64_t> numbers;
-  RunAtHome(context, reader, {MakePlan(std::move(counts), {scan}), factory},
-            [&](const Batch& batch) {
-              for (const Vector& vector : batch) numbers.push_back(vector.ints[0]);
-            });
-  return numbers;
+  Aggregate count{{}, {{factory.Make("rows", kBigInt), FindAggregate("count"), {}, false}}};
+  int64_t rows = 0;
+  RunAtHome(context, reader, {MakePlan(std::move(count), {scan}), factory},
+            [&](const Batch& batch) { rows = batch[0].ints[0]; });
+  return rows;
 }
 
 }  // namespace cleave

@@ -24,8 +24,7 @@ PlanPtr ScanAll(const TablePtr& table, ColumnFactory& columns);
 void ReadSource(const ReadContext& context, QuerySource& reader, const TablePtr& table,
                 const BatchSink& sink);
 
-// The number of rows, then that of the distinct values in each of the columns.
-std::vector<int64_t> CountSource(const ReadContext& context, QuerySource& reader,
-                                 const TablePtr& table, const std::vector<size_t>& columns);
+// The number of its rows.
+int64_t CountSource(const ReadContext& context, QuerySource& reader, const TablePtr& table);
 
 }  // namespace cleave

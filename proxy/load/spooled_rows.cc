@@ -19,6 +19,10 @@ namespace {
 constexpr int64_t kMostWords = 200;
 constexpr int64_t kLeastRowsPerWord = 100;
 constexpr size_t kLongestKept = 100;
+// Text has few values if it has at most kMostWords, or up to this many that each repeat.
+constexpr int64_t kMostRepeatedWords = 2000;
+constexpr int64_t kLeastRepeats = 10;
+constexpr size_t kLongestWord = 1000;  // The catalog holds each word of a packing.
 constexpr size_t kDrawnRows = 256;
 constexpr size_t kKeptHashes = 2048;       // Distinct values are counted to within about 2%.
 constexpr int64_t kCuttingRows = 500'000;  // The sample that buckets are cut from.
@@ -157,13 +161,21 @@ std::vector<Survey> SpooledRows::SurveyFor(const Table& table) const {
     surveys[i].statistics = Summarize(drawn_, i, table.columns[i], DistinctIn(i));
     surveys[i].statistics.bytes =
         static_cast<double>(text_bytes_[i]) / static_cast<double>(std::max<int64_t>(size_, 1));
-    if (table.columns[i].placement == Placement::kEncrypted)
-      surveys[i].packing = FitPacking(i, DistinctIn(i));
+    if (table.columns[i].placement != Placement::kEncrypted) continue;
+    // A small load has few values in any case, so what the table already holds counts too.
+    const int64_t distinct = std::max(DistinctIn(i), table.columns[i].statistics.distinct);
+    const bool are_few =
+        distinct <= kMostWords ||
+        (distinct <= kMostRepeatedWords && size_ + table.rows() >= kLeastRepeats * distinct);
+    const bool is_text = types_[i].is_text();
+    if (!is_text || are_few) surveys[i].packing = FitPacking(i);
+    surveys[i].is_narrow =
+        !is_text || (DistinctIn(i) <= kMostWords && size_ >= kLeastRowsPerWord * DistinctIn(i));
   }
   return surveys;
 }
 
-std::optional<ColumnPacking> SpooledRows::FitPacking(size_t column, int64_t distinct) const {
+std::optional<ColumnPacking> SpooledRows::FitPacking(size_t column) const {
   const Type type = types_[column];
   const auto each_row = [&](auto visit) {
     Read({column}, kColumnBytes, [&](const Batch& batch) {
@@ -172,14 +184,14 @@ std::optional<ColumnPacking> SpooledRows::FitPacking(size_t column, int64_t dist
       }
     });
   };
-  if (type.is_text() && distinct <= kMostWords && size_ >= kLeastRowsPerWord * distinct) {
+  if (type.is_text()) {
     std::set<std::string, std::less<>> words;
     each_row([&](const Vector& values, size_t row) {
-      const std::string_view word = values.bytes[row].substr(0, kLongestKept + 1);
+      const std::string_view word = values.bytes[row].substr(0, kLongestWord + 1);
       if (!words.contains(word)) words.emplace(word);
     });
     const bool brief = std::all_of(words.begin(), words.end(), [](const std::string& word) {
-      return word.size() <= kLongestKept;
+      return word.size() <= kLongestWord && IsUtf8(word);
     });
     return brief ? std::optional(ColumnPacking::OfWords({words.begin(), words.end()}))
                  : std::nullopt;
@@ -196,7 +208,8 @@ std::optional<ColumnPacking> SpooledRows::FitPacking(size_t column, int64_t dist
   return ColumnPacking::OfNumbers(ends.first, ends.second);
 }
 
-crypto::RangeCutter SpooledRows::CutRanges(size_t column, std::optional<int> buckets) const {
+std::vector<std::string> SpooledRows::CutRanges(size_t column, std::optional<int> buckets,
+                                                int64_t least_rows) const {
   std::mt19937_64 random(1);
   std::vector<std::string> keys;
   int64_t filled = 0;
@@ -213,12 +226,20 @@ crypto::RangeCutter SpooledRows::CutRanges(size_t column, std::optional<int> buc
     }
   });
   std::sort(keys.begin(), keys.end());
-  crypto::RangeCutter cutter(keys.size(), buckets);
+  // Each key of the sample stands for several rows.
+  crypto::RangeCutter cutter(keys.size(), buckets,
+                             filled <= most ? least_rows : least_rows * most / filled + 1);
   for (auto first = keys.begin(), end = first; first != keys.end(); first = end) {
     end = std::find_if(first, keys.end(), [&](const std::string& key) { return key != *first; });
     cutter.Add(*first, end - first);
   }
-  return cutter;
+  return cutter.cuts();
+}
+
+BucketCensus SpooledRows::Census(size_t column, const crypto::BucketIndex& index) const {
+  BucketCensus census(index);
+  Read({column}, kColumnBytes, [&](const Batch& batch) { census.Add(batch[0]); });
+  return census;
 }
 
 void SpooledRows::Read(const std::vector<size_t>& columns, size_t bytes,

@@ -3,10 +3,10 @@
 #include <random>
 #include <set>
 
-#include "crypto/range_cutter.h"
 #include "proxy/load/load_limits.h"
 #include "proxy/load/spool.h"
 #include "rewriter/schema/arrangement.h"
+#include "rewriter/schema/bucket_census.h"
 
 namespace cleave {
 
@@ -24,7 +24,10 @@ class SpooledRows {
   size_t bytes() const { return bytes_; }  // In memory.
   const LoadLimits& limits() const { return limits_; }
   std::vector<Survey> SurveyFor(const Table& table) const;
-  crypto::RangeCutter CutRanges(size_t column, std::optional<int> buckets) const;
+  // The least key of each range but the first. `least_rows` applies only without `buckets`.
+  std::vector<std::string> CutRanges(size_t column, std::optional<int> buckets,
+                                     int64_t least_rows = 1) const;
+  BucketCensus Census(size_t column, const crypto::BucketIndex& index) const;
 
   // Gives the rows in the order in which they came, about `bytes` at a time.
   void Read(const std::vector<size_t>& columns, size_t bytes, const BatchSink& sink) const;
@@ -33,7 +36,7 @@ class SpooledRows {
   void Keep(const std::vector<Batch>& batches);
   void Observe(const Batch& batch);
   int64_t DistinctIn(size_t column) const;
-  std::optional<ColumnPacking> FitPacking(size_t column, int64_t distinct) const;
+  std::optional<ColumnPacking> FitPacking(size_t column) const;
 
   std::vector<Type> types_;
   LoadLimits limits_;

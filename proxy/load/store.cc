@@ -37,6 +37,7 @@ Store::Store(const StoreConfig& config)
     : state_(Initialized(config)),
       catalog_file_(config.catalog()),
       query_memory_(std::min(config.memory.one_query, config.memory.all_queries)),
+      floors_(config.floors),
       in_use_(FileLocks(state_).ForCatalog(/*alone=*/false)),
       keys_(config.keyring(), config.master_key),
       catalog_(std::make_unique<SqliteCatalog>(config.catalog(), keys_)),
@@ -44,7 +45,11 @@ Store::Store(const StoreConfig& config)
       committer_(*catalog_, keyring(), sites_.at(Side::kPrivate), scratch()),
       engine_(sites_, keyring(), scratch(), config.memory) {}
 
-RewriteOptions Store::rewriting() const { return RewriteOptionsFor(sites_); }
+RewriteOptions Store::rewriting() const {
+  RewriteOptions options = RewriteOptionsFor(sites_);
+  options.least_rows = [this](const TableName& name) { return FloorOf(name).least_rows; };
+  return options;
+}
 
 void Commit(Store& store, const std::vector<Entry>& entries) { store.committer().Commit(entries); }
 

@@ -4,6 +4,7 @@
 #include "proxy/catalog/keys.h"
 #include "proxy/engine/engine.h"
 #include "proxy/load/contexts.h"
+#include "proxy/system/replaceable.h"
 #include "rewriter/rules/rewriter.h"
 
 namespace cleave {
@@ -17,6 +18,7 @@ struct StoreConfig {
   SiteConfig public_site;
   duck::MemoryLimits memory{};  // For queries, after the embedded sites have had their share.
   std::optional<MasterKey> master_key;
+  BucketFloors floors{};
 };
 
 // Opens and owns the parts of an installation: its keys, catalog, sites and engine.
@@ -36,6 +38,9 @@ class Store {
   Engine& engine() { return engine_; }
   RewriteOptions rewriting() const;
   const std::filesystem::path& catalog_file() const { return catalog_file_; }
+  BucketFloor FloorOf(const TableName& name) const { return floors_.Get()->Of(name); }
+  // For a config that is reloaded. Loads that have begun keep the old ones.
+  void SetFloors(BucketFloors floors) { floors_.Set(std::move(floors)); }
   // Where DuckDB may spill.
   const std::filesystem::path& scratch() const { return state_; }
   // The bytes that one query or load may hold outside the engine.
@@ -44,13 +49,16 @@ class Store {
   std::shared_ptr<const Snapshot> Lease() { return catalog_->Lease(); }
 
   // These let a Store be passed to a function that takes only some of its parts.
-  operator LoadContext() { return {catalog(), keyring(), sites_, state_, query_memory_}; }
+  operator LoadContext() {
+    return {catalog(), keyring(), sites_, state_, query_memory_, floors_.Get()};
+  }
   operator ReadContext() { return {engine_, keyring(), sites_, query_memory_}; }
 
  private:
   std::filesystem::path state_;
   std::filesystem::path catalog_file_;
   size_t query_memory_;
+  Replaceable<BucketFloors> floors_;
   Locks::Held in_use_;
   Keys keys_;
   std::unique_ptr<Catalog> catalog_;

@@ -9,6 +9,7 @@
 #include "grammar/text.h"
 #include "rewriter/schema/fragment.h"
 #include "rewriter/schema/index_key.h"
+#include "rewriter/schema/layout.h"
 #include "rewriter/types/suggest.h"
 
 namespace cleave {
@@ -81,6 +82,9 @@ std::vector<ColumnSpec> SpecsFor(const TableSpec& spec, const Table& table) {
   };
   for (const ColumnSpec& listed : spec.columns) spec_for(listed.name, listed.location) = listed;
   for (const std::string& name : spec.fill_from_sensitive) spec_for(name, spec.location);
+  for (ColumnSpec& each : specs) {
+    if (each.index && spec.floor.Merges(each.buckets)) each.merged_to = spec.floor.least_rows;
+  }
   int place = 0;
   for (const std::string& name : spec.order_by) {
     ColumnSpec& key = spec_for(name, spec.location);
@@ -103,7 +107,13 @@ Table NewGeneration(const Table& source, const std::vector<ColumnSpec>& specs,
               keyring.newest_key(), {}, source.kept_source,
               source.original};
   table.properties = source.properties;
-  table.id = source.id.empty() ? table.generation : source.id;
+  // Row ids start again when a table first goes to the public site, or they would show how many
+  // rows it had at home.
+  const bool goes_public = !source.HasFragment(Side::kPublic) && LayoutsOf(source).size() == 1 &&
+                           std::any_of(specs.begin(), specs.end(), [](const ColumnSpec& spec) {
+                             return spec.placement != Placement::kPrivate;
+                           });
+  table.id = source.id.empty() || goes_public ? table.generation : source.id;
   table.layout_id = source.layout_id;
   table.revision = source.revision;
   for (size_t i = 0; i < specs.size(); ++i) {
@@ -134,6 +144,11 @@ Table NewGeneration(const Table& source, const std::vector<ColumnSpec>& specs,
   return table;
 }
 
+bool NeedsMerging(const Table& table, size_t position, const ColumnSpec& spec) {
+  const auto& index = table.columns[position].index;
+  return index && !table.segments.empty() && index->domain().least_rows < spec.merged_to;
+}
+
 std::vector<std::string> Differences(const Table& table, const std::vector<ColumnSpec>& specs) {
   std::vector<std::string> differences;
   for (size_t i = 0; i < specs.size(); ++i) {
@@ -146,6 +161,9 @@ std::vector<std::string> Differences(const Table& table, const std::vector<Colum
       differences.push_back(column.name + " has another index or domain");
     } else if (column.configured_buckets != spec.buckets.value_or(0)) {
       differences.push_back(column.name + " has another number of buckets");
+    } else if (NeedsMerging(table, i, spec)) {
+      differences.push_back(fmt::format("{} has buckets that `strict` has not merged to {} rows",
+                                        column.name, spec.merged_to));
     } else if (spec.group.empty() ? !specs[column.group].group.empty()
                                   : column.group != GroupOf(specs, i)) {
       differences.push_back(column.name + " is in another group");
@@ -181,7 +199,7 @@ std::shared_ptr<const crypto::BucketIndex> FindDomain(const Snapshot& snapshot, 
   tables.push_back(&table);
   const Table* owner = nullptr;
   const TableColumn* found = nullptr;
-  int least = spec.least_version;
+  int least = std::max(spec.least_version, kUnsharedVersion + 1);
   for (const Table* other : tables) {
     for (const TableColumn& column : other->columns) {
       if (!column.index || column.index->domain().name != spec.domain ||

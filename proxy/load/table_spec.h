@@ -1,6 +1,7 @@
 #pragma once
 
 #include "proxy/catalog/snapshot.h"
+#include "rewriter/schema/bucket_census.h"
 
 // What the config says about tables, and how that is matched to a table's real columns.
 namespace cleave {
@@ -15,6 +16,7 @@ struct ColumnSpec {
   std::string group;
   int order = 0;          // Its place in `order_by`, from 1.
   int least_version = 0;  // A version of the domain older than this is not reused.
+  int64_t merged_to = 0;  // The table's `least_rows`, if `strict` merges this column's buckets.
 };
 
 struct TableSpec {
@@ -27,6 +29,7 @@ struct TableSpec {
   std::optional<bool> finish_on_hive;
   // The clear columns that a write may fill from sensitive ones.
   std::vector<std::string> fill_from_sensitive;
+  BucketFloor floor{};
 
   bool Names(const std::string& column) const;
 };
@@ -43,8 +46,13 @@ std::vector<ColumnSpec> SpecsAsStored(const Table& table);
 Table NewGeneration(const Table& source, const std::vector<ColumnSpec>& specs,
                     const crypto::Keyring& keyring);
 
+// Whether the stored column has rows in buckets that are not merged as far as the spec asks.
+bool NeedsMerging(const Table& table, size_t position, const ColumnSpec& spec);
 // In words, each way in which a stored table is not as configured.
 std::vector<std::string> Differences(const Table& table, const std::vector<ColumnSpec>& specs);
+
+// The version of a domain whose buckets were too fine for the column, which got its own instead.
+constexpr int kUnsharedVersion = 0;
 
 // The name of a column's domain: the one in the config, or else one of its own.
 std::string DomainName(const Table& table, const ColumnSpec& spec);

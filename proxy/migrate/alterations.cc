@@ -21,7 +21,7 @@ void PrepareToAlter(Table& table) {
   PinStoredNames(table);
 }
 
-Vector Nulls(Type type, size_t rows) {
+Vector NullVector(Type type, size_t rows) {
   Vector nulls(type);
   while (nulls.size() < rows) nulls.Append({});
   return nulls;
@@ -35,8 +35,8 @@ struct Gap {
   Batch Spread(const Table& widened, const std::vector<size_t>& positions, Batch batch,
                size_t rows) const {
     Batch whole = EmptyBatch(widened.fields());
-    whole[0] = Nulls(whole[0].type, rows);  // For RowCount.
-    for (size_t i = at; i < at + width; ++i) whole[i] = Nulls(whole[i].type, rows);
+    whole[0] = NullVector(whole[0].type, rows);  // For RowCount.
+    for (size_t i = at; i < at + width; ++i) whole[i] = NullVector(whole[i].type, rows);
     for (size_t i = 0; i < positions.size(); ++i) whole[Moved(positions[i])] = std::move(batch[i]);
     return whole;
   }

@@ -4,8 +4,12 @@
 #include <array>
 
 #include "proxy/load/source_table.h"
+#include "proxy/load/thin_buckets.h"
 #include "proxy/migrate/moves.h"
 #include "proxy/migrate/plain_tables.h"
+#include "proxy/migrate/table_sample.h"
+#include "rewriter/advisor/bucket_figures.h"
+#include "rewriter/advisor/mock_up.h"
 #include "rewriter/types/size_text.h"
 
 namespace cleave {
@@ -14,6 +18,7 @@ namespace {
 using Lines = std::vector<std::string>;
 
 constexpr double kTagBytes = 16;
+constexpr int64_t kSafeValuesPerTag = 8;
 
 std::string DescribeIndex(const ColumnSpec& spec) {
   if (!spec.index) return spec.name;
@@ -21,15 +26,59 @@ std::string DescribeIndex(const ColumnSpec& spec) {
                      spec.domain.empty() ? "" : ", domain " + spec.domain);
 }
 
-// The number of rows, then the number of distinct values in each of `columns`.
-std::vector<int64_t> CountRowsAndValues(Store& store, PlainTables& plain_tables, const Move& move,
-                                        const std::vector<size_t>& columns) {
-  if (move.source->is_plain())
-    return CountSource(store, plain_tables.Open(move.name)->reader(), move.source, columns);
-  std::vector<int64_t> counts{move.source->rows()};
-  for (const size_t column : columns)
-    counts.push_back(move.source->columns[column].statistics.distinct);
-  return counts;
+// `column` has the index that the load would give the i-th column of the profile.
+std::optional<std::string> PredictThinBuckets(const TableProfile& profile, size_t i,
+                                              const TableColumn& column, int64_t least_rows) {
+  const crypto::BucketIndex& index = *column.index;
+  const bool is_apart = index.keeps_missing_apart();
+  const BucketFigures figures =
+      EstimateBuckets(profile, i, index, is_apart ? Nulls::kLeftOut : Nulls::kCounted);
+  const std::vector<uint8_t>& nulls = profile.sample[i].nulls;
+  const ThinBuckets thin{.buckets = figures.buckets,
+                         .single_valued = figures.single_valued,
+                         .smallest = figures.smallest,
+                         .shows_nulls = is_apart && std::count(nulls.begin(), nulls.end(), 1) > 0};
+  if (auto fault = Describe(thin, column, least_rows)) return fault;
+  // The load's own key will put the values on other tags.
+  const int64_t values = profile.table->columns[i].statistics.distinct;
+  const int64_t tags = index.ranges().empty() ? index.domain().buckets() : 0;
+  if (tags < 2 || values == 0 || values >= kSafeValuesPerTag * tags) return std::nullopt;
+  return fmt::format("{} has only {} values for {} tags, so a tag may hold a single value.",
+                     column.name, values, tags);
+}
+
+// `sample` has the columns at the `indexed` positions.
+void ListThinBuckets(Store& store, const Move& move, const std::vector<size_t>& indexed,
+                     TableSample sample, Lines& lines) {
+  if (indexed.empty()) return;
+  std::vector<Field> fields;
+  std::vector<Survey> surveys;
+  for (const size_t position : indexed) {
+    const TableColumn& column = move.source->columns[position];
+    fields.push_back({column.name, column.type});
+    surveys.push_back({column.statistics});
+  }
+  const TableProfile profile(move.name, fields, sample.table_rows, std::move(sample.rows),
+                             std::move(surveys), {});
+  const BucketFloor floor = store.FloorOf(move.name);
+  for (size_t i = 0; i < indexed.size(); ++i) {
+    const ColumnSpec& spec = move.specs[indexed[i]];
+    TableColumn column{.name = spec.name, .configured_buckets = spec.buckets.value_or(0)};
+    if (floor.Merges(spec.buckets)) {
+      lines.push_back(fmt::format(
+          "  `strict` merges the buckets of {} until each holds {} rows and several values",
+          spec.name, floor.least_rows));
+      continue;
+    }
+    column.index = FindDomain(*store.catalog().Current(), {}, spec, fields[i].type);
+    if (!column.index)
+      column.index =
+          MockIndex(profile, i, {spec.placement, spec.index, column.configured_buckets}, floor);
+    if (const auto fault = PredictThinBuckets(profile, i, column, floor.least_rows))
+      lines.push_back(fmt::format("  {}{}{} {}", kWarning,
+                                  profile.is_whole() ? "" : "by a sample, ", *fault,
+                                  RemedyForThinBuckets(column)));
+  }
 }
 
 void ListPlaces(const Move& move, Lines& lines) {
@@ -88,9 +137,10 @@ std::string DescribeBytes(const Move& move, int64_t rows) {
 }  // namespace
 
 Lines DescribeMove(Store& store, PlainTables& plain_tables, const Move& move) {
-  std::vector<size_t> ranged = AllPositions(*move.source);
-  std::erase_if(ranged, [&](size_t i) { return move.specs[i].index != crypto::IndexKind::kRange; });
-  const std::vector<int64_t> counts = CountRowsAndValues(store, plain_tables, move, ranged);
+  std::vector<size_t> indexed = AllPositions(*move.source);
+  std::erase_if(indexed, [&](size_t i) { return !move.specs[i].index; });
+  TableSample sample = DrawSample(store, plain_tables, move.source, indexed);
+  const int64_t rows = sample.table_rows;
   const bool was_split = move.source->HasFragment(Side::kPublic);
   const bool comes_home =
       move.kind == Move::Kind::kJoin ||
@@ -100,22 +150,11 @@ Lines DescribeMove(Store& store, PlainTables& plain_tables, const Move& move) {
   Lines lines{fmt::format(fmt::runtime(comes_home  ? "join {} rows back at the private site"
                                        : was_split ? "split {} rows anew"
                                                    : "split {} rows"),
-                          counts.at(0))};
+                          rows)};
   if (!comes_home) ListPlaces(move, lines);
-  // With about as many equal-depth buckets as values, some buckets hold a single value.
-  for (size_t i = 0; i < ranged.size(); ++i) {
-    const ColumnSpec& spec = move.specs[ranged[i]];
-    const int64_t values = counts.at(i + 1);
-    if (values > 1 && static_cast<uint64_t>(values) <
-                          2 * crypto::RangeCutter::BucketsFor(counts[0], spec.buckets)) {
-      lines.push_back(
-          fmt::format("  note: {} has only {} values, so a bucket may hold a single one, which "
-                      "shows the provider which rows are equal",
-                      spec.name, values));
-    }
-  }
+  ListThinBuckets(store, move, indexed, std::move(sample), lines);
   if (was_split && !comes_home) ListChanges(move, lines);
-  lines.push_back(DescribeBytes(move, counts[0]));
+  lines.push_back(DescribeBytes(move, rows));
   return lines;
 }
 

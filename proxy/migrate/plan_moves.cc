@@ -26,7 +26,9 @@ Move Rewriting(const TablePtr& table, std::vector<ColumnSpec> specs) {
     const TableColumn& column = table->columns[i];
     if (!column.index || column.index->domain().name != specs[i].domain) continue;
     const crypto::Domain& domain = column.index->domain();
-    if (specs[i].index != domain.kind || specs[i].buckets.value_or(0) != column.configured_buckets)
+    if (specs[i].index != domain.kind ||
+        specs[i].buckets.value_or(0) != column.configured_buckets ||
+        NeedsMerging(*table, i, specs[i]))
       specs[i].least_version = domain.version + 1;
   }
   return {Kind::kRewrite, table->name, table, std::move(specs)};
@@ -108,8 +110,8 @@ void CheckSplits(Store& store, const Snapshot& snapshot, const std::vector<Move>
       FindDomain(future, table, spec, table.columns[i].type);
       table.columns[i].index = std::make_shared<crypto::BucketIndex>(
           store.keyring(), crypto::Domain{.name = DomainName(table, spec),
-                                          .version = std::max(spec.least_version,
-                                                              NewestVersion(future, spec.domain)),
+                                          .version = std::max({1, spec.least_version,
+                                                               NewestVersion(future, spec.domain)}),
                                           .key = table.key,
                                           .kind = *spec.index});
     }

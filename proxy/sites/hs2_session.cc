@@ -17,6 +17,7 @@ using hs2::TOperationHandle;
 using hs2::TOperationState;
 
 constexpr int64_t kRowsPerFetch = 10'000;  // The most that Hive gives.
+constexpr int16_t kFetchLog = 1;
 constexpr int kServerName = 13;
 constexpr int kProductName = 17;
 constexpr int kProductVersion = 18;
@@ -211,6 +212,7 @@ int64_t Hs2Session::AwaitEnd(const TOperationHandle& operation, const std::stop_
     const auto reply =
         Call<hs2::TGetOperationStatusResp>(connection_, About("GetOperationStatus", operation));
     CheckStop(stop);
+    if (log_reader_) FetchLog(operation);
     switch (reply.operationState) {
       case TOperationState::FINISHED_STATE:
         return reply.numModifiedRows;
@@ -226,6 +228,19 @@ int64_t Hs2Session::AwaitEnd(const TOperationHandle& operation, const std::stop_
                     "HY008");
     }
   }
+}
+
+// A server may keep no log, which is no fault of the statement.
+void Hs2Session::FetchLog(const TOperationHandle& operation) {
+  hs2::TFetchResultsReq request;
+  request.operationHandle = operation;
+  request.maxRows = kRowsPerFetch;
+  request.__set_fetchType(kFetchLog);
+  const std::string reply = connection_.Exchange(hs2::WriteCall({"FetchResults"}, request));
+  Attempt([&] {
+    const Batch lines = hs2::ReadFetchedRows(reply, {kString});
+    for (size_t row = 0; row < RowCount(lines); ++row) log_reader_(lines[0].bytes[row]);
+  });
 }
 
 // Only an empty batch ends a result: Hive never sets hasMoreRows.

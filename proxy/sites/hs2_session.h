@@ -30,6 +30,9 @@ class Hs2Session final : public QuerySource {
   // `watcher` sees each statement before it is sent, and may throw. Not thread-safe.
   using Watcher = std::function<void(const std::string& sql, const Settings&)>;
   void Watch(Watcher watcher) { watcher_ = std::move(watcher); }
+  // `reader` gets each line of each statement's log, while the statement runs. Not thread-safe.
+  using LogReader = std::function<void(std::string_view)>;
+  void ReadLogs(LogReader reader) { log_reader_ = std::move(reader); }
 
   // Runs any statement, and returns the number of rows that it changed. If there is a result, calls
   // `on_schema` first. Values stay in the form that the server sent, to be passed on to a client.
@@ -61,12 +64,14 @@ class Hs2Session final : public QuerySource {
   ResultReader AsSent(const std::stop_token& stop, SchemaSink on_schema, BatchSink sink);
   Answer Collect(std::string_view call, const std::stop_token& stop);
   int64_t AwaitEnd(const hs2::TOperationHandle& operation, const std::stop_token& stop);
+  void FetchLog(const hs2::TOperationHandle& operation);
   void FetchAll(const hs2::TOperationHandle& operation, const std::vector<Type>& types,
                 const std::stop_token& stop, const BatchSink& sink);
 
   Hs2Connection connection_;
   std::unique_ptr<hs2::TOpenSessionResp> opened_;
   Watcher watcher_;
+  LogReader log_reader_;
   std::mutex identity_mutex_;
   const ServerDialect* dialect_ = nullptr;
   std::mutex query_mutex_;  // A session runs one job at a time.

@@ -24,14 +24,18 @@ Json IndexStatus(Store& store, const TablePtr& table, const FragmentColumn& stor
   const TableColumn& column = table->columns[stored.position];
   const crypto::Domain& domain = column.index->domain();
   const bool is_range = domain.kind == crypto::IndexKind::kRange;
-  const int64_t buckets = is_range ? std::ssize(domain.cuts) + 1 : int64_t{1} << domain.bits;
+  const int64_t buckets = domain.buckets();
   Json index = {{"kind", NameOf(domain.kind)}, {"buckets", buckets}};
   if (table->segments.empty()) return index;
   const auto configured =
       column.configured_buckets > 0 ? std::optional(column.configured_buckets) : std::nullopt;
-  const int64_t allowed =
-      is_range ? static_cast<int64_t>(crypto::RangeCutter::BucketsFor(table->rows(), configured))
-               : int64_t{1} << HashBitsFor(column, configured);
+  const BucketFloor floor = store.FloorOf(table->name);
+  int64_t allowed = is_range ? static_cast<int64_t>(crypto::RangeCutter::BucketsFor(
+                                   table->rows(), configured, floor.least_rows))
+                             : int64_t{1} << HashBitsFor(column, configured);
+  if (floor.Merges(configured))
+    allowed = std::min(allowed, MergedBucketsFor(domain.kind, table->rows(),
+                                                 column.statistics.distinct, floor.least_rows));
   const auto fitting =
       static_cast<double>(std::clamp<int64_t>(column.statistics.distinct, 1, allowed));
   const auto sizes = BucketSizes(store, table, stored);

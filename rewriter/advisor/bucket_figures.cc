@@ -47,18 +47,21 @@ BucketFigures EstimateBuckets(const TableProfile& profile, size_t position,
   if (index.domain().kind == crypto::IndexKind::kHash && !profile.is_whole() &&
       kLeastSampledPerTag * std::min(tags, values) > static_cast<double>(RowCount(profile.sample)))
     return OfManyTags(static_cast<double>(profile.table->rows()), values, tags);
+  return FiguresOf(profile, position, BucketsOf(index, profile.sample[position]).ints, nulls);
+}
 
+BucketFigures FiguresOf(const TableProfile& profile, size_t position,
+                        const std::vector<int64_t>& ids, Nulls nulls) {
   struct Bucket {
     int64_t rows = 0;
     int32_t first_rank = 0;
     bool is_mixed = false;
   };
   std::unordered_map<int64_t, Bucket> buckets;
-  const Vector ids = BucketsOf(index, profile.sample[position]);
   for (size_t row = 0; row < ids.size(); ++row) {
     const int32_t rank = profile.ranks[position].of_row[row];
     if (rank == 0 && nulls == Nulls::kLeftOut) continue;
-    Bucket& bucket = buckets.try_emplace(ids.ints[row], Bucket{0, rank}).first->second;
+    Bucket& bucket = buckets.try_emplace(ids[row], Bucket{0, rank}).first->second;
     ++bucket.rows;
     bucket.is_mixed |= bucket.first_rank != rank;
   }

@@ -20,6 +20,10 @@ enum class Nulls : uint8_t { kCounted, kLeftOut };
 BucketFigures EstimateBuckets(const TableProfile& profile, size_t position,
                               const crypto::BucketIndex& index, Nulls nulls = Nulls::kCounted);
 
+// The same for any way of sorting the sampled rows into buckets. `ids` has one for each row.
+BucketFigures FiguresOf(const TableProfile& profile, size_t position,
+                        const std::vector<int64_t>& ids, Nulls nulls = Nulls::kCounted);
+
 // Recomputes all figures but `single_valued`. `sizes` maps a size in rows to the number of buckets
 // of that size.
 void CountBuckets(const std::map<int64_t, int64_t>& sizes, BucketFigures& figures);

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "rewriter/schema/cell_codec.h"
+
 namespace cleave {
 namespace {
 
@@ -105,6 +107,30 @@ std::vector<Giveaway> GiveawaysOf(const Table& table, const std::vector<Ranks>& 
   return found;
 }
 
+// The cells are measured as the first segment that leaves the column unpacked would store them.
+LengthFigures LengthsOf(const Table& table, const TableProfile& profile, size_t position) {
+  LengthFigures figures;
+  const Packing* packing = nullptr;
+  for (const Segment& segment : table.segments) {
+    if (segment.packing && segment.packing->contains(position)) continue;
+    if (figures.rows == 0) packing = segment.packing.get();
+    figures.rows += segment.rows;
+  }
+  if (figures.rows == 0) return figures;
+  Vector codes(kSmallInt);
+  while (codes.size() < RowCount(profile.sample)) codes.Append({});
+  std::vector<const Vector*> columns;
+  const auto groups = table.groups();
+  for (const size_t member : groups.at(table.columns[position].group))
+    columns.push_back(packing && packing->contains(member) ? &codes : &profile.sample[member]);
+  const crypto::ByteStrings cells = EncodeCells(columns);
+  std::vector<int64_t> lengths;
+  for (size_t row = 0; row < cells.size(); ++row)
+    lengths.push_back(static_cast<int64_t>(cells.length(row)));
+  figures.sizes = FiguresOf(profile, position, lengths);
+  return figures;
+}
+
 }  // namespace
 
 TableExposure ExposureOf(const TablePtr& table, const TableProfile& profile) {
@@ -114,6 +140,9 @@ TableExposure ExposureOf(const TablePtr& table, const TableProfile& profile) {
   for (size_t i = 0; i < table->columns.size(); ++i) {
     if (const auto& index = table->columns[i].index)
       exposure.buckets[i] = EstimateBuckets(profile, i, *index);
+    const TableColumn& column = table->columns[i];
+    if (column.placement == Placement::kEncrypted && CellWidthOf(column.type) == 0)
+      exposure.lengths[i] = LengthsOf(*table, profile, i);
   }
   return exposure;
 }

@@ -11,15 +11,15 @@ namespace cleave {
 namespace {
 
 std::vector<std::string> Cuts(const TableProfile& profile, size_t position,
-                              std::optional<int> configured) {
+                              std::optional<int> configured, int64_t least_rows) {
   const Ranks& ranks = profile.ranks[position];
   const auto filled = static_cast<uint64_t>(
       ranks.rows.size() - std::count(ranks.of_row.begin(), ranks.of_row.end(), 0));
   if (!profile.is_whole()) {
     const auto rows = static_cast<uint64_t>(static_cast<double>(filled) * profile.scale());
-    configured = static_cast<int>(crypto::RangeCutter::BucketsFor(rows, configured));
+    configured = static_cast<int>(crypto::RangeCutter::BucketsFor(rows, configured, least_rows));
   }
-  crypto::RangeCutter cutter(filled, configured);
+  crypto::RangeCutter cutter(filled, configured, least_rows);
   for (size_t first = ranks.rows.size() - filled, end = first; first < ranks.rows.size();
        first = end) {
     const size_t row = ranks.rows[first];
@@ -31,7 +31,8 @@ std::vector<std::string> Cuts(const TableProfile& profile, size_t position,
 
 }  // namespace
 
-IndexPtr MockIndex(const TableProfile& profile, size_t position, const Choice& choice) {
+IndexPtr MockIndex(const TableProfile& profile, size_t position, const Choice& choice,
+                   const BucketFloor& floor) {
   static const auto kKeyring =
       crypto::Keyring::Parse("cleave-keyring 1 key 1 " + std::string(64, '0'));
   const std::optional<int> configured =
@@ -43,7 +44,13 @@ IndexPtr MockIndex(const TableProfile& profile, size_t position, const Choice& c
   if (domain.kind == crypto::IndexKind::kHash) {
     domain.bits = HashBitsFor(profile.table->columns[position], configured);
   } else {
-    domain.cuts = Cuts(profile, position, configured);
+    domain.cuts = Cuts(profile, position, configured, floor.least_rows);
+  }
+  if (floor.Merges(configured)) {
+    const crypto::BucketIndex draft(kKeyring, domain);
+    BucketCensus census(draft);
+    census.Add(profile.sample[position]);
+    domain = census.Merged(floor.least_rows, std::max(1.0, profile.scale()));
   }
   return std::make_shared<const crypto::BucketIndex>(kKeyring, std::move(domain));
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "rewriter/advisor/profile.h"
+#include "rewriter/schema/bucket_census.h"
 
 // Tables as a load would store them, made from their profiles alone.
 
@@ -21,7 +22,8 @@ using IndexPtr = std::shared_ptr<const crypto::BucketIndex>;
 
 // Requires `choice.index`. The bucket ids come from a key that is not secret, so they must never
 // reach a site.
-IndexPtr MockIndex(const TableProfile& profile, size_t position, const Choice& choice);
+IndexPtr MockIndex(const TableProfile& profile, size_t position, const Choice& choice,
+                   const BucketFloor& floor = {});
 
 // Takes a placement and an index, or null, for each column. Cells get the default grouping.
 TablePtr MockTable(const TableProfile& profile, const std::vector<Placement>& placements,

@@ -25,6 +25,7 @@ struct Query {
   // Then nothing is known of what the rest compares its constants with.
   bool is_part_of_a_statement = false;
   ColumnSet secret_outputs;  // Those that a write puts in private or encrypted columns.
+  Exprs secret_constants;    // The user's name, and what was folded from it.
 };
 
 }  // namespace cleave

@@ -58,7 +58,11 @@ ExprPtr ExprBinder::Bind(const ast::Expr& expr) {
        ((expr.kind == Kind::kOperator || expr.kind == Kind::kCall) && !OnlyCombines(expr.text)));
   const size_t first = leaves_.size();
   in_comparison_ |= compares;
+  Exprs& secrets = here_.query.secret_constants;
+  const size_t known_secrets = secrets.size();
   ExprPtr bound = BindAny(expr);
+  if (bound->is_literal() && (NamesTheUser(expr) || secrets.size() > known_secrets))
+    secrets.push_back(bound);
   if (bound->args.empty()) leaves_.push_back(bound);
   if (compares) {
     in_comparison_ = false;

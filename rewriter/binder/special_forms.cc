@@ -142,6 +142,11 @@ ExprPtr BindSpecialForm(const ast::Expr& call, const Exprs& args, const BindCont
   return BindCast(args[0], Type::Parse(call.text).value_or(kVoid), call.position, context);
 }
 
+bool NamesTheUser(const ast::Expr& expr) {
+  const auto form = expr.kind == ast::Expr::Kind::kCall ? Forms().find(expr.text) : Forms().end();
+  return form != Forms().end() && form->second.bind == User;
+}
+
 bool IsCastByName(const std::string& function) {
   const auto type =
       function.find_first_of("(<") == std::string::npos ? Type::Parse(function) : std::nullopt;

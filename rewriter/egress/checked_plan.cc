@@ -1,6 +1,7 @@
 #include "rewriter/egress/checked_plan.h"
 
 #include "rewriter/algebra/analysis.h"
+#include "rewriter/schema/bucket_census.h"
 #include "rewriter/schema/index_key.h"
 
 namespace cleave {
@@ -33,6 +34,8 @@ PlanPtr WithList(const PlanPtr& plan, const SentKeys& sent, const std::vector<Va
 }
 
 }  // namespace
+
+int64_t DefaultLeastRows(const TableName& /*table*/) { return BucketFloor().least_rows; }
 
 CheckedSubquery CheckedSubquery::WithKeys(const SentKeys& sent,
                                           const std::vector<Value>& keys) const {

@@ -6,6 +6,11 @@
 
 namespace cleave {
 
+// The fewest rows that a bucket id of a table must stand for, to be in a list that sensitive data
+// chose.
+using LeastRows = std::function<int64_t(const TableName&)>;
+int64_t DefaultLeastRows(const TableName& table);
+
 // What a site runs for one Fetch of a checked plan. A site takes no other kind of query.
 class CheckedSubquery {
  public:
@@ -36,7 +41,8 @@ class CheckedPlan {
   std::map<const Plan*, CheckedSubquery> Subqueries() const;
 
  private:
-  friend CheckedPlan CheckEgress(const Query& query, PlanPtr split, bool reveal_matches);
+  friend CheckedPlan CheckEgress(const Query& query, PlanPtr split, bool reveal_matches,
+                                 const LeastRows& least_rows);
   explicit CheckedPlan(PlanPtr plan) : plan_(std::move(plan)) {}
 
   PlanPtr plan_;

@@ -9,6 +9,7 @@
 #include "rewriter/egress/compared_constants.h"
 #include "rewriter/egress/row_sample.h"
 #include "rewriter/egress/sensitive_constants.h"
+#include "rewriter/schema/bucket_census.h"
 
 namespace cleave {
 namespace {
@@ -44,7 +45,21 @@ ColumnSet ColumnsStoredAs(const Plan& plan, const std::set<Role>& roles) {
 }
 
 // What a list of keys will hold.
-enum class ListKind : uint8_t { kSecret, kBucketIds, kOwnValues };
+enum class ListKind : uint8_t {
+  kSecret,
+  kBucketIds,
+  kChosenBucketIds,  // By sensitive data, so each must stand for many rows.
+  kOwnValues,
+};
+
+bool ReadsSensitiveData(const Plan& plan) {
+  bool reads = false;
+  Walk(plan, [&](const Plan& node) {
+    const auto* fetch = node.As<Fetch>();
+    reads |= fetch && (fetch->source != Source::kPublic || !fetch->cells.empty());
+  });
+  return reads;
+}
 
 std::map<ColumnId, ListKind> ListsOf(const Plan& split, bool reveal_matches) {
   std::map<ColumnId, ListKind> lists;
@@ -56,7 +71,10 @@ std::map<ColumnId, ListKind> ListsOf(const Plan& split, bool reveal_matches) {
     const bool is_public = PublicColumnsOf(from).contains(sent.key.id);
     const bool are_ids = sent.index ? !ReadsPublicSite(from)
                                     : ColumnsStoredAs(from, {Role::kBucket}).contains(sent.key.id);
-    lists[sent.list.id] = are_ids                                      ? ListKind::kBucketIds
+    const ListKind ids = !reveal_matches && (sent.index || ReadsSensitiveData(from))
+                             ? ListKind::kChosenBucketIds
+                             : ListKind::kBucketIds;
+    lists[sent.list.id] = are_ids                                      ? ids
                           : is_public && !sent.index && reveal_matches ? ListKind::kOwnValues
                                                                        : ListKind::kSecret;
   });
@@ -66,8 +84,8 @@ std::map<ColumnId, ListKind> ListsOf(const Plan& split, bool reveal_matches) {
 class SubqueryCheck {
  public:
   SubqueryCheck(const SensitiveConstants& sensitive, const ComparedConstants& compared,
-                const std::map<ColumnId, ListKind>& lists)
-      : sensitive_(sensitive), compared_(compared), lists_(lists) {}
+                const std::map<ColumnId, ListKind>& lists, const LeastRows& least_rows)
+      : sensitive_(sensitive), compared_(compared), lists_(lists), least_rows_(least_rows) {}
 
   void Visit(const Plan& plan) {
     if (plan.As<Scan>() || plan.As<Fetch>()) Refuse("rows from outside the public site");
@@ -90,12 +108,22 @@ class SubqueryCheck {
                        [&](const FragmentColumn& known) { return known.name == entry.first.name; });
       if (stored == layout.end()) Refuse("a column that is not stored there");
       roles_[entry.second.id] = stored->role;
+      if (stored->role == Role::kBucket)
+        indexed_[entry.second.id] = {scan.table.get(), stored->position};
     }
   }
 
   Role RoleOf(const Expr& expr) const {
     const auto found = expr.is_column() ? roles_.find(expr.column.id) : roles_.end();
     return found == roles_.end() ? Role::kClear : found->second;
+  }
+
+  bool MayBeTestedBy(ListKind list, const Expr& tested) const {
+    if (RoleOf(tested) != Role::kBucket) return list == ListKind::kOwnValues;
+    const auto& [table, position] = indexed_.at(tested.column.id);
+    return list == ListKind::kBucketIds ||
+           (list == ListKind::kChosenBucketIds &&
+            EachBucketCovers(*table, position, least_rows_(table->name)));
   }
 
   // Row ids and cells may only be returned: a list of them would show which rows matched.
@@ -106,8 +134,7 @@ class SubqueryCheck {
     };
     if (call.kind == Expr::Kind::kInSentKeys) {
       const auto list = lists_.find(call.column.id);
-      const ListKind fitting = all_are(Role::kBucket) ? ListKind::kBucketIds : ListKind::kOwnValues;
-      if (list == lists_.end() || list->second != fitting)
+      if (list == lists_.end() || !MayBeTestedBy(list->second, *call.args.at(0)))
         Refuse("a list of keys that it may not see");
       return;
     }
@@ -120,7 +147,9 @@ class SubqueryCheck {
   const SensitiveConstants& sensitive_;
   const ComparedConstants& compared_;
   const std::map<ColumnId, ListKind>& lists_;
+  const LeastRows& least_rows_;
   std::map<ColumnId, Role> roles_;
+  std::map<ColumnId, std::pair<const Table*, size_t>> indexed_;  // The column of each bucket id.
 };
 
 }  // namespace
@@ -136,14 +165,15 @@ bool ReadsPublicSite(const Plan& plan) {
                              [](const PlanPtr& input) { return ReadsPublicSite(*input); });
 }
 
-CheckedPlan CheckEgress(const Query& query, PlanPtr split, bool reveal_matches) {
+CheckedPlan CheckEgress(const Query& query, PlanPtr split, bool reveal_matches,
+                        const LeastRows& least_rows) {
   const SensitiveConstants sensitive(query);
   const ComparedConstants compared(*split);
   const auto lists = ListsOf(*split, reveal_matches);
   Walk(*split, [&](const Plan& plan) {
     const auto* fetch = plan.As<Fetch>();
     if (!fetch || fetch->source != Source::kPublic) return;
-    SubqueryCheck check(sensitive, compared, lists);
+    SubqueryCheck check(sensitive, compared, lists, least_rows);
     Walk(*plan.input(), [&](const Plan& node) { check.Visit(node); });
   });
   return CheckedPlan(std::move(split));

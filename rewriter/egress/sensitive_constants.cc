@@ -106,6 +106,7 @@ struct UseSurvey {
 SensitiveConstants::SensitiveConstants(const Query& query) : all_(query.is_part_of_a_statement) {
   UseSurvey survey(query);
   ColumnSet& guarded = survey.sensitive;
+  spellings_ = survey.Trace(query.secret_constants).constants;
   for (const ColumnId output : query.secret_outputs) {
     const Lineage& written = survey.lineages[output];
     guarded.merge(written.columns);

@@ -9,7 +9,7 @@ namespace cleave {
 
 // The constants that a query compares with a private or encrypted column, directly or through other
 // columns. They are matched by value, wherever they appear. In `name = 'Ann' OR city = 'Ann'`,
-// sending the second condition would give away the first.
+// sending the second condition would give away the first. The user's name is among them too.
 class SensitiveConstants {
  public:
   explicit SensitiveConstants(const Query& query);

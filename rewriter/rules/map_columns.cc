@@ -17,8 +17,9 @@ ExprPtr SurelyNotNull(const IndexedColumn& column) {
 Mapped MapEqualityInDomain(const IndexedColumn& left, const IndexedColumn& right, bool equal) {
   const ExprPtr same = Predicate("=", {Ref(left.bucket), Ref(right.bucket)});
   if (!equal) return {Truth(true), And({Not(same), SurelyNotNull(left), SurelyNotNull(right)})};
-  // Only a range index keeps NULLs apart; they would all match each other.
-  return {left.index->ranges().empty() ? same : And({same, SurelyNotNull(left)}), Truth(false)};
+  // NULLs would all match each other, so they are left out if they have a bucket of their own.
+  return {left.index->keeps_missing_apart() ? And({same, SurelyNotNull(left)}) : same,
+          Truth(false)};
 }
 
 Mapped MapBucketPairs(const IndexedColumn& left, const IndexedColumn& right, Accepted accepted) {
@@ -35,7 +36,8 @@ Mapped MapBucketPairs(const IndexedColumn& left, const IndexedColumn& right, Acc
       const bool overlap = can_be_less && StartsBelow(b.low, a.high);
       const bool apart_and_accepted = !overlap && (can_be_less ? accepted.less : accepted.greater);
       if (overlap || apart_and_accepted) possible.push_back(b.id);
-      if (apart_and_accepted) certain.push_back(b.id);
+      if (apart_and_accepted && !left.index->HoldsMissing(a) && !right.index->HoldsMissing(b))
+        certain.push_back(b.id);
     }
     excludes_a_pair |= possible.size() < right.index->ranges().size();
     maybe.push_back(And({InBuckets(left.bucket, {a.id}), InBuckets(right.bucket, possible)}));

@@ -70,7 +70,8 @@ bool Covers(const KeyRange& range, const crypto::RangeBucket& bucket) {
 
 Mapped MapToRanges(const KeyTest& test, bool truth, bool null_passes, const IndexedColumn& column) {
   std::vector<crypto::BucketId> maybe;
-  if (null_passes) maybe.push_back(column.index->Bucket(std::nullopt));
+  if (null_passes && column.index->keeps_missing_apart())
+    maybe.push_back(column.index->Bucket(std::nullopt));
   std::vector<crypto::BucketId> surely = maybe;
   for (const crypto::RangeBucket& bucket : column.index->ranges()) {
     bool some_inside = false;
@@ -80,13 +81,17 @@ Mapped MapToRanges(const KeyTest& test, bool truth, bool null_passes, const Inde
       all_inside |= !test.ranges_too_wide && Covers(range, bucket);
     }
     const bool wants_inside = truth == test.inside;
-    if (wants_inside ? some_inside : !all_inside && !test.null_outside) maybe.push_back(bucket.id);
-    if (wants_inside ? all_inside : !some_inside && !test.null_outside) surely.push_back(bucket.id);
+    const bool some_pass = wants_inside ? some_inside : !all_inside && !test.null_outside;
+    const bool all_pass = wants_inside ? all_inside : !some_inside && !test.null_outside;
+    const bool has_nulls = column.index->HoldsMissing(bucket);
+    if (some_pass || (has_nulls && null_passes)) maybe.push_back(bucket.id);
+    if (all_pass && (!has_nulls || null_passes)) surely.push_back(bucket.id);
   }
   // NULL's own bucket is not worth a list of all the others.
-  const size_t others = maybe.size() - (null_passes ? 1 : 0);
+  const bool is_apart = column.index->keeps_missing_apart();
+  const size_t others = maybe.size() - (null_passes && is_apart ? 1 : 0);
   const bool useless =
-      others == column.index->ranges().size() && (null_passes || !test.ranges.empty());
+      others == column.index->ranges().size() && (!is_apart || null_passes || !test.ranges.empty());
   return {useless ? Truth(true) : InBuckets(column.bucket, maybe),
           InBuckets(column.bucket, surely)};
 }

@@ -17,6 +17,7 @@ struct RewriteOptions {
   std::set<std::string> rules_off;
   // Whether the public site may be sent its own row ids and values, as chosen by sensitive data.
   bool reveal_matches = false;
+  LeastRows least_rows = DefaultLeastRows;
   // These are asked only of the sources that a plan uses.
   // `supports` is Dialect::Supports of the source's site.
   std::function<bool(Source, const Expr&)> supports = [](Source, const Expr&) { return true; };

@@ -1,11 +1,13 @@
 // Runs the small side of a join first, and asks the other side's site only for rows with its keys.
 //   before: Join(id = owner, Fetch(private: large), Fetch(public: small))
 //   after:  Join(id = owner, Fetch(private: Filter(id IN <sent>, large)), Fetch(public: small))
-// The private site may be sent anything. The public site is sent the bucket ids of private keys.
-// Its own row ids and clear values would show it which rows matched, so those need a setting.
+// The private site may be sent anything. The public site is sent the bucket ids of private keys, if
+// each stands for many rows. Thinner buckets, its own row ids and its clear values would show it
+// which rows matched, so those need a setting.
 
 #include "rewriter/egress/egress_check.h"
 #include "rewriter/rules/map.h"
+#include "rewriter/schema/bucket_census.h"
 
 namespace cleave {
 namespace {
@@ -35,12 +37,26 @@ class Sender {
   const SentKeys& sent() const { return sent_; }
 
  private:
+  // It asks this of all buckets. Were it asked of the keys' own, the choice would tell of the keys.
+  bool HidesMatches(const Fetch& fetch, const Column& decrypted) const {
+    for (const SealedCell& cell : fetch.cells) {
+      for (const DecryptedColumn& each : cell.columns) {
+        if (each.column.id != decrypted.id) continue;
+        return context_.options.reveal_matches ||
+               EachBucketCovers(*cell.table, each.position,
+                                context_.options.least_rows(cell.table->name));
+      }
+    }
+    return false;
+  }
+
   PlanPtr NarrowFetch(const PlanPtr& plan, Column tested, const ColumnSet& needed) {
     const Fetch& fetch = std::get<Fetch>(plan->op);
     if (!plan->input()->output_ids().contains(tested.id)) {
       // The provider could pair rows that it knows with their keys' bucket ids.
       const auto indexes = IndexesOf(fetch.cells);
-      if (reads_public_site_ || !indexes.contains(tested.id)) return plan;
+      if (reads_public_site_ || !indexes.contains(tested.id) || !HidesMatches(fetch, tested))
+        return plan;
       sent_.index = indexes.at(tested.id).index;
       tested = indexes.at(tested.id).bucket;
     } else if (fetch.source == Source::kPublic &&

@@ -11,14 +11,26 @@ namespace {
 
 ExprPtr Number(int64_t number) { return Literal(number, kBigInt); }
 
+ExprPtr IsIn(const IndexedColumn& indexed, const crypto::RangeBucket& range) {
+  return Predicate("=", {Ref(indexed.bucket), Literal(int64_t{range.id}, kInt)});
+}
+
+// NULLs may share the lowest bucket, yet sort beside the highest values. That bucket then has rows
+// at both ends, so it is always fetched, and its rows are not counted.
+bool IsAtBothEnds(const IndexedColumn& indexed, const crypto::RangeBucket& range,
+                  const SortKey& key) {
+  return indexed.index->HoldsMissing(range) && key.descending == key.nulls_first;
+}
+
 ExprPtr PlaceInOrder(const IndexedColumn& indexed, const SortKey& key) {
   const int64_t count = std::ssize(indexed.index->ranges());
   Exprs cases;
   int64_t place = 0;
   for (const crypto::RangeBucket& range : indexed.index->ranges()) {
     ++place;
-    cases.push_back(Predicate("=", {Ref(indexed.bucket), Literal(int64_t{range.id}, kInt)}));
-    cases.push_back(Number(key.descending ? count + 1 - place : place));
+    cases.push_back(IsIn(indexed, range));
+    const int64_t in_order = key.descending ? count + 1 - place : place;
+    cases.push_back(Number(IsAtBothEnds(indexed, range, key) ? 0 : in_order));
   }
   cases.push_back(Number(key.nulls_first ? 0 : count + 1));
   return Call(GetFunction("when"), kBigInt, std::move(cases));
@@ -36,7 +48,12 @@ PlanPtr FirstBuckets(const PlanPtr& subquery, const ExprPtr& surely, const Index
       Source::kPublic,
       MakePlan(Aggregate{{indexed.bucket}, {{count, FindAggregate("count"), counted, false}}},
                {subquery}));
-  const WindowCall running{{before, FindAggregate("sum"), {Ref(count)}, false},
+  const crypto::RangeBucket& lowest = indexed.index->ranges().front();
+  const ExprPtr added =
+      IsAtBothEnds(indexed, lowest, key)
+          ? Call(GetFunction("when"), kBigInt, {IsIn(indexed, lowest), Number(0), Ref(count)})
+          : Ref(count);
+  const WindowCall running{{before, FindAggregate("sum"), {added}, false},
                            {},
                            {{PlaceInOrder(indexed, key), false, false}},
                            {true, {}, -1}};

@@ -18,7 +18,8 @@ void ChooseGroups(Table& table, const std::set<size_t>& settled,
   size_t bytes = 0;
   for (size_t i = 0; i < surveys.size(); ++i) {
     const std::optional<ColumnPacking>& packing = surveys[i].packing;
-    if (table.columns[i].placement != Placement::kEncrypted || settled.contains(i) || !packing)
+    if (table.columns[i].placement != Placement::kEncrypted || settled.contains(i) || !packing ||
+        !surveys[i].is_narrow)
       continue;
     if (!open || bytes + packing->bytes > kMostSharedBytes) {
       open = static_cast<int>(i);
@@ -40,8 +41,10 @@ std::shared_ptr<const Packing> ChoosePacking(const Table& table,
       const size_t width = CellWidthOf(table.columns[member].type);
       unpacked += width > 0 ? width : kMostSharedBytes;
     }
-    if (members.size() > 1 && own.size() == members.size() && PackedSize(own, members) < unpacked)
-      packing.merge(own);
+    if (members.size() == 1 || own.size() < members.size() || PackedSize(own, members) >= unpacked)
+      std::erase_if(own,
+                    [&](const auto& each) { return !table.columns[each.first].type.is_text(); });
+    packing.merge(own);
   }
   return packing.empty() ? nullptr : std::make_shared<const Packing>(std::move(packing));
 }
@@ -50,11 +53,14 @@ double CellBytes(const Table& table, int group) {
   constexpr double kTagBytes = 16;
   const std::vector<size_t> members = table.groups().at(group);
   const Packing* packing = table.segments.front().packing.get();
-  if (packing && packing->contains(group))
+  if (PacksWhole(packing, members))
     return kTagBytes + static_cast<double>(PackedSize(*packing, members));
   double bytes = kTagBytes;
-  for (const size_t member : members)
-    bytes += BytesOf(table.columns[member].type, table.columns[member].statistics);
+  for (const size_t member : members) {
+    const TableColumn& column = table.columns[member];
+    bytes +=
+        BytesOf(packing && packing->contains(member) ? kSmallInt : column.type, column.statistics);
+  }
   return bytes;
 }
 

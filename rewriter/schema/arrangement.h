@@ -11,6 +11,7 @@ namespace cleave {
 struct Survey {
   Statistics statistics;
   std::optional<ColumnPacking> packing;  // Only for an encrypted column, if its values allow one.
+  bool is_narrow = false;                // Whether later loads are likely to allow a packing too.
 };
 
 // Puts narrow columns in shared cells, as decrypting a neighbour costs less than fetching another
@@ -18,7 +19,8 @@ struct Survey {
 void ChooseGroups(Table& table, const std::set<size_t>& settled,
                   const std::vector<Survey>& surveys);
 
-// Null if packing would shorten no group's cells.
+// Packs the groups whose cells that shortens, and every text that has a packing. Null if that is
+// none.
 std::shared_ptr<const Packing> ChoosePacking(const Table& table,
                                              const std::vector<Survey>& surveys);
 

@@ -2,7 +2,11 @@
 
 #include <algorithm>
 #include <bit>
+#include <list>
 #include <stdexcept>
+#include <utility>
+
+#include "rewriter/schema/cell_codec.h"
 
 namespace cleave {
 namespace {
@@ -20,6 +24,29 @@ uint64_t CodeOf(const ColumnPacking& packing, const Vector& column, size_t row) 
   if (word == packing.words.end() || *word != column.bytes[row])
     throw std::logic_error("a packing lacks a word");
   return word - packing.words.begin() + 1;
+}
+
+bool AppendWord(const ColumnPacking& packing, uint64_t code, Vector& column) {
+  if (code > packing.words.size()) return false;
+  column.bytes.Append(code == 0 ? std::string_view() : packing.words[code - 1]);
+  return true;
+}
+
+crypto::ByteStrings PackCells(const Packing& packing, std::span<const size_t> members,
+                              const Batch& rows) {
+  const size_t size = PackedSize(packing, members);
+  crypto::ByteStrings cells;
+  cells.Shape(RowCount(rows), [&](size_t) { return size; });  // A fresh one is all zeros.
+  size_t offset = 0;
+  for (const size_t member : members) {
+    const ColumnPacking& own = packing.at(member);
+    for (size_t row = 0; row < cells.size(); ++row) {
+      const uint64_t code = CodeOf(own, rows[member], row);
+      std::memcpy(cells.data(row) + offset, &code, own.bytes);
+    }
+    offset += own.bytes;
+  }
+  return cells;
 }
 
 }  // namespace
@@ -40,21 +67,43 @@ size_t PackedSize(const Packing& packing, std::span<const size_t> members) {
   return size < 16 ? 15 : (size + 15) / 16 * 16;
 }
 
-crypto::ByteStrings PackCells(const Packing& packing, std::span<const size_t> members,
-                              const Batch& rows) {
-  const size_t size = PackedSize(packing, members);
-  crypto::ByteStrings cells;
-  cells.Shape(RowCount(rows), [&](size_t) { return size; });  // A fresh one is all zeros.
-  size_t offset = 0;
+bool PacksWhole(const Packing* packing, std::span<const size_t> members) {
+  return packing && std::all_of(members.begin(), members.end(),
+                                [&](size_t member) { return packing->contains(member); });
+}
+
+crypto::ByteStrings EncodeGroup(const Packing* packing, std::span<const size_t> members,
+                                const Batch& rows) {
+  if (PacksWhole(packing, members)) return PackCells(*packing, members, rows);
+  std::list<Vector> coded;
+  std::vector<const Vector*> columns;
   for (const size_t member : members) {
-    const ColumnPacking& own = packing.at(member);
-    for (size_t row = 0; row < cells.size(); ++row) {
-      const uint64_t code = CodeOf(own, rows[member], row);
-      std::memcpy(cells.data(row) + offset, &code, own.bytes);
-    }
-    offset += own.bytes;
+    columns.push_back(&rows[member]);
+    if (!packing || !packing->contains(member)) continue;
+    Vector& codes = coded.emplace_back(kSmallInt);
+    for (size_t row = 0; row < rows[member].size(); ++row)
+      codes.Append(static_cast<int64_t>(CodeOf(packing->at(member), rows[member], row)));
+    columns.back() = &codes;
   }
-  return cells;
+  return EncodeCells(columns);
+}
+
+bool DecodeGroup(const Packing* packing, std::span<const size_t> members,
+                 const crypto::ByteStrings& cells, Batch& columns) {
+  std::map<size_t, Vector> texts;
+  for (size_t i = 0; packing && i < members.size(); ++i) {
+    if (packing->contains(members[i]))
+      texts.emplace(i, std::exchange(columns[i], Vector(kSmallInt)));
+  }
+  if (!DecodeCells(cells, columns)) return false;
+  for (auto& [i, text] : texts) {
+    for (const int64_t code : columns[i].ints) {
+      text.nulls.push_back(code == 0);
+      if (!AppendWord(packing->at(members[i]), code, text)) return false;
+    }
+    columns[i] = std::move(text);
+  }
+  return true;
 }
 
 bool UnpackColumn(const Packing& packing, std::span<const size_t> members, size_t position,
@@ -82,8 +131,7 @@ bool UnpackColumn(const Packing& packing, std::span<const size_t> members, size_
   if (column.type.physical() == Physical::kWide) append(column.wides, number);
   if (column.type.physical() != Physical::kBytes) return true;
   for (size_t row = 0; row < rows; ++row) {
-    if (code(row) > own.words.size()) return false;
-    column.bytes.Append(code(row) == 0 ? std::string_view() : own.words[code(row) - 1]);
+    if (!AppendWord(own, code(row), column)) return false;
   }
   return true;
 }

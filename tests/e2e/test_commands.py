@@ -1,6 +1,7 @@
 """`plan`, `apply` and `sql` on embedded sites, and the quickstart."""
 
 import json
+import re
 import subprocess
 
 import pytest
@@ -22,7 +23,7 @@ def test_plan_changes_nothing_and_apply_asks_first(cleave):
         "  stays private: name\n"
         "  readable at the public site: id\n"
         "  encrypted at the public site: grade (range index)\n"
-        "  note: grade has only 3 values"
+        "  warning: 3 of the 3 buckets of grade hold a single value"
     )
     assert "db.later: no such table" in plan
     moves = json.loads(cleave.run("plan", "--json"))
@@ -112,8 +113,11 @@ def test_quickstart():
     assert '"level"' not in done.stdout + done.stderr
     assert '"level"' in (ROOT / "build" / "quickstart" / "serve.log").read_text()
     shown = done.stdout
-    _, _, _, answer, asked, held, next_steps = shown.split("\n== ")
-    assert "Customer 032  555-0959         5  4832.85" in answer
+    _, layout, loading, exposure, answer, asked, held, next_steps = shown.split("\n== ")
+    assert "strict: true" in layout and "warning" not in loading + exposure
+    smallest = re.findall(r"the smallest of (\d+) rows", exposure)
+    assert len(smallest) == 2 and min(map(int, smallest)) >= 100 and "single" not in exposure
+    assert re.search(r"Ivan Abara +555-0876 +4 +3835.74", answer)
     assert "'Oslo'" in asked and "cleave_b2" in asked and "amount" not in asked
-    assert "cleave_e3" in held and "Customer 0" not in held and "555-" not in held
+    assert "cleave_e3" in held and "Abara" not in held and "555-" not in held
     assert "deploy/local-hive beeline -u jdbc:hive2://" in next_steps

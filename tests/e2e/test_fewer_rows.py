@@ -29,6 +29,7 @@ LAYOUT = {
             "card": "hash",
             "note": "none",
         },
+        "least_rows": 1,  # The tags of `card` stand for about 20 rows.
     },
     "db.buyers": {"public": ["id", "town"]},
 }

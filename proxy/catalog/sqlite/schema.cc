@@ -78,10 +78,10 @@ void UpgradeFormat2(const Sqlite& database, const crypto::Keyring& keyring) {
   const int root_key = static_cast<int>(database.Number("SELECT max(id) FROM keys"));
   for (const Entry& entry : EntriesOfFormat2(database, keyring)) {
     StoreEdit(database, WholeEdit(entry), version, cipher, root_key);
-    // All tables shared one counter, so each goes on from where that stood.
-    if (entry.stored())
-      database.Run("REPLACE INTO row_ids SELECT ?, next FROM counters WHERE name = 'row'",
-                   {entry.stored()->id});
+    // All tables shared one counter. Going on from that would show the provider the others' rows.
+    if (entry.stored() && !entry.stored()->segments.empty())
+      database.Run("REPLACE INTO row_ids VALUES (?, ?)",
+                   {entry.stored()->id, std::to_string(entry.stored()->segments.back().end_row())});
   }
   RunAll(database, {"INSERT INTO live_manifests SELECT db, name, segment FROM manifests",
                     "INSERT INTO garbage SELECT * FROM leftovers", "DROP TABLE tables",

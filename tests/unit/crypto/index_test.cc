@@ -81,7 +81,6 @@ TEST(RangeCutter, KeepsARareValueOutOfABucketOfItsOwn) {
   cutter.Add("b", 1000);
   cutter.Add("c", 5);
   EXPECT_THAT(cutter.cuts(), ElementsAre("b"));
-  EXPECT_EQ(cutter.single_value_buckets(), 1);
 }
 
 }  // namespace

@@ -139,7 +139,7 @@ TEST_F(EgressTest, StopsTestsOfRowIdsAndBucketsThatMapDidNotMake) {
 TEST_F(EgressTest, StopsKeysThatTheProviderMayNotSee) {
   const std::map<std::string, Column> at_site = named;
   const auto passes = [&](const char* tested, Side from, const char* key, bool as_buckets,
-                          bool reveal) {
+                          bool reveal, int64_t least_rows = 1) {
     const PlanPtr sender =
         MakeFetch(from == Side::kPublic ? Source::kPublic : Source::kPrivate, Fragment(from));
     const SentKeys sent{1, named.at(key), columns.Make("keys", kInt),
@@ -148,13 +148,16 @@ TEST_F(EgressTest, StopsKeysThatTheProviderMayNotSee) {
         Source::kPublic, MakeFilter({InSentKeys(at_site.at(tested), sent.list)}, fragment));
     try {
       CheckEgress(BindSql("SELECT 1 FROM t", tables),
-                  MakePlan(Join{JoinKind::kInner, Truth(true), sent}, {receiver, sender}), reveal);
+                  MakePlan(Join{JoinKind::kInner, Truth(true), sent}, {receiver, sender}), reveal,
+                  [&](const TableName&) { return least_rows; });
       return true;
     } catch (const Error&) {
       return false;
     }
   };
   EXPECT_TRUE(passes("cleave_b1", Side::kPrivate, "name", true, false));
+  EXPECT_FALSE(passes("cleave_b1", Side::kPrivate, "name", true, false, 100));
+  EXPECT_TRUE(passes("cleave_b1", Side::kPrivate, "name", true, true, 100));
   EXPECT_FALSE(passes("cleave_b1", Side::kPrivate, "name", false, true));
   EXPECT_FALSE(passes("cleave_b1", Side::kPublic, "age", true, true));
   EXPECT_FALSE(passes("cleave_row", Side::kPrivate, "cleave_row", false, false));

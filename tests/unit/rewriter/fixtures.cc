@@ -33,7 +33,8 @@ void ReadColumn(const std::string& name, std::istringstream& words, Table& table
   crypto::Domain domain{.kind =
                             place == "hash" ? crypto::IndexKind::kHash : crypto::IndexKind::kRange};
   if (place == "hash") words >> domain.name >> domain.bits;
-  if (place == "range") words >> domain.name;
+  if (place == "range" || place == "merged") words >> domain.name;
+  if (place == "merged") domain.least_rows = 1;
   std::vector<Value> values;
   for (std::string text; words >> text;) values.push_back(ValueOf(text, column.type));
   for (const Value& value : values) domain.cuts.push_back(IndexKeyOf(value));

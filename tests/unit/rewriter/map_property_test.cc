@@ -51,10 +51,10 @@ class Generator {
   std::string Table() {
     std::string text = "table t 1\n";
     for (size_t p = 0; p < Pools().size(); ++p) {
-      const std::string shared = fmt::format("range r{} {}", p, Cuts(p));
+      const std::string shared = fmt::format("{} r{} {}", RangeKind(), p, Cuts(p));
       const std::string hash = fmt::format("hash h{} {}", p, Below(5));
       const std::vector<std::string> places = {
-          shared,      shared,  fmt::format("range own{} {}", p, Cuts(p)), hash, hash,
+          shared,      shared,  fmt::format("{} own{} {}", RangeKind(), p, Cuts(p)), hash, hash,
           "encrypted", "public"};
       for (size_t i = 0; i < kColumnsPerPool; ++i)
         text += fmt::format("x{}_{} {} 0 {}\n", p, i, Pools()[p].type, places.at(i));
@@ -83,6 +83,9 @@ class Generator {
   T Pick(const std::vector<T>& choices) {
     return choices[Below(choices.size())];
   }
+
+  // In a merged index, NULL shares the first bucket.
+  std::string RangeKind() { return Below(3) == 0 ? "merged" : "range"; }
 
   std::string Cuts(size_t pool) {
     std::string cuts;

@@ -17,7 +17,7 @@ namespace cleave {
 namespace {
 
 // A case's first line: "plan", then any of fires=RULE, never=RULE, bucket_join=always, force_rules,
-// check_rows and reveal_matches.
+// check_rows, reveal_matches and least_rows=1.
 struct Directive {
   RewriteOptions options;
   std::map<std::string, bool> fires;  // By rule.
@@ -35,6 +35,8 @@ Directive ReadDirective(const std::string& line) {
       directive.options.force_rules = true;
     } else if (word == "check_rows") {
       directive.options.checks_rows = true;
+    } else if (word == "least_rows=1") {
+      directive.options.least_rows = [](const TableName&) { return 1; };
     } else if (word == "reveal_matches") {
       directive.options.reveal_matches = true;
     } else if ((word.starts_with("fires=") || word.starts_with("never=")) &&

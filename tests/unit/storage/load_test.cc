@@ -70,6 +70,20 @@ TEST_F(LoadTest, RowIdsShowNothingOfOtherTablesAndAreNotReusedAfterAFailure) {
   EXPECT_EQ(Append(table, 10, 11).segments.back().first_row, 16);
 }
 
+TEST_F(LoadTest, WarnsOfThinBucketsBeforeAnythingIsSent) {
+  std::vector<ColumnSpec> specs = Placed("cprc");
+  specs[2].buckets = 10;
+  std::vector<std::string> events;
+  const Report note = [&](const std::string& event) { events.push_back(event); };
+  At(Side::kPublic).before_step = [&](std::string_view step) { events.emplace_back(step); };
+  const Table table = LoadNewTable(context, PlainPeople("t"), specs, People(0, 50), note);
+  EXPECT_THAT(events.at(0), testing::StartsWith("warning: in db.t, "));
+  EXPECT_THAT(events, testing::Contains("AddSegment"));
+  events.clear();
+  Load(context, TypesOf(table.columns), People(50, 51), note, {}).AddedTo(table);
+  EXPECT_THAT(events.at(0), testing::StartsWith("warning: in db.t, "));
+}
+
 TEST_F(LoadTest, ANewTableThatFailsLeavesNothingAtEitherSite) {
   for (const Side side : {Side::kPrivate, Side::kPublic}) {
     for (const char* step : {"CreateFragment", "AddSegment"}) {
