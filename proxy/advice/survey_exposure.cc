@@ -22,7 +22,11 @@ TableExposure OfConfigured(Warehouse& warehouse, const TablePtr& source, const T
                            std::map<std::string, IndexPtr>& domains) {
   const std::vector<ColumnSpec> specs = SpecsFor(spec, *source);
   NewGeneration(*source, specs, warehouse.store().keyring());  // Only to validate the specs.
-  const ProfilePtr profile = warehouse.ProfileOf(source, {});
+  std::set<std::string> encrypted;
+  for (size_t i = 0; i < specs.size(); ++i) {
+    if (specs[i].placement == Placement::kEncrypted) encrypted.insert(source->columns[i].name);
+  }
+  const ProfilePtr profile = warehouse.ProfileOf(source, encrypted);
   std::vector<Placement> placements;
   std::vector<IndexPtr> indexes;
   for (const ColumnSpec& each : specs) {

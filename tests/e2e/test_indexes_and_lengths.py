@@ -236,13 +236,15 @@ def test_text_of_few_values_has_one_width(cleave, encrypted):
 
 def test_exposure_measures_what_lengths_show(cleave):
     """Text of many values keeps its size classes, and one frequent value has a class to itself."""
-    rows = [(n, "x" * 40 if n % 2 else f"n{n * 7919 % 10007}") for n in range(1000)]
-    cleave.load("db.t", as_csv(rows, "id,note"))
-    cleave.configure({"db.t": {"encrypted": ["note"]}})
+    notes = ["x" * 40 if n % 2 else f"n{n * 7919 % 10007}" for n in range(1000)]
+    rows = [(n, note, DIAGNOSES[n % 7]) for n, note in enumerate(notes)]
+    cleave.load("db.t", as_csv(rows, "id,note,dx"))
+    cleave.configure({"db.t": {"encrypted": ["note", "dx"]}})
     for _ in ("as it would be stored", "as stored"):
         said = cleave.run("exposure")
         assert "2 size classes, the smallest of 500 rows; 1.0 bits a row; 1 holds a single" in said
         assert "warning: the lengths of cells give away 1 value of note" in said
+        assert re.search("dx +encrypted +its width", said)
         cleave.run("apply", "--yes")
     sizes = f"SELECT count(*) FROM {stored(cleave, 't')} GROUP BY octet_length(cleave_e1)"
     assert duckdb.sql(sizes).fetchall() == [(500,), (500,)]
