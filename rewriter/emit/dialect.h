@@ -26,6 +26,8 @@ class Dialect {
   // is a SELECT of its own.
   virtual bool reorders_blindly() const { return false; }
   virtual bool hashes_only_comparisons() const { return false; }  // See HashedJoin.
+  // Whether its windows are run. Others are only shown by EXPLAIN, as they were written.
+  virtual bool runs_windows() const { return false; }
 
   struct FragmentSource {
     std::string from;

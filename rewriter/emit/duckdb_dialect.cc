@@ -46,6 +46,7 @@ class DuckDb final : public Dialect {
   bool has_anti_join() const override { return true; }
   bool reorders_blindly() const override { return true; }
   bool hashes_only_comparisons() const override { return true; }
+  bool runs_windows() const override { return true; }
 
   // The embedded site defines `fragment` as a table macro over its folder.
   FragmentSource Fragment(const TableName& fragment,

@@ -316,8 +316,9 @@ class Emitter {
   // For calls that gather their frames in lists: see gathering_windows.h.
   Select EmitGathering(const Window& window, const Plan& plan) {
     const Plan& input = *plan.input();
+    const bool stands_alone = StandsAlone(plan);
     const auto is_shared = [&](const WindowCall& each) {
-      return GathersPartition(each) && StandsAlone(plan);
+      return stands_alone && GathersPartition(each);
     };
     const Select below = Wrap(Emit(input), input);
     std::string keys;
@@ -345,7 +346,7 @@ class Emitter {
   Select Emit(const Window& window, const Plan& plan) {
     const bool gathers = std::ranges::any_of(
         window.calls, [](const WindowCall& each) { return each.call.function->gathers; });
-    if (gathers && &dialect_ == &DuckDbDialect()) return EmitGathering(window, plan);
+    if (gathers && dialect_.runs_windows()) return EmitGathering(window, plan);
     Select select = EmitUpTo(Clause::kWhere, *plan.input());
     for (const WindowCall& each : window.calls)
       select.columns[each.call.output.id] = EmitWindowCall(each, dialect_, SpellerOf(select));

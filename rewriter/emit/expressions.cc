@@ -66,9 +66,7 @@ std::string EmitOver(const WindowCall& window, const Dialect& dialect, const Col
   std::vector<std::string> keys;
   for (const auto& [expr, descending, nulls_first] : window.order) {
     range.key = EmitExpr(*expr, dialect, spell);
-    // Windows run only in the proxy. Other dialects get here only for EXPLAIN, which shows the
-    // frame as written.
-    if (has_distance && !expr->type.is_floating() && &dialect == &DuckDbDialect())
+    if (has_distance && !expr->type.is_floating() && dialect.runs_windows())
       range = ExactRange(window, range.key);
     keys.push_back(Ordered(range.key, descending, nulls_first));
   }
