@@ -123,20 +123,22 @@ Finding OfStrict(const Config& config) {
                  "Set `strict: true`.");
 }
 
-// The table's first fault, if it has any.
+// What is wrong with the table's rows, if anything.
 std::optional<std::string> CountAll(Inspector& inspector, const TablePtr& table) {
   Inspector::Faults faults;
-  for (std::optional<int64_t> next_row = 0; next_row;) {
-    try {
+  try {
+    for (std::optional<int64_t> next_row = 0; next_row;) {
       const auto more = inspector.CountSome(table, next_row, /*in_background=*/false, {});
       faults.insert(faults.end(), more.begin(), more.end());
-    } catch (const Error& error) {
-      return fmt::format("it cannot be counted. {}", error.what());
     }
+  } catch (const Error& error) {
+    return fmt::format("cannot be counted: {}", error.what());
   }
-  if (faults.empty()) return inspector.Recheck(table, /*in_background=*/false, {});
-  return faults.size() == 1 ? faults[0]
-                            : fmt::format("{}, and {} more", faults[0], faults.size() - 1);
+  const std::optional<std::string> first =
+      faults.empty() ? inspector.Recheck(table, /*in_background=*/false, {}) : faults[0];
+  if (!first) return std::nullopt;
+  return fmt::format("is damaged: {}{}.", *first,
+                     faults.size() > 1 ? fmt::format(", and {} more", faults.size() - 1) : "");
 }
 
 Finding OfRows(Store& store) {
@@ -149,7 +151,7 @@ Finding OfRows(Store& store) {
   for (const auto& [name, table] : snapshot->tables) {
     rows += table->rows();
     if (const auto fault = CountAll(inspector, table))
-      faults.push_back(fmt::format("{} is damaged: {}.", name.ToString(), *fault));
+      faults.push_back(fmt::format("{} {}", name.ToString(), *fault));
   }
   if (faults.empty()) return Ok(fmt::format("The sites count all {} rows.", rows));
   return {Level::kFault, fmt::format("{}", fmt::join(faults, " ")),

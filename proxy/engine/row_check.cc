@@ -46,6 +46,9 @@ RowCheck::RowCheck(const Plan& subquery, Coverage coverage, const crypto::Keyrin
     return std::nullopt;
   };
   count_output_ = position_of(coverage_.count);
+  Walk(subquery, [&](const Plan& node) {
+    if (const auto* aggregate = node.As<Aggregate>()) is_one_group_ = aggregate->keys.empty();
+  });
   if (scan.side == Side::kPublic && coverage_.OutputOf(0)) {
     hasher_ = std::make_unique<ValueHasher>(keyring, *scan.table, scan.side);
     // A bucket's digest has only its row ids. And a cell is checked when it is opened.
@@ -112,6 +115,8 @@ void RowCheck::Add(size_t rows, const ColumnReader& read) {
     if (count < 0 || count > total_.most - total_.rows) FailExcess(nullptr);
     total_.rows += count;
   }
+  // The only row is all that a reader needs, so it may never ask for the end.
+  if (is_one_group_ && rows > 0) RequireCount(total_);
 }
 
 std::vector<RowCheck::Run> RowCheck::Locate(const Vector& row_ids) {

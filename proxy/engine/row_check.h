@@ -63,6 +63,7 @@ class RowCheck {
   std::vector<Summed> summed_;           // Empty if the rows are only counted.
   std::optional<size_t> bucket_output_;  // If whole buckets come with their ids.
   std::optional<size_t> count_output_;
+  bool is_one_group_ = false;
   std::vector<Account> accounts_;  // In the order of their row ids.
   Account total_;
   int64_t results_ = 0;  // The rows of the result itself, which may be groups.

@@ -60,6 +60,8 @@ class Hs2Site final : public Site {
   // For the statements that this class writes itself.
   std::vector<std::vector<std::string>> ExecuteOwn(const std::string& sql,
                                                    const Settings& settings = {});
+  RowTallies TallyAtOnce(const TableName& fragment, const std::vector<std::string>& segments,
+                         bool in_background, const std::stop_token& stop);
   std::unique_ptr<Hs2Session> OpenSession();
   bool HasRoomFor(const std::stop_token& stop) const;
   void Audit(Hs2Session& session, const std::string& cause) const;

@@ -127,8 +127,24 @@ void Hs2Site::ReadNumbered(const TableName& fragment, const std::vector<Field>& 
              sink);
 }
 
+// A server may skip a partition whose folder is gone, or fail on it. It has no rows either way.
 RowTallies Hs2Site::Tally(const TableName& fragment, const std::vector<std::string>& segments,
                           bool in_background, const std::stop_token& stop) {
+  for (std::vector<std::string> left = segments; !left.empty();) {
+    try {
+      return TallyAtOnce(fragment, left, in_background, stop);
+    } catch (const Error& error) {
+      const auto is_gone = [&](const std::string& segment) {
+        return SaysPathIsGone(error, fmt::format("/{}={}", kSegmentColumn, segment));
+      };
+      if (std::erase_if(left, is_gone) == 0) throw;
+    }
+  }
+  return {};
+}
+
+RowTallies Hs2Site::TallyAtOnce(const TableName& fragment, const std::vector<std::string>& segments,
+                                bool in_background, const std::stop_token& stop) {
   const auto [table, condition] = dialect().Fragment(fragment, segments);
   const std::string from = fmt::format("{} WHERE {}", table, condition);
   RowTallies tallies;

@@ -53,4 +53,10 @@ Error OneLineUp(const Error& error) {
   return Error(message, error.sql_state(), error.code());
 }
 
+bool SaysPathIsGone(const Error& error, std::string_view part) {
+  const std::string_view message = error.what();
+  return message.find("does not exist") != std::string_view::npos &&
+         message.find(part) != std::string_view::npos;
+}
+
 }  // namespace cleave

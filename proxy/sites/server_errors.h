@@ -22,4 +22,7 @@ std::optional<std::string> QuotedDefinition(std::string_view message, const Tabl
 // Lowers the error's line numbers by one, for a statement that was sent with an extra first line.
 Error OneLineUp(const Error& error);
 
+// Whether the error says that a file or folder does not exist, and names a path with that part.
+bool SaysPathIsGone(const Error& error, std::string_view part);
+
 }  // namespace cleave

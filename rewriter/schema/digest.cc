@@ -14,7 +14,7 @@ namespace cleave {
 namespace {
 
 constexpr size_t kRowIdBytes = sizeof(int64_t);
-constexpr size_t kMostOwnDigests = 4096;
+constexpr size_t kMostOwnDigests = 16384;
 constexpr int kSharedDigests = 256;
 
 // A server sends every NaN alike.

@@ -105,6 +105,8 @@ NOTICED = [
     ("SELECT amount, max(id) FROM db.t GROUP BY amount", [halved, doubled]),
     ("SELECT a.id FROM db.t a JOIN db.t b ON a.pay + 1 = b.pay", [halved, doubled]),
     (TOTAL, [halved, doubled]),
+    (TOTAL + " LIMIT 1", [halved]),
+    ("SELECT (SELECT sum(amount) FROM db.t) + 1", [halved]),
 ]
 
 
@@ -215,6 +217,32 @@ def test_without_a_backup_the_rest_can_be_read_and_the_table_written_again(cleav
     assert not list((cleave.folder / "state" / "damaged").iterdir())
 
 
+def test_a_file_that_is_cut_short_is_a_fault_of_doctor(cleave):
+    first_segment(cleave).write_bytes(b"PAR1")
+    done = cleave.attempt("doctor")
+    assert done.returncode == 1 and "db.t cannot be counted" in done.stdout
+
+
+def test_a_lost_partition_can_be_overwritten_or_dropped(tmp_path):
+    cleave = Cleave(tmp_path, {"default.p": {"default": "public", "encrypted": {"pay": "range"}}})
+    with cleave.session() as client:
+        client.run("CREATE TABLE p (pay int) PARTITIONED BY (day string)")
+        client.run("INSERT INTO p VALUES (1, 'a'), (2, 'a'), (3, ''), (4, NULL), (5, 'b/é')")
+        for condition, rows in [("day LIKE '%DEFAULT%'", 2), ("day > 'a'", 1), ("day = 'z'", 0)]:
+            assert len(client.rows(f"SELECT pay FROM p WHERE {condition}")) == rows
+        for mend, total in [
+            ("INSERT OVERWRITE TABLE p PARTITION (day = 'a') VALUES (10)", 22),
+            ("ALTER TABLE p DROP PARTITION (day = 'a')", 12),
+        ]:
+            for file in list(tmp_path.glob("public/default_p_*/*/*")):
+                if pq.ParquetFile(file).read()["day"][0].as_py() == "a":
+                    shutil.rmtree(file.parent)
+            assert "default.p is damaged" in cleave.attempt("doctor").stdout
+            assert is_refused(client, "SELECT pay FROM p WHERE day > 'a'", "p is damaged")
+            client.run(mend)
+            assert client.rows("SELECT sum(pay) FROM p") == [(total,)]
+
+
 @pytest.mark.parametrize("number", ["1", "2"])
 def test_segments_of_older_formats_are_checked_by_their_row_ids(tmp_path, number):
     cleave = formats.installed(number, tmp_path)
@@ -230,19 +258,25 @@ def test_segments_of_older_formats_are_checked_by_their_row_ids(tmp_path, number
 
 
 @pytest.mark.jvm
+@pytest.mark.full("hives")
 def test_a_segment_folder_that_is_gone_from_a_real_hive(tmp_path, public_hive):
     cleave = load(Cleave(tmp_path, {"lost.t": LAYOUT}, public=public_hive.site()), "lost.t")
     folder = next(public_hive.folder.glob("external/cleave_public.db/lost_t_*/cleave_segment=*"))
     total, fetch = "SELECT count(*), sum(amount) FROM lost.t", "SELECT id, pay FROM lost.t"
     marks = tmp_path / "state" / "damaged"
     shutil.move(folder, tmp_path / "backup")
+    folder.mkdir()
     with cleave.session() as client:
         assert is_refused(client, total, "lost.t is damaged: the public site gave 1000 of 1500")
         for export in ("always", "never"):
             shutil.rmtree(marks)
             client.run(f"SET cleave.export={export}")
             assert is_refused(client, fetch + " ORDER BY pay", "gave 0 of 500 rows")
-    shutil.rmtree(marks)
+        shutil.rmtree(marks)
+        folder.rmdir()
+        with pytest.raises(SqlError, match=r"lost\.t is damaged|does not exist"):
+            client.run(total)
+    shutil.rmtree(marks, ignore_errors=True)
     checks = json.loads(cleave.attempt("doctor", "--json").stdout)["checks"]
     assert [check["check"] for check in checks if check["result"] == "fault"] == ["rows"]
     assert "0 rows where 500 were written" in checks[-1]["detail"]

@@ -100,7 +100,7 @@ TEST_F(DigestTest, AQueryCanCheckOneColumnOrOneBucket) {
 
 TEST_F(DigestTest, ASegmentOfManyBucketsSharesTheirDigests) {
   Batch more = Slice(rows, 0, 0);
-  for (int64_t id = 601; id <= 4097; ++id) {
+  for (int64_t id = 601; id <= 16385; ++id) {
     Row row = RowAt(rows, 1);
     row[0] = row[kPhoneBucket] = id;
     AppendRow(more, row);
@@ -111,7 +111,7 @@ TEST_F(DigestTest, ASegmentOfManyBucketsSharesTheirDigests) {
   const IndexDigest index = builder.Finish().indexes.at(kPhoneBucket);
   EXPECT_EQ(index.modulus, 256);
   ASSERT_EQ(index.buckets.size(), 256);
-  EXPECT_EQ(index.buckets[1].rows, 17);  // The tags 1, 257 and so on, to 4097.
+  EXPECT_EQ(index.buckets[1].rows, 65);  // The tags 1, 257 and so on, to 16385.
 
   builder.Add(rows);
   const IndexDigest next = builder.Finish().indexes.at(kPhoneBucket);
