@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "grammar/error.h"
+#include "proxy/load/table_guard.h"
 #include "proxy/migrate/moves.h"
 #include "proxy/migrate/plain_tables.h"
 
@@ -50,6 +51,25 @@ void RefuseToPublishCopies(const Move& move, const TableSpec& spec, const Snapsh
         "the provider may see it, list it under the table's `fill_from_sensitive`.",
         column.location, move.name.ToString(), column.name, origins.begin()->ToString()));
   }
+}
+
+// Likewise for a table whose rows a sensitive column chose, and that the public site has yet to
+// see.
+void GuardChosenRows(Move& move, const TableSpec& spec, const Snapshot& snapshot) {
+  if (move.specs.empty() || move.source->HasFragment(Side::kPublic)) return;
+  const Origins choosers = snapshot.MarksOf(move.name).rows;
+  if (!GuardOf(spec, move.specs, /*strict=*/false).Check({.rows = choosers}, /*is_traced=*/true))
+    return;
+  const std::string finding = fmt::format(
+      "{}, which is sensitive, chose the rows of {}, and the public site would see which rows "
+      "those are",
+      choosers.begin()->ToString(), move.name.ToString());
+  if (spec.floor.strict)
+    throw Error(
+        fmt::format("{}: {}. Keep the table private. If the provider may know, list all of its "
+                    "public and indexed columns under its `fill_from_sensitive`.",
+                    spec.location, finding));
+  move.description.push_back("  warning: " + finding);
 }
 
 Move PlanMove(PlainTables& plain_tables, const Snapshot& snapshot, const TableSpec& spec) {
@@ -157,6 +177,7 @@ std::vector<Move> PlanMoves(Store& store, PlainTables& plain_tables, std::vector
     move.description = DescribeMove(store, plain_tables, move);
     if (!listed(move.name)) move.description[0] += ", as the config does not list it";
   }
+  for (size_t i = 0; i < specs.size(); ++i) GuardChosenRows(moves[i], specs[i], *snapshot);
   if (!specs.empty()) NoteFinishing(plain_tables.AskPolicies(), specs, moves);
   return moves;
 }

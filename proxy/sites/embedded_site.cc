@@ -72,8 +72,13 @@ auto EmbeddedSite::AtSite(Step step) const {
     return step();
   } catch (const Error& error) {
     if (error.sql_state() == Cancelled().sql_state()) throw;
+    const bool lacks_file =
+        std::string_view(error.what()).find("No files found") != std::string_view::npos;
     throw Error(
-        fmt::format("The {} site ({}) failed: {}", NameOf(side()), folder_.string(), error.what()),
+        fmt::format("The {} site ({}) failed: {}{}", NameOf(side()), folder_.string(), error.what(),
+                    lacks_file ? "\nA segment's file is gone. `cleave verify` says which tables "
+                                 "are damaged. Restore their files from a backup."
+                               : ""),
         error.sql_state());
   }
 }

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <utility>
+
 #include "grammar/parser.h"
 #include "proxy/load/source_table.h"
 
@@ -18,13 +20,24 @@ ast::Query RowIdQuery(const TableName& table, const std::string& delete_statemen
                      .where = change.condition}};
 }
 
+// Hive would take any text or number that is not empty or zero for true, and so match every row.
+void RequireBoolean(ast::Query query, const BindContext& context) {
+  query.select.items = {{std::exchange(query.select.where, std::nullopt).value_or(ast::Expr())}};
+  if (const Type type = Bind(query, context).fields.at(0).type; type != kBoolean)
+    throw Error(
+        fmt::format("The condition is of type {}, and should be true or false.", type.ToString()));
+}
+
 BoundQuery BindCondition(const std::string& condition, const TableName& table,
                          BindContext context) {
   context.database = table.database;
   context.written = table;
   const std::string start = fmt::format("DELETE FROM `{}` WHERE ", table.table);
   try {
-    return Bind(RowIdQuery(table, start + condition), context);
+    const ast::Query query = RowIdQuery(table, start + condition);
+    BoundQuery bound = Bind(query, context);
+    RequireBoolean(query, context);
+    return bound;
   } catch (const Error& error) {
     throw Error(
         fmt::format("{}\nNothing was changed. Correct --where, which is read as: {}CONDITION",

@@ -97,7 +97,9 @@ const NamedColumn& Scope::Get(const ast::Expr& reference) const {
                         fmt::format("Invalid column reference '{}'", reference.text));
   }
   std::vector<std::string> names;
-  for (const NamedColumn& named : columns_) names.push_back(named.name);
+  for (const NamedColumn& named : columns_) {
+    if (named.name != kRowIdColumn) names.push_back(named.name);
+  }
   throw SemanticError(
       HiveCode::kInvalidColumn, reference.position,
       fmt::format("Invalid table alias or column reference '{}': (possible column names are: {})",

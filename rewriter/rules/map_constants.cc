@@ -68,21 +68,28 @@ bool Covers(const KeyRange& range, const crypto::RangeBucket& bucket) {
          (!range.high || (bucket.high && *bucket.high <= *range.high));
 }
 
+// Whether some of a bucket's values may pass the test, and whether all surely do.
+std::pair<bool, bool> SomeAndAllPass(const KeyTest& test, bool truth,
+                                     const crypto::RangeBucket& bucket) {
+  bool some_inside = false;
+  bool all_inside = false;
+  for (const KeyRange& range : test.ranges) {
+    some_inside |= StartsBelow(range.low, bucket.high) && StartsBelow(bucket.low, range.high);
+    all_inside |= !test.ranges_too_wide && Covers(range, bucket);
+  }
+  const bool wants_inside = truth == test.inside;
+  const bool some_pass = wants_inside ? some_inside : !all_inside && !test.null_outside;
+  const bool all_pass = wants_inside ? all_inside : !some_inside && !test.null_outside;
+  return {some_pass, all_pass};
+}
+
 Mapped MapToRanges(const KeyTest& test, bool truth, bool null_passes, const IndexedColumn& column) {
   std::vector<crypto::BucketId> maybe;
   if (null_passes && column.index->keeps_missing_apart())
     maybe.push_back(column.index->Bucket(std::nullopt));
   std::vector<crypto::BucketId> surely = maybe;
   for (const crypto::RangeBucket& bucket : column.index->ranges()) {
-    bool some_inside = false;
-    bool all_inside = false;
-    for (const KeyRange& range : test.ranges) {
-      some_inside |= StartsBelow(range.low, bucket.high) && StartsBelow(bucket.low, range.high);
-      all_inside |= !test.ranges_too_wide && Covers(range, bucket);
-    }
-    const bool wants_inside = truth == test.inside;
-    const bool some_pass = wants_inside ? some_inside : !all_inside && !test.null_outside;
-    const bool all_pass = wants_inside ? all_inside : !some_inside && !test.null_outside;
+    const auto [some_pass, all_pass] = SomeAndAllPass(test, truth, bucket);
     const bool has_nulls = column.index->HoldsMissing(bucket);
     if (some_pass || (has_nulls && null_passes)) maybe.push_back(bucket.id);
     if (all_pass && (!has_nulls || null_passes)) surely.push_back(bucket.id);

@@ -138,8 +138,10 @@ def test_erase_changes_nothing_without_a_yes_or_a_sound_condition(cleave):
     asked = cleave.attempt(*ERASE[:-1], stdin="n\n")
     assert asked.returncode == 1 and "add --yes" in asked.stderr
     assert "1 of 240 rows match" in asked.stdout and "kept source" in asked.stdout
-    for condition in ("", "nmae = 'x'", "id = 1; DROP TABLE t", "id = 1 LIMIT 1", "sum(id) > 1"):
-        assert "Correct --where" in cleave.fail("erase", "db.t", "--where", condition, "--yes")
+    unsound = ["", "nmae = 'x'", "id = 1; DROP TABLE t", "id = 1 LIMIT 1", "sum(id) > 1"]
+    for condition in [*unsound, "mail", "42", '"id = 5"']:
+        message = cleave.fail("erase", "db.t", "--where", condition, "--yes")
+        assert "Correct --where" in message and "cleave:row" not in message
     assert "stores no table db.x" in cleave.fail("erase", "db.x", "--where", "true", "--yes")
     assert cleave.attempt("erase", "db.t", "--yes").returncode == 2
     assert files() == before and list(root_keys(cleave)) == [1]

@@ -150,3 +150,37 @@ def test_a_column_that_the_config_now_hides_is_not_written_in_the_clear(marked):
         assert verdict(client, copy) == "refused: s from patients.city"
         marked.run("apply", "--yes")
         assert verdict(client, insert) == "allowed"
+
+
+def test_a_column_that_the_config_now_shows_is_no_secret(marked):
+    marked.configure({"db.hop": {"public": ["id"]}, "db.out": LAYOUTS["out"]})
+    with marked.session() as client:
+        assert verdict(client, "INSERT INTO db.out (k) SELECT id FROM db.hop") == "allowed"
+        assert verdict(client, LEAK) == "refused: s from hop.dx"
+
+
+def test_apply_minds_who_chose_a_tables_rows(marked):
+    with marked.session() as client:
+        client.run("CREATE TABLE db.ill AS SELECT id FROM db.patients WHERE dx = 'B20'")
+    tables = {"db.patients": PATIENTS, "db.out": LAYOUTS["out"], "db.ill": {"default": "public"}}
+    marked.configure(tables)
+    assert "warning: db.patients.dx, which is sensitive, chose the rows" in marked.run("plan")
+    marked.settings["strict"] = True
+    marked.configure(tables)
+    assert "chose the rows of db.ill" in marked.fail("apply", "--yes")
+    assert not list(marked.folder.glob("public/db_ill*"))
+
+
+def test_a_sensitive_partition_key_chooses_the_rows_that_are_removed(tmp_path):
+    cleave = Cleave(tmp_path, {"default.t": {"public": ["id", "day"]}}, strict=True)
+    with cleave.session() as client:
+        client.run("CREATE TABLE t (id int) PARTITIONED BY (day int, sex string)")
+        client.run("INSERT INTO t VALUES (1, 1, 'f'), (2, 1, 'm'), (3, 2, 'm')")
+        for sql in (
+            "ALTER TABLE t DROP PARTITION (sex = 'm')",
+            "TRUNCATE TABLE t PARTITION (day = 1, sex = 'm')",
+            "INSERT OVERWRITE TABLE t PARTITION (day, sex) SELECT 4, 1, 'm'",
+        ):
+            assert verdict(client, sql) == "strictly refused: t.sex"
+        assert verdict(client, "TRUNCATE TABLE t PARTITION (day = 2, sex)") == "allowed"
+        assert client.rows("SELECT id FROM t ORDER BY id") == [(1,), (2,)]

@@ -23,6 +23,10 @@ std::vector<std::string> FedColumns(const Table& table, const ast::Destination& 
   return names;
 }
 
+bool IsScheduled(const StatementReading& reading) {
+  return reading.tokens.size() > 1 && reading.tokens[1].Is("scheduled");
+}
+
 class SiteWrite {
  public:
   SiteWrite(const Statement& statement, const Finish* compiled, SessionState& session,
@@ -44,14 +48,20 @@ class SiteWrite {
       marking_.Create(target, TracedOrNot([&] { return OfCreate(*create); }),
                       statement_.reading.is_temporary);
     } else if (const auto* insert = std::get_if<ast::Insert>(&write->what)) {
-      const Marks written = TracedOrNot([&] { return OfInsert(*insert, target); });
-      marking_.Fill(target, written, Replaces(insert->into, target));
+      Fill(target, insert->into, TracedOrNot([&] { return OfInsert(*insert, target); }));
       if (std::holds_alternative<Error>(insert->rows.parsed)) PlanByTokens();  // More may follow.
     } else if (const auto* change = std::get_if<ast::ChangeRows>(&write->what)) {
       const auto trace = [&] {
         return tracer_.OfChange(*change, *Find(target), statement_.overlay);
       };
       marking_.Fill(target, TracedOrNot(trace), /*replaces=*/false);
+    } else if (const auto* load = std::get_if<ast::LoadData>(&write->what)) {
+      if (!load->into.partition.empty()) Fill(target, load->into, {});
+    } else if (const auto* remove = std::get_if<ast::RemoveRows>(&write->what);
+               remove && !remove->partitions.empty()) {
+      if (const TablePtr table = FindMarked(target))
+        marking_.Fill(target, {.rows = tracer_.OfRemoval(*table, remove->partitions)},
+                      /*replaces=*/false);
     } else {
       marking_.Follow(target, write->what);
     }
@@ -107,11 +117,17 @@ class SiteWrite {
                                                  : Untraced(sources_);
   }
 
-  bool Replaces(const ast::Destination& into, const TableName& target) const {
-    if (!into.overwrites || !into.partition.empty() || tracer_.MarksOf(target).empty())
-      return false;
-    const TablePtr table = session_.backend->FindTable(target);
-    return table && !table->columns.back().partition_key;
+  // Null unless the table is marked.
+  TablePtr FindMarked(const TableName& name) const {
+    return tracer_.MarksOf(name).empty() ? nullptr : session_.backend->FindTable(name);
+  }
+
+  void Fill(const TableName& target, const ast::Destination& into, Marks written) {
+    const TablePtr overwritten = into.overwrites ? FindMarked(target) : nullptr;
+    if (overwritten) written.rows.merge(tracer_.OfRemoval(*overwritten));
+    marking_.Fill(
+        target, written,
+        overwritten && into.partition.empty() && !overwritten->columns.back().partition_key);
   }
 
   // Every column is marked, of every table that the statement seems to change.
@@ -119,9 +135,10 @@ class SiteWrite {
     const StatementReading& reading = statement_.reading;
     Origins sources = sources_;
     const std::vector<TableName> targets = reading.Targets(statement_.database);
-    // These move values between columns or tables, and so make the marks' names wrong.
+    // These move values between columns or tables, or remove rows by their values.
     if (reading.verb == "alter" &&
-        (reading.Has("change") || reading.Has("replace") || reading.Has("exchange") ||
+        ((reading.Has("drop") && reading.Has("partition")) || reading.Has("change") ||
+         reading.Has("replace") || reading.Has("exchange") ||
          (reading.Has("rename") && !reading.Has("partition")))) {
       for (const TableName& name : targets) sources.merge(tracer_.MarksOf(name).All());
     }
@@ -154,9 +171,11 @@ bool ReadsToWrite(const StatementReading& reading) {
   const std::string& verb = reading.verb;
   if (verb == "update" || verb == "delete" || verb == "merge") return true;
   if (verb == "alter") return reading.Has("materialized") && reading.Has("rebuild");
-  const bool fills = verb == "create" ? !reading.defines_view && !reading.Has("scheduled")
-                                      : !reading.is_query && reading.Has("insert");
-  return fills && (reading.Has("select") || reading.Has("from"));
+  const bool fills = verb == "create" ? !IsScheduled(reading) &&
+                                            (reading.Has("table") || reading.Has("materialized"))
+                                      : verb == "insert" || verb == "with" || verb == "from";
+  return fills && !reading.is_query && !reading.defines_view &&
+         (reading.Has("select") || reading.Has("from"));
 }
 
 void PlanMarking(const Statement& statement, const Finish* compiled, SessionState& session,

@@ -15,11 +15,12 @@ bool ReachesPublicSite(const Table& table) {
   });
 }
 
-// The config hides a column from the time that it is loaded, even before `apply` has moved it.
+// The config counts from the time that it is loaded, even before `apply` has moved the column.
 bool IsHiddenBy(const TableSpec& spec, const TableColumn& column) {
   const auto named = std::find_if(spec.columns.begin(), spec.columns.end(),
                                   [&](const ColumnSpec& each) { return each.name == column.name; });
-  return (named == spec.columns.end() ? spec.otherwise : named->placement) != Placement::kPublic;
+  if (named != spec.columns.end()) return named->placement != Placement::kPublic;
+  return column.was_added || spec.otherwise != Placement::kPublic;
 }
 
 void Include(Origins& origins, const Origins& more) { origins.insert(more.begin(), more.end()); }
@@ -91,6 +92,23 @@ Marks Tracer::OfChange(const ast::ChangeRows& change, const Table& target,
   return written;
 }
 
+Origins Tracer::OfRemoval(const Table& target,
+                          const std::vector<ast::Partition>& partitions) const {
+  std::set<std::string> keys;
+  for (const TableColumn& column : target.columns) {
+    if (column.partition_key && partitions.empty()) keys.insert(column.name);
+  }
+  for (const ast::Partition& partition : partitions) {
+    for (const ast::PartitionTerm& term : partition) {
+      if (!term.comparison.empty()) keys.insert(term.key);
+    }
+  }
+  const Marks secrets = keys.empty() ? Marks() : SecretsOf(target);
+  Origins choosers;
+  for (const std::string& key : keys) choosers.merge(secrets.Of(key));
+  return choosers;
+}
+
 Origins Tracer::SourcesOf(const Finish& finish) const {
   Origins sources;
   std::map<TablePtr, Marks> secrets;
@@ -124,8 +142,13 @@ Marks Tracer::SecretsOf(const Table& table) const {
       secrets.Add(Untraced(session_.temporary_marks.at(table.name).All()));
     return secrets;
   }
-  if (!HasMarkedPlainTable()) return {};
   Marks secrets = MarksOf(table.name).FittedTo(table);
+  const auto& specs = session_.config->writing.specs;
+  for (const TableColumn& column : table.columns) {
+    if (specs.contains(table.name) && IsHiddenBy(specs.at(table.name), column))
+      secrets.Add(column.name, {{table.name, column.name}});
+  }
+  if (!HasMarkedPlainTable()) return secrets;
   // A view that reaches no split table is read as a table, so its columns cannot be traced.
   for (const TableName& name : session_.backend->TablesBehind(table.name))
     secrets.Add(Untraced(MarksOf(name).All()));
@@ -136,17 +159,17 @@ Marks Tracer::SecretsOfStored(const Table& table) const {
   const auto& specs = session_.config->writing.specs;
   const auto spec = specs.find(table.name);
   const bool is_at_public_site = ReachesPublicSite(table);
-  const Marks marks = snapshot_.MarksOf(table.name).FittedTo(table);
+  Marks marks = snapshot_.MarksOf(table.name).FittedTo(table);
   // A table that nobody has chosen to split has no secrets of its own.
   if (spec == specs.end() && !is_at_public_site) return marks;
   // What the public site has already is no secret.
   Marks secrets{.rows = is_at_public_site ? Origins() : marks.rows};
   for (size_t i = 0; i < table.columns.size(); ++i) {
     const TableColumn& column = table.columns[i];
-    if (!table.IsSensitive(i) && (spec == specs.end() || !IsHiddenBy(spec->second, column)))
-      continue;
-    secrets.Add(column.name, {{table.name, column.name}});
-    secrets.Add(column.name, marks.Of(column.name));
+    const bool is_hidden =
+        spec == specs.end() ? table.IsSensitive(i) : IsHiddenBy(spec->second, column);
+    if (is_hidden) secrets.Add(column.name, {{table.name, column.name}});
+    if (is_hidden || table.IsSensitive(i)) secrets.Add(column.name, marks.Of(column.name));
   }
   return secrets;
 }

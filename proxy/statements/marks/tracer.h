@@ -20,6 +20,9 @@ class Tracer {
   Marks OfQuery(const BoundQuery& query, const std::vector<std::string>& columns) const;
   // Throws if the statement cannot be bound.
   Marks OfChange(const ast::ChangeRows& change, const Table& target, const Settings& overlay) const;
+  // What chooses the rows that a statement removes by partition. With no `partitions`, it goes by
+  // all of the keys.
+  Origins OfRemoval(const Table& target, const std::vector<ast::Partition>& partitions = {}) const;
   // All that a statement reads, for one that cannot be traced.
   Origins SourcesOf(const Finish& finish) const;
   // The catalog's marks of that name, and those of the session's temporary table.

@@ -7,6 +7,7 @@
 #include "proxy/load/edits.h"
 #include "proxy/load/source_table.h"
 #include "proxy/migrate/originals.h"
+#include "proxy/statements/marks/tracer.h"
 #include "proxy/statements/writes/conversion.h"
 #include "proxy/statements/writes/source_query.h"
 
@@ -75,6 +76,13 @@ class Insertion {
     return fields;
   }
 
+  void Admit(Marks written, bool is_traced) {
+    if (into_.overwrites)
+      written.rows.merge(Tracer(job_.session, *job_.snapshot).OfRemoval(*table_));
+    job_.Admit(*table_, std::move(written), is_traced,
+               /*replaces=*/into_.overwrites && keys_.empty());
+  }
+
   int64_t From(const ast::Body& query) {
     SourceQuery source(job_, query);
     const auto check = [&](const std::vector<Type>& types) {
@@ -88,8 +96,7 @@ class Insertion {
       source.Fills(names.size(), table_->columns[position].placement);
       names.push_back(table_->columns[position].name);
     }
-    job_.Admit(*table_, source.Written(names), source.bound() != nullptr,
-               /*replaces=*/into_.overwrites && keys_.empty());
+    Admit(source.Written(names), source.bound() != nullptr);
     return From([&](const BatchSink& sink) { source.Run(TypesOf(fed()), check, sink); });
   }
 
@@ -162,6 +169,7 @@ int64_t Run(WriteJob& job, const ast::Insert& insert) {
 
 int64_t Run(WriteJob& job, const ast::LoadData& load) {
   Insertion insertion(job, load.into);
+  insertion.Admit({}, /*is_traced=*/true);
   insertion.From([&](const BatchSink& sink) {
     job.backend().ReadFiles({load, insertion.table(), insertion.fed(),
                              job.session.config->writing.load_folder, job.reporter(), job.stop},
@@ -201,6 +209,9 @@ int64_t Run(WriteJob& job, const ast::RemoveRows& remove) {
   if (partitions.empty()) {
     for (const Segment& segment : table->segments) removed.AddAll(segment);
   } else {
+    job.Admit(*table,
+              {.rows = Tracer(job.session, *job.snapshot).OfRemoval(*table, remove.partitions)},
+              /*is_traced=*/true, /*replaces=*/false);
     AddPartitions(job.store, removed, is_named, job.stop);
   }
   EditRows(job.store, removed, nullptr, job.reporter(), job.stop);

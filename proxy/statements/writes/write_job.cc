@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "rewriter/egress/write_guard.h"
+#include "proxy/load/table_guard.h"
 #include "rewriter/types/suggest.h"
 
 namespace cleave {
@@ -54,13 +54,8 @@ void WriteJob::RequireHiddenAsConfigured(const Table& table) const {
 
 void WriteJob::Guard(const std::vector<ColumnSpec>& specs, const Marks& written,
                      bool is_traced) const {
-  WriteGuard guard{.target = target, .strict = session.config->strict};
-  if (const TableSpec* spec = SpecFor(target)) guard.exempt = spec->fill_from_sensitive;
-  for (const ColumnSpec& column : specs) {
-    guard.has_public_fragment |= column.placement != Placement::kPrivate;
-    if (column.placement == Placement::kPublic) guard.clear.push_back(column.name);
-    if (column.index) guard.indexed.push_back(column.name);
-  }
+  const TableSpec* spec = SpecFor(target);
+  const WriteGuard guard = GuardOf(spec ? *spec : TableSpec{target}, specs, session.config->strict);
   if (const auto warning = guard.Check(written, is_traced))
     progress.Say(std::string(kWarning) + *warning);
 }
