@@ -27,7 +27,7 @@ std::optional<std::string> WriteGuard::Check(const Marks& written, bool is_trace
                                  std::all_of(clear.begin(), clear.end(), is_exempt) &&
                                  std::all_of(indexed.begin(), indexed.end(), is_exempt);
   if (written.rows.empty() || !has_public_fragment || shows_only_exempt) return std::nullopt;
-  const std::string finding = fmt::format(
+  std::string finding = fmt::format(
       "{}, which is sensitive, {} the rows of {} that this statement writes, and the public site "
       "can see which rows those are",
       written.rows.begin()->ToString(), is_traced ? "chooses" : "may choose", target.ToString());
