@@ -3,15 +3,17 @@
 The twins are two databases of one installation. Their indexes share domains, and each sensitive
 value of the second is another value of the same bucket and length.
 
-Two differences are inherent, and docs/security.md names both:
+Three differences remain, and docs/security.md names them:
 
 - Which buckets a query asks for may follow from other sensitive rows. The rules that do so are off.
 - The planner goes by statistics. Each twin's column holds the same values, in other rows.
+- A query stops reading once its answer is known, and an embedded site starts a sub-query only when
+  it is first read. So a twin may leave out sub-queries of the other, but may send no different one.
 """
 
 import random
 import re
-from collections import Counter, defaultdict
+from collections import Counter, defaultdict, namedtuple
 from contextlib import ExitStack, closing
 from itertools import chain
 
@@ -38,6 +40,7 @@ LAYOUTS = {
     "report": {"default": "public", "encrypted": {"e": "none"}},
 }
 ADAPTIVE_RULES = {"cleave.rules_off": "SendKeys,TopBuckets"}
+Seen = namedtuple("Seen", "ending sent files")
 
 
 def first_twin(chance):
@@ -131,8 +134,8 @@ class Twins:
         except SqlError as error:
             ending = "refused" if "which is sensitive" in str(error) else f"failed: {error}"
         sent = log.read_bytes()[before:].decode().replace(database, "twin")
-        statements = sorted(re.sub(r"[0-9a-f]{8,}", "ID", sent).split(";\n"))
-        return ending, statements, self.files(database, "report")
+        statements = Counter(re.sub(r"[0-9a-f]{8,}", "ID", sent).split(";\n"))
+        return Seen(ending, statements, self.files(database, "report"))
 
     def run(self, count):
         """Yields each statement with what was seen of it in both twins."""
@@ -151,12 +154,15 @@ class Twins:
 
 
 def check(twins, count):
-    endings = Counter()
+    endings, cut_short = Counter(), 0
     for sql, first, second in twins.run(count):
-        assert first == second, sql
-        assert not first[0].startswith("failed"), sql
-        endings[first[0], sql.startswith(("INSERT", "MERGE"))] += 1
+        assert (first.ending, first.files) == (second.ending, second.files), sql
+        assert first.sent <= second.sent or second.sent <= first.sent, sql
+        assert not first.ending.startswith("failed"), sql
+        cut_short += first.sent != second.sent
+        endings[first.ending, sql.startswith(("INSERT", "MERGE"))] += 1
     assert endings["ran", True] > 0 and endings["refused", True] > 0, endings
+    assert cut_short <= count // 10
 
 
 @pytest.mark.parametrize("seed", [suites.SEED, *suites.in_suite("secrecy", *range(10))])
@@ -173,4 +179,4 @@ def test_the_same_holds_with_a_private_hive(private_hive, tmp_path):
 def test_the_twins_differ_once_the_guard_is_off(tmp_path):
     seen = Twins(tmp_path, suites.SEED, is_guarded=False).run(150)
     with closing(seen):
-        assert any(first[2] != second[2] for _, first, second in seen)
+        assert any(first.files != second.files for _, first, second in seen)
