@@ -165,9 +165,9 @@ def check(twins, count):
     assert cut_short <= count // 10
 
 
-@pytest.mark.parametrize("seed", [suites.SEED, *suites.in_suite("secrecy", *range(10))])
+@pytest.mark.parametrize("seed", [0, *suites.in_suite("secrecy", *range(1, 10), suites.SEED)])
 def test_the_public_site_sees_the_same_of_both(tmp_path, seed):
-    check(Twins(tmp_path, seed, is_guarded=True), 50 if seed == suites.SEED else 150)
+    check(Twins(tmp_path, seed, is_guarded=True), 150 if seed else 60)
 
 
 @pytest.mark.jvm
@@ -177,6 +177,6 @@ def test_the_same_holds_with_a_private_hive(private_hive, tmp_path):
 
 
 def test_the_twins_differ_once_the_guard_is_off(tmp_path):
-    seen = Twins(tmp_path, suites.SEED, is_guarded=False).run(150)
+    seen = Twins(tmp_path, 0, is_guarded=False).run(150)
     with closing(seen):
         assert any(first.files != second.files for _, first, second in seen)
