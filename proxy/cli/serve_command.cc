@@ -27,11 +27,10 @@ class Server {
       : file_(std::move(file)),
         config_(config),
         store_(config),
-        service_(store_, config.service, std::bind_front(&Metrics::Count, &metrics_)),
+        service_(store_, WithTables(config.service), std::bind_front(&Metrics::Count, &metrics_)),
         listener_(config.listener, service_.workers(),
                   std::bind_front(&Service::Converse, &service_)),
         recount_(store_, config.recount_pause) {
-    store_.catalog().Current();  // A damaged catalog should stop the start, not the first query.
     if (!listener_.is_loopback() && !config.allow_unauthenticated)
       service_.logins().RequireChecks();
     if (config.admin) admin_.emplace(*config.admin, store_, service_, metrics_);
@@ -58,6 +57,12 @@ class Server {
   }
 
  private:
+  // Reading the catalog also makes a damaged one stop the start, and not the first query.
+  ServiceConfig WithTables(ServiceConfig config) {
+    config.writing.tables_when_read = store_.catalog().Current()->tables;
+    return config;
+  }
+
   // Applies the whole new config, or none of it.
   void Reload() {
     try {
@@ -66,7 +71,7 @@ class Server {
       std::optional<TlsContext> tls = configured.listener.LoadTls();
       PreparePrivateLog(configured.service.query_log);
       store_.SetFloors(configured.floors);
-      service_.Reconfigure(configured.service);
+      service_.Reconfigure(WithTables(configured.service));
       listener_.Reconfigure(configured.listener, std::move(tls));
       recount_.SetPause(configured.recount_pause);
       SetUpLog(configured.log);

@@ -16,6 +16,8 @@ struct Finishing {
 struct Writing {
   std::map<TableName, TableSpec> specs;
   std::filesystem::path load_folder;  // Empty for none.
+  // The tables as they were when the config was read. One that has moved since follows a newer one.
+  std::map<TableName, TablePtr> tables_when_read;
 };
 
 // What the config says about running statements.

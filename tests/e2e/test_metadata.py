@@ -164,7 +164,8 @@ def test_names_that_early_releases_stored_with_capitals(tmp_path):
     """They folded only ASCII letters. The Kelvin sign folds to one."""
     cleave = formats.installed("2", tmp_path)
     (file,) = tmp_path.glob("private/v2_people_*/*/*")
-    stored = {"cleave_row": [19], "cleave_c0": [1], "cleave_c1": [2]}
+    ids = pq.ParquetFile(file).read()["cleave_row"]
+    stored = {"cleave_row": ids, "cleave_c0": [1] * len(ids), "cleave_c1": [2] * len(ids)}
     pq.write_table(pa.table(stored), file)
     with closing(sqlite3.connect(cleave.folder / "state" / "catalog.db")) as catalog, catalog:
         (document,) = catalog.execute(
@@ -176,4 +177,4 @@ def test_names_that_early_releases_stored_with_capitals(tmp_path):
         catalog.execute(
             "UPDATE tables SET document = ? WHERE name = 'v2.people'", [json.dumps(table)]
         )
-    assert cleave.rows("SELECT `été`, `ÉTÉ`, k FROM v2.people") == [(1, 1, 2)]
+    assert cleave.rows("SELECT `été`, `ÉTÉ`, k FROM v2.people") == [(1, 1, 2)] * len(ids)

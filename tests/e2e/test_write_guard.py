@@ -152,11 +152,15 @@ def test_a_column_that_the_config_now_hides_is_not_written_in_the_clear(marked):
         assert verdict(client, insert) == "allowed"
 
 
-def test_a_column_that_the_config_now_shows_is_no_secret(marked):
-    marked.configure({"db.hop": {"public": ["id"]}, "db.out": LAYOUTS["out"]})
+def test_a_server_that_was_not_reloaded_follows_what_apply_did(marked):
+    swapped = {"public": ["id", "name"], "private": ["city"], "default": "encrypted"}
     with marked.session() as client:
-        assert verdict(client, "INSERT INTO db.out (k) SELECT id FROM db.hop") == "allowed"
-        assert verdict(client, LEAK) == "refused: s from hop.dx"
+        marked.configure({"db.patients": swapped, "db.out": LAYOUTS["out"]})
+        marked.run("apply", "--yes")
+        insert = "INSERT INTO db.patients VALUES (3, 'Rome', 'Cy', 'J10', 20)"
+        assert verdict(client, insert) == "allowed"
+        copy = "INSERT INTO db.out SELECT id, city, '' FROM db.patients"
+        assert verdict(client, copy) == "refused: s from patients.city"
 
 
 def test_apply_minds_who_chose_a_tables_rows(marked):

@@ -19,8 +19,7 @@ bool ReachesPublicSite(const Table& table) {
 bool IsHiddenBy(const TableSpec& spec, const TableColumn& column) {
   const auto named = std::find_if(spec.columns.begin(), spec.columns.end(),
                                   [&](const ColumnSpec& each) { return each.name == column.name; });
-  if (named != spec.columns.end()) return named->placement != Placement::kPublic;
-  return column.was_added || spec.otherwise != Placement::kPublic;
+  return (named == spec.columns.end() ? spec.otherwise : named->placement) != Placement::kPublic;
 }
 
 void Include(Origins& origins, const Origins& more) { origins.insert(more.begin(), more.end()); }
@@ -166,10 +165,11 @@ Marks Tracer::SecretsOfStored(const Table& table) const {
   Marks secrets{.rows = is_at_public_site ? Origins() : marks.rows};
   for (size_t i = 0; i < table.columns.size(); ++i) {
     const TableColumn& column = table.columns[i];
-    const bool is_hidden =
-        spec == specs.end() ? table.IsSensitive(i) : IsHiddenBy(spec->second, column);
-    if (is_hidden) secrets.Add(column.name, {{table.name, column.name}});
-    if (is_hidden || table.IsSensitive(i)) secrets.Add(column.name, marks.Of(column.name));
+    // Either may be the newer, as `apply` needs no reload, and a reload no `apply`.
+    if (!table.IsSensitive(i) && (spec == specs.end() || !IsHiddenBy(spec->second, column)))
+      continue;
+    secrets.Add(column.name, {{table.name, column.name}});
+    secrets.Add(column.name, marks.Of(column.name));
   }
   return secrets;
 }

@@ -6,6 +6,13 @@
 #include "rewriter/types/suggest.h"
 
 namespace cleave {
+namespace {
+
+bool HaveSameIndex(const ColumnSpec& a, const ColumnSpec& b) {
+  return a.index == b.index && a.domain == b.domain && a.buckets == b.buckets;
+}
+
+}  // namespace
 
 const Snapshot& WriteJob::Lock(std::set<TableName> others) {
   others.insert(target);
@@ -29,17 +36,18 @@ const TableSpec* WriteJob::SpecFor(const TableName& name) const {
 
 void WriteJob::RequireHiddenAsConfigured(const Table& table) const {
   const TableSpec* spec = SpecFor(table.name);
-  if (!spec) return;
+  const auto& when_read = session.config->writing.tables_when_read;
+  if (!spec || !when_read.contains(table.name)) return;
+  const std::vector<ColumnSpec> before = SpecsAsStored(*when_read.at(table.name));
   const std::vector<ColumnSpec> stored = SpecsAsStored(table);
   const std::vector<ColumnSpec> wanted = SpecsFor(*spec, table);
-  for (size_t i = 0; i < stored.size(); ++i) {
+  for (size_t i = 0; i < std::min(stored.size(), before.size()); ++i) {
     const ColumnSpec& is = stored[i];
     const ColumnSpec& should = wanted[i];
-    if (is.placement == Placement::kPrivate || should.placement == Placement::kPublic) continue;
-    const bool has_other_index =
-        is.index &&
-        (is.index != should.index || is.domain != should.domain || is.buckets != should.buckets);
-    if (is.placement == should.placement && !has_other_index) continue;
+    const bool has_moved = is.placement != before[i].placement || !HaveSameIndex(is, before[i]);
+    if (has_moved || is.placement == Placement::kPrivate || should.placement == Placement::kPublic)
+      continue;
+    if (is.placement == should.placement && (!is.index || HaveSameIndex(is, should))) continue;
     throw Error(
         fmt::format(
             "{} is not stored as the config says: {} {}. Nothing was changed. Run `cleave "
