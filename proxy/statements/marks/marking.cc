@@ -23,7 +23,8 @@ void Marking::Create(const TableName& table, const Marks& written, bool is_tempo
 
 void Marking::Follow(const TableName& target, const ast::Write::Change& change) {
   if (std::holds_alternative<ast::DropDatabase>(change)) {
-    for (const auto& [table, marks] : store_.catalog().Current()->marks) {
+    const auto snapshot = store_.catalog().Current();
+    for (const auto& [table, marks] : snapshot->marks) {
       if (table.database == target.database) steps_.push_back({table, false, {}, ClearMarks});
     }
   } else if (const auto* table = std::get_if<ast::RenameTable>(&change)) {
