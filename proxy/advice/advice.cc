@@ -25,17 +25,11 @@ double BudgetOf(const std::string& text, double total_bytes) {
       "--private-budget: `{}` should be a size, such as 500GB, or a share, such as 25%.", text));
 }
 
-const TableSpec* FindSpec(const std::vector<TableSpec>& specs, const TableName& name) {
-  const auto found = std::find_if(specs.begin(), specs.end(),
-                                  [&](const TableSpec& each) { return each.name == name; });
-  return found == specs.end() ? nullptr : &*found;
-}
-
 // The config's layout. A table that the config does not list is all private.
-std::vector<Choice> ConfigsChoices(const Problem& problem, const std::vector<TableSpec>& specs) {
+std::vector<Choice> ConfigsChoices(const Problem& problem, const ListedTables& listed) {
   std::vector<Choice> choices;
   for (const ProfilePtr& profile : problem.brief.tables) {
-    const TableSpec* spec = FindSpec(specs, profile->table->name);
+    const TableSpec* spec = listed.Find(profile->table->name);
     for (const ColumnSpec& each : SpecsFor(spec ? *spec : TableSpec(), *profile->table)) {
       const Attribute& attribute = problem.attributes[choices.size()];
       if (attribute.is_sensitive && each.placement == Placement::kPublic) {
@@ -67,20 +61,21 @@ std::vector<AdvisedTable> TablesUnder(const Problem& problem, const Design& layo
 }
 
 // Warns of what the operator would lose by pasting the advice over the config's tables.
-void CompareWithConfig(const std::vector<TableSpec>& specs, Advice& advice) {
-  for (const TableSpec& spec : specs) {
-    const auto table =
-        std::find_if(advice.tables.begin(), advice.tables.end(),
-                     [&](const AdvisedTable& each) { return each.name() == spec.name; });
-    if (table == advice.tables.end()) {
-      advice.warnings.push_back(fmt::format(
-          "{} is not in the workload. Keep its entry in the config.", spec.name.ToString()));
+void CompareWithConfig(const ListedTables& listed, Advice& advice) {
+  for (const TableSpec& entry : listed.entries()) {
+    if (IsPattern(entry.name) || entry.is_unsplit ||
+        std::ranges::count(advice.tables, entry.name, &AdvisedTable::name) > 0)
       continue;
-    }
-    table->finish_on_hive = spec.finish_on_hive;
+    advice.warnings.push_back(fmt::format(
+        "{} is not in the workload. Keep its entry in the config.", entry.name.ToString()));
+  }
+  for (AdvisedTable& table : advice.tables) {
+    const TableSpec* spec = listed.Find(table.name());
+    if (!spec) continue;
+    table.finish_on_hive = spec->finish_on_hive;
     std::vector<std::string> bared;
-    for (size_t i = 0; const ColumnSpec& each : SpecsFor(spec, *table->exposure.table)) {
-      if (table->columns[i++].choice.placement == Placement::kPublic &&
+    for (size_t i = 0; const ColumnSpec& each : SpecsFor(*spec, *table.exposure.table)) {
+      if (table.columns[i++].choice.placement == Placement::kPublic &&
           each.placement != Placement::kPublic)
         bared.push_back(each.name);
     }
@@ -88,7 +83,7 @@ void CompareWithConfig(const std::vector<TableSpec>& specs, Advice& advice) {
     advice.warnings.push_back(
         fmt::format("{}: the config hides {}, which this puts in the clear. If that is not meant, "
                     "add to --sensitive.",
-                    spec.name.ToString(), fmt::join(bared, ", ")));
+                    spec->name.ToString(), fmt::join(bared, ", ")));
   }
 }
 
@@ -106,7 +101,7 @@ Advice Advise(Warehouse& warehouse, const AdviceRequest& request) {
   if (request.wants_curve) advice.curve = advisor.Curve();
   const bool is_configs = request.algorithm == kConfigsLayout;
   const Design layout = is_configs
-                            ? problem.Adopt(ConfigsChoices(problem, request.specs))
+                            ? problem.Adopt(ConfigsChoices(problem, request.listed))
                             : advisor.Choose(Algorithms().at(request.algorithm), advice.budget);
   Pricer& pricer = advisor.pricer();
   advice.tables =
@@ -129,7 +124,7 @@ Advice Advise(Warehouse& warehouse, const AdviceRequest& request) {
   }
   if (request.sensitive.empty())
     advice.warnings.emplace_back("No column is named in --sensitive, so any may be in the clear.");
-  CompareWithConfig(request.specs, advice);
+  CompareWithConfig(request.listed, advice);
   return advice;
 }
 

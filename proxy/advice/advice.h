@@ -21,7 +21,7 @@ struct AdviceRequest {
   std::optional<int> buckets;
   bool wants_curve = true;
   QpcWeights weights;
-  std::vector<TableSpec> specs;  // The config's tables.
+  ListedTables listed;
 };
 
 struct AdvisedColumn {

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "proxy/load/stored_rows.h"
+#include "proxy/migrate/find_tables.h"
 
 namespace cleave {
 namespace {
@@ -45,7 +46,7 @@ Choice ChoiceOf(const ColumnSpec& spec) {
   return {spec.placement, spec.index, spec.buckets.value_or(0), spec.domain};
 }
 
-std::vector<TableExposure> SurveyExposure(Warehouse& warehouse, const std::vector<TableSpec>& specs,
+std::vector<TableExposure> SurveyExposure(Warehouse& warehouse, const ListedTables& listed,
                                           const Report& report) {
   std::vector<TableExposure> exposures;
   std::map<std::string, IndexPtr> domains;
@@ -56,7 +57,8 @@ std::vector<TableExposure> SurveyExposure(Warehouse& warehouse, const std::vecto
       if (column.index) domains.emplace(column.index->domain().name, column.index);
     }
   }
-  for (const TableSpec& spec : specs) {
+  for (const TableSpec& spec :
+       ExpandListed(listed, warehouse.snapshot(), warehouse.plain_tables())) {
     const TablePtr table = warehouse.FindTable(spec.name);
     if (!table) {
       report(fmt::format("warning: there is no table {} yet, so it is left out",

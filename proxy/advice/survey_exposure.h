@@ -9,7 +9,7 @@ namespace cleave {
 Choice ChoiceOf(const ColumnSpec& spec);
 
 // The exposure of each split table as it is stored, and of each table that `apply` would split.
-std::vector<TableExposure> SurveyExposure(Warehouse& warehouse, const std::vector<TableSpec>& specs,
+std::vector<TableExposure> SurveyExposure(Warehouse& warehouse, const ListedTables& listed,
                                           const Report& report);
 
 }  // namespace cleave

@@ -18,6 +18,7 @@ class Warehouse {
   std::optional<View> FindView(const TableName& name);
 
   Store& store() const { return store_; }
+  PlainTables& plain_tables() const { return *plain_tables_; }
   const Snapshot& snapshot() const { return *snapshot_; }
 
  private:

@@ -55,7 +55,7 @@ void RunAdvise(const std::string& config, const AdviseOptions& options) {
       Advise(warehouse,
              {options.workload, options.database, options.budget, options.sensitive, options.pins,
               options.algorithm, options.seed, options.least_rows, options.buckets,
-              !options.no_report, WeightsFor(loaded, store, options.weights), loaded.tables});
+              !options.no_report, WeightsFor(loaded, store, options.weights), loaded.tables()});
   Print(options.json ? AdviceAsJson(advice) : AdviceAsYaml(advice));
   for (const std::string& warning : advice.warnings) Remark("warning: " + warning);
   if (!advice.unused.empty())
@@ -81,7 +81,7 @@ void RunExposure(const std::string& config, bool json) {
   const Config loaded = Config::Load(config);
   Store store(loaded);
   Warehouse warehouse(store, Remark);
-  const std::vector<TableExposure> exposures = SurveyExposure(warehouse, loaded.tables, Remark);
+  const std::vector<TableExposure> exposures = SurveyExposure(warehouse, loaded.tables(), Remark);
   Print(json ? ExposureAsJson(exposures) : ExposureAsText(exposures));
 }
 

@@ -111,7 +111,7 @@ Finding OfStaging(Store& store, Side side) {
 Finding OfTables(Store& store, const Config& config) {
   RequireNewestCatalog(store);
   const size_t changes =
-      CountChanges(PlanMoves(store, *OpenPlainTables(store.sites()), config.tables));
+      CountChanges(PlanMoves(store, *OpenPlainTables(store.sites()), config.tables()).moves);
   if (changes == 0) return Ok("They are as the config says.");
   return Warning(fmt::format("The config would change {} of them.", changes),
                  "See `cleave plan`, then run `cleave apply`.");

@@ -2,91 +2,17 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
-
 #include "grammar/error.h"
-#include "grammar/names.h"
-#include "grammar/text.h"
 #include "proxy/cli/config_node.h"
 #include "proxy/cli/server_config.h"
 #include "proxy/cli/storage_config.h"
+#include "proxy/cli/tables_config.h"
 #include "proxy/system/files.h"
 
 namespace cleave {
 namespace {
 
 namespace fs = std::filesystem;
-
-constexpr int kMostRangeBuckets = 4096;  // A condition lists the buckets that it accepts.
-constexpr int kMostHashTags = 1 << 30;
-constexpr int kMostLeastRows = 1'000'000'000;
-
-std::string ReadLabel(const ConfigNode& node) {
-  std::string label = LowerAscii(node.Text());
-  if (!IsPlainName(label))
-    node.Fail(fmt::format("`{}` should have only letters, digits and underscores.", label));
-  return label;
-}
-
-void ReadEncryption(const ConfigNode& node, ColumnSpec& spec) {
-  const auto keys = node.is_map() ? node.Keys({"index", "buckets", "domain", "group"})
-                                  : std::map<std::string, ConfigNode>{{"index", node}};
-  const std::string index =
-      keys.contains("index") ? keys.at("index").Choice("index", {"range", "hash", "none"}) : "none";
-  if (index != "none")
-    spec.index = index == "range" ? crypto::IndexKind::kRange : crypto::IndexKind::kHash;
-  if (!spec.index && (keys.contains("buckets") || keys.contains("domain"))) {
-    node.Fail("`buckets` and `domain` need an index. Add `index: range` or `index: hash`.");
-  }
-  if (keys.contains("domain")) spec.domain = ReadLabel(keys.at("domain"));
-  if (keys.contains("group")) spec.group = ReadLabel(keys.at("group"));
-  if (keys.contains("buckets"))
-    spec.buckets = keys.at("buckets").Number(index == "range" ? kMostRangeBuckets : kMostHashTags);
-}
-
-ColumnSpec& AddColumn(TableSpec& table, const ConfigNode& name, Placement placement) {
-  ColumnSpec spec{FoldName(name.Text()), name.location(), placement};
-  for (const ColumnSpec& earlier : table.columns) {
-    if (earlier.name != spec.name) continue;
-    name.Fail(fmt::format("column `{}` of {} is listed twice: it is also {} at {}. Keep one.",
-                          spec.name, table.name.ToString(), NameOf(earlier.placement),
-                          earlier.location));
-  }
-  return table.columns.emplace_back(std::move(spec));
-}
-
-TableSpec ReadTable(const ConfigNode& key, const ConfigNode& node) {
-  const auto name = ParseTableName(key.Text());
-  if (!name)
-    key.Fail(fmt::format("`{}` should be DATABASE.TABLE, in letters, digits and underscores.",
-                         key.Text()));
-  TableSpec table{*name, key.location()};
-  for (const auto& [field, value] : node.Entries()) {
-    const std::string chosen =
-        field.Choice("key", {"default", "private", "public", "encrypted", "order_by",
-                             "finish_on_hive", "fill_from_sensitive", "least_rows"});
-    const auto placement = PlacementNamed(chosen);
-    if (chosen == "finish_on_hive") {
-      table.finish_on_hive = value.Flag();
-    } else if (chosen == "least_rows") {
-      table.floor.least_rows = value.Number(kMostLeastRows);
-    } else if (chosen == "order_by" || chosen == "fill_from_sensitive") {
-      for (const ConfigNode& column : value.Items())
-        (chosen == "order_by" ? table.order_by : table.fill_from_sensitive)
-            .push_back(FoldName(column.Text()));
-    } else if (!placement) {
-      table.otherwise =
-          PlacementNamed(value.Choice("placement", {"private", "public", "encrypted"}))
-              .value_or(Placement::kPrivate);
-    } else if (placement == Placement::kEncrypted && value.is_map()) {
-      for (const auto& [column, how] : value.Entries())
-        ReadEncryption(how, AddColumn(table, column, *placement));
-    } else {
-      for (const ConfigNode& column : value.Items()) AddColumn(table, column, *placement);
-    }
-  }
-  return table;
-}
 
 void ReadSites(const ConfigNode& node, const fs::path& base, Config& config) {
   const auto sites = node.Keys({"private", "public"});
@@ -115,7 +41,7 @@ Config Config::Load(const fs::path& file) {
   const auto keys =
       root.Keys({"listen", "allow_unauthenticated", "tls", "http_path", "logins", "limits", "admin",
                  "log", "recount_seconds", "audit_log", "query_log", "load_folder", "state",
-                 "master_key", "previous_master_key", "strict", "sites", "tables"});
+                 "master_key", "previous_master_key", "strict", "sites", "tables", "include"});
   const fs::path base = fs::absolute(file).parent_path();
   Config config;
   config.state = Resolve(base, keys.contains("state") ? keys.at("state").Text() : "state");
@@ -132,26 +58,8 @@ Config Config::Load(const fs::path& file) {
     root.Fail("`sites` is missing. Add it, with `private` and `public` under it.");
   ReadSites(keys.at("sites"), base, config);
   ReadServerConfig(keys, base, config);
-  if (!keys.contains("tables")) return config;
-  for (const auto& [key, value] : keys.at("tables").Entries()) {
-    TableSpec table = ReadTable(key, value);
-    if (config.FindTable(table.name))
-      key.Fail(fmt::format("`{}` is listed twice. Keep one.", table.name.ToString()));
-    if (table.finish_on_hive == true && !config.private_site.runs_statements())
-      key.Fail("`finish_on_hive` needs a Hive as the private site. Remove it.");
-    if (table.finish_on_hive) config.service.finishing.specs[table.name] = *table.finish_on_hive;
-    table.floor.strict = config.floors.strict;
-    config.floors.least_rows[table.name] = table.floor.least_rows;
-    config.service.writing.specs[table.name] = table;
-    config.tables.push_back(std::move(table));
-  }
+  config.floors.tables = config.service.tables = ReadTables(keys, file, config);
   return config;
-}
-
-const TableSpec* Config::FindTable(const TableName& name) const {
-  const auto found = std::find_if(tables.begin(), tables.end(),
-                                  [&](const TableSpec& table) { return table.name == name; });
-  return found == tables.end() ? nullptr : &*found;
 }
 
 std::string_view StarterConfig() {
@@ -179,6 +87,9 @@ sites:
 #      balance: range      # the public site can filter on =, <, >, BETWEEN and prefix LIKE
 #      phone: hash         # on = and IN
 #      address: none       # on nothing
+#  "logs.*":               # a pattern, for the tables that have no entry of their own
+#    public: ["*_id", "*_at"]
+#include: [tables/*.yaml]  # files with more tables
 )";
 }
 

@@ -2,7 +2,6 @@
 
 #include "proxy/admin/admin_port.h"
 #include "proxy/load/store.h"
-#include "proxy/load/table_spec.h"
 
 namespace cleave {
 
@@ -11,7 +10,7 @@ struct Config : StoreConfig {
   // Throws at the first mistake, giving its file and line and what to do.
   static Config Load(const std::filesystem::path& file);
 
-  const TableSpec* FindTable(const TableName& name) const;
+  const ListedTables& tables() const { return service.tables; }
 
   ListenerConfig listener;
   ServiceConfig service;
@@ -20,7 +19,6 @@ struct Config : StoreConfig {
   std::chrono::seconds recount_pause = std::chrono::minutes(5);  // Zero turns the recount off.
   bool allow_unauthenticated = false;
   std::optional<MasterKey> previous_master_key;
-  std::vector<TableSpec> tables;
   // The text of each key that a running server cannot change; empty if the key is not there.
   std::map<std::string, std::string> fixed_keys;
 };

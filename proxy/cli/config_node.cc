@@ -38,8 +38,12 @@ ConfigNode ConfigNode::Load(const std::filesystem::path& file) {
       throw YAML::Exception(documents[1].Mark(), "a second document starts here; remove the ---");
     return {documents.empty() ? YAML::Node() : documents[0], file.string(), 1, "the config"};
   } catch (const YAML::Exception& error) {
-    throw Error(fmt::format("{}:{}: this is not valid YAML: {}.", file.string(),
-                            error.mark.line + 1, error.msg));
+    // YAML takes a word that starts with * for an alias.
+    const bool may_be_pattern = error.msg.find("alias") != std::string::npos ||
+                                error.msg.find("anchor") != std::string::npos;
+    throw Error(fmt::format("{}:{}: this is not valid YAML: {}.{}", file.string(),
+                            error.mark.line + 1, error.msg,
+                            may_be_pattern ? " Put a pattern in quotes, as in \"*_id\"." : ""));
   }
 }
 

@@ -1,10 +1,14 @@
 #include "proxy/cli/console.h"
 
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <chrono>
 #include <iostream>
 
 #include "grammar/error.h"
 #include "grammar/text.h"
-#include "proxy/load/table_spec.h"
+#include "proxy/load/listed_tables.h"
 
 namespace cleave {
 
@@ -21,6 +25,29 @@ std::set<TableName> TablesNamed(const std::vector<std::string>& arguments) {
   std::set<TableName> names;
   for (const std::string& argument : arguments) names.insert(TableNamed(argument));
   return names;
+}
+
+std::set<TableName> TablesOrPatterns(const std::vector<std::string>& arguments) {
+  std::set<TableName> names;
+  for (const std::string& argument : arguments) {
+    const auto pattern = ParseTablePattern(argument);
+    names.insert(pattern ? *pattern : TableNamed(argument));
+  }
+  return names;
+}
+
+// At a terminal, each count overwrites the last. A log gets a line every few seconds.
+TableCounter CounterOnConsole() {
+  using Clock = std::chrono::steady_clock;
+  return [is_terminal = isatty(STDERR_FILENO) == 1, shown = Clock::now()](
+             std::string_view step, size_t done, size_t all) mutable {
+    const bool is_due =
+        is_terminal || done == 0 || done == all || Clock::now() - shown >= std::chrono::seconds(5);
+    if (all <= kManyTables || !is_due) return;
+    shown = Clock::now();
+    std::cerr << fmt::format("{}: {} of {} tables{}", step, done, all,
+                             is_terminal && done < all ? '\r' : '\n');
+  };
 }
 
 void AskToGoAhead(std::string_view caution, std::string_view verb) {

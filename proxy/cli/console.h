@@ -2,7 +2,7 @@
 
 #include <set>
 
-#include "rewriter/schema/table.h"
+#include "proxy/migrate/table_sample.h"
 
 // Helpers for the commands' arguments and output.
 namespace cleave {
@@ -12,6 +12,10 @@ void Say(const std::string& line);
 // Throws unless `argument` is DATABASE.TABLE.
 TableName TableNamed(const std::string& argument);
 std::set<TableName> TablesNamed(const std::vector<std::string>& arguments);
+// Like TablesNamed, but an argument may be a pattern.
+std::set<TableName> TablesOrPatterns(const std::vector<std::string>& arguments);
+// Shows on standard error how far a step over many tables has come.
+TableCounter CounterOnConsole();
 // Asks on standard input, after the `caution`. Throws unless the answer is yes.
 void AskToGoAhead(std::string_view caution, std::string_view verb);
 

@@ -60,6 +60,8 @@ class Server {
   // Reading the catalog also makes a damaged one stop the start, and not the first query.
   ServiceConfig WithTables(ServiceConfig config) {
     config.writing.tables_when_read = store_.catalog().Current()->tables;
+    // So do two patterns that take one table.
+    for (const auto& entry : config.writing.tables_when_read) config.tables.Find(entry.first);
     return config;
   }
 
@@ -70,8 +72,9 @@ class Server {
       RequireSameFixedKeys(config_, configured);
       std::optional<TlsContext> tls = configured.listener.LoadTls();
       PreparePrivateLog(configured.service.query_log);
+      const ServiceConfig service = WithTables(configured.service);
       store_.SetFloors(configured.floors);
-      service_.Reconfigure(WithTables(configured.service));
+      service_.Reconfigure(service);
       listener_.Reconfigure(configured.listener, std::move(tls));
       recount_.SetPause(configured.recount_pause);
       SetUpLog(configured.log);

@@ -17,22 +17,23 @@ namespace cleave {
 namespace {
 
 // Gives the number of tables that `apply` would change.
-size_t ShowMoves(const std::vector<Move>& moves) {
-  for (const Move& move : moves) {
+size_t ShowMoves(const MovePlan& plan) {
+  for (const Move& move : plan.moves) {
     for (size_t i = 0; i < move.description.size(); ++i)
       Say((i == 0 ? move.name.ToString() + ": " : "") + move.description[i]);
   }
-  return CountChanges(moves);
+  for (const std::string& warning : plan.warnings) Say(std::string(kWarning) + warning);
+  return CountChanges(plan.moves);
 }
 
-Json AsJson(const std::vector<Move>& moves) {
+Json AsJson(const MovePlan& plan) {
   constexpr std::array kKinds{"none", "absent", "split", "rewrite", "join", "resume"};
   Json tables = Json::array();
-  for (const Move& move : moves)
+  for (const Move& move : plan.moves)
     tables.push_back({{"table", move.name.ToString()},
                       {"move", kKinds.at(static_cast<size_t>(move.kind))},
                       {"description", move.description}});
-  return {{"changes", CountChanges(moves)}, {"tables", tables}};
+  return {{"changes", CountChanges(plan.moves)}, {"tables", tables}, {"warnings", plan.warnings}};
 }
 
 Field ParseTypeOption(std::string_view assignment) {
@@ -80,27 +81,27 @@ void RunImport(const std::string& config, const ImportOptions& options) {
                             options.text.time_zone));
   const Config loaded = Config::Load(config);
   Store store(loaded);
-  Import(store, *OpenPlainTables(store.sites()), request, loaded.FindTable(name), Say);
+  Import(store, *OpenPlainTables(store.sites()), request, loaded.tables().Find(name), Say);
 }
 
 void RunPlan(const std::string& config, const std::vector<std::string>& tables, bool json) {
   const Config loaded = Config::Load(config);
   Store store(loaded);
-  const std::vector<Move> moves =
-      PlanMoves(store, *OpenPlainTables(store.sites()), loaded.tables, TablesNamed(tables));
-  if (json) return SayJson(AsJson(moves));
-  Say(ShowMoves(moves) > 0 ? "Run `cleave apply` to do this." : "Nothing to do.");
+  const MovePlan plan = PlanMoves(store, *OpenPlainTables(store.sites()), loaded.tables(),
+                                  TablesOrPatterns(tables), CounterOnConsole());
+  if (json) return SayJson(AsJson(plan));
+  Say(ShowMoves(plan) > 0 ? "Run `cleave apply` to do this." : "Nothing to do.");
 }
 
 void RunApply(const std::string& config, const std::vector<std::string>& tables, bool confirmed) {
   const Config loaded = Config::Load(config);
   Store store(loaded);
   const auto lock = store.locks().ForUpkeep();
-  const std::vector<Move> moves =
-      PlanMoves(store, *OpenPlainTables(store.sites()), loaded.tables, TablesNamed(tables));
-  const size_t changes = ShowMoves(moves);
-  if (changes > 0 && !confirmed) Confirm(moves);
-  for (const Move& move : moves) ApplyMove(store, *OpenPlainTables(store.sites()), move, Say);
+  const MovePlan plan = PlanMoves(store, *OpenPlainTables(store.sites()), loaded.tables(),
+                                  TablesOrPatterns(tables), CounterOnConsole());
+  const size_t changes = ShowMoves(plan);
+  if (changes > 0 && !confirmed) Confirm(plan.moves);
+  for (const Move& move : plan.moves) ApplyMove(store, *OpenPlainTables(store.sites()), move, Say);
   Say(changes > 0 ? "Done. `cleave gc` drops what the tables no longer use." : "Nothing to do.");
 }
 

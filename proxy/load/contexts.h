@@ -1,8 +1,8 @@
 #pragma once
 
 #include "proxy/catalog/catalog.h"
+#include "proxy/load/listed_tables.h"
 #include "proxy/sites/sites.h"
-#include "rewriter/schema/bucket_census.h"
 
 // The parts of a Store that loading and reading each need.
 namespace cleave {
@@ -15,12 +15,11 @@ using Report = std::function<void(const std::string&)>;
 // The config's `strict`, and each table's `least_rows`.
 struct BucketFloors {
   bool strict = false;
-  std::map<TableName, int64_t> least_rows;
+  ListedTables tables;
 
   BucketFloor Of(const TableName& name) const {
-    BucketFloor floor{.strict = strict};
-    if (least_rows.contains(name)) floor.least_rows = least_rows.at(name);
-    return floor;
+    const TableSpec* spec = tables.Find(name);
+    return spec ? spec->floor : BucketFloor{.strict = strict};
   }
 };
 

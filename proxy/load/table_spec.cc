@@ -40,6 +40,21 @@ std::vector<const Table*> TablesOf(const Snapshot& snapshot) {
   return tables;
 }
 
+bool PlaceAlike(const ColumnSpec& a, const ColumnSpec& b) {
+  return a.placement == b.placement && a.index == b.index && a.buckets == b.buckets &&
+         a.domain == b.domain && a.group == b.group;
+}
+
+ColumnSpec SpecOfColumn(const TableSpec& spec, const Table& table, const TableColumn& column) {
+  const ColumnSpec* entry = spec.EntryFor(table, column.name);
+  if (entry && entry->name == FoldName(column.name)) return *entry;
+  if (column.was_added) return {column.name, spec.location, Placement::kPrivate};
+  ColumnSpec placed = entry ? *entry : ColumnSpec{{}, spec.location, spec.otherwise};
+  placed.name = column.name;
+  placed.placed_by = entry ? fmt::format("the pattern `{}`", entry->name) : "the default";
+  return placed;
+}
+
 }  // namespace
 
 bool TableSpec::Names(const std::string& column) const {
@@ -47,6 +62,27 @@ bool TableSpec::Names(const std::string& column) const {
   return has(order_by) || has(fill_from_sensitive) ||
          std::any_of(columns.begin(), columns.end(),
                      [&](const ColumnSpec& each) { return each.name == column; });
+}
+
+const ColumnSpec* TableSpec::EntryFor(const Table& table, const std::string& column) const {
+  const std::string folded = FoldName(column);
+  const auto named = std::ranges::find(columns, folded, &ColumnSpec::name);
+  if (named != columns.end()) return &*named;
+  const ColumnSpec* found = nullptr;
+  for (const ColumnSpec& entry : columns) {
+    // Hive allows a * in a column's name. An entry that spells such a name is no pattern.
+    if (!MatchesWildcards(entry.name, folded) || table.PositionOf(entry.name)) continue;
+    if (found && !PlaceAlike(*found, entry)) {
+      throw Error(
+          fmt::format("{}: column `{}` of {} matches both `{}` and `{}` ({}). Narrow one of "
+                      "the patterns, or name the column.",
+                      entry.location, column, name.ToString(), entry.name, found->name,
+                      found->location),
+          "42000");
+    }
+    if (!found) found = &entry;
+  }
+  return found;
 }
 
 std::vector<ColumnSpec> SpecsAsStored(const Table& table) {
@@ -66,37 +102,40 @@ std::vector<ColumnSpec> SpecsFor(const TableSpec& spec, const Table& table) {
   std::vector<ColumnSpec> specs;
   for (const TableColumn& column : table.columns) {
     names.push_back(FoldName(column.name));
-    specs.push_back(
-        {column.name, spec.location, column.was_added ? Placement::kPrivate : spec.otherwise});
+    specs.push_back(SpecOfColumn(spec, table, column));
   }
-  const auto spec_for = [&](const std::string& name, const std::string& location) -> ColumnSpec& {
+  const auto spec_for = [&](const std::string& name, const std::string& location) -> ColumnSpec* {
     const auto found = std::find(names.begin(), names.end(), name);
     // The second of two such columns would take the default, which may be public.
     if (std::count(found, names.end(), name) > 1)
       throw Error(
           fmt::format("{}: two columns of {} are named `{}` but for their case. Rename one.",
                       location, spec.name.ToString(), name));
-    if (found != names.end()) return specs[found - names.begin()];
+    if (found != names.end()) return &specs[found - names.begin()];
+    if (spec.pattern) return nullptr;
     throw Error(fmt::format("{}: table {} has no column `{}`. {}", location, spec.name.ToString(),
                             name, Suggest(name, names)));
   };
-  for (const ColumnSpec& listed : spec.columns) spec_for(listed.name, listed.location) = listed;
+  for (const ColumnSpec& listed : spec.columns) {
+    if (!HasWildcard(listed.name)) spec_for(listed.name, listed.location);
+  }
   for (const std::string& name : spec.fill_from_sensitive) spec_for(name, spec.location);
   for (ColumnSpec& each : specs) {
     if (each.index && spec.floor.Merges(each.buckets)) each.merged_to = spec.floor.least_rows;
   }
   int place = 0;
   for (const std::string& name : spec.order_by) {
-    ColumnSpec& key = spec_for(name, spec.location);
-    if (key.order > 0)
+    ColumnSpec* key = spec_for(name, spec.location);
+    if (!key) continue;
+    if (key->order > 0)
       throw Error(fmt::format("{}: `order_by` has `{}` twice. Keep one.", spec.location, name));
-    if (key.placement != Placement::kPublic && !key.index) {
+    if (key->placement != Placement::kPublic && !key->index) {
       throw Error(
           fmt::format("{}: ordering rows by `{}` would show the provider its order. `order_by` "
                       "takes public columns, and encrypted ones that have an index.",
                       spec.location, name));
     }
-    key.order = ++place;
+    key->order = ++place;
   }
   return specs;
 }
@@ -121,7 +160,7 @@ Table NewGeneration(const Table& source, const std::vector<ColumnSpec>& specs,
     if (!column.type.is_storable()) {
       throw Error(
           fmt::format("Cleave cannot store {}: column `{}` has the type {}. Leave the table out of "
-                      "the config, or split a copy without that column.",
+                      "the config, list it as `unsplit`, or split a copy without that column.",
                       source.name.ToString(), column.name, column.type.ToString()));
     }
     if (column.type.is_complex() && specs[i].index) {
@@ -223,6 +262,22 @@ std::shared_ptr<const crypto::BucketIndex> FindDomain(const Snapshot& snapshot, 
 bool IsPlainName(std::string_view name) {
   return !name.empty() &&
          name.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789_") == std::string_view::npos;
+}
+
+bool MatchesWildcards(std::string_view pattern, std::string_view name) {
+  if (!HasWildcard(pattern)) return pattern == name;
+  std::string_view piece = pattern;
+  std::string_view rest = CutAt(piece, '*');
+  if (!name.starts_with(piece)) return false;
+  name.remove_prefix(piece.size());
+  while (HasWildcard(rest)) {
+    piece = rest;
+    rest = CutAt(piece, '*');
+    const size_t at = name.find(piece);
+    if (at == std::string_view::npos) return false;
+    name.remove_prefix(at + piece.size());
+  }
+  return name.ends_with(rest);
 }
 
 std::optional<TableName> ParseTableName(std::string_view text) {

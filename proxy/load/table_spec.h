@@ -7,7 +7,7 @@
 namespace cleave {
 
 struct ColumnSpec {
-  std::string name;
+  std::string name;      // In a TableSpec, it may have wildcards.
   std::string location;  // file:line
   Placement placement = Placement::kPrivate;
   std::optional<crypto::IndexKind> index;
@@ -17,6 +17,8 @@ struct ColumnSpec {
   int order = 0;          // Its place in `order_by`, from 1.
   int least_version = 0;  // A version of the domain older than this is not reused.
   int64_t merged_to = 0;  // The table's `least_rows`, if `strict` merges this column's buckets.
+  // What placed a column that the config does not name, in words: the default, or a pattern.
+  std::string placed_by;
 };
 
 struct TableSpec {
@@ -31,7 +33,14 @@ struct TableSpec {
   std::vector<std::string> fill_from_sensitive;
   BucketFloor floor{};
 
+  bool is_unsplit = false;  // The entry only keeps patterns from taking its tables.
+  // The pattern that took the table. Such an entry may name columns that the table lacks.
+  std::optional<TableName> pattern;
+
   bool Names(const std::string& column) const;
+  // The entry that names the table's column, or else the pattern that matches it. Null if it goes
+  // by the default. Throws if two patterns that match it disagree.
+  const ColumnSpec* EntryFor(const Table& table, const std::string& column) const;
 };
 
 // One spec for each of the table's columns. Throws if the config names a column that is not
@@ -66,5 +75,9 @@ std::shared_ptr<const crypto::BucketIndex> FindDomain(const Snapshot& snapshot, 
 // Hive's rule for the names of databases and tables.
 std::optional<TableName> ParseTableName(std::string_view text);
 bool IsPlainName(std::string_view name);
+
+// In the config's patterns, * stands for any text, and is the only wildcard.
+inline bool HasWildcard(std::string_view name) { return name.find('*') != std::string_view::npos; }
+bool MatchesWildcards(std::string_view pattern, std::string_view name);
 
 }  // namespace cleave

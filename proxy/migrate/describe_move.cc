@@ -118,6 +118,11 @@ void ListChanges(const Move& move, Lines& lines) {
                                 fmt::join(withdrawn, ", ")));
 }
 
+std::string DescribeRows(const TableSample& sample) {
+  constexpr std::array kHedges = {"", "about ", "over "};
+  return fmt::format("{}{} rows", kHedges.at(static_cast<size_t>(sample.count)), sample.table_rows);
+}
+
 std::string DescribeBytes(const Move& move, int64_t rows) {
   std::map<Side, double> bytes;
   for (size_t i = 0; i < move.specs.size(); ++i) {
@@ -136,26 +141,34 @@ std::string DescribeBytes(const Move& move, int64_t rows) {
 
 }  // namespace
 
-Lines DescribeMove(Store& store, PlainTables& plain_tables, const Move& move) {
+void DescribeMove(Store& store, PlainTables& plain_tables, Move& move, bool is_brief) {
   std::vector<size_t> indexed = AllPositions(*move.source);
   std::erase_if(indexed, [&](size_t i) { return !move.specs[i].index; });
-  TableSample sample = DrawSample(store, plain_tables, move.source, indexed);
-  const int64_t rows = sample.table_rows;
+  // Sampling a stored table takes a job, however small it is.
+  const bool samples_indexed = !is_brief || move.source->is_plain();
+  TableSample sample = DrawSample(store, plain_tables, move.source,
+                                  samples_indexed ? indexed : std::vector<size_t>(), is_brief);
   const bool was_split = move.source->HasFragment(Side::kPublic);
   const bool comes_home =
       move.kind == Move::Kind::kJoin ||
       (was_split && std::all_of(move.specs.begin(), move.specs.end(), [](const ColumnSpec& spec) {
          return spec.placement == Placement::kPrivate;
        }));
-  Lines lines{fmt::format(fmt::runtime(comes_home  ? "join {} rows back at the private site"
-                                       : was_split ? "split {} rows anew"
-                                                   : "split {} rows"),
-                          rows)};
+  Lines& lines = move.description;
+  lines = {fmt::format(fmt::runtime(comes_home  ? "join {} back at the private site"
+                                    : was_split ? "split {} anew"
+                                                : "split {}"),
+                       DescribeRows(sample))};
   if (!comes_home) ListPlaces(move, lines);
-  ListThinBuckets(store, move, indexed, std::move(sample), lines);
+  if (samples_indexed && sample.count == TableSample::Count::kCounted) {
+    ListThinBuckets(store, move, indexed, sample, lines);
+  } else if (!indexed.empty()) {
+    lines.push_back(
+        fmt::format("  note: `cleave plan {}` also looks for thin buckets", move.name.ToString()));
+  }
   if (was_split && !comes_home) ListChanges(move, lines);
-  lines.push_back(DescribeBytes(move, rows));
-  return lines;
+  if (sample.count != TableSample::Count::kLowerBound)
+    lines.push_back(DescribeBytes(move, sample.table_rows));
 }
 
 }  // namespace cleave

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "proxy/load/edits.h"
-#include "proxy/migrate/plain_tables.h"
+#include "proxy/migrate/table_sample.h"
 
 // `cleave plan` and `cleave apply`: moving tables from their stored layouts to the configured ones.
 namespace cleave {
@@ -28,12 +28,18 @@ struct Move {
   std::function<RowSet(const TablePtr&)> left_out;
 };
 
-// Changes nothing. Throws at the first mistake in the specs. An empty `only` stands for all tables.
-std::vector<Move> PlanMoves(Store& store, PlainTables& plain_tables, std::vector<TableSpec> specs,
-                            const std::set<TableName>& only = {});
+struct MovePlan {
+  std::vector<Move> moves;
+  std::vector<std::string> warnings;  // Of the config as a whole.
+};
+
+// Changes nothing. Throws at the first mistake in the config. `only` has names and patterns, and
+// stands for all tables if it is empty.
+MovePlan PlanMoves(Store& store, PlainTables& plain_tables, const ListedTables& listed,
+                   const std::set<TableName>& only = {}, const TableCounter& counter = {});
 size_t CountChanges(const std::vector<Move>& moves);
-// Lines that describe the move to the operator. Requires a split, a rewrite or a join.
-std::vector<std::string> DescribeMove(Store& store, PlainTables& plain_tables, const Move& move);
+// Fills in the description. Requires a split, a rewrite or a join. `is_brief` is as in DrawSample.
+void DescribeMove(Store& store, PlainTables& plain_tables, Move& move, bool is_brief);
 
 // While the move runs, queries continue and writes to the table are refused.
 void ApplyMove(Store& store, PlainTables& plain_tables, const Move& move, const Report& report);

@@ -22,8 +22,6 @@ class PlainTable {
   // values are JSON.
   virtual void InsertFrom(const Table& carrier, const Table& table) = 0;
 
-  // Throws if Retire is already known to fail.
-  virtual void CheckRetirable() = 0;
   // The number of rows, then a hash of them.
   virtual std::string Checksum() = 0;
   // How the table looks to clients, so that the split table can look the same.
@@ -54,7 +52,16 @@ class PlainTables {
   // Throws unless exist().
   virtual std::unique_ptr<PlainTable> Open(const TableName& name) = 0;
 
-  // Describe and ViewDefinition are for commands. They share a session, and are not thread-safe.
+  // The calls down to ViewDefinition are for commands. They share one session, since opening one
+  // takes longer than most of them. They are not thread-safe.
+  virtual QuerySource& reader() = 0;
+  // The tables, but not the views, of the databases that are wanted.
+  virtual std::set<TableName> List(const std::function<bool(const std::string&)>& is_wanted) = 0;
+  // Throws if the table's grants could not follow it through PlainTable::Retire.
+  virtual void CheckGrants(const TableName& name) = 0;
+  // By the site's statistics, which may be stale. Zero if it has none.
+  virtual int64_t EstimateRows(const TableName& name) = 0;
+  virtual bool IsView(const TableName& name) = 0;
   virtual std::optional<Table> Describe(const TableName& name) = 0;
   // The CREATE VIEW statement. Nothing if the name is a table's.
   virtual std::optional<std::string> ViewDefinition(const TableName& name) = 0;

@@ -4,6 +4,8 @@
 
 #include "grammar/error.h"
 #include "proxy/load/table_guard.h"
+#include "proxy/migrate/find_tables.h"
+#include "proxy/migrate/idle_entries.h"
 #include "proxy/migrate/moves.h"
 #include "proxy/migrate/plain_tables.h"
 
@@ -72,20 +74,24 @@ void GuardChosenRows(Move& move, const TableSpec& spec, const Snapshot& snapshot
   move.description.push_back("  warning: " + finding);
 }
 
-Move PlanMove(PlainTables& plain_tables, const Snapshot& snapshot, const TableSpec& spec) {
+// `may_be_view` is false for a name that came from a list of tables.
+Move PlanMove(PlainTables& plain_tables, const Snapshot& snapshot, const TableSpec& spec,
+              bool may_be_view) {
   if (snapshot.pending.contains(spec.name)) return Resumption(snapshot.pending.at(spec.name));
   if (const TablePtr stored = snapshot.Find(spec.name)) {
     std::vector<ColumnSpec> specs = SpecsFor(spec, *stored);
     if (!Differences(*stored, specs).empty()) return Rewriting(stored, std::move(specs));
     return {Kind::kNone, spec.name, stored, {}, {"as the config says"}};
   }
-  if (plain_tables.exist()) {
-    const std::unique_ptr<PlainTable> source = plain_tables.Open(spec.name);
-    if (const auto plain = source->Describe()) {
-      source->CheckRetirable();
-      return {Kind::kSplit, spec.name, std::make_shared<const Table>(*plain),
-              SpecsFor(spec, *plain)};
+  if (const auto plain = plain_tables.Describe(spec.name)) {
+    if (may_be_view && plain_tables.IsView(spec.name)) {
+      throw Error(fmt::format(
+          "{} is a view, and only tables can be split. List the tables that it reads instead. If "
+          "it was split before, point `state` at the catalog that holds it.",
+          spec.name.ToString()));
     }
+    plain_tables.CheckGrants(spec.name);
+    return {Kind::kSplit, spec.name, std::make_shared<const Table>(*plain), SpecsFor(spec, *plain)};
   }
   return {
       .kind = Kind::kAbsent,
@@ -126,7 +132,7 @@ void CheckSplits(Store& store, const Snapshot& snapshot, const std::vector<Move>
     Table table = NewGeneration(*move.source, move.specs, store.keyring());
     for (size_t i = 0; i < move.specs.size(); ++i) {
       const ColumnSpec& spec = move.specs[i];
-      if (!spec.index) continue;
+      if (spec.domain.empty()) continue;
       FindDomain(future, table, spec, table.columns[i].type);
       table.columns[i].index = std::make_shared<crypto::BucketIndex>(
           store.keyring(), crypto::Domain{.name = DomainName(table, spec),
@@ -139,47 +145,80 @@ void CheckSplits(Store& store, const Snapshot& snapshot, const std::vector<Move>
   }
 }
 
-}  // namespace
-
-std::vector<Move> PlanMoves(Store& store, PlainTables& plain_tables, std::vector<TableSpec> specs,
-                            const std::set<TableName>& only) {
-  const auto snapshot = store.catalog().Current();
-  const auto is_wanted = [&](const TableName& name) { return only.empty() || only.contains(name); };
-  std::erase_if(specs, [&](const TableSpec& spec) { return !is_wanted(spec.name); });
-  std::vector<Move> moves;
-  for (const TableSpec& spec : specs) {
-    moves.push_back(PlanMove(plain_tables, *snapshot, spec));
-    RefuseToPublishCopies(moves.back(), spec, *snapshot);
+// The layouts of those of the chosen tables that the config lists.
+std::vector<TableSpec> SpecsOfChosen(const ListedTables& listed, const Snapshot& snapshot,
+                                     const std::set<TableName>& chosen,
+                                     const std::set<TableName>& arguments) {
+  std::vector<TableSpec> specs;
+  for (const TableSpec& entry : listed.entries()) {
+    if (chosen.contains(entry.name) && !entry.is_unsplit) specs.push_back(entry);
   }
-  const auto listed = [&](const TableName& name) {
-    return std::any_of(specs.begin(), specs.end(),
-                       [&](const TableSpec& spec) { return spec.name == name; });
-  };
-  for (const TableName& name : only) {
-    if (!listed(name) && !snapshot->EntryOf(name).stored())
+  for (const TableName& name : chosen) {
+    const TableSpec* spec = listed.Find(name);
+    if (spec && spec->pattern) specs.push_back(*spec);
+    if (!spec && arguments.contains(name) && !snapshot.EntryOf(name).stored())
       throw Error(
           fmt::format("The config does not list {}, and Cleave does not store it. Check the name.",
                       name.ToString()));
   }
-  for (const auto& [name, pending] : snapshot->pending) {
-    if (is_wanted(name) && !listed(name)) moves.push_back(Resumption(pending));
+  return specs;
+}
+
+// The moves of the stored tables that the config does not list. An empty `chosen` stands for all.
+void AddUnlisted(const ListedTables& listed, const Snapshot& snapshot,
+                 const std::set<TableName>& chosen, bool can_join, std::vector<Move>& moves) {
+  const auto is_wanted = [&](const TableName& name) {
+    return (chosen.empty() || chosen.contains(name)) && !listed.Find(name);
+  };
+  for (const auto& [name, pending] : snapshot.pending) {
+    if (is_wanted(name)) moves.push_back(Resumption(pending));
   }
-  const bool can_join = plain_tables.exist();
-  for (const auto& [name, table] : snapshot->tables) {
-    if (!is_wanted(name) || listed(name) || (!can_join && !table->HasFragment(Side::kPublic)))
-      continue;
+  for (const auto& [name, table] : snapshot.tables) {
+    if (!is_wanted(name) || (!can_join && !table->HasFragment(Side::kPublic))) continue;
     moves.push_back(
         {can_join ? Kind::kJoin : Kind::kRewrite, name, table, SpecsFor({name}, *table)});
   }
-  CheckSplits(store, *snapshot, moves);
+}
+
+void DescribeAll(Store& store, PlainTables& plain_tables, const ListedTables& listed,
+                 std::vector<Move>& moves, const TableCounter& counter) {
+  const size_t all =
+      std::ranges::count_if(moves, [](const Move& move) { return !move.specs.empty(); });
+  size_t done = 0;
   for (Move& move : moves) {
     if (move.specs.empty()) continue;
-    move.description = DescribeMove(store, plain_tables, move);
-    if (!listed(move.name)) move.description[0] += ", as the config does not list it";
+    if (counter) counter("Sampling", done++, all);
+    DescribeMove(store, plain_tables, move, plain_tables.exist() && all > kManyTables);
+    if (!listed.Find(move.name)) move.description[0] += ", as the config does not list it";
   }
+  if (counter) counter("Sampling", all, all);
+}
+
+}  // namespace
+
+MovePlan PlanMoves(Store& store, PlainTables& plain_tables, const ListedTables& listed,
+                   const std::set<TableName>& only, const TableCounter& counter) {
+  const auto snapshot = store.catalog().Current();
+  const std::set<TableName> chosen = ExpandPatterns(only, *snapshot, plain_tables);
+  const std::vector<TableSpec> specs = only.empty()
+                                           ? ExpandListed(listed, *snapshot, plain_tables)
+                                           : SpecsOfChosen(listed, *snapshot, chosen, only);
+  MovePlan plan;
+  std::vector<Move>& moves = plan.moves;
+  for (const TableSpec& spec : specs) {
+    if (counter) counter("Describing", moves.size(), specs.size());
+    moves.push_back(
+        PlanMove(plain_tables, *snapshot, spec, !spec.pattern || only.contains(spec.name)));
+    RefuseToPublishCopies(moves.back(), spec, *snapshot);
+  }
+  if (counter) counter("Describing", specs.size(), specs.size());
+  if (only.empty()) plan.warnings = FindIdleEntries(listed, moves);
+  AddUnlisted(listed, *snapshot, chosen, plain_tables.exist(), moves);
+  CheckSplits(store, *snapshot, moves);
+  DescribeAll(store, plain_tables, listed, moves, counter);
   for (size_t i = 0; i < specs.size(); ++i) GuardChosenRows(moves[i], specs[i], *snapshot);
   if (!specs.empty()) NoteFinishing(plain_tables.AskPolicies(), specs, moves);
-  return moves;
+  return plan;
 }
 
 size_t CountChanges(const std::vector<Move>& moves) {

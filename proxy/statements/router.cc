@@ -116,7 +116,7 @@ bool IsStoredByCleave(const TableName& target, bool creates, const Statement& st
   const Snapshot& snapshot = *statement.snapshot;
   if (!session.has_engine()) return true;
   if (!target.table.empty())
-    return snapshot.Find(target) || (creates && session.config->writing.specs.contains(target));
+    return snapshot.Find(target) || (creates && session.config->tables.Find(target));
   return !creates &&
          std::any_of(snapshot.tables.begin(), snapshot.tables.end(),
                      [&](const auto& entry) { return entry.first.database == target.database; });

@@ -3,8 +3,9 @@
 namespace cleave {
 
 bool SessionState::IsGuarded(const TableName& table) const {
-  const auto& listed = config->finishing.specs;
-  return listed.contains(table) ? listed.at(table) : backend->authorization().may_hide_values;
+  const TableSpec* spec = config->tables.Find(table);
+  if (spec && spec->finish_on_hive) return *spec->finish_on_hive;
+  return backend->authorization().may_hide_values;
 }
 
 void SessionState::RequireDatabase(const std::string& as_sent) const {

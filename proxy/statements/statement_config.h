@@ -2,19 +2,17 @@
 
 #include <filesystem>
 
-#include "proxy/load/table_spec.h"
+#include "proxy/load/listed_tables.h"
 
 namespace cleave {
 
 // When a query is left to the private site.
 struct Finishing {
-  std::map<TableName, bool> specs;  // The tables whose `finish_on_hive` is set, either way.
   double most_fetched_bytes = 100e9;
 };
 
 // What statements that change tables go by.
 struct Writing {
-  std::map<TableName, TableSpec> specs;
   std::filesystem::path load_folder;  // Empty for none.
   // The tables as they were when the config was read. One that has moved since follows a newer one.
   std::map<TableName, TablePtr> tables_when_read;
@@ -23,6 +21,7 @@ struct Writing {
 // What the config says about running statements.
 struct StatementConfig {
   bool strict = false;  // Whether to refuse what would otherwise draw a warning.
+  ListedTables tables;
   Finishing finishing;
   Writing writing;
   std::filesystem::path query_log;  // Empty for none.

@@ -13,6 +13,11 @@ class NoPlainTables final : public PlainTables {
   std::unique_ptr<PlainTable> Open(const TableName&) override {
     throw Error("That move was begun on a private Hive. Point sites.private at it.");
   }
+  QuerySource& reader() override { throw std::logic_error("no plain table to read"); }
+  std::set<TableName> List(const std::function<bool(const std::string&)>&) override { return {}; }
+  void CheckGrants(const TableName&) override {}
+  int64_t EstimateRows(const TableName&) override { return 0; }
+  bool IsView(const TableName&) override { return false; }
   std::optional<Table> Describe(const TableName&) override { return std::nullopt; }
   std::optional<std::string> ViewDefinition(const TableName&) override { return std::nullopt; }
   Policies AskPolicies() override { return {}; }

@@ -56,23 +56,14 @@ void ServerTable::InsertFrom(const Table& carrier, const Table& table) {
       settings);
 }
 
-void ServerTable::CheckRetirable() {
-  for (const auto& row : session_.Execute("DESCRIBE FORMATTED " + Sql(name_))) {
-    const std::string_view key = Trim(row.at(0));
-    if ((key == "Table Type:" || key == "Type") && Trim(row.at(1)).ends_with("VIEW")) {
-      throw Error(fmt::format(
-          "{} is a view, and only tables can be split. List the tables that it reads instead. If "
-          "it was split before, point `state` at the catalog that holds it.",
-          name_.ToString()));
-    }
-  }
+void ServerTable::CheckGrants(const TableName& table) {
   try {
-    GrantsOn(name_);
+    GrantsOn(table);
   } catch (const Error& error) {
     throw Error(
         fmt::format("Cleave cannot carry over the grants on {}: {}\nGive `{}`, the user in "
                     "sites.private.url, the admin role.",
-                    name_.ToString(), error.what(), service_user_));
+                    table.ToString(), error.what(), service_user_));
   }
 }
 

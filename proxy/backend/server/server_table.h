@@ -15,7 +15,6 @@ class ServerTable final : public PlainTable {
   std::optional<Table> Describe() override { return DescribeHiveTable(session_, name_); }
   void Create(const Table& columns, std::string_view format) override;
   void InsertFrom(const Table& carrier, const Table& table) override;
-  void CheckRetirable() override;
   std::string Checksum() override { return ChecksumOf(name_); }
   Original Record() override;
   std::string NameAside(const Table& split, std::string_view role) override;
@@ -25,6 +24,7 @@ class ServerTable final : public PlainTable {
   // As in PlainTables.
   void LeaveMarker(const Table& table);
   void DropMarker();
+  void CheckGrants(const TableName& table);
   void CopyGrantsFrom(const TableName& other) { CopyGrants(other, name_); }
 
  private:

@@ -1,26 +1,67 @@
 #include "proxy/backend/server/server_tables.h"
 
+#include <charconv>
+
+#include "grammar/text.h"
+#include "proxy/hs2/message.h"
 #include "rewriter/emit/dialect.h"
 
 namespace cleave {
 
-Hs2Session& ServerTables::KeptSession() {
+ServerTable& ServerTables::Kept() {
   if (!kept_) kept_ = std::make_unique<ServerTable>(site_, TableName());
-  return kept_->reader();
+  return *kept_;
 }
 
 std::unique_ptr<PlainTable> ServerTables::Open(const TableName& name) {
   return std::make_unique<ServerTable>(site_, name);
 }
 
+std::set<TableName> ServerTables::List(const std::function<bool(const std::string&)>& is_wanted) {
+  std::set<TableName> names;
+  for (const auto& listed : reader().Execute("SHOW DATABASES")) {
+    const std::string& database = listed.at(0);
+    if (!is_wanted(database)) continue;
+    hs2::TGetColumnsReq request;  // GetTables starts alike.
+    request.sessionHandle = reader().opened().sessionHandle;
+    request.__set_schemaName(database);
+    request.__set_tableName("%");
+    for (const Row& row : reader().Browse(hs2::WriteCall({"GetTables"}, request)).rows) {
+      // An underscore in the database's name is a wildcard.
+      if (row.at(1) == Value(database) && !AsBytes(row.at(3)).ends_with("VIEW"))
+        names.insert({database, AsBytes(row.at(2))});
+    }
+  }
+  return names;
+}
+
+int64_t ServerTables::EstimateRows(const TableName& name) {
+  int64_t rows = 0;
+  for (const auto& row :
+       reader().Execute("DESCRIBE FORMATTED " + HiveDialect().QualifiedName(name))) {
+    const std::string_view value = Trim(row.at(2));
+    if (Trim(row.at(1)) == "numRows")
+      std::from_chars(value.data(), value.data() + value.size(), rows);
+  }
+  return rows;
+}
+
+bool ServerTables::IsView(const TableName& name) {
+  for (const auto& row :
+       reader().Execute("DESCRIBE FORMATTED " + HiveDialect().QualifiedName(name))) {
+    const std::string_view key = Trim(row.at(0));
+    if ((key == "Table Type:" || key == "Type") && Trim(row.at(1)).ends_with("VIEW")) return true;
+  }
+  return false;
+}
+
 std::optional<Table> ServerTables::Describe(const TableName& name) {
-  return DescribeHiveTable(KeptSession(), name);
+  return DescribeHiveTable(reader(), name);
 }
 
 std::optional<std::string> ServerTables::ViewDefinition(const TableName& name) {
   std::string definition;
-  for (const auto& row :
-       KeptSession().Execute("SHOW CREATE TABLE " + HiveDialect().QualifiedName(name)))
+  for (const auto& row : reader().Execute("SHOW CREATE TABLE " + HiveDialect().QualifiedName(name)))
     definition += row.at(0) + "\n";
   return definition.starts_with("CREATE VIEW") ? std::optional(definition) : std::nullopt;
 }

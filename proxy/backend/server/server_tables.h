@@ -11,6 +11,11 @@ class ServerTables final : public PlainTables {
 
   bool exist() const override { return true; }
   std::unique_ptr<PlainTable> Open(const TableName& name) override;
+  Hs2Session& reader() override { return Kept().reader(); }
+  std::set<TableName> List(const std::function<bool(const std::string&)>& is_wanted) override;
+  void CheckGrants(const TableName& name) override { Kept().CheckGrants(name); }
+  int64_t EstimateRows(const TableName& name) override;
+  bool IsView(const TableName& name) override;
   std::optional<Table> Describe(const TableName& name) override;
   std::optional<std::string> ViewDefinition(const TableName& name) override;
   Policies AskPolicies() override;
@@ -21,7 +26,7 @@ class ServerTables final : public PlainTables {
   void Purge(const TableName& name, bool owns_files) override;
 
  private:
-  Hs2Session& KeptSession();
+  ServerTable& Kept();
 
   Hs2Site& site_;
   std::unique_ptr<ServerTable> kept_;

@@ -16,10 +16,9 @@ bool ReachesPublicSite(const Table& table) {
 }
 
 // The config counts from the time that it is loaded, even before `apply` has moved the column.
-bool IsHiddenBy(const TableSpec& spec, const TableColumn& column) {
-  const auto named = std::find_if(spec.columns.begin(), spec.columns.end(),
-                                  [&](const ColumnSpec& each) { return each.name == column.name; });
-  return (named == spec.columns.end() ? spec.otherwise : named->placement) != Placement::kPublic;
+bool IsHiddenBy(const TableSpec& spec, const Table& table, const TableColumn& column) {
+  const ColumnSpec* entry = spec.EntryFor(table, column.name);
+  return (entry ? entry->placement : spec.otherwise) != Placement::kPublic;
 }
 
 void Include(Origins& origins, const Origins& more) { origins.insert(more.begin(), more.end()); }
@@ -142,9 +141,14 @@ Marks Tracer::SecretsOf(const Table& table) const {
     return secrets;
   }
   Marks secrets = MarksOf(table.name).FittedTo(table);
-  const auto& specs = session_.config->writing.specs;
+  const TableSpec* spec = session_.config->tables.Find(table.name);
+  // A pattern takes no temporary table and no view.
+  if (spec && spec->pattern &&
+      (session_.backend->IsTemporary(table.name) ||
+       !session_.backend->TablesBehind(table.name).empty()))
+    spec = nullptr;
   for (const TableColumn& column : table.columns) {
-    if (specs.contains(table.name) && IsHiddenBy(specs.at(table.name), column))
+    if (spec && IsHiddenBy(*spec, table, column))
       secrets.Add(column.name, {{table.name, column.name}});
   }
   if (!HasMarkedPlainTable()) return secrets;
@@ -155,19 +159,17 @@ Marks Tracer::SecretsOf(const Table& table) const {
 }
 
 Marks Tracer::SecretsOfStored(const Table& table) const {
-  const auto& specs = session_.config->writing.specs;
-  const auto spec = specs.find(table.name);
+  const TableSpec* spec = session_.config->tables.Find(table.name);
   const bool is_at_public_site = ReachesPublicSite(table);
   Marks marks = snapshot_.MarksOf(table.name).FittedTo(table);
   // A table that nobody has chosen to split has no secrets of its own.
-  if (spec == specs.end() && !is_at_public_site) return marks;
+  if (!spec && !is_at_public_site) return marks;
   // What the public site has already is no secret.
   Marks secrets{.rows = is_at_public_site ? Origins() : marks.rows};
   for (size_t i = 0; i < table.columns.size(); ++i) {
     const TableColumn& column = table.columns[i];
     // Either may be the newer, as `apply` needs no reload, and a reload no `apply`.
-    if (!table.IsSensitive(i) && (spec == specs.end() || !IsHiddenBy(spec->second, column)))
-      continue;
+    if (!table.IsSensitive(i) && (!spec || !IsHiddenBy(*spec, table, column))) continue;
     secrets.Add(column.name, {{table.name, column.name}});
     secrets.Add(column.name, marks.Of(column.name));
   }

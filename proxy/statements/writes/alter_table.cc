@@ -77,7 +77,11 @@ int64_t Run(WriteJob& job, const ast::RenameColumn& rename) {
         "0A000");
   const TableSpec* spec = job.SpecFor(job.target);
   for (const std::string& name : {rename.from, changed.name}) {
-    if (spec && !keeps_name && spec->Names(name)) RefuseRenaming("`" + name + "`", *spec);
+    if (!spec || keeps_name) break;
+    const ColumnSpec* entry = spec->EntryFor(*table, name);
+    if (spec->Names(name)) RefuseRenaming("`" + name + "`", *spec);
+    if (entry && spec->EntryFor(*table, rename.from) != spec->EntryFor(*table, changed.name))
+      RefuseRenaming("`" + entry->name + "`", *spec);
   }
   Table renamed = WithColumnRenamed(*table, position, changed.name);
   if (!changed.comment.empty()) renamed.columns[position].comment = changed.comment;

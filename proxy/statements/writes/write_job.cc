@@ -30,8 +30,7 @@ TablePtr WriteJob::LockTable() {
 }
 
 const TableSpec* WriteJob::SpecFor(const TableName& name) const {
-  const auto found = session.config->writing.specs.find(name);
-  return found == session.config->writing.specs.end() ? nullptr : &found->second;
+  return session.config->tables.Find(name);
 }
 
 void WriteJob::RequireHiddenAsConfigured(const Table& table) const {

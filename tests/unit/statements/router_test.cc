@@ -145,7 +145,7 @@ TEST_F(RouterTest, PlansAQueryOnceTheSiteSaysThatAViewReachesASplitTable) {
 TEST_F(RouterTest, LeavesMaskedTablesToTheSiteUnlessTheConfigSaysOtherwise) {
   site.authorized.may_hide_values = true;
   EXPECT_THAT(SecondRouteOf("SELECT name FROM pay"), HasSubstr("row filters or masks"));
-  config->finishing.specs[{"db", "pay"}] = false;
+  config->tables = ListedTables({TableSpec{.name = {"db", "pay"}, .finish_on_hive = false}});
   EXPECT_EQ(RouteOf("SELECT name FROM pay"), "native");
 }
 
@@ -168,7 +168,7 @@ TEST_F(RouterTest, LeavesAQueryToTheSiteUnderASettingThatChangesAnswers) {
 }
 
 TEST_F(RouterTest, TakesTheWritesOfWhatCleaveStoresOrIsToStore) {
-  config->writing.specs[{"db", "listed"}] = {};
+  config->tables = ListedTables({TableSpec{.name = {"db", "list*"}}});
   for (const char* sql :
        {"INSERT INTO pay VALUES ('a', 1, 2024)", "DELETE FROM pay", "DROP TABLE db.pay",
         "DROP DATABASE db CASCADE", "CREATE TABLE listed (a int)"})

@@ -1,0 +1,63 @@
+#include "proxy/migrate/idle_entries.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "grammar/error.h"
+#include "grammar/names.h"
+#include "rewriter/types/suggest.h"
+
+namespace cleave {
+namespace {
+
+// `columns` are those of all the tables that the entry governs.
+void CheckColumnsOf(const TableSpec& entry, const std::set<std::string>& columns,
+                    std::vector<std::string>& warnings) {
+  const auto check = [&](const std::string& name, const std::string& location, bool hides) {
+    if (std::ranges::any_of(
+            columns, [&](const std::string& column) { return MatchesWildcards(name, column); }))
+      return;
+    if (HasWildcard(name)) {
+      warnings.push_back(fmt::format("{}: no column of `{}` matches `{}`.", location,
+                                     entry.name.ToString(), name));
+      return;
+    }
+    const std::string advice = Suggest(name, {columns.begin(), columns.end()});
+    warnings.push_back(fmt::format("{}: no table of `{}` has a column `{}`.{}", location,
+                                   entry.name.ToString(), name,
+                                   advice.ends_with('?') ? " " + advice : ""));
+    if (hides && entry.floor.strict)
+      throw Error(fmt::format("{}\nIf it is meant for tables to come, write \"{}*\".",
+                              warnings.back(), name));
+  };
+  for (const ColumnSpec& column : entry.columns)
+    check(column.name, column.location, column.placement != Placement::kPublic);
+  for (const std::string& name : entry.order_by) check(name, entry.location, false);
+  for (const std::string& name : entry.fill_from_sensitive) check(name, entry.location, false);
+}
+
+}  // namespace
+
+std::vector<std::string> FindIdleEntries(const ListedTables& listed,
+                                         const std::vector<Move>& moves) {
+  std::map<TableName, std::set<std::string>> columns;  // By entry.
+  for (const Move& move : moves) {
+    const TableSpec* spec = listed.Find(move.name);
+    if (!spec || !move.source) continue;
+    for (const TableColumn& column : move.source->columns)
+      columns[spec->pattern.value_or(spec->name)].insert(FoldName(column.name));
+  }
+  std::vector<std::string> warnings;
+  for (const TableSpec& entry : listed.entries()) {
+    if (columns.contains(entry.name)) {
+      CheckColumnsOf(entry, columns.at(entry.name), warnings);
+    } else if (IsPattern(entry.name) && !entry.is_unsplit) {
+      warnings.push_back(
+          fmt::format("{}: `{}` takes no table yet.", entry.location, entry.name.ToString()));
+    }
+  }
+  return warnings;
+}
+
+}  // namespace cleave
