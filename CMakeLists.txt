@@ -73,13 +73,13 @@ foreach(folder
     rewriter/types rewriter/schema rewriter/functions rewriter/algebra rewriter/binder
     rewriter/cost rewriter/egress rewriter/rules rewriter/emit rewriter/advisor
     proxy/system proxy/hs2 proxy/duck
-    proxy/sites proxy/net proxy/engine proxy/catalog proxy/load proxy/migrate
-    proxy/import proxy/upkeep proxy/backend proxy/statements proxy/session
+    proxy/sites proxy/net proxy/engine proxy/catalog proxy/load proxy/discovery
+    proxy/migrate proxy/import proxy/upkeep proxy/backend proxy/statements proxy/session
     proxy/admin proxy/advice proxy/cli)
   add_subdirectory(${folder})
 endforeach()
 # These folders do no work for each row, and lighter optimization saves much of their build time.
-foreach(name migrate upkeep backend statements admin advice cli)
+foreach(name discovery migrate upkeep backend statements admin advice cli)
   target_compile_options(cleave_${name} PRIVATE $<$<CONFIG:Release>:-O1>)
 endforeach()
 add_subdirectory(deploy)

@@ -8,6 +8,7 @@
 #include "grammar/text.h"
 #include "proxy/advice/briefing.h"
 #include "proxy/advice/survey_exposure.h"
+#include "proxy/discovery/clear_check.h"
 #include "rewriter/types/size_text.h"
 
 namespace cleave {
@@ -87,6 +88,42 @@ void CompareWithConfig(const ListedTables& listed, Advice& advice) {
   }
 }
 
+// Whether the operator has let this very column be in the clear, by a pin or in the config.
+bool IsNamedAsPublic(const AdviceRequest& request, const TableName& table,
+                     const std::string& column) {
+  const TableSpec* spec = request.listed.Find(table);
+  if (spec && std::ranges::any_of(spec->columns, [&](const ColumnSpec& entry) {
+        return entry.name == column && entry.placement == Placement::kPublic;
+      }))
+    return true;
+  return std::ranges::any_of(request.pins, [&](std::string_view pin) {
+    return LowerAscii(Trim(pin.substr(0, pin.rfind('=')))) == table.ToString() + "." + column;
+  });
+}
+
+void GuardPersonalColumns(Warehouse& warehouse, const AdviceRequest& request, const Brief& brief,
+                          Advice& advice) {
+  constexpr std::string_view kRemedy =
+      "Add it to --sensitive, or pin it as public if the provider may see it.";
+  std::vector<std::string> findings;
+  for (size_t t = 0; t < advice.tables.size(); ++t) {
+    const Table& table = *warehouse.FindTable(advice.tables[t].name());  // It has the comments.
+    for (size_t i = 0; i < table.columns.size(); ++i) {
+      const TableColumn& column = table.columns[i];
+      if (advice.tables[t].columns[i].choice.placement != Placement::kPublic ||
+          IsNamedAsPublic(request, table.name, column.name))
+        continue;
+      ValueSample sample;
+      sample.Add(brief.tables[t]->sample[i]);
+      if (const auto why = JudgeColumn(table.name, column, sample))
+        findings.push_back(FindingOf(table.name, column.name, *why, "this advice"));
+    }
+  }
+  if (request.strict) RefuseFindings(findings, kRemedy);
+  for (const std::string& finding : findings)
+    advice.warnings.push_back(fmt::format("{} {}", finding, kRemedy));
+}
+
 }  // namespace
 
 Advice Advise(Warehouse& warehouse, const AdviceRequest& request) {
@@ -125,6 +162,7 @@ Advice Advise(Warehouse& warehouse, const AdviceRequest& request) {
   if (request.sensitive.empty())
     advice.warnings.emplace_back("No column is named in --sensitive, so any may be in the clear.");
   CompareWithConfig(request.listed, advice);
+  GuardPersonalColumns(warehouse, request, problem.brief, advice);
   return advice;
 }
 

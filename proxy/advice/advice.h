@@ -22,6 +22,7 @@ struct AdviceRequest {
   bool wants_curve = true;
   QpcWeights weights;
   ListedTables listed;
+  bool strict = false;
 };
 
 struct AdvisedColumn {

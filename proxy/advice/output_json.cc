@@ -96,6 +96,21 @@ std::string AdviceAsJson(const Advice& advice) {
   return Dump(json);
 }
 
+std::string DiscoveryAsJson(const Discovery& discovery) {
+  Json json = {{"examined_tables", discovery.examined},
+               {"columns", Json::array()},
+               {"warnings", discovery.warnings}};
+  for (const DiscoveredTable& table : discovery.tables) {
+    for (const DiscoveredColumn& column : table.columns)
+      json["columns"].push_back({{"table", table.layout.name.ToString()},
+                                 {"column", column.name},
+                                 {"category", NameOf(column.why.category)},
+                                 {"evidence", column.why.evidence},
+                                 {"in_the_clear", column.is_in_clear}});
+  }
+  return Dump(json);
+}
+
 std::string ExposureAsJson(const std::vector<TableExposure>& exposures) {
   Json json = Json::array();
   for (const TableExposure& exposure : exposures) json.push_back(OfExposure(exposure));

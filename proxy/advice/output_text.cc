@@ -1,9 +1,9 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <nlohmann/json.hpp>
 
 #include "grammar/text.h"
+#include "proxy/advice/layout_yaml.h"
 #include "proxy/advice/output.h"
 #include "proxy/advice/wording.h"
 #include "rewriter/types/size_text.h"
@@ -11,71 +11,65 @@
 namespace cleave {
 namespace {
 
-// Quotes a name if need be. A JSON string is valid YAML.
-std::string YamlName(const std::string& name) {
-  static const std::set<std::string> kNotText = {"null", "true", "false", "yes", "no",
-                                                 "on",   "off",  "y",     "n"};
-  const bool is_plain = IsPlainName(name) && name[0] > '9' && !kNotText.contains(name);
-  return is_plain
-             ? name
-             : nlohmann::json(name).dump(-1, ' ', false, nlohmann::json::error_handler_t::replace);
-}
-
-std::string EntryOf(const AdvisedColumn& column) {
-  const Choice& choice = column.choice;
-  if (choice.placement != Placement::kEncrypted) return "- " + YamlName(column.name);
-  if (!choice.index) return YamlName(column.name) + ": none";
-  return fmt::format("{}: {{index: {}{}{}}}", YamlName(column.name), NameOf(*choice.index),
-                     choice.buckets > 0 ? fmt::format(", buckets: {}", choice.buckets) : "",
-                     choice.domain.empty() ? "" : ", domain: " + YamlName(choice.domain));
-}
-
-std::string Comment(std::string_view text) { return "# " + OnOneLine(text) + "\n"; }
-
 // The default is private, so that a column that is added later is not exposed.
 std::string TableAsYaml(const AdvisedTable& table) {
-  std::string yaml = fmt::format("  {}:\n    default: private\n", table.name().ToString());
-  if (table.finish_on_hive) yaml += fmt::format("    finish_on_hive: {}\n", *table.finish_on_hive);
-  for (const Placement placement :
-       {Placement::kPrivate, Placement::kEncrypted, Placement::kPublic}) {
-    std::vector<const AdvisedColumn*> placed;
-    size_t width = 0;
-    for (const AdvisedColumn& column : table.columns) {
-      if (column.choice.placement != placement) continue;
-      placed.push_back(&column);
-      width = std::max(width, CountCharacters(EntryOf(column)));
-    }
-    if (!placed.empty()) yaml += fmt::format("    {}:\n", NameOf(placement));
-    for (const AdvisedColumn* column : placed)
-      yaml += fmt::format("      {:{}}  {}", EntryOf(*column), width, Comment(column->reason));
+  TableSpec layout{.name = table.name(), .finish_on_hive = table.finish_on_hive};
+  std::map<std::string, std::string> reasons;
+  for (const AdvisedColumn& column : table.columns) {
+    const Choice& choice = column.choice;
+    layout.columns.push_back({column.name,
+                              {},
+                              choice.placement,
+                              choice.index,
+                              choice.buckets > 0 ? std::optional(choice.buckets) : std::nullopt,
+                              choice.domain});
+    reasons[column.name] = column.reason;
   }
+  std::string yaml = LayoutAsYaml(layout, reasons);
   for (const std::string& warning : WarningsOf(table.exposure))
-    yaml += "    " + Comment("warning: " + warning);
+    yaml += "    " + YamlComment("warning: " + warning);
   return yaml;
 }
 
 }  // namespace
 
 std::string AdviceAsYaml(const Advice& advice) {
-  std::string yaml = Comment(fmt::format(
+  std::string yaml = YamlComment(fmt::format(
       "By {}. The private site holds {} of {}, on a budget of {}.", advice.algorithm,
       SizeText(advice.private_bytes), SizeText(advice.total_bytes), SizeText(advice.budget)));
-  for (const std::string& warning : advice.warnings) yaml += Comment("warning: " + warning);
+  for (const std::string& warning : advice.warnings) yaml += YamlComment("warning: " + warning);
   yaml += "tables:\n";
   for (const AdvisedTable& table : advice.tables) yaml += TableAsYaml(table);
-  yaml += "\n" + Comment(fmt::format(
+  yaml += "\n" + YamlComment(fmt::format(
                      "The workload is predicted to take {}, and {} with every column private.",
                      SecondsText(advice.seconds), SecondsText(advice.seconds_at_home)));
   constexpr std::string_view kRow = "{:>10}  {:>10}  {}";
-  yaml += Comment(fmt::format(kRow, "each run", "frequency", "query"));
+  yaml += YamlComment(fmt::format(kRow, "each run", "frequency", "query"));
   for (const auto& [statement, seconds, at_home] : advice.used)
-    yaml += Comment(fmt::format(kRow, SecondsText(seconds),
-                                fmt::format("{:.6g}", statement.frequency), statement.name));
+    yaml += YamlComment(fmt::format(kRow, SecondsText(seconds),
+                                    fmt::format("{:.6g}", statement.frequency), statement.name));
   if (!advice.unused.empty())
-    yaml += Comment(Counted(std::ssize(advice.unused), "statement", "statements") +
-                    " could not be used:");
+    yaml += YamlComment(Counted(std::ssize(advice.unused), "statement", "statements") +
+                        " could not be used:");
   for (const WorkloadStatement& each : advice.unused)
-    yaml += Comment("  " + each.name + ": " + each.why_unused);
+    yaml += YamlComment("  " + each.name + ": " + each.why_unused);
+  return yaml;
+}
+
+std::string DiscoveryAsYaml(const Discovery& discovery) {
+  std::string yaml = YamlComment(fmt::format(
+      "Columns that look personal are in {} of {}. Check the others too: some may be missed.",
+      discovery.tables.size(),
+      Counted(static_cast<int64_t>(discovery.examined), "table", "tables")));
+  for (const std::string& warning : discovery.warnings) yaml += YamlComment("warning: " + warning);
+  yaml += "tables:\n";
+  for (const DiscoveredTable& table : discovery.tables) {
+    std::map<std::string, std::string> evidence;
+    for (const DiscoveredColumn& column : table.columns)
+      evidence[column.name] =
+          column.why.ToString() + (column.is_in_clear ? ". It is in the clear now" : "");
+    yaml += LayoutAsYaml(table.layout, evidence);
+  }
   return yaml;
 }
 

@@ -11,6 +11,7 @@
 #include "proxy/cli/commands.h"
 #include "proxy/cli/config.h"
 #include "proxy/cli/config_node.h"
+#include "proxy/cli/console.h"
 
 namespace cleave {
 namespace {
@@ -51,11 +52,11 @@ void RunAdvise(const std::string& config, const AdviseOptions& options) {
         "--report: the report holds the queries' constants. Put it outside the public site's "
         "folder.");
   Warehouse warehouse(store, Remark);
-  const Advice advice =
-      Advise(warehouse,
-             {options.workload, options.database, options.budget, options.sensitive, options.pins,
-              options.algorithm, options.seed, options.least_rows, options.buckets,
-              !options.no_report, WeightsFor(loaded, store, options.weights), loaded.tables()});
+  const Advice advice = Advise(
+      warehouse,
+      {options.workload, options.database, options.budget, options.sensitive, options.pins,
+       options.algorithm, options.seed, options.least_rows, options.buckets, !options.no_report,
+       WeightsFor(loaded, store, options.weights), loaded.tables(), loaded.service.strict});
   Print(options.json ? AdviceAsJson(advice) : AdviceAsYaml(advice));
   for (const std::string& warning : advice.warnings) Remark("warning: " + warning);
   if (!advice.unused.empty())
@@ -75,6 +76,16 @@ void RunCalibrate(const std::string& config, int64_t rows) {
   Print(json);
   ReplacePrivateFile(WeightsFile(loaded), json);
   Remark(fmt::format("Wrote {}, which `cleave advise` reads.", WeightsFile(loaded).string()));
+}
+
+void RunDiscover(const std::string& config, const std::vector<std::string>& tables, bool json) {
+  const Config loaded = Config::Load(config);
+  Store store(loaded);
+  Warehouse warehouse(store, Remark);
+  const Discovery discovery =
+      SurveyPersonal(warehouse, loaded.tables(), TablesOrPatterns(tables), CounterOnConsole());
+  Print(json ? DiscoveryAsJson(discovery) : DiscoveryAsYaml(discovery));
+  for (const std::string& warning : discovery.warnings) Remark("warning: " + warning);
 }
 
 void RunExposure(const std::string& config, bool json) {

@@ -66,6 +66,7 @@ struct AdviseOptions {
 std::vector<std::string> AlgorithmNames();
 void RunAdvise(const std::string& config, const AdviseOptions& options);
 void RunCalibrate(const std::string& config, int64_t rows);
+void RunDiscover(const std::string& config, const std::vector<std::string>& tables, bool json);
 void RunExposure(const std::string& config, bool json);
 
 }  // namespace cleave

@@ -15,6 +15,7 @@ namespace {
 
 constexpr int kFailed = 1;
 constexpr int kMisused = 2;
+constexpr const char* kTablesOrPatterns = "Or a pattern, such as 'sales.*'; by default, all";
 
 void AddImportOptions(CLI::App& import, ImportOptions& options) {
   import.add_option("table", options.table, "Made if it is not there")
@@ -211,10 +212,10 @@ int Main(int argc, char** argv) {
   };
   add_tables(add_json(command("plan", "Show what `apply` would do",
                               [&] { RunPlan(config, tables, json); })),
-             "By default, all");
+             kTablesOrPatterns);
   add_tables(add_yes(command("apply", "Split, re-split or join back tables, as the config says",
                              [&] { RunApply(config, tables, confirmed); })),
-             "By default, all");
+             kTablesOrPatterns);
 
   command("serve", "Run the proxy; prints its JDBC URL when ready", [&] { RunServe(config); })
       ->footer(
@@ -244,6 +245,13 @@ int Main(int argc, char** argv) {
   sql->add_option("--format", options.format, "How to print results")
       ->check(CLI::IsMember(ResultPrinter::Formats()))
       ->capture_default_str();
+
+  add_tables(
+      add_json(command("discover",
+                       "Find columns that look personal, and print a `tables` block for them",
+                       [&] { RunDiscover(config, tables, json); }))
+          ->footer("It prints its evidence, but no sampled value."),
+      kTablesOrPatterns);
 
   AdviseOptions advising;
   AddAdviseOptions(*command("advise", "Choose a layout for a workload; changes nothing",

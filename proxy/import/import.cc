@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "grammar/error.h"
+#include "proxy/discovery/clear_check.h"
 #include "proxy/import/input_files.h"
 #include "proxy/load/edits.h"
 #include "proxy/migrate/plain_rows.h"
@@ -68,21 +69,27 @@ void Import(Store& store, PlainTables& plain_tables, const ImportRequest& reques
   const InputFiles input(request.files, request.options,
                          (stored ? *stored : plain.value_or(Table())).fields(), request.types,
                          store, report);
+  const Table fresh = TableOf(name, input.fields());
+  const Table& target = stored ? *stored : fresh;
+  const std::vector<ColumnSpec> specs = SpecsFor(spec ? *spec : TableSpec{name}, target);
   int64_t added = 0;
   const RowSource rows = [&](const BatchSink& sink) {
+    ClearCheck check(target, specs);
     input.Read([&](Batch batch) {
       added += static_cast<int64_t>(RowCount(batch));
+      check.AddRows(batch);
       sink(std::move(batch));
     });
+    // A load sends nothing to a site until it has all of its rows.
+    for (const std::string& warning : WarnOrRefuse(check.Findings(), spec && spec->floor.strict))
+      report("  " + warning);
   };
-  const Table fresh = TableOf(name, input.fields());
   if (stored) {
     EditRows(store, RowSet(stored), rows, report);
   } else if (plain_tables.exist() && !spec) {
     AddToPlainTable(store, *plain_tables.Open(name), fresh, plain.has_value(), rows, report);
   } else {
-    Commit(store, LoadNewTable(store, fresh, SpecsFor(spec ? *spec : TableSpec{name}, fresh), rows,
-                               report));
+    Commit(store, LoadNewTable(store, fresh, specs, rows, report));
   }
   const TablePtr table = store.catalog().Current()->Find(name);
   report(fmt::format("{}: imported {} {}, {}", name.ToString(), added, added == 1 ? "row" : "rows",

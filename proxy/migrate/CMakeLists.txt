@@ -1,1 +1,1 @@
-cleave_library(migrate PUBLIC cleave_load PRIVATE cleave_advisor spdlog::spdlog)
+cleave_library(migrate PUBLIC cleave_discovery PRIVATE cleave_advisor spdlog::spdlog)

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "proxy/discovery/clear_check.h"
 #include "proxy/load/source_table.h"
 #include "proxy/load/thin_buckets.h"
 #include "proxy/migrate/moves.h"
@@ -146,8 +147,15 @@ void DescribeMove(Store& store, PlainTables& plain_tables, Move& move, bool is_b
   std::erase_if(indexed, [&](size_t i) { return !move.specs[i].index; });
   // Sampling a stored table takes a job, however small it is.
   const bool samples_indexed = !is_brief || move.source->is_plain();
-  TableSample sample = DrawSample(store, plain_tables, move.source,
-                                  samples_indexed ? indexed : std::vector<size_t>(), is_brief);
+  ClearCheck check(*move.source, move.specs);
+  check.SkipPublished();
+  const std::vector<size_t> unnamed = check.positions();
+  std::vector<size_t> positions = unnamed;
+  if (samples_indexed) positions.insert(positions.end(), indexed.begin(), indexed.end());
+  TableSample sample = DrawSample(store, plain_tables, move.source, positions, is_brief);
+  for (size_t i = 0; i < unnamed.size(); ++i) check.AddValues(unnamed[i], sample.rows[i]);
+  sample.rows.erase(sample.rows.begin(), sample.rows.begin() + std::ssize(unnamed));
+  move.personal = check.Findings();
   const bool was_split = move.source->HasFragment(Side::kPublic);
   const bool comes_home =
       move.kind == Move::Kind::kJoin ||

@@ -11,7 +11,7 @@
 namespace cleave {
 namespace {
 
-// `columns` are those of all the tables that the entry governs.
+// `columns` are those of all the tables that the entry matches.
 void CheckColumnsOf(const TableSpec& entry, const std::set<std::string>& columns,
                     std::vector<std::string>& warnings) {
   const auto check = [&](const std::string& name, const std::string& location, bool hides) {
@@ -41,18 +41,20 @@ void CheckColumnsOf(const TableSpec& entry, const std::set<std::string>& columns
 
 std::vector<std::string> FindIdleEntries(const ListedTables& listed,
                                          const std::vector<Move>& moves) {
-  std::map<TableName, std::set<std::string>> columns;  // By entry.
-  for (const Move& move : moves) {
-    const TableSpec* spec = listed.Find(move.name);
-    if (!spec || !move.source) continue;
-    for (const TableColumn& column : move.source->columns)
-      columns[spec->pattern.value_or(spec->name)].insert(FoldName(column.name));
-  }
   std::vector<std::string> warnings;
   for (const TableSpec& entry : listed.entries()) {
-    if (columns.contains(entry.name)) {
-      CheckColumnsOf(entry, columns.at(entry.name), warnings);
-    } else if (IsPattern(entry.name) && !entry.is_unsplit) {
+    if (entry.is_unsplit) continue;
+    const bool is_pattern = IsPattern(entry.name);
+    std::set<std::string> columns;
+    for (const Move& move : moves) {
+      if (!move.source ||
+          !(is_pattern ? TakesTable(entry.name, move.name) : move.name == entry.name))
+        continue;
+      for (const TableColumn& column : move.source->columns) columns.insert(FoldName(column.name));
+    }
+    if (!columns.empty()) {
+      CheckColumnsOf(entry, columns, warnings);
+    } else if (is_pattern) {
       warnings.push_back(
           fmt::format("{}: `{}` takes no table yet.", entry.location, entry.name.ToString()));
     }

@@ -26,6 +26,7 @@ struct Move {
   bool keeps_source = true;  // False for a split whose source holds only what one statement wrote.
   // For a rewrite: gives the rows that the copy leaves out, once the table is locked. May be empty.
   std::function<RowSet(const TablePtr&)> left_out;
+  std::vector<std::string> personal;  // What a ClearCheck finds in the columns that it publishes.
 };
 
 struct MovePlan {
@@ -38,7 +39,8 @@ struct MovePlan {
 MovePlan PlanMoves(Store& store, PlainTables& plain_tables, const ListedTables& listed,
                    const std::set<TableName>& only = {}, const TableCounter& counter = {});
 size_t CountChanges(const std::vector<Move>& moves);
-// Fills in the description. Requires a split, a rewrite or a join. `is_brief` is as in DrawSample.
+// Fills in `description` and `personal`. Requires a split, a rewrite or a join. `is_brief` is as in
+// DrawSample.
 void DescribeMove(Store& store, PlainTables& plain_tables, Move& move, bool is_brief);
 
 // While the move runs, queries continue and writes to the table are refused.

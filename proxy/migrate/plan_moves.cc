@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "grammar/error.h"
+#include "proxy/discovery/clear_check.h"
 #include "proxy/load/table_guard.h"
 #include "proxy/migrate/find_tables.h"
 #include "proxy/migrate/idle_entries.h"
@@ -194,6 +195,19 @@ void DescribeAll(Store& store, PlainTables& plain_tables, const ListedTables& li
   if (counter) counter("Sampling", all, all);
 }
 
+// `strict` refuses the columns of all tables at once, so that one edit can name them all.
+void GuardPersonalColumns(const std::vector<TableSpec>& specs, std::vector<Move>& moves) {
+  std::vector<std::string> refused;
+  for (size_t i = 0; i < specs.size(); ++i) {
+    Move& move = moves[i];
+    if (specs[i].floor.strict)
+      refused.insert(refused.end(), move.personal.begin(), move.personal.end());
+    for (const std::string& warning : WarnOrRefuse(move.personal, /*strict=*/false))
+      move.description.push_back("  " + warning);
+  }
+  RefuseFindings(refused, kNameItInConfig);
+}
+
 }  // namespace
 
 MovePlan PlanMoves(Store& store, PlainTables& plain_tables, const ListedTables& listed,
@@ -217,6 +231,7 @@ MovePlan PlanMoves(Store& store, PlainTables& plain_tables, const ListedTables& 
   CheckSplits(store, *snapshot, moves);
   DescribeAll(store, plain_tables, listed, moves, counter);
   for (size_t i = 0; i < specs.size(); ++i) GuardChosenRows(moves[i], specs[i], *snapshot);
+  GuardPersonalColumns(specs, moves);
   if (!specs.empty()) NoteFinishing(plain_tables.AskPolicies(), specs, moves);
   return plan;
 }

@@ -5,6 +5,7 @@
 #include "grammar/parser.h"
 #include "proxy/backend/namespaces.h"
 #include "proxy/backend/table_properties.h"
+#include "proxy/discovery/clear_check.h"
 #include "proxy/migrate/moves.h"
 #include "proxy/migrate/plain_tables.h"
 #include "proxy/statements/marks/tracer.h"
@@ -47,6 +48,14 @@ Table Define(WriteJob& job, const ast::CreateTable& create, const SourceQuery* s
   return table;
 }
 
+// The table has no rows yet, so its columns are judged by their names and comments.
+void CheckClearColumns(const WriteJob& job, const Table& table,
+                       const std::vector<ColumnSpec>& specs) {
+  for (const std::string& warning :
+       WarnOrRefuse(ClearCheck(table, specs).Findings(), job.session.config->strict))
+    job.progress.Say(warning);
+}
+
 void MarkNewTable(WriteJob& job, const Marks& written) {
   job.marking.Create(job.target, written, /*is_temporary=*/false);
   job.marking.Begin();
@@ -62,6 +71,7 @@ int64_t CreateInCatalog(WriteJob& job, const ast::CreateTable& create) {
   for (size_t i = 0; source && i < specs.size(); ++i) source->Fills(i, specs[i].placement);
   const Marks written = source ? source->WrittenAsNewTable() : Marks();
   job.Guard(specs, written, /*is_traced=*/true);
+  CheckClearColumns(job, table, specs);
   MarkNewTable(job, written);
   const RowSource rows = [&](const BatchSink& sink) {
     if (source) source->Run({}, [](const std::vector<Type>&) {}, sink);
@@ -110,6 +120,7 @@ int64_t CreateAndSplit(WriteJob& job, const ast::CreateTable& create) {
                     .specs = SpecsFor(*job.SpecFor(job.target), *plain),
                     .keeps_source = !source};
     job.Guard(move.specs, written.FittedTo(*plain), source && source->bound());
+    CheckClearColumns(job, *plain, move.specs);
     has_only_own_rows = false;
     ApplyMove(job.store, job.backend().plain_tables(), move, job.reporter());
   } catch (const std::exception& error) {
