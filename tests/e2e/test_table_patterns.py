@@ -116,10 +116,11 @@ def test_a_pattern_takes_only_the_tables_of_a_hive(tmp_path, private_hive):
         "CREATE DATABASE manyxa",
         "CREATE TABLE manyxa.other (row_id int)",
         f"CREATE TABLE many_a.large AS {rows}",
+        "ANALYZE TABLE many_a.large COMPUTE STATISTICS",
         "CREATE VIEW many_a.seen AS SELECT * FROM manyxa.other",
         *(f"CREATE TABLE many_a.t{i} (row_id int, n int)" for i in range(20)),
     )
-    layout = {"public": ["*_id", "k"], "encrypted": {"n": "range"}}
+    layout = {"public": ["*_id"], "encrypted": {"n": "range"}}
     cleave = Cleave(tmp_path, {"many_a.*": layout}, private_hive.site())
     done = cleave.attempt("plan")
     assert done.stdout.count(": split 0 rows\n") == 20
