@@ -26,15 +26,17 @@ const CategoryTraits& TraitsOf(Category category) {
       {"phone number", kIntegers, R"((?i)(tel:)?(?:[+() ./-]*\d){7,15}( ?(x|ext\.?) ?\d+)?)"},
       {"postal address", kOnlyText, R"((?s).*(\pL.* | .*\pL|[^\x00-\x7f]).*)"},
       {"postcode", kIntegers, R"((?i)[a-z]{0,2}-?\d[\da-z -]{2,9})"},
-      {"location", kIntegers | kFractions, R"(.*\d\.\d{2,}.*|[0-9b-z]{6,12})"},
+      {"location", kIntegers | kFractions,
+       R"(.*\d\.\d{4,}.*|[0-9b-z]*(\d[b-z]|[b-z]\d)[0-9b-z]{4,})"},
       {"IP address", kIntegers, R"((?i)(\d+\.){3}\d+.*|[\da-f]*(:[\da-f.]*){2,}|-?\d{8,10})"},
       {"age", kIntegers | kFractions, R"((\d\d?|1[01]\d)(\.\d+)?)"},
-      {"date or place of birth", kIntegers | kDates, R"(.*(19|20)\d\d.*|\d\d?[./-]\w+[./-]\d\d)"},
+      {"date or place of birth", kIntegers | kDates,
+       R"(.*(19|20)\d\d.*|\d\d?[./-]\w+[./-]\d\d|\d{6}|\p{Lu}\pL+( \pL+)*)"},
       {"official identifier", kIntegers, R"((?i)[a-z*\d ./-]{0,12}\d{2}[a-z*\d ./-]{4,20})"},
-      {"payment card", kIntegers, R"((?i)[\dx* -]{12,23})"},
+      {"payment card", kIntegers, R"((?i)[\dx* -]{12,23}|\*+ ?\d{4})"},
       {"bank account", kIntegers, R"((?i)[a-z\d ]{0,10}[\d* -]{6,}[a-z\d ]*)"},
       {"device identifier", kIntegers, R"([\w:.-]{12,})"},
-      {"vehicle identifier", kOnlyText, R"((?i)[\pL -]*\d[\pL\d -]*)"},
+      {"vehicle identifier", kOnlyText, R"([A-Z\d -]*([A-Z][ -]?\d|\d[ -]?[A-Z])[A-Z\d -]{2,})"},
       {"user name", kOnlyText, R"([\pL@][\pL\d._@\\-]{2,})"},
       {"credential", kIntegers, R"(.{3,})"},
       {"income or credit", kIntegers | kFractions, R"(\D{0,4}\d[\d,. ]*\D{0,4})"},
@@ -62,6 +64,9 @@ bool MayHaveType(Category category, Type type) {
 // The hash of an email address still identifies its owner.
 bool HasShapeOf(Category category, std::string_view value) {
   static const RE2 kDigest("(?i)[0-9a-f]{32,128}");
+  static const RE2 kFraction(R"(-?\d{1,6}\.\d+)");
+  if ((TraitsOf(category).types & kFractions) == 0 && RE2::FullMatch(value, kFraction))
+    return false;
   return RE2::FullMatch(value, TraitsOf(category).shape) || RE2::FullMatch(value, kDigest);
 }
 

@@ -40,8 +40,8 @@ std::vector<std::string> ClearCheck::Findings() const {
     const TableColumn& column = table_.columns[position];
     if (const auto personal = JudgeColumn(table_.name, column, sample)) {
       const ColumnSpec& spec = specs_[position];
-      findings.push_back(
-          FindingOf(table_.name, column.name, *personal, spec.placed_by + " at " + spec.location));
+      findings.push_back(FindingOf(table_.name, column.name, *personal,
+                                   fmt::format("{} at {}", spec.placed_by, spec.location)));
     }
   }
   return findings;

@@ -10,6 +10,9 @@
 namespace cleave {
 namespace {
 
+constexpr size_t kFewestFullNames = 10;
+constexpr size_t kMostLabels = 20;
+
 // Gathers the evidence on one column. The first finding gives the category.
 class Inquiry {
  public:
@@ -21,12 +24,13 @@ class Inquiry {
   std::optional<PersonalColumn> Run() {
     WeighValues();
     Weigh(name_.clues, "its name");
+    if (!found_) WeighUnowned();
     WeighMembers(column_.type);
     Weigh(CluesInComment(column_.comment), "its comment");
     if (const auto tag = TagInComment(column_.comment))
       Find(Category::kUnspecified, fmt::format("its comment says \"{}\"", *tag));
     if (!found_ && !name_.has_attribute && !name_.is_of_thing && !name_.is_of_record &&
-        SpreadLikeBirthDates(values_))
+        !name_.is_in_table_of_goods && SpreadLikeBirthDates(values_))
       Find(Category::kBirth, "its sampled dates spread as those of adults' births do");
     return found_;
   }
@@ -43,13 +47,16 @@ class Inquiry {
 
   void WeighValues() {
     for (const FormatMatch& match : MatchFormats(values_)) {
-      // A `company_email` is most often an employee's.
-      if ((name_.is_of_thing && MayBeOfThing(match.category) &&
-           match.category != Category::kEmail) ||
-          ((name_.is_of_thing || name_.is_of_record) && match.may_be_records))
+      const bool is_of_record = name_.is_of_record || name_.is_in_table_of_goods;
+      if ((name_.is_of_thing && match.may_be_things) || (is_of_record && match.may_be_records) ||
+          (name_.is_in_table_of_goods && match.category == Category::kTrait))
         continue;
       return Find(match.category, Share(match.count, match.claim));
     }
+    if (const size_t count = name_.is_role ? CountFullNames(values_) : 0;
+        count >= kFewestFullNames && 2 * count > values_.size())
+      Find(Category::kName,
+           "it is named for a role, and " + Share(count, "have the form of names"));
   }
 
   void Weigh(const std::vector<Clue>& clues, std::string_view where) {
@@ -60,7 +67,9 @@ class Inquiry {
       const size_t fitting = std::ranges::count_if(
           values_, [&](std::string_view value) { return HasShapeOf(clue.category, value); });
       const bool is_borne_out = 2 * fitting > values_.size();
-      const bool has_nothing_to_test = values_.empty() || column_.type.is_complex();
+      // Text may be masked or in an unknown format. Only a few labels speak against a term.
+      const bool has_nothing_to_test = values_.empty() || column_.type.is_complex() ||
+                                       (column_.type.is_text() && values_.size() > kMostLabels);
       if (clue.strength != Strength::kSure && !is_borne_out &&
           (clue.strength == Strength::kHint || !has_nothing_to_test))
         continue;
@@ -69,6 +78,18 @@ class Inquiry {
       if (tells_of_values) Find(clue.category, Share(fitting, "fit that"));
       return;
     }
+  }
+
+  void WeighUnowned() {
+    if (name_.unowned == Category::kAge && SpreadLikeAges(values_))
+      Find(Category::kAge, "its name says \"age\", and its values spread as people's ages do");
+    if (name_.unowned == Category::kIncome && SpreadLikeIncomes(values_))
+      Find(Category::kIncome,
+           "its name speaks of pay, and its values spread as people's incomes do");
+    if (const size_t count = name_.unowned == Category::kName ? CountCommonNames(values_) : 0;
+        count >= kFewestFullNames && 5 * count > values_.size())
+      Find(Category::kName,
+           "its name says \"name\"; " + Share(count, "have a common given name or surname"));
   }
 
   void WeighMembers(const Type& type) {

@@ -35,6 +35,7 @@ struct Vocabulary {
   WordSet measures;    // Before a term, likewise: `has_email`, `avg_salary`.
   WordSet persons;
   WordSet things;   // What else may have a name, an address or a phone.
+  WordSet goods;    // Those things, places too, whose tables tell of no person.
   WordSet records;  // What else has numbers, and those numbers: `invoice`, `isbn`.
   WordSet tags;     // By which a comment says that its column is personal.
   WordSet all;      // Every word of the above.

@@ -4,6 +4,7 @@
 #include <span>
 
 #include "grammar/names.h"
+#include "grammar/text.h"
 
 namespace cleave {
 namespace {
@@ -14,8 +15,24 @@ using WordSpan = std::span<const std::string>;
 constexpr size_t kLongestTerm = 3;    // In words.
 constexpr size_t kLongestToken = 40;  // That may be several words run together.
 
+// For a token with a term at one end, and something unknown beside it. Most short terms would be
+// found in too many words, as `age` in `usage`.
+Words CutOffTerm(const std::string& token) {
+  static const WordSet kShortTerms{"ssn",  "dob", "tel",  "zip", "iban",
+                                   "addr", "adr", "imei", "phn"};
+  const auto is_term = [](const std::string& word) {
+    return word.size() < 5 ? kShortTerms.contains(word) : Vocabulary::Get().terms.contains(word);
+  };
+  for (size_t size = token.size() - 1; size > 0; --size) {
+    const size_t rest = token.size() - size;
+    if (is_term(token.substr(rest))) return {token.substr(0, rest), token.substr(rest)};
+    if (is_term(token.substr(0, size))) return {token.substr(0, size), token.substr(size)};
+  }
+  return {token};
+}
+
 // Hive keeps names in lower case, so `dateOfBirth` arrives as one token. This gives the fewest
-// known words that spell it, or else the token itself.
+// known words that spell it.
 Words Unglue(const std::string& token) {
   const WordSet& known = Vocabulary::Get().all;
   if (known.contains(token) || token.size() > kLongestToken) return {token};
@@ -32,7 +49,7 @@ Words Unglue(const std::string& token) {
       best[end].push_back(word);
     }
   }
-  return best.back().empty() ? Words{token} : best.back();
+  return best.back().empty() ? CutOffTerm(token) : best.back();
 }
 
 // The runs of letters, in lower case.
@@ -73,6 +90,11 @@ bool IsOfThing(WordSpan words) {
   return HasAny(words, Vocabulary::Get().things) && !HasAny(words, Vocabulary::Get().persons);
 }
 
+// `products` and `dim_store` are such tables, but `store_sales` is not.
+bool IsTableOfGoods(WordSpan table) {
+  return !table.empty() && Vocabulary::Get().goods.contains(table.back());
+}
+
 struct TermInText {
   Clue clue;
   WordSpan before;
@@ -108,11 +130,15 @@ std::optional<Strength> StrengthByOwner(const TermInText& found, WordSpan table)
   if (!found.before.empty() && known.persons.contains(found.before.back()))
     return Strength::kLikely;
   if (!AreFillers(found.before)) return std::nullopt;
-  if (HasAny(found.before, known.persons) || HasAny(found.after, known.persons))
-    return Strength::kLikely;
-  if (HasAny(table, known.things)) return std::nullopt;
-  if (HasAny(table, known.persons)) return Strength::kLikely;
-  return found.clue.category == Category::kAge ? std::optional(Strength::kHint) : std::nullopt;
+  if (HasAny(found.before, known.persons)) return Strength::kLikely;
+  // `first_contact` and `last_user` are no parts of a name.
+  const bool is_name_part = found.clue.category == Category::kName && found.clue.term != "name";
+  if (HasAny(found.after, known.persons)) return is_name_part ? Strength::kHint : Strength::kLikely;
+  if (IsOfThing(table)) return std::nullopt;
+  if (HasAny(table, known.persons)) return is_name_part ? Strength::kHint : Strength::kLikely;
+  const bool is_mostly_personal =
+      found.clue.category == Category::kAge || found.clue.term == "income";
+  return is_mostly_personal ? std::optional(Strength::kHint) : std::nullopt;
 }
 
 std::optional<Strength> StrengthInName(const TermInText& found, WordSpan table) {
@@ -120,13 +146,28 @@ std::optional<Strength> StrengthInName(const TermInText& found, WordSpan table) 
   const Clue& clue = found.clue;
   const bool is_yes_or_no = found.before.size() == 1 && MayBeFlag(clue.category) &&
                             (found.before[0] == "is" || found.before[0] == "has");
-  if (HasAny(found.after, known.attributes) ||
-      (HasAny(found.before, known.measures) && !is_yes_or_no))
-    return std::nullopt;
+  if (clue.term == "age at") return StrengthByOwner({clue, found.before, {}}, table);
+  // As in `patient_weight_kg`.
+  static const WordSet kUnits{"years", "kg", "lb", "cm"};
+  if (clue.strength == Strength::kOfPerson && found.after.size() == 1 &&
+      kUnits.contains(found.after[0]))
+    return StrengthByOwner({clue, found.before, {}}, table);
+  // The result, the status or the type of a diagnosis tells as much as the diagnosis.
+  static const WordSet kFindings{"result", "status", "type",      "level", "group", "category",
+                                 "flag",   "ind",    "indicator", "score", "at"};
+  const bool is_telling = MayBeFlag(clue.category) || clue.category == Category::kIncome;
+  const bool has_attribute = std::ranges::any_of(found.after, [&](const std::string& word) {
+    return known.attributes.contains(word) &&
+           !(is_telling && clue.strength >= Strength::kLikely && kFindings.contains(word));
+  });
+  if (has_attribute || (HasAny(found.before, known.measures) && !is_yes_or_no)) return std::nullopt;
   if (clue.strength == Strength::kOfPerson) return StrengthByOwner(found, table);
-  if (clue.category == Category::kLocation && IsOfThing(table)) return std::nullopt;
+  if (IsTableOfGoods(table) && !HasAny(found.before, known.persons) &&
+      (clue.category == Category::kLocation || clue.category == Category::kTrait))
+    return std::nullopt;
   // An unknown word after the term may be what the column really holds.
-  if (AreFillers(found.after)) return clue.strength;
+  if (AreFillers(found.after) || (is_telling && clue.strength == Strength::kSure))
+    return clue.strength;
   if (clue.strength == Strength::kHint) return std::nullopt;
   return clue.strength == Strength::kSure ? Strength::kLikely : Strength::kHint;
 }
@@ -134,9 +175,19 @@ std::optional<Strength> StrengthInName(const TermInText& found, WordSpan table) 
 // As in "number of emails", "date the email was sent" and "phone model".
 bool IsOnlyMentioned(const TermInText& found) {
   const Vocabulary& known = Vocabulary::Get();
+  // These are a name's measures or attributes, but in prose they say nothing.
+  static const WordSet kSmallWords{"is", "has", "had", "at", "use", "can", "id", "state"};
+  static const WordSet kChannels{"by", "via", "per"};
   const Words counting{"number", "of"};
-  return HasAny(found.before, known.measures) || HasAny(found.before, known.attributes) ||
-         !std::ranges::search(found.before, counting).empty() ||
+  const bool is_qualified = std::ranges::any_of(found.before, [&](const std::string& word) {
+    return (known.measures.contains(word) || known.attributes.contains(word)) &&
+           !kSmallWords.contains(word);
+  });
+  // A passport has a number, but emails are counted.
+  const bool is_counted = found.clue.category != Category::kOfficialId &&
+                          !std::ranges::search(found.before, counting).empty();
+  return is_qualified || is_counted ||
+         (!found.before.empty() && kChannels.contains(found.before.back())) ||
          (!found.after.empty() && known.attributes.contains(found.after[0]));
 }
 
@@ -148,10 +199,17 @@ NameReading ReadColumnName(std::string_view table, std::string_view column) {
   const Words of_table = WordsOf(table);
   NameReading reading{.is_of_thing = IsOfThing(words),
                       .is_of_record = HasAny(words, known.records),
-                      .has_attribute = HasAny(words, known.attributes)};
+                      .has_attribute = HasAny(words, known.attributes),
+                      .is_role = !words.empty() && (known.persons.contains(words.back()) ||
+                                                    words.back() == "by" || words.back() == "to"),
+                      .is_in_table_of_goods = IsTableOfGoods(of_table)};
   for (TermInText& found : FindTerms(words)) {
     const std::optional<Strength> strength = StrengthInName(found, of_table);
     const bool may_be_things = MayBeOfThing(found.clue.category) || strength != Strength::kSure;
+    if (!strength && found.clue.strength == Strength::kOfPerson && !reading.is_of_thing &&
+        !reading.has_attribute && !reading.is_in_table_of_goods && found.after.empty() &&
+        !HasAny(found.before, known.measures))
+      reading.unowned = found.clue.category;
     if (!strength || (reading.is_of_thing && may_be_things)) continue;
     found.clue.strength = *strength;
     reading.clues.push_back(found.clue);
@@ -168,10 +226,14 @@ std::vector<Clue> CluesInComment(std::string_view comment) {
     if (IsOnlyMentioned(found) || clue.strength == Strength::kHint ||
         (IsOfThing(words) && MayBeOfThing(clue.category)) ||
         (clue.strength == Strength::kOfPerson &&
-         (!names_person || HasAny(words, Vocabulary::Get().things))))
+         (!names_person || HasAny(words, Vocabulary::Get().things) ||
+          (clue.category == Category::kName && clue.term != "name"))))
       continue;
     // Prose uses words more loosely than names do.
-    clue.strength = clue.strength == Strength::kSure ? Strength::kLikely : Strength::kHint;
+    const bool is_plain = clue.strength == Strength::kSure ||
+                          clue.term.find(' ') != std::string::npos ||
+                          (clue.strength == Strength::kLikely && names_person);
+    clue.strength = is_plain ? Strength::kLikely : Strength::kHint;
     clues.push_back(clue);
   }
   return clues;
@@ -179,15 +241,20 @@ std::vector<Clue> CluesInComment(std::string_view comment) {
 
 std::optional<std::string> TagInComment(std::string_view comment) {
   static const WordSet kDenials{"not", "non", "no", "without"};
-  static const WordSet kOtherSenses{"case", "time"};  // Before "sensitive".
   static const WordSet kDenialsAfter{"no", "false", "free"};
-  const Words words = LetterRuns(comment);
+  static const WordSet kKindsOfData{"data",       "information", "info",
+                                    "identifier", "detail",      "details"};
+  // As in "case-sensitive".
+  const Words words =
+      LetterRuns(ReplaceAll(ReplaceAll(FoldName(comment), "-sensitive", ""), "case sensitive", ""));
   for (size_t i = 0; i < words.size(); ++i) {
+    if (!Vocabulary::Get().tags.contains(words[i])) continue;
     const WordSpan before = WordSpan(words).first(i).last(std::min<size_t>(i, 2));
-    const bool is_denied = HasAny(before, kDenials) ||
-                           (i > 0 && kOtherSenses.contains(words[i - 1])) ||
-                           (i + 2 == words.size() && kDenialsAfter.contains(words[i + 1]));
-    if (Vocabulary::Get().tags.contains(words[i]) && !is_denied) return words[i];
+    const WordSpan after = WordSpan(words).subspan(i + 1);
+    if (HasAny(before, kDenials) || (after.size() == 1 && kDenialsAfter.contains(after[0])))
+      continue;
+    // A "personal loan" is a product.
+    if (words[i] != "personal" || after.empty() || HasAny(after, kKindsOfData)) return words[i];
   }
   return std::nullopt;
 }

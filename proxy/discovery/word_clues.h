@@ -18,6 +18,10 @@ struct NameReading {
   bool is_of_thing = false;    // As `warehouse_phone`.
   bool is_of_record = false;   // As `invoice_number`.
   bool has_attribute = false;  // As `release_date`.
+  bool is_role = false;        // As `reviewer` and `approved_by`.
+  // A term such as `name` or `age` whose owner is unknown. Only telling values make it count.
+  std::optional<Category> unowned;
+  bool is_in_table_of_goods = false;
 };
 
 NameReading ReadColumnName(std::string_view table, std::string_view column);

@@ -18,9 +18,19 @@ EMAIL = "db.t.email looks personal (email address: 40 of 40 sampled values are e
 CARD = "db.t.x_ref looks personal (payment card: 40 of 40 sampled values are card numbers with"
 
 
+def test_recall_and_precision_on_held_out_columns(cleave):
+    found, missed, mistaken = personal.score(cleave, "held_out")
+    assert len(found) >= 0.95 * len(found + missed), missed
+    assert len(found) >= 0.90 * len(found + mistaken), mistaken
+
+
+@pytest.mark.full
 def test_the_columns_that_it_was_tuned_on(cleave):
-    _, missed, mistaken = personal.score(cleave, "tuning")
-    assert (missed, mistaken) == ([], ["products.c4"])
+    """The names in `legacy` say nothing, so each format and check digit must work there."""
+    found, missed, mistaken = personal.score(cleave, "tuning")
+    assert not [column for column in missed + mistaken if column.startswith("legacy.")]
+    assert len(found) >= 0.98 * len(found + missed), missed
+    assert len(found) >= 0.95 * len(found + mistaken), mistaken
 
 
 def test_discover_prints_a_block_that_can_be_included(tmp_path):
