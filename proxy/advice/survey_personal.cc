@@ -8,39 +8,34 @@
 #include "grammar/names.h"
 #include "proxy/load/source_table.h"
 #include "proxy/migrate/find_tables.h"
+#include "proxy/migrate/table_sample.h"
 
 namespace cleave {
 namespace {
 
 // Null if a table that a pattern found has been dropped since.
-TablePtr TableToExamine(Warehouse& warehouse, const TableName& name, bool was_named) {
-  if (TablePtr stored = warehouse.snapshot().Find(name)) return stored;
-  if (was_named) {
-    if (TablePtr table = warehouse.FindTable(name)) return table;
+TablePtr TableToExamine(const Snapshot& snapshot, PlainTables& plain_tables, const TableName& name,
+                        bool was_named) {
+  if (TablePtr stored = snapshot.Find(name)) return stored;
+  const std::optional<Table> plain = plain_tables.Describe(name);
+  if (was_named && (!plain || plain_tables.IsView(name)))
     throw Error(fmt::format("There is no table {}. Check the name; a view does not count.",
                             name.ToString()));
-  }
-  const std::optional<Table> plain = warehouse.plain_tables().Describe(name);
   return plain ? std::make_shared<const Table>(*plain) : nullptr;
 }
 
-// One for each column. A table that cannot be read does not stop the survey of the others.
-std::vector<ValueSample> SampleValues(Warehouse& warehouse, const TablePtr& table, bool is_brief,
-                                      std::vector<std::string>& warnings) {
+// One for each column. Nothing if the table cannot be read, which should not stop the survey.
+std::optional<std::vector<ValueSample>> SampleValues(Store& store, PlainTables& plain_tables,
+                                                     const TablePtr& table, bool is_brief) {
   std::vector<size_t> positions = AllPositions(*table);
   std::erase_if(positions, [&](size_t i) { return !table->columns[i].type.is_storable(); });
   std::vector<ValueSample> samples(table->columns.size());
   try {
-    const TableSample drawn =
-        DrawSample(warehouse.store(), warehouse.plain_tables(), table, positions, is_brief);
+    const TableSample drawn = DrawSample(store, plain_tables, table, positions, is_brief);
     for (size_t i = 0; i < positions.size(); ++i) samples[positions[i]].Add(drawn.rows[i]);
   } catch (const Error& error) {
     if (error.sql_state().starts_with("08")) throw;  // The site is unreachable.
-    // The site's message is left out, as it may quote a row.
-    warnings.push_back(
-        fmt::format("{} cannot be read, so only its names and comments were judged. "
-                    "A SELECT from it shows why.",
-                    table->name.ToString()));
+    return std::nullopt;
   }
   return samples;
 }
@@ -80,25 +75,33 @@ DiscoveredTable Examine(const Table& table, const TableSpec& spec,
 
 }  // namespace
 
-Discovery SurveyPersonal(Warehouse& warehouse, const ListedTables& listed,
+Discovery SurveyPersonal(Store& store, PlainTables& plain_tables, const ListedTables& listed,
                          const std::set<TableName>& only, const TableCounter& counter) {
-  const std::set<TableName> names =
-      only.empty()
-          ? TablesTakenBy({TableName{"*", "*"}}, warehouse.snapshot(), warehouse.plain_tables())
-          : ExpandPatterns(only, warehouse.snapshot(), warehouse.plain_tables());
-  Discovery discovery;
-  for (size_t done = 0; const TableName& name : names) {
-    counter("Sampling", done++, names.size());
-    const TablePtr table = TableToExamine(warehouse, name, only.contains(name));
-    if (!table) continue;
-    ++discovery.examined;
-    const TableSpec* spec = listed.Find(name);
-    DiscoveredTable discovered =
-        Examine(*table, spec ? *spec : TableSpec{name},
-                SampleValues(warehouse, table, names.size() > kManyTables, discovery.warnings));
-    if (!discovered.columns.empty()) discovery.tables.push_back(std::move(discovered));
+  const auto snapshot = store.Lease();
+  const std::set<TableName> chosen =
+      only.empty() ? TablesTakenBy({TableName{"*", "*"}}, *snapshot, plain_tables)
+                   : ExpandPatterns(only, *snapshot, plain_tables);
+  const std::vector<TableName> names(chosen.begin(), chosen.end());
+  std::vector<DiscoveredTable> tables(names.size());
+  ForEachTable(plain_tables, names.size(), "Sampling", counter, [&](size_t i, PlainTables& own) {
+    const TablePtr table = TableToExamine(*snapshot, own, names[i], only.contains(names[i]));
+    if (!table) return;
+    const TableSpec* spec = listed.Find(names[i]);
+    const auto samples = SampleValues(store, own, table, names.size() > kManyTables);
+    tables[i] = Examine(*table, spec ? *spec : TableSpec{names[i]},
+                        samples.value_or(std::vector<ValueSample>(table->columns.size())));
+    tables[i].is_unreadable = !samples;
+  });
+  Discovery discovery{.examined = names.size()};
+  for (DiscoveredTable& table : tables) {
+    // The site's own message is left out, as it may quote a row.
+    if (table.is_unreadable)
+      discovery.warnings.push_back(
+          fmt::format("{} cannot be read, so only its names and comments were judged. A SELECT "
+                      "from it shows why.",
+                      table.layout.name.ToString()));
+    if (!table.columns.empty()) discovery.tables.push_back(std::move(table));
   }
-  counter("Sampling", names.size(), names.size());
   return discovery;
 }
 

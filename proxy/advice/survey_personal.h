@@ -1,8 +1,7 @@
 #pragma once
 
-#include "proxy/advice/warehouse.h"
 #include "proxy/discovery/personal_column.h"
-#include "proxy/migrate/table_sample.h"
+#include "proxy/migrate/table_loop.h"
 
 // `cleave discover`.
 namespace cleave {
@@ -18,6 +17,7 @@ struct DiscoveredTable {
   // put in the clear is private.
   TableSpec layout;
   std::vector<DiscoveredColumn> columns;
+  bool is_unreadable = false;
 };
 
 struct Discovery {
@@ -27,7 +27,7 @@ struct Discovery {
 };
 
 // Changes nothing. `only` has names and patterns, and stands for all tables if it is empty.
-Discovery SurveyPersonal(Warehouse& warehouse, const ListedTables& listed,
+Discovery SurveyPersonal(Store& store, PlainTables& plain_tables, const ListedTables& listed,
                          const std::set<TableName>& only, const TableCounter& counter);
 
 }  // namespace cleave

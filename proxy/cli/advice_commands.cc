@@ -8,6 +8,7 @@
 #include "proxy/advice/survey_exposure.h"
 #include "proxy/advice/weights_file.h"
 #include "proxy/advice/wording.h"
+#include "proxy/backend/backends.h"
 #include "proxy/cli/commands.h"
 #include "proxy/cli/config.h"
 #include "proxy/cli/config_node.h"
@@ -81,9 +82,9 @@ void RunCalibrate(const std::string& config, int64_t rows) {
 void RunDiscover(const std::string& config, const std::vector<std::string>& tables, bool json) {
   const Config loaded = Config::Load(config);
   Store store(loaded);
-  Warehouse warehouse(store, Remark);
   const Discovery discovery =
-      SurveyPersonal(warehouse, loaded.tables(), TablesOrPatterns(tables), CounterOnConsole());
+      SurveyPersonal(store, *OpenPlainTables(store.sites()), loaded.tables(),
+                     TablesOrPatterns(tables), CounterOnConsole());
   Print(json ? DiscoveryAsJson(discovery) : DiscoveryAsYaml(discovery));
   for (const std::string& warning : discovery.warnings) Remark("warning: " + warning);
 }

@@ -2,7 +2,7 @@
 
 #include <set>
 
-#include "proxy/migrate/table_sample.h"
+#include "proxy/migrate/table_loop.h"
 
 // Helpers for the commands' arguments and output.
 namespace cleave {

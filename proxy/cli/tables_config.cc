@@ -55,7 +55,7 @@ TableSpec ReadTable(const ConfigNode& key, const ConfigNode& node) {
         "`{}` should be DATABASE.TABLE, in letters, digits and underscores, with * for any text.",
         key.Text()));
   TableSpec table{*name, key.location()};
-  table.is_unsplit = !node.is_map() && node.Dump() == "unsplit";
+  table.is_unsplit = node.Dump() == "unsplit";
   if (table.is_unsplit) return table;
   for (const auto& [field, value] : node.Entries()) {
     const std::string chosen =

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "proxy/load/edits.h"
-#include "proxy/migrate/table_sample.h"
+#include "proxy/migrate/table_loop.h"
 
 // `cleave plan` and `cleave apply`: moving tables from their stored layouts to the configured ones.
 namespace cleave {
@@ -18,7 +18,7 @@ struct Move {
 
   bool changes_table() const { return kind > Kind::kAbsent; }
 
-  Kind kind;
+  Kind kind = Kind::kNone;
   TableName name;
   TablePtr source;
   std::vector<ColumnSpec> specs;

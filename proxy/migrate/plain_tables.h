@@ -52,6 +52,9 @@ class PlainTables {
   // Throws unless exist().
   virtual std::unique_ptr<PlainTable> Open(const TableName& name) = 0;
 
+  // The same tables, for another thread.
+  virtual std::unique_ptr<PlainTables> Another() const = 0;
+
   // The calls down to ViewDefinition are for commands. They share one session, since opening one
   // takes longer than most of them. They are not thread-safe.
   virtual QuerySource& reader() = 0;

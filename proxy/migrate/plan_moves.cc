@@ -183,16 +183,16 @@ void AddUnlisted(const ListedTables& listed, const Snapshot& snapshot,
 
 void DescribeAll(Store& store, PlainTables& plain_tables, const ListedTables& listed,
                  std::vector<Move>& moves, const TableCounter& counter) {
-  const size_t all =
-      std::ranges::count_if(moves, [](const Move& move) { return !move.specs.empty(); });
-  size_t done = 0;
+  std::vector<Move*> moving;
   for (Move& move : moves) {
-    if (move.specs.empty()) continue;
-    if (counter) counter("Sampling", done++, all);
-    DescribeMove(store, plain_tables, move, plain_tables.exist() && all > kManyTables);
-    if (!listed.Find(move.name)) move.description[0] += ", as the config does not list it";
+    if (!move.specs.empty()) moving.push_back(&move);
   }
-  if (counter) counter("Sampling", all, all);
+  const bool is_brief = plain_tables.exist() && moving.size() > kManyTables;
+  ForEachTable(plain_tables, moving.size(), "Sampling", counter, [&](size_t i, PlainTables& own) {
+    Move& move = *moving[i];
+    DescribeMove(store, own, move, is_brief);
+    if (!listed.Find(move.name)) move.description[0] += ", as the config does not list it";
+  });
 }
 
 // `strict` refuses the columns of all tables at once, so that one edit can name them all.
@@ -219,13 +219,12 @@ MovePlan PlanMoves(Store& store, PlainTables& plain_tables, const ListedTables& 
                                            : SpecsOfChosen(listed, *snapshot, chosen, only);
   MovePlan plan;
   std::vector<Move>& moves = plan.moves;
-  for (const TableSpec& spec : specs) {
-    if (counter) counter("Describing", moves.size(), specs.size());
-    moves.push_back(
-        PlanMove(plain_tables, *snapshot, spec, !spec.pattern || only.contains(spec.name)));
-    RefuseToPublishCopies(moves.back(), spec, *snapshot);
-  }
-  if (counter) counter("Describing", specs.size(), specs.size());
+  moves.resize(specs.size());
+  ForEachTable(plain_tables, specs.size(), "Describing", counter, [&](size_t i, PlainTables& own) {
+    const TableSpec& spec = specs[i];
+    moves[i] = PlanMove(own, *snapshot, spec, !spec.pattern || only.contains(spec.name));
+    RefuseToPublishCopies(moves[i], spec, *snapshot);
+  });
   if (only.empty()) plan.warnings = FindIdleEntries(listed, moves);
   AddUnlisted(listed, *snapshot, chosen, plain_tables.exist(), moves);
   CheckSplits(store, *snapshot, moves);

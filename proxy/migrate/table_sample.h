@@ -4,12 +4,6 @@
 
 namespace cleave {
 
-// A command that samples more tables than this is brief with each.
-constexpr size_t kManyTables = 20;
-
-// Hears that `done` of `all` tables have been through a step, such as "Sampling".
-using TableCounter = std::function<void(std::string_view step, size_t done, size_t all)>;
-
 struct TableSample {
   // How `table_rows` is known. Unless they were counted, `rows` are just the table's first.
   enum class Count : uint8_t { kCounted, kFromStatistics, kLowerBound };

@@ -30,7 +30,8 @@ tables:
     public: ["*_at"]
     encrypted: {"*_id": hash}
   hr.t3:
-    default: private"""
+    default: private
+  "*.tmp_*": unsplit"""
 
 
 def create_tables(hive, folder, count):
@@ -93,7 +94,8 @@ def main():
         f"{seconds:.1f} s, or {each:.3f} s a table, which is {each / describing:.1f} times one "
         f"DESCRIBE. The longest silence was {silence:.1f} s."
     )
-    if each > MOST_SECONDS_A_TABLE:
+    # With fewer tables, most of the time goes into warming up the JVM.
+    if options.tables >= 1000 and each > MOST_SECONDS_A_TABLE:
         sys.exit(f"That is over {MOST_SECONDS_A_TABLE} s a table.")
 
 

@@ -13,6 +13,9 @@ class NoPlainTables final : public PlainTables {
   std::unique_ptr<PlainTable> Open(const TableName&) override {
     throw Error("That move was begun on a private Hive. Point sites.private at it.");
   }
+  std::unique_ptr<PlainTables> Another() const override {
+    return std::make_unique<NoPlainTables>();
+  }
   QuerySource& reader() override { throw std::logic_error("no plain table to read"); }
   std::set<TableName> List(const std::function<bool(const std::string&)>&) override { return {}; }
   void CheckGrants(const TableName&) override {}

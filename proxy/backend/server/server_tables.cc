@@ -1,5 +1,7 @@
 #include "proxy/backend/server/server_tables.h"
 
+#include <spdlog/spdlog.h>
+
 #include <charconv>
 
 #include "grammar/text.h"
@@ -9,7 +11,14 @@
 namespace cleave {
 
 ServerTable& ServerTables::Kept() {
-  if (!kept_) kept_ = std::make_unique<ServerTable>(site_, TableName());
+  if (kept_) return *kept_;
+  kept_ = std::make_unique<ServerTable>(site_, TableName());
+  // Its queries read one table each, and Hive's optimizer would take most of their time.
+  try {
+    kept_->reader().Execute("SET hive.cbo.enable=false");
+  } catch (const hs2::ServerError& error) {
+    spdlog::debug("the optimizer stays on: {}", error.what());
+  }
   return *kept_;
 }
 

@@ -11,6 +11,9 @@ class ServerTables final : public PlainTables {
 
   bool exist() const override { return true; }
   std::unique_ptr<PlainTable> Open(const TableName& name) override;
+  std::unique_ptr<PlainTables> Another() const override {
+    return std::make_unique<ServerTables>(site_);
+  }
   Hs2Session& reader() override { return Kept().reader(); }
   std::set<TableName> List(const std::function<bool(const std::string&)>& is_wanted) override;
   void CheckGrants(const TableName& name) override { Kept().CheckGrants(name); }
