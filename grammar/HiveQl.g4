@@ -44,6 +44,9 @@ writeCommand
     | MERGE INTO target targetAlias? USING source mergeJoin* ON expression
       mergeClause+                                                             # merge
     | TRUNCATE TABLE? target partition? FORCE?                                 # truncate
+    | ANALYZE TABLE target partition? COMPUTE STATISTICS
+      (NOSCAN | FOR COLUMNS (anyName (',' anyName)*)?)?                        # analyze
+    | MSCK REPAIR? TABLE target ((ADD | DROP | SYNC) PARTITIONS)?              # repair
     | CREATE TEMPORARY? (EXTERNAL | MANAGED | TRANSACTIONAL)? TABLE ifNotExists?
       target clauseText? (AS queryText)?                                       # createTable
     | ALTER TABLE target alteration                                            # alterTable
@@ -72,11 +75,53 @@ alteration
     : ADD COLUMNS columnDefinitions (CASCADE | RESTRICT)?                      # addColumns
     | CHANGE COLUMN? anyName columnDefinition (CASCADE | RESTRICT)?            # changeColumn
     | RENAME TO otherTable                                                     # renameTable
+    | ADD ifNotExists? newPartition+                                           # addPartitions
     | DROP ifExists? partition (',' partition)* PURGE?                         # dropPartitions
+    | partition RENAME TO partition                                            # renamePartition
+    | EXCHANGE partition WITH TABLE otherTable                                 # exchangePartitions
+    | ADD tableConstraint                                                      # addConstraint
+    | DROP CONSTRAINT anyName                                                  # dropConstraint
+    | SET properties                                                           # setProperties
+    | UNSET TBLPROPERTIES ifExists? '(' stringValue (',' stringValue)* ')'     # unsetProperties
+    | SET OWNER kind=(USER | ROLE | GROUP) anyName                             # setOwner
+    | TOUCH partition?                                                         # touch
+    | partition? (COMPACT stringValue unknownText? | CONCATENATE)              # compact
     ;
+newPartition: partition (LOCATION stringValue)?;
 otherTable: anyName ('.' anyName)?;
-columnDefinitions: '(' columnDefinition (',' columnDefinition)* ')';
-columnDefinition: anyName typeName (COMMENT stringValue)?;
+columnDefinitions: '(' columnDefinition (',' (tableConstraint | columnDefinition))* ')';
+columnDefinition: anyName typeName columnConstraint? (COMMENT stringValue)?;
+
+columnConstraint
+    : (CONSTRAINT anyName)?
+      (NOT NULL_ | DEFAULT defaultText | CHECK balanced | PRIMARY KEY | UNIQUE | REFERENCES referenced)
+      enforcement?
+    ;
+tableConstraint
+    : (CONSTRAINT anyName)?
+      (CHECK balanced | (PRIMARY KEY | UNIQUE) columnNames | FOREIGN KEY columnNames REFERENCES referenced)
+      enforcement?
+    ;
+defaultText
+    : (balanced | ~('(' | ')' | ',' | COMMENT | ENABLE | DISABLE | ENFORCED | NOT | CASCADE | RESTRICT))+
+    ;
+referenced: otherTable columnNames;
+enforcement: (ENABLE | DISABLE | NOT? ENFORCED) (VALIDATE | NOVALIDATE)? (RELY | NORELY)?;
+
+// A multi-insert is cut into its branches. Each is then read as a write of its own.
+multiInsert: leadingText branch branch+ EOF;
+branch: INSERT (balanced | '.' ~('(' | ')') | ~('(' | ')' | '.' | INSERT))*;
+
+materialized
+    : CREATE MATERIALIZED VIEW ifNotExists? otherTable (DISABLE REWRITE)? (COMMENT stringValue)?
+      (PARTITIONED ON columnNames)? (anyName ON columnNames)* storageText? properties? AS queryText EOF
+    | ALTER MATERIALIZED VIEW otherTable (REBUILD | (ENABLE | DISABLE) REWRITE) EOF
+    | DROP MATERIALIZED VIEW ifExists? otherTable EOF
+    ;
+storageText
+    : (ROW | STORED AS? | LOCATION)
+      (balanced | (STORED | DEFINED) AS? | ~('(' | ')' | AS | STORED | DEFINED | TBLPROPERTIES))*
+    ;
 
 // Inspections, which ask about one table. A private Hive may know more forms, so any text may
 // follow the table's name.
@@ -85,13 +130,15 @@ inspection: question EOF;
 
 question
     : (DESCRIBE | DESC) TABLE? (FORMATTED | EXTENDED)? inspected
-      (pathStep ('.' pathStep)* | unknownText)?                                # describe
+      (partition? (pathStep ('.' pathStep)*)? | unknownText)                   # describe
     | SHOW CREATE TABLE inspected unknownText?                                 # showCreateTable
     | SHOW SORTED? COLUMNS (FROM | IN) inspected ((FROM | IN) anyName)?
       (LIKE? STRING | unknownText)?                                            # showColumns
     | SHOW TBLPROPERTIES inspected ('(' STRING ')' | unknownText)?             # showProperties
     | SHOW PARTITIONS inspected
       (partition? filterText? (LIMIT NUMBER)? | unknownText)                   # showPartitions
+    | SHOW TABLE EXTENDED ((FROM | IN) database=anyName)? LIKE (STRING | table=anyName)
+      partition                                                                # showPartitionDetails
     ;
 inspected: anyName ('.' anyName)?;
 pathStep: anyName | '$' anyName '$';
@@ -259,15 +306,19 @@ charset: WORD ('-' (WORD | NUMBER))*;
 
 identifier: WORD | QUOTED_WORD | harmless | CLUSTER | DISTRIBUTE | LIMIT | SORT;
 harmless
-    : ADD | ALTER | ANALYZE | ARRAY | ASC | BUCKET | CASCADE | CHANGE | CLUSTERED | COLUMN | COLUMNS
-    | COMMENT | DATA | DATABASE | DATABASES | DAY | DAYS | DEFINED | DELETE | DEPENDENCY | DESC
-    | DESCRIBE | EXPLAIN | EXTENDED | EXTERNAL | FIRST | FORCE | FORMAT | FORMATTED | FUNCTIONS
-    | HOUR | HOURS | IF | IGNORE | INPATH | INSERT | INTO | LAST | LOAD | LOCATION | MANAGED | MAP
-    | MATCHED | MATERIALIZED | MERGE | MINUTE | MINUTES | MONTH | MONTHS | NULLS | OF | OFFSET | OUT
-    | OVERWRITE | PARTITIONED | PARTITIONS | PURGE | REDUCE | RENAME | REPLACE | RESPECT | RESTRICT
-    | ROLES | ROW | SCHEMA | SCHEMAS | SECOND | SECONDS | SEMI | SET | SETS | SHOW | SORTED | STORED
-    | STRUCT | TABLE | TABLES | TBLPROPERTIES | TEMPORARY | TRANSACTIONAL | TRUNCATE | UNIONTYPE
-    | UNKNOWN | UPDATE | USE | VIEW | VIEWS | WITHIN | YEAR | YEARS | ZONE
+    : ADD | ALTER | ANALYZE | ARRAY | ASC | BUCKET | CASCADE | CHANGE | CHECK | CLUSTERED | COLUMN
+    | COLUMNS | COMMENT | COMPACT | COMPUTE | CONCATENATE | CONSTRAINT | DATA | DATABASE | DATABASES
+    | DAY | DAYS | DEFAULT | DEFINED | DELETE | DEPENDENCY | DESC | DESCRIBE | DISABLE | ENABLE
+    | ENFORCED | EXCHANGE | EXPLAIN | EXTENDED | EXTERNAL | FIRST | FOR | FORCE | FOREIGN | FORMAT
+    | FORMATTED | FUNCTIONS | HOUR | HOURS | IF | IGNORE | INPATH | INSERT | INTO | KEY | LAST
+    | LOAD | LOCATION | MANAGED | MAP | MATCHED | MATERIALIZED | MERGE | MINUTE | MINUTES | MONTH
+    | MONTHS | MSCK | NORELY | NOSCAN | NOVALIDATE | NULLS | OF | OFFSET | OUT | OVERWRITE | OWNER
+    | PARTITIONED | PARTITIONS | PRIMARY | PURGE | REBUILD | REDUCE | REFERENCES | RELY | RENAME
+    | REPAIR | REPLACE | RESPECT | RESTRICT | REWRITE | ROLE | ROLES | ROW | SCHEMA | SCHEMAS
+    | SECOND | SECONDS | SEMI | SET | SETS | SHOW | SORTED | STATISTICS | STORED | STRUCT | SYNC
+    | TABLE | TABLES | TBLPROPERTIES | TEMPORARY | TOUCH | TRANSACTIONAL | TRUNCATE | UNIONTYPE
+    | UNIQUE | UNKNOWN | UNSET | UPDATE | USE | USER | VALIDATE | VIEW | VIEWS | WITHIN | YEAR
+    | YEARS | ZONE
     ;
 
 // Outside queries and expressions, even a reserved word is a name. So these list what is not one.
@@ -282,37 +333,44 @@ bareAlias
 
 ADD: 'ADD'; ALL: 'ALL'; ALTER: 'ALTER'; ANALYZE: 'ANALYZE'; AND: 'AND'; ANY: 'ANY'; ARRAY: 'ARRAY';
 AS: 'AS'; ASC: 'ASC'; BETWEEN: 'BETWEEN'; BOTH: 'BOTH'; BUCKET: 'BUCKET'; BY: 'BY';
-CASCADE: 'CASCADE'; CASE: 'CASE'; CAST: 'CAST'; CHANGE: 'CHANGE'; CLUSTER: 'CLUSTER';
-CLUSTERED: 'CLUSTERED'; COLUMN: 'COLUMN'; COLUMNS: 'COLUMNS'; COMMENT: 'COMMENT'; CREATE: 'CREATE';
-CROSS: 'CROSS'; CUBE: 'CUBE'; CURRENT: 'CURRENT'; DATA: 'DATA'; DATABASE: 'DATABASE';
-DATABASES: 'DATABASES'; DATE: 'DATE'; DAY: 'DAY'; DAYS: 'DAYS'; DEFINED: 'DEFINED';
-DELETE: 'DELETE'; DEPENDENCY: 'DEPENDENCY'; DESC: 'DESC'; DESCRIBE: 'DESCRIBE';
-DISTINCT: 'DISTINCT'; DISTRIBUTE: 'DISTRIBUTE'; DIV: 'DIV'; DROP: 'DROP'; ELSE: 'ELSE'; END: 'END';
-EXCEPT: 'EXCEPT'; EXISTS: 'EXISTS'; EXPLAIN: 'EXPLAIN'; EXTENDED: 'EXTENDED'; EXTERNAL: 'EXTERNAL';
-FALSE_: 'FALSE'; FIRST: 'FIRST'; FOLLOWING: 'FOLLOWING'; FORCE: 'FORCE'; FORMAT: 'FORMAT';
-FORMATTED: 'FORMATTED'; FROM: 'FROM'; FULL: 'FULL'; FUNCTIONS: 'FUNCTIONS'; GROUP: 'GROUP';
-GROUPING: 'GROUPING'; HAVING: 'HAVING'; HOUR: 'HOUR'; HOURS: 'HOURS'; IF: 'IF'; IGNORE: 'IGNORE';
-IN: 'IN'; INNER: 'INNER'; INPATH: 'INPATH'; INSERT: 'INSERT'; INTERSECT: 'INTERSECT';
-INTERVAL: 'INTERVAL'; INTO: 'INTO'; IS: 'IS'; JOIN: 'JOIN'; LAST: 'LAST'; LATERAL: 'LATERAL';
-LEADING: 'LEADING'; LEFT: 'LEFT'; LIKE: 'LIKE'; LIMIT: 'LIMIT'; LOAD: 'LOAD'; LOCAL: 'LOCAL';
-LOCATION: 'LOCATION'; MANAGED: 'MANAGED'; MAP: 'MAP'; MATCHED: 'MATCHED';
-MATERIALIZED: 'MATERIALIZED'; MERGE: 'MERGE'; MINUS: 'MINUS'; MINUTE: 'MINUTE'; MINUTES: 'MINUTES';
-MONTH: 'MONTH'; MONTHS: 'MONTHS'; NOT: 'NOT'; NULL_: 'NULL'; NULLS: 'NULLS'; OF: 'OF';
-OFFSET: 'OFFSET'; ON: 'ON'; OR: 'OR'; ORDER: 'ORDER'; OUT: 'OUT'; OUTER: 'OUTER'; OVER: 'OVER';
-OVERWRITE: 'OVERWRITE'; PARTITION: 'PARTITION'; PARTITIONED: 'PARTITIONED';
-PARTITIONS: 'PARTITIONS'; PRECEDING: 'PRECEDING'; PRECISION: 'PRECISION'; PURGE: 'PURGE';
-QUALIFY: 'QUALIFY'; RANGE: 'RANGE'; REDUCE: 'REDUCE'; REGEXP: 'REGEXP'; RENAME: 'RENAME';
-REPLACE: 'REPLACE'; RESPECT: 'RESPECT'; RESTRICT: 'RESTRICT'; RIGHT: 'RIGHT'; RLIKE: 'RLIKE';
-ROLES: 'ROLES'; ROLLUP: 'ROLLUP'; ROW: 'ROW'; ROWS: 'ROWS'; SCHEMA: 'SCHEMA'; SCHEMAS: 'SCHEMAS';
-SECOND: 'SECOND'; SECONDS: 'SECONDS'; SELECT: 'SELECT'; SEMI: 'SEMI'; SET: 'SET'; SETS: 'SETS';
-SHOW: 'SHOW'; SOME: 'SOME'; SORT: 'SORT'; SORTED: 'SORTED'; STORED: 'STORED'; STRUCT: 'STRUCT';
-TABLE: 'TABLE'; TABLES: 'TABLES'; TABLESAMPLE: 'TABLESAMPLE'; TBLPROPERTIES: 'TBLPROPERTIES';
-TEMPORARY: 'TEMPORARY';
-THEN: 'THEN'; TIME: 'TIME'; TIMESTAMP: 'TIMESTAMP'; TO: 'TO'; TRAILING: 'TRAILING';
-TRANSACTIONAL: 'TRANSACTIONAL'; TRUE_: 'TRUE'; TRUNCATE: 'TRUNCATE'; UNBOUNDED: 'UNBOUNDED';
-UNION: 'UNION'; UNIONTYPE: 'UNIONTYPE'; UNKNOWN: 'UNKNOWN'; UPDATE: 'UPDATE'; USE: 'USE';
-USING: 'USING'; VALUES: 'VALUES'; VIEW: 'VIEW'; VIEWS: 'VIEWS'; WHEN: 'WHEN'; WHERE: 'WHERE';
-WINDOW: 'WINDOW'; WITH: 'WITH'; WITHIN: 'WITHIN'; YEAR: 'YEAR'; YEARS: 'YEARS'; ZONE: 'ZONE';
+CASCADE: 'CASCADE'; CASE: 'CASE'; CAST: 'CAST'; CHANGE: 'CHANGE'; CHECK: 'CHECK';
+CLUSTER: 'CLUSTER'; CLUSTERED: 'CLUSTERED'; COLUMN: 'COLUMN'; COLUMNS: 'COLUMNS';
+COMMENT: 'COMMENT'; COMPACT: 'COMPACT'; COMPUTE: 'COMPUTE'; CONCATENATE: 'CONCATENATE';
+CONSTRAINT: 'CONSTRAINT'; CREATE: 'CREATE'; CROSS: 'CROSS'; CUBE: 'CUBE'; CURRENT: 'CURRENT';
+DATA: 'DATA'; DATABASE: 'DATABASE'; DATABASES: 'DATABASES'; DATE: 'DATE'; DAY: 'DAY'; DAYS: 'DAYS';
+DEFAULT: 'DEFAULT'; DEFINED: 'DEFINED'; DELETE: 'DELETE'; DEPENDENCY: 'DEPENDENCY'; DESC: 'DESC';
+DESCRIBE: 'DESCRIBE'; DISABLE: 'DISABLE'; DISTINCT: 'DISTINCT'; DISTRIBUTE: 'DISTRIBUTE';
+DIV: 'DIV'; DROP: 'DROP'; ELSE: 'ELSE'; ENABLE: 'ENABLE'; END: 'END'; ENFORCED: 'ENFORCED';
+EXCEPT: 'EXCEPT'; EXCHANGE: 'EXCHANGE'; EXISTS: 'EXISTS'; EXPLAIN: 'EXPLAIN'; EXTENDED: 'EXTENDED';
+EXTERNAL: 'EXTERNAL'; FALSE_: 'FALSE'; FIRST: 'FIRST'; FOLLOWING: 'FOLLOWING'; FOR: 'FOR';
+FORCE: 'FORCE'; FOREIGN: 'FOREIGN'; FORMAT: 'FORMAT'; FORMATTED: 'FORMATTED'; FROM: 'FROM';
+FULL: 'FULL'; FUNCTIONS: 'FUNCTIONS'; GROUP: 'GROUP'; GROUPING: 'GROUPING'; HAVING: 'HAVING';
+HOUR: 'HOUR'; HOURS: 'HOURS'; IF: 'IF'; IGNORE: 'IGNORE'; IN: 'IN'; INNER: 'INNER';
+INPATH: 'INPATH'; INSERT: 'INSERT'; INTERSECT: 'INTERSECT'; INTERVAL: 'INTERVAL'; INTO: 'INTO';
+IS: 'IS'; JOIN: 'JOIN'; KEY: 'KEY'; LAST: 'LAST'; LATERAL: 'LATERAL'; LEADING: 'LEADING';
+LEFT: 'LEFT'; LIKE: 'LIKE'; LIMIT: 'LIMIT'; LOAD: 'LOAD'; LOCAL: 'LOCAL'; LOCATION: 'LOCATION';
+MANAGED: 'MANAGED'; MAP: 'MAP'; MATCHED: 'MATCHED'; MATERIALIZED: 'MATERIALIZED'; MERGE: 'MERGE';
+MINUS: 'MINUS'; MINUTE: 'MINUTE'; MINUTES: 'MINUTES'; MONTH: 'MONTH'; MONTHS: 'MONTHS';
+MSCK: 'MSCK'; NORELY: 'NORELY'; NOSCAN: 'NOSCAN'; NOT: 'NOT'; NOVALIDATE: 'NOVALIDATE';
+NULL_: 'NULL'; NULLS: 'NULLS'; OF: 'OF'; OFFSET: 'OFFSET'; ON: 'ON'; OR: 'OR'; ORDER: 'ORDER';
+OUT: 'OUT'; OUTER: 'OUTER'; OVER: 'OVER'; OVERWRITE: 'OVERWRITE'; OWNER: 'OWNER';
+PARTITION: 'PARTITION'; PARTITIONED: 'PARTITIONED'; PARTITIONS: 'PARTITIONS';
+PRECEDING: 'PRECEDING'; PRECISION: 'PRECISION'; PRIMARY: 'PRIMARY'; PURGE: 'PURGE';
+QUALIFY: 'QUALIFY'; RANGE: 'RANGE'; REBUILD: 'REBUILD'; REDUCE: 'REDUCE'; REFERENCES: 'REFERENCES';
+REGEXP: 'REGEXP'; RELY: 'RELY'; RENAME: 'RENAME'; REPAIR: 'REPAIR'; REPLACE: 'REPLACE';
+RESPECT: 'RESPECT'; RESTRICT: 'RESTRICT'; REWRITE: 'REWRITE'; RIGHT: 'RIGHT'; RLIKE: 'RLIKE';
+ROLE: 'ROLE'; ROLES: 'ROLES'; ROLLUP: 'ROLLUP'; ROW: 'ROW'; ROWS: 'ROWS'; SCHEMA: 'SCHEMA';
+SCHEMAS: 'SCHEMAS'; SECOND: 'SECOND'; SECONDS: 'SECONDS'; SELECT: 'SELECT'; SEMI: 'SEMI';
+SET: 'SET'; SETS: 'SETS'; SHOW: 'SHOW'; SOME: 'SOME'; SORT: 'SORT'; SORTED: 'SORTED';
+STATISTICS: 'STATISTICS'; STORED: 'STORED'; STRUCT: 'STRUCT'; SYNC: 'SYNC'; TABLE: 'TABLE';
+TABLES: 'TABLES'; TABLESAMPLE: 'TABLESAMPLE'; TBLPROPERTIES: 'TBLPROPERTIES';
+TEMPORARY: 'TEMPORARY'; THEN: 'THEN'; TIME: 'TIME'; TIMESTAMP: 'TIMESTAMP'; TO: 'TO';
+TOUCH: 'TOUCH'; TRAILING: 'TRAILING'; TRANSACTIONAL: 'TRANSACTIONAL'; TRUE_: 'TRUE';
+TRUNCATE: 'TRUNCATE'; UNBOUNDED: 'UNBOUNDED'; UNION: 'UNION'; UNIONTYPE: 'UNIONTYPE';
+UNIQUE: 'UNIQUE'; UNKNOWN: 'UNKNOWN'; UNSET: 'UNSET'; UPDATE: 'UPDATE'; USE: 'USE'; USER: 'USER';
+USING: 'USING'; VALIDATE: 'VALIDATE'; VALUES: 'VALUES'; VIEW: 'VIEW'; VIEWS: 'VIEWS'; WHEN: 'WHEN';
+WHERE: 'WHERE'; WINDOW: 'WINDOW'; WITH: 'WITH'; WITHIN: 'WITHIN'; YEAR: 'YEAR'; YEARS: 'YEARS';
+ZONE: 'ZONE';
 
 NUMBER: DIGIT+ [LSY] | DIGIT+ ('.' DIGIT*)? ('E' [+-]? DIGIT+)? ('BD' | 'D')?;
 WORD: [A-Z0-9] [A-Z0-9_]*;

@@ -15,7 +15,9 @@ ast::ChangeRows BuildUpdate(Syntax::UpdateContext* update);
 ast::ChangeRows BuildDelete(Syntax::DeleteRowsContext* remove);
 ast::ChangeRows BuildMerge(Syntax::MergeContext* merge);
 ast::CreateTable BuildCreateTable(const Parsing& parsing, Syntax::CreateTableContext* syntax);
-ast::Write::Change BuildAlteration(Syntax::AlterationContext* alteration);
+ast::Write::Change BuildAlteration(const Parsing& parsing, Syntax::AlterationContext* alteration);
+ast::MaterializedView BuildMaterializedView(const Parsing& parsing,
+                                            Syntax::MaterializedContext* syntax);
 // Nothing for the DESCRIBE of a database, a function or the like.
 std::optional<ast::Inspection> BuildInspection(const Parsing& parsing,
                                                Syntax::QuestionContext* question);
@@ -25,8 +27,24 @@ ast::Body BuildSourceQuery(const Parsing& parsing, Syntax::LeadingTextContext* l
                            Syntax::QueryTextContext* text);
 ast::Body BuildPartitionFilter(const Parsing& parsing, Syntax::FilterTextContext* text);
 
+// The statement up to the end of the last part, with spaces for the characters outside the parts.
+std::string BlankedAround(const LexedSql& sql, const std::vector<Lexemes>& parts);
+
+// Columns and constraints. The lists are empty for null.
+
+ast::ColumnDefinition BuildColumn(Syntax::ColumnDefinitionContext* column);
+std::vector<ast::ColumnDefinition> BuildColumns(Syntax::ColumnDefinitionsContext* list);
+std::vector<std::string> BuildColumnNames(Syntax::ColumnNamesContext* list);
+std::optional<Constraint> BuildConstraint(const Parsing& parsing,
+                                          Syntax::ColumnDefinitionContext* column);
+Constraint BuildConstraint(const Parsing& parsing, Syntax::TableConstraintContext* syntax);
+std::vector<Constraint> BuildConstraints(const Parsing& parsing,
+                                         Syntax::ColumnDefinitionsContext* list);
+
 // Parts of several statements
 
+// As it was written, with its spaces and comments.
+std::string TextOf(const Parsing& parsing, const antlr4::ParserRuleContext* rule);
 // `name` follows an optional keyword, which is null if absent. Throws if the name is that keyword:
 // TRUNCATE TABLE has lost its table, and does not mean one named `table`.
 void RefuseKeywordAsName(size_t type, const antlr4::tree::TerminalNode* keyword,

@@ -6,21 +6,6 @@
 namespace cleave {
 namespace {
 
-// The statement up to the end of the last part, with spaces for the characters outside the parts.
-std::string BlankedAround(const LexedSql& sql, const std::vector<Lexemes>& parts) {
-  const std::string_view all = sql.text();
-  std::string text;
-  size_t done = 0;
-  for (const Lexemes part : parts) {
-    for (const char c : all.substr(done, part.front().begin - done)) {
-      if (!IsContinuationByte(c)) text += c == '\n' ? c : ' ';
-    }
-    done = part.back().end;
-    text += all.substr(part.front().begin, done - part.front().begin);
-  }
-  return text;
-}
-
 template <typename Context>
 ast::Body BuildBody(const Parsing& parsing, const std::vector<Lexemes>& parts,
                     Context* (Syntax::*rule)(), ast::QueryPtr (*build)(Context*)) {
@@ -48,12 +33,29 @@ ast::QueryPtr QueryOfFilter(Syntax::PartitionFilterContext* filter) {
 
 }  // namespace
 
+std::string BlankedAround(const LexedSql& sql, const std::vector<Lexemes>& parts) {
+  const std::string_view all = sql.text();
+  std::string text;
+  size_t done = 0;
+  for (const Lexemes part : parts) {
+    for (const char c : all.substr(done, part.front().begin - done)) {
+      if (!IsContinuationByte(c)) text += c == '\n' ? c : ' ';
+    }
+    done = part.back().end;
+    text += all.substr(part.front().begin, done - part.front().begin);
+  }
+  return text;
+}
+
 ast::Body BuildSourceQuery(const Parsing& parsing, Syntax::LeadingTextContext* leading,
                            Syntax::QueryTextContext* text) {
   std::vector<Lexemes> parts;
   if (leading) parts.push_back(LexemesOf(parsing.sql, leading));
   parts.push_back(LexemesOf(parsing.sql, text));
-  return BuildBody(parsing, parts, &Syntax::sourceQuery, QueryOfSource);
+  ast::Body body = BuildBody(parsing, parts, &Syntax::sourceQuery, QueryOfSource);
+  const size_t begin = leading ? leading->stop->getStopIndex() + 1 : 0;
+  body.head = parsing.sql.text().substr(begin, text->start->getStartIndex() - begin);
+  return body;
 }
 
 ast::Body BuildPartitionFilter(const Parsing& parsing, Syntax::FilterTextContext* text) {

@@ -1,25 +1,12 @@
-// CREATE TABLE and ALTER TABLE.
+// CREATE TABLE, and the definitions of columns.
+
+#include <algorithm>
 
 #include "grammar/ast_builder.h"
 #include "grammar/token_limits.h"
 
 namespace cleave {
 namespace {
-
-ast::ColumnDefinition BuildColumn(Syntax::ColumnDefinitionContext* column) {
-  return {.position = PositionOf(column),
-          .name = NameOf(column->anyName()),
-          .type = SpellType(column->typeName()),
-          .comment = BuildString(column->stringValue())};
-}
-
-// Empty for null.
-std::vector<ast::ColumnDefinition> BuildColumns(Syntax::ColumnDefinitionsContext* list) {
-  std::vector<ast::ColumnDefinition> columns;
-  if (!list) return columns;
-  for (auto* column : list->columnDefinition()) columns.push_back(BuildColumn(column));
-  return columns;
-}
 
 // Throws if only a Hive can follow the clauses.
 void ApplyClauses(const Parsing& parsing, Syntax::ClauseTextContext* text,
@@ -28,13 +15,15 @@ void ApplyClauses(const Parsing& parsing, Syntax::ClauseTextContext* text,
   CheckLimits(parsing.sql, parts);
   RuleParser parser(parsing, parts, RuleParser::Reads::kOutline);
   Syntax::TableClausesContext* clauses = parser.Run(&Syntax::tableClauses);
+  if (clauses->otherTable()) create.like = BuildAnyTableName(clauses->otherTable());
   for (Syntax::StorageContext* storage : clauses->storage()) {
     if (storage->elsewhere)
       throw Unsupported(PositionOf(storage), "a table whose rows are elsewhere");
   }
-  if (clauses->otherTable()) create.like = BuildAnyTableName(clauses->otherTable());
   create.columns = BuildColumns(clauses->columns);
   create.keys = BuildColumns(clauses->keys);
+  for (auto* list : {clauses->columns, clauses->keys})
+    std::ranges::move(BuildConstraints(parsing, list), std::back_inserter(create.constraints));
   // A COMMENT clause wins over a property of that name.
   if (clauses->stringValue()) create.properties["comment"] = BuildString(clauses->stringValue());
   for (auto* properties : clauses->properties())
@@ -42,6 +31,20 @@ void ApplyClauses(const Parsing& parsing, Syntax::ClauseTextContext* text,
 }
 
 }  // namespace
+
+ast::ColumnDefinition BuildColumn(Syntax::ColumnDefinitionContext* column) {
+  return {.position = PositionOf(column),
+          .name = NameOf(column->anyName()),
+          .type = SpellType(column->typeName()),
+          .comment = BuildString(column->stringValue())};
+}
+
+std::vector<ast::ColumnDefinition> BuildColumns(Syntax::ColumnDefinitionsContext* list) {
+  std::vector<ast::ColumnDefinition> columns;
+  if (!list) return columns;
+  for (auto* column : list->columnDefinition()) columns.push_back(BuildColumn(column));
+  return columns;
+}
 
 ast::CreateTable BuildCreateTable(const Parsing& parsing, Syntax::CreateTableContext* syntax) {
   ast::CreateTable create{.if_absent = syntax->ifNotExists() != nullptr,
@@ -55,21 +58,6 @@ ast::CreateTable BuildCreateTable(const Parsing& parsing, Syntax::CreateTableCon
     create.properties.emplace("transactional", "true");
   if (syntax->queryText()) create.rows = BuildSourceQuery(parsing, nullptr, syntax->queryText());
   return create;
-}
-
-ast::Write::Change BuildAlteration(Syntax::AlterationContext* alteration) {
-  if (auto* add = dynamic_cast<Syntax::AddColumnsContext*>(alteration))
-    return ast::AddColumns{BuildColumns(add->columnDefinitions())};
-  if (auto* change = dynamic_cast<Syntax::ChangeColumnContext*>(alteration)) {
-    RefuseKeywordAsName(Syntax::COLUMN, change->COLUMN(), change->anyName());
-    return ast::RenameColumn{NameOf(change->anyName()), BuildColumn(change->columnDefinition())};
-  }
-  if (auto* rename = dynamic_cast<Syntax::RenameTableContext*>(alteration))
-    return ast::RenameTable{BuildAnyTableName(rename->otherTable())};
-  ast::RemoveRows drop;
-  for (auto* partition : dynamic_cast<Syntax::DropPartitionsContext&>(*alteration).partition())
-    drop.partitions.push_back(BuildPartition(partition));
-  return drop;
 }
 
 }  // namespace cleave

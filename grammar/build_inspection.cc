@@ -68,10 +68,19 @@ ast::ShowPartitions BuildShowPartitions(const Parsing& parsing,
   return show;
 }
 
+ast::Inspection BuildPartitionDetails(Syntax::ShowPartitionDetailsContext* syntax) {
+  return {.table = {PositionOf(syntax), NameOf(syntax->database),
+                    LowerAscii(OptionalString(syntax->STRING()).value_or(NameOf(syntax->table)))},
+          .what = ast::ShowPartitionDetails{},
+          .partition = BuildPartition(syntax->partition())};
+}
+
 }  // namespace
 
 std::optional<ast::Inspection> BuildInspection(const Parsing& parsing,
                                                Syntax::QuestionContext* question) {
+  if (auto* details = dynamic_cast<Syntax::ShowPartitionDetailsContext*>(question))
+    return BuildPartitionDetails(details);
   ast::Inspection inspection{
       BuildAnyTableName(question->getRuleContext<Syntax::InspectedContext>(0))};
   if (const auto* unknown = question->getRuleContext<Syntax::UnknownTextContext>(0))
@@ -79,6 +88,7 @@ std::optional<ast::Inspection> BuildInspection(const Parsing& parsing,
   if (auto* describe = dynamic_cast<Syntax::DescribeContext*>(question)) {
     if (DescribesNoTable(describe)) return std::nullopt;
     inspection.what = BuildDescribe(describe);
+    inspection.partition = BuildPartition(describe->partition());
   } else if (auto* columns = dynamic_cast<Syntax::ShowColumnsContext*>(question)) {
     inspection.what = ast::ShowColumns{.sorted = columns->SORTED() != nullptr,
                                        .database = NameOf(columns->anyName()),

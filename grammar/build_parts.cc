@@ -44,6 +44,18 @@ void AppendTypeText(antlr4::ParserRuleContext* rule, std::string& text) {
 
 }  // namespace
 
+std::string TextOf(const Parsing& parsing, const antlr4::ParserRuleContext* rule) {
+  const size_t begin = rule->start->getStartIndex();
+  return parsing.sql.text().substr(begin, rule->stop->getStopIndex() + 1 - begin);
+}
+
+std::vector<std::string> BuildColumnNames(Syntax::ColumnNamesContext* list) {
+  std::vector<std::string> names;
+  if (!list) return names;
+  for (auto* name : list->anyName()) names.push_back(NameOf(name));
+  return names;
+}
+
 void RefuseKeywordAsName(size_t type, const antlr4::tree::TerminalNode* keyword,
                          const antlr4::ParserRuleContext* name) {
   if (!keyword && name->start->getType() == type)

@@ -1,4 +1,4 @@
-// INSERT, LOAD DATA and TRUNCATE, and the choice among all writes.
+// INSERT, LOAD DATA, TRUNCATE and ANALYZE, and the choice among all writes.
 
 #include "grammar/ast_builder.h"
 #include "grammar/syntax_errors.h"
@@ -13,7 +13,7 @@ void RefuseSecondInsert(Syntax::QueryTextContext* text) {
     auto* leaf = dynamic_cast<antlr4::tree::TerminalNode*>(child);
     const antlr4::Token* token = leaf ? leaf->getSymbol() : nullptr;
     if (token && token->getType() == Syntax::INSERT && !(previous && previous->getText() == "."))
-      throw UnexpectedInWrite(token, "one INSERT, as each needs a statement of its own");
+      throw UnexpectedInWrite(token, "one INSERT, unless the statement starts with FROM");
     previous = token;
   }
 }
@@ -22,10 +22,8 @@ ast::Insert BuildInsert(const Parsing& parsing, Syntax::InsertContext* insert) {
   RefuseKeywordAsName(Syntax::TABLE, insert->TABLE(), insert->target());
   ast::Destination into{.overwrites = insert->OVERWRITE() != nullptr,
                         .if_absent = insert->ifNotExists() != nullptr,
-                        .partition = BuildPartition(insert->partition())};
-  if (Syntax::ColumnNamesContext* columns = insert->columnNames()) {
-    for (auto* name : columns->anyName()) into.columns.push_back(NameOf(name));
-  }
+                        .partition = BuildPartition(insert->partition()),
+                        .columns = BuildColumnNames(insert->columnNames())};
   RefuseSecondInsert(insert->queryText());
   return {std::move(into), BuildSourceQuery(parsing, insert->leadingText(), insert->queryText())};
 }
@@ -44,6 +42,12 @@ ast::RemoveRows BuildTruncate(Syntax::TruncateContext* truncate) {
   return remove;
 }
 
+ast::Analyze BuildAnalyze(Syntax::AnalyzeContext* syntax) {
+  ast::Analyze analyze{BuildPartition(syntax->partition())};
+  for (auto* name : syntax->anyName()) analyze.columns.push_back(NameOf(name));
+  return analyze;
+}
+
 }  // namespace
 
 ast::Write::Change BuildWrite(const Parsing& parsing, Syntax::WriteCommandContext* command) {
@@ -58,7 +62,10 @@ ast::Write::Change BuildWrite(const Parsing& parsing, Syntax::WriteCommandContex
   if (auto* create = dynamic_cast<Syntax::CreateTableContext*>(command))
     return BuildCreateTable(parsing, create);
   if (auto* alter = dynamic_cast<Syntax::AlterTableContext*>(command))
-    return BuildAlteration(alter->alteration());
+    return BuildAlteration(parsing, alter->alteration());
+  if (auto* analyze = dynamic_cast<Syntax::AnalyzeContext*>(command)) return BuildAnalyze(analyze);
+  if (auto* repair = dynamic_cast<Syntax::RepairContext*>(command))
+    return ast::Repair{.adds_partitions = repair->REPAIR() && !repair->DROP()};
   if (dynamic_cast<Syntax::DropTableContext*>(command)) return ast::DropTable{};
   if (auto* create = dynamic_cast<Syntax::CreateDatabaseContext*>(command))
     return ast::CreateDatabase{.if_absent = create->ifNotExists() != nullptr};

@@ -26,6 +26,7 @@ enum class HiveCode : uint16_t {
   kTableNotFound = 10001,
   kInvalidField = 10002,
   kInvalidColumn = 10004,
+  kPartitionNotFound = 10006,
   kAmbiguousColumn = 10007,
   kAmbiguousTableAlias = 10008,
   kInvalidTableAlias = 10009,

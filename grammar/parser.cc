@@ -32,10 +32,7 @@ bool MayBeWrite(const LexedSql& sql) {
                      [](const auto& lexeme) { return lexeme.type == Syntax::INSERT; });
 }
 
-}  // namespace
-
-std::optional<ast::Write> ParseWrite(const LexedSql& sql, const IsOurs& is_ours) {
-  if (!MayBeWrite(sql)) return std::nullopt;
+std::optional<ast::Write> ParseSingleWrite(const LexedSql& sql, const IsOurs& is_ours) {
   const size_t verb = VerbOf(sql);
   std::optional<ParseReservation> reservation;
   const Parsing parsing(sql);
@@ -60,6 +57,58 @@ std::optional<ast::Write> ParseWrite(const LexedSql& sql, const IsOurs& is_ours)
     if (target) throw;
   }
   return std::nullopt;
+}
+
+// The leading text, and then each branch. Empty unless the statement is a multi-insert.
+std::vector<Lexemes> PartsOfMultiInsert(const LexedSql& sql) {
+  if (!IsAmong(VerbOf(sql), {Syntax::WITH, Syntax::FROM}) ||
+      std::ranges::count(sql.lexemes(), size_t{Syntax::INSERT}, &LexedSql::Lexeme::type) < 2)
+    return {};
+  const ParseReservation reservation(sql.text().size());
+  const Parsing parsing(sql);
+  RuleParser parser(parsing, {AllLexemes(sql)}, RuleParser::Reads::kOutline);
+  try {
+    Syntax::MultiInsertContext* syntax = parser.Run(&Syntax::multiInsert);
+    std::vector parts{LexemesOf(sql, syntax->leadingText())};
+    for (const auto* branch : syntax->branch()) parts.push_back(LexemesOf(sql, branch));
+    return parts;
+  } catch (const Error&) {
+    return {};
+  }
+}
+
+}  // namespace
+
+std::optional<ast::Write> ParseWrite(const LexedSql& sql, const IsOurs& is_ours) {
+  if (!MayBeWrite(sql)) return std::nullopt;
+  const std::vector<Lexemes> parts = PartsOfMultiInsert(sql);
+  if (parts.empty()) return ParseSingleWrite(sql, is_ours);
+  ast::MultiInsert multi;
+  std::vector others{parts.front()};
+  for (const Lexemes branch : std::span(parts).subspan(1)) {
+    if (auto write =
+            ParseSingleWrite(LexedSql(BlankedAround(sql, {parts.front(), branch})), is_ours)) {
+      multi.branches.emplace_back(write->target, std::get<ast::Insert>(std::move(write->what)));
+    } else {
+      others.push_back(branch);
+    }
+  }
+  if (multi.branches.empty()) return std::nullopt;
+  RefuseNestedComments(AllLexemes(sql));
+  if (others.size() > 1) multi.others = BlankedAround(sql, others);
+  ast::TableName first = multi.branches.front().first;
+  return ast::Write{std::move(first), std::move(multi)};
+}
+
+std::optional<ast::MaterializedView> ParseMaterializedView(const LexedSql& sql) {
+  const ParseReservation reservation(sql.text().size());
+  const Parsing parsing(sql);
+  RuleParser parser(parsing, {AllLexemes(sql)}, RuleParser::Reads::kOutline);
+  try {
+    return BuildMaterializedView(parsing, parser.Run(&Syntax::materialized));
+  } catch (const Error&) {
+    return std::nullopt;
+  }
 }
 
 std::optional<ast::Inspection> ParseInspection(const LexedSql& sql) {

@@ -29,6 +29,9 @@ using IsOurs = std::function<bool(const ast::TableName& target, bool creates)>;
 // ours. So it throws Error only for such a write: Hive may know syntax that Cleave does not.
 std::optional<ast::Write> ParseWrite(const LexedSql& sql, const IsOurs& is_ours);
 
+// Gives nothing for any other statement, or for a form that Cleave does not know.
+std::optional<ast::MaterializedView> ParseMaterializedView(const LexedSql& sql);
+
 // Gives nothing unless the statement is DESCRIBE or a SHOW about one table. Throws no Error.
 std::optional<ast::Inspection> ParseInspection(const LexedSql& sql);
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "grammar/ast.h"
+#include "grammar/constraint.h"
 #include "grammar/error.h"
 
 // Every statement that Cleave executes, as it was written. Queries are in ast.h.
@@ -11,6 +12,7 @@ struct Body {
   // The statement with all but the query blanked out, so that Hive's positions are the user's.
   std::string text;
   std::variant<QueryPtr, Error> parsed;
+  std::string head;  // What stands before the query, less its leading WITH or FROM.
 
   // Throws the reason why the text does not parse.
   const QueryPtr& query() const {
@@ -84,6 +86,12 @@ struct Insert {
   Body rows;
 };
 
+// FROM ... INSERT ... INSERT ..., of whose targets Cleave stores at least one.
+struct MultiInsert {
+  std::vector<std::pair<TableName, Insert>> branches;  // Those into Cleave's tables.
+  std::string others;  // The statement with only the other branches. Empty if there are none.
+};
+
 struct LoadData {
   bool is_local = false;
   std::string path;
@@ -120,6 +128,37 @@ struct RemoveRows {
   std::vector<Partition> partitions;  // Empty for all rows.
 };
 
+struct AddPartitions {
+  bool if_absent = false;
+  std::vector<std::pair<Partition, std::string>> partitions;  // Each with its LOCATION, if any.
+};
+// MSCK.
+struct Repair {
+  bool adds_partitions = false;
+};
+struct RenamePartition {
+  Partition from;
+  Partition to;
+};
+// The partitions move into the write's target.
+struct ExchangePartitions {
+  Partition partitions;
+  TableName from;
+};
+
+// In these three, `partition` is empty for the whole table.
+struct Analyze {
+  Partition partition;
+  std::vector<std::string> columns;
+};
+struct Touch {
+  Partition partition;
+};
+// COMPACT or CONCATENATE.
+struct Compact {
+  Partition partition;
+};
+
 struct ColumnDefinition {
   Position position;
   std::string name;
@@ -129,10 +168,27 @@ struct ColumnDefinition {
 
 struct AddColumns {
   std::vector<ColumnDefinition> columns;
+  std::vector<Constraint> constraints;
 };
-struct RenameColumn {
+struct ChangeColumn {
   std::string from;
   ColumnDefinition to;
+  std::optional<Constraint> constraint;
+};
+struct AddConstraint {
+  Constraint constraint;
+};
+struct DropConstraint {
+  std::string name;
+};
+struct ChangeProperties {
+  std::map<std::string, std::string> set;
+  std::vector<std::string> unset;
+  bool if_present = false;
+};
+struct SetOwner {
+  std::string kind;  // USER, ROLE or GROUP.
+  std::string name;
 };
 struct RenameTable {
   TableName to;
@@ -147,7 +203,8 @@ struct CreateTable {
   std::vector<ColumnDefinition> columns;
   std::vector<ColumnDefinition> keys;
   std::map<std::string, std::string> properties;  // As in Hive, the table's comment is one.
-  // Why only a Hive can make this table. If set, the four fields above are incomplete.
+  std::vector<Constraint> constraints;
+  // Why only a Hive can make this table. If set, the fields above may be incomplete.
   std::optional<Error> needs_hive;
   std::optional<Body> rows;
 };
@@ -160,11 +217,34 @@ struct DropDatabase {
 };
 
 struct Write {
-  using Change = std::variant<Insert, LoadData, ChangeRows, RemoveRows, AddColumns, RenameColumn,
-                              RenameTable, DropTable, CreateTable, CreateDatabase, DropDatabase>;
+  using Change =
+      std::variant<Insert, MultiInsert, LoadData, ChangeRows, RemoveRows, AddPartitions, Repair,
+                   RenamePartition, ExchangePartitions, Analyze, Touch, Compact, AddColumns,
+                   ChangeColumn, AddConstraint, DropConstraint, ChangeProperties, SetOwner,
+                   RenameTable, DropTable, CreateTable, CreateDatabase, DropDatabase>;
 
-  TableName target;  // For a database, `table` is empty.
+  // The query of an INSERT or a CREATE TABLE AS. Null for any other write.
+  const Body* rows() const {
+    if (const auto* insert = std::get_if<Insert>(&what)) return &insert->rows;
+    const auto* create = std::get_if<CreateTable>(&what);
+    return create && create->rows ? &*create->rows : nullptr;
+  }
+
+  TableName target;  // For a database, `table` is empty. For a MultiInsert, it is the first.
   Change what;
+};
+
+struct MaterializedView {
+  enum class Action : uint8_t { kCreate, kRebuild, kSetRewriting, kDrop };
+
+  Action action;
+  TableName name;
+  // The rest is of a CREATE.
+  bool if_absent = false;
+  bool is_partitioned = false;
+  std::map<std::string, std::string> properties;  // The comment is one.
+  std::string storage;                            // From ROW FORMAT to LOCATION.
+  std::string query;
 };
 
 // Inspections
@@ -190,12 +270,18 @@ struct ShowPartitions {
   std::optional<size_t> limit;
 };
 
+// SHOW TABLE EXTENDED, with a PARTITION.
+struct ShowPartitionDetails {};
+
 // DESCRIBE, or a SHOW about one table.
 struct Inspection {
   TableName table;
-  std::variant<Describe, ShowCreateTable, ShowColumns, ShowProperties, ShowPartitions> what;
+  std::variant<Describe, ShowCreateTable, ShowColumns, ShowProperties, ShowPartitions,
+               ShowPartitionDetails>
+      what;
   // Where a form that Cleave does not know begins, after the table's name.
   std::optional<Position> unknown_form;
+  Partition partition;  // The one that is described, if any.
 };
 
 using Statement =

@@ -17,7 +17,7 @@ Error Unrecognized(const antlr4::Token* token, std::string_view advice) {
 std::string_view DescriptionOfRule(size_t rule) {
   switch (rule) {
     case Syntax::RuleAlteration:
-      return "ADD COLUMNS, CHANGE COLUMN, RENAME TO or DROP PARTITION";
+      return "ADD, CHANGE, DROP, RENAME, EXCHANGE, SET, UNSET, TOUCH, COMPACT or CONCATENATE";
     case Syntax::RuleAnyName:
       return "a name";
     case Syntax::RuleExpression:

@@ -38,6 +38,14 @@ void RequireStorable(const Table& table) {
   }
 }
 
+// An INSERT or a CREATE TABLE AS is priced by its query. Throws if the statement has no one query.
+ast::QueryPtr QueryOf(const ast::Statement& statement) {
+  if (const auto* query = std::get_if<ast::QueryPtr>(&statement)) return *query;
+  const auto* write = std::get_if<ast::Write>(&statement);
+  if (const ast::Body* rows = write ? write->rows() : nullptr) return rows->query();
+  throw Error("it is not a query");
+}
+
 class Briefing {
  public:
   Briefing(Warehouse& warehouse, const AdviceRequest& request) : warehouse_(warehouse) {
@@ -51,8 +59,7 @@ class Briefing {
   }
 
   void Use(const WorkloadStatement& statement) {
-    const ast::Statement parsed = Parse(statement.sql);
-    if (!std::holds_alternative<ast::QueryPtr>(parsed)) throw Error("it is not a query");
+    const ast::QueryPtr query = QueryOf(Parse(statement.sql));
     std::map<TableName, TablePtr> read;
     const BindContext context{.database = statement.database,
                               .find_view =
@@ -72,7 +79,7 @@ class Briefing {
                                                                   .time_since_epoch())
                                          .count(),
                               .user = "anyone"};
-    BoundQuery bound = Bind(*std::get<ast::QueryPtr>(parsed), context);
+    BoundQuery bound = Bind(*query, context);
     if (read.empty()) throw Error("it reads no table");
     Rewrite(bound, brief_.rewriting);
     tables_.merge(read);

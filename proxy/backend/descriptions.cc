@@ -3,51 +3,33 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "grammar/error.h"
 #include "grammar/text.h"
 #include "proxy/backend/column_descriptions.h"
 #include "proxy/backend/name_patterns.h"
+#include "proxy/backend/table_ddl.h"
+#include "proxy/backend/table_details.h"
 #include "proxy/backend/table_properties.h"
 #include "rewriter/emit/dialect.h"
 
 namespace cleave {
 namespace {
 
-using Columns = std::vector<TableColumn>;
-
-Columns Only(Columns columns, bool keys) {
-  std::erase_if(columns, [&](const TableColumn& column) { return column.partition_key != keys; });
-  return columns;
-}
-
-// With a backslash before each of the `special` characters, and control characters as in Java.
-std::string WithEscapes(std::string_view text, std::string_view special = "\"") {
-  constexpr std::string_view kControls = "\b\t\n\f\r";
-  std::string escaped;
-  for (const char c : text) {
-    const size_t control = kControls.find(c);
-    if (control != std::string_view::npos || c == '\\' || special.find(c) != std::string_view::npos)
-      escaped += '\\';
-    escaped += control == std::string_view::npos ? c : "btnfr"[control];
-  }
-  return escaped;
-}
-
-// The comments that came from a Hive's DESCRIBE have their escapes already.
+// The comments that came from a server's DESCRIBE have their escapes already.
 std::string ShownComment(const Table& table, const TableColumn& column) {
-  return table.original ? column.comment : WithEscapes(column.comment);
+  return table.original && table.properties.empty() ? column.comment : WithEscapes(column.comment);
 }
 
 Answer DescribeColumns(const Table& table, bool keys_apart) {
-  const Columns& columns = table.columns;
   Answer answer{{{"col_name", kString}, {"data_type", kString}, {"comment", kString}}};
-  const auto add = [&](const Columns& some) {
+  const auto add = [&](const std::vector<TableColumn>& some) {
     for (const TableColumn& column : some)
       answer.rows.push_back({column.name, column.type.ToString(), ShownComment(table, column)});
   };
-  add(keys_apart ? Only(columns, false) : columns);
-  if (const Columns keys = Only(columns, true); !keys.empty()) {
+  add(keys_apart ? OnlyColumns(table, /*keys=*/false) : table.columns);
+  if (const auto keys = OnlyColumns(table, /*keys=*/true); !keys.empty()) {
     answer.rows.insert(answer.rows.end(), {{"", {}, {}},
                                            {"# Partition Information", {}, {}},
                                            {"# col_name", "data_type", "comment"}});
@@ -56,62 +38,15 @@ Answer DescribeColumns(const Table& table, bool keys_apart) {
   return answer;
 }
 
-// A table that only the catalog knows has no owner, location or format to show.
-Answer DescribeInDetail(const Table& table, const std::string& type, bool formatted) {
-  Answer answer = DescribeColumns(table, formatted);
-  Properties parameters = table.properties;
-  if (!table.is_plain()) parameters["numRows"] = std::to_string(table.rows());
-  std::vector<Row>& rows = answer.rows;
-  rows.push_back({"", {}, {}});
-  if (!formatted) {
-    std::vector<std::string> pairs;
-    for (const auto& [key, value] : parameters) pairs.push_back(fmt::format("{}={}", key, value));
-    rows.push_back({"Detailed Table Information",
-                    WithEscapes(fmt::format(
-                        "Table(tableName:{}, dbName:{}, parameters:{{{}}}, tableType:{})",
-                        table.name.table, table.name.database, fmt::join(pairs, ", "), type)),
-                    ""});
-    return answer;
+// As in Hive, the constraints that are relied on follow as ALTER statements.
+std::string ShownDefinition(const Table& table, const std::string& type) {
+  TableDdl ddl{type == "EXTERNAL_TABLE" ? "EXTERNAL " : "", DefinitionOf(table), table.properties};
+  const std::vector<Constraint> constraints = std::exchange(ddl.definition.constraints, {});
+  std::string text = CreateStatement(table, ddl, QuotedAsShown);
+  for (const Constraint& each : constraints) {
+    if (each.is_relied_on) text += "\n" + StatementToAdd(table, each, QuotedAsShown) + ";";
   }
-  const auto padded = [](const auto& text) { return fmt::format("{:<20}", WithEscapes(text)); };
-  rows.insert(rows.end(), {{"# Detailed Table Information", {}, {}},
-                           {padded("Database:"), padded(table.name.database), {}},
-                           {padded("Table Type:"), padded(type), {}},
-                           {"Table Parameters:", {}, {}}});
-  parameters.erase("numFilesErasureCoded");
-  for (const auto& [key, value] : parameters) rows.push_back({"", padded(key), padded(value)});
-  return answer;
-}
-
-std::string AsDdlString(std::string_view text) { return "'" + WithEscapes(text, "';") + "'"; }
-
-std::string ColumnList(const Columns& columns) {
-  std::vector<std::string> lines;
-  for (const TableColumn& column : columns) {
-    lines.push_back(
-        fmt::format("\n  {} {}{}", HiveDialect().Name(column.name),
-                    ReplaceAll(column.type.ToString(Type::Names::kQuoted), ",`", ", `"),
-                    column.comment.empty() ? "" : " COMMENT " + AsDdlString(column.comment)));
-  }
-  return fmt::format("{})", fmt::join(lines, ", "));
-}
-
-std::string Definition(const Table& table, const std::string& type) {
-  std::string text =
-      fmt::format("CREATE {}TABLE {}({}", type == "EXTERNAL_TABLE" ? "EXTERNAL " : "",
-                  HiveDialect().QualifiedName(table.name), ColumnList(Only(table.columns, false)));
-  if (table.properties.contains("comment"))
-    text += "\nCOMMENT " + AsDdlString(table.properties.at("comment"));
-  if (const Columns keys = Only(table.columns, true); !keys.empty())
-    text += "\nPARTITIONED BY ( " + ColumnList(keys);
-  static const std::set<std::string> kShownOtherwise = {"EXTERNAL", "comment", "numFiles",
-                                                        "numFilesErasureCoded", "totalSize"};
-  std::vector<std::string> lines;
-  for (const auto& [key, value] : table.properties) {
-    if (!kShownOtherwise.contains(key))
-      lines.push_back(fmt::format("\n  {}={}", AsDdlString(key), AsDdlString(value)));
-  }
-  return lines.empty() ? text : fmt::format("{}\nTBLPROPERTIES ({})", text, fmt::join(lines, ", "));
+  return text;
 }
 
 Answer Lines(std::string_view text) {
@@ -190,17 +125,25 @@ std::optional<Answer> Describe(const Inspection& inspection, const Snapshot& sna
     return ShowProperties(table, show->key);
   if (const auto* show = inspection.As<ast::ShowColumns>()) return ShowColumns(table, *show);
   const bool formatted = question == "DESCRIBE FORMATTED";
-  if (inspection.describes_a_part())
-    return DescribeColumn(table, inspection.As<ast::Describe>()->path, formatted);
-  const Answer* recorded = Recorded(table, question);
+  const auto* describe = inspection.As<ast::Describe>();
+  if (describe && !describe->path.empty()) return DescribeColumn(table, describe->path, formatted);
+  const Row partition =
+      syntax.partition.empty() ? Row() : PartitionSpec(table, syntax.partition).Whole();
+  if (inspection.As<ast::ShowPartitionDetails>())
+    return Answer{{{"tab_name", kString}}, ExtendedLines(table, partition)};
+  const Answer* recorded = partition.empty() ? Recorded(table, question) : nullptr;
   const std::string type = MetastoreType(name, snapshot);
   if (inspection.As<ast::ShowCreateTable>()) {
     if (is_view) return Lines(snapshot.views.at(name).statement);
-    return NamedAsAsked(recorded ? *recorded : Lines(Definition(table, type)), inspection);
+    return NamedAsAsked(recorded ? *recorded : Lines(ShownDefinition(table, type)), inspection);
   }
   if (recorded) return *recorded;
-  return question == "DESCRIBE" ? DescribeColumns(table, false)
-                                : DescribeInDetail(table, type, formatted);
+  Answer answer = DescribeColumns(table, /*keys_apart=*/formatted);
+  if (question == "DESCRIBE") return answer;
+  std::ranges::move(partition.empty() ? TableDetails(table, type, formatted)
+                                      : PartitionDetails(table, partition, formatted),
+                    std::back_inserter(answer.rows));
+  return answer;
 }
 
 }  // namespace cleave

@@ -22,6 +22,14 @@ struct FinishRequest {
   std::function<bool(const TableName&)> is_guarded;
 };
 
+// A write to a plain table, whose query Cleave runs itself.
+struct HandOver {
+  std::string head;  // The statement up to its query.
+  Settings overlay;
+  CheckedPlan plan;
+  std::vector<std::string> names;  // Of the columns that a CREATE TABLE makes. Otherwise empty.
+};
+
 class Finish {
  public:
   virtual ~Finish() = default;

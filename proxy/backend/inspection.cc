@@ -1,7 +1,5 @@
 #include "proxy/backend/inspection.h"
 
-#include <fmt/core.h>
-
 #include <array>
 
 #include "rewriter/algebra/overloaded.h"
@@ -10,23 +8,26 @@ namespace cleave {
 namespace {
 
 const char* QuestionOf(const ast::Inspection& syntax) {
-  return std::visit(Overloaded{[](const ast::Describe& describe) {
-                                 constexpr std::array kByDetail = {"DESCRIBE", "DESCRIBE EXTENDED",
-                                                                   "DESCRIBE FORMATTED"};
-                                 return kByDetail.at(static_cast<size_t>(describe.detail));
-                               },
-                               [](const ast::ShowCreateTable&) { return "SHOW CREATE TABLE"; },
-                               [](const ast::ShowColumns&) { return "SHOW COLUMNS"; },
-                               [](const ast::ShowProperties&) { return "SHOW TBLPROPERTIES"; },
-                               [](const ast::ShowPartitions&) { return "SHOW PARTITIONS"; }},
-                    syntax.what);
+  return std::visit(
+      Overloaded{[](const ast::Describe& describe) {
+                   constexpr std::array kByDetail = {"DESCRIBE", "DESCRIBE EXTENDED",
+                                                     "DESCRIBE FORMATTED"};
+                   return kByDetail.at(static_cast<size_t>(describe.detail));
+                 },
+                 [](const ast::ShowCreateTable&) { return "SHOW CREATE TABLE"; },
+                 [](const ast::ShowColumns&) { return "SHOW COLUMNS"; },
+                 [](const ast::ShowProperties&) { return "SHOW TBLPROPERTIES"; },
+                 [](const ast::ShowPartitions&) { return "SHOW PARTITIONS"; },
+                 [](const ast::ShowPartitionDetails&) { return "SHOW TABLE EXTENDED"; }},
+      syntax.what);
 }
 
 }  // namespace
 
 bool Inspection::describes_a_part() const {
   const auto* describe = As<ast::Describe>();
-  return describe && (!describe->path.empty() || syntax.unknown_form);
+  return !syntax.partition.empty() ||
+         (describe && (!describe->path.empty() || syntax.unknown_form));
 }
 
 std::optional<Inspection> InspectionOf(const Statement& statement) {
@@ -42,11 +43,6 @@ std::optional<Inspection> InspectionOf(const Statement& statement) {
   if (const auto* show = inspection.As<ast::ShowColumns>(); show && !show->database.empty())
     inspection.table.database = show->database;
   return inspection;
-}
-
-Error NotPartitioned(const TableName& table) {
-  return Error(fmt::format("Table {} is not a partitioned table", table.ToString()), "42000",
-               10241);
 }
 
 }  // namespace cleave

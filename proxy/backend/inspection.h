@@ -5,7 +5,7 @@
 #include "grammar/error.h"
 #include "grammar/parser.h"
 #include "proxy/backend/statement.h"
-#include "rewriter/schema/table.h"
+#include "proxy/load/partitions.h"
 
 namespace cleave {
 
@@ -16,7 +16,7 @@ struct Inspection {
   const Kind* As() const {
     return std::get_if<Kind>(&syntax.what);
   }
-  // Whether it is a DESCRIBE with more after the table's name, such as a column or a partition.
+  // Whether it is about less than the whole table, such as a column or a partition.
   bool describes_a_part() const;
 
   ast::Inspection syntax;
@@ -27,7 +27,5 @@ struct Inspection {
 
 // Nothing for any other statement.
 std::optional<Inspection> InspectionOf(const Statement& statement);
-
-Error NotPartitioned(const TableName& table);
 
 }  // namespace cleave

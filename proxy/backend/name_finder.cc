@@ -11,7 +11,10 @@ BoundQuery NameFinder::Bind(const ast::Query& query, BindContext context) {
     return views_.at(name);
   };
   context.find_table = [this](const TableName& name) {
-    if (!tables_.contains(name)) tables_.emplace(name, FindTable(name));
+    if (!tables_.contains(name)) {
+      const TablePtr table = FindTable(name);
+      tables_.emplace(name, table && adjust_ ? adjust_(table) : table);
+    }
     return tables_.at(name);
   };
   return cleave::Bind(query, context);

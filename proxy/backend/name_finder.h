@@ -7,9 +7,11 @@ namespace cleave {
 // Finds the tables and views of one statement, in the catalog and then at the private site.
 class NameFinder {
  public:
-  // With a null `backend`, it looks only in the catalog.
-  NameFinder(const Snapshot& snapshot, PrivateBackend* backend)
-      : snapshot_(snapshot), backend_(backend) {}
+  using Adjuster = std::function<TablePtr(const TablePtr&)>;
+
+  // With a null `backend`, it looks only in the catalog. `adjust` may replace each table found.
+  NameFinder(const Snapshot& snapshot, PrivateBackend* backend, Adjuster adjust = nullptr)
+      : snapshot_(snapshot), backend_(backend), adjust_(std::move(adjust)) {}
 
   BoundQuery Bind(const ast::Query& query, BindContext context);
   const NamesRead& read() const { return read_; }
@@ -20,6 +22,7 @@ class NameFinder {
 
   const Snapshot& snapshot_;
   PrivateBackend* backend_;
+  Adjuster adjust_;
   std::map<TableName, std::optional<View>> views_;
   std::map<TableName, TablePtr> tables_;
   NamesRead read_;

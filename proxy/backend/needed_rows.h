@@ -15,6 +15,14 @@ struct NeededRows {
 // For a statement that reaches the table only by its name. `parsed` may be null.
 NeededRows FindNeededRows(const TablePtr& table, const StatementReading& reading,
                           const ast::Query* parsed, BindContext context);
+
+// Binds a query with the session's tables and views.
+using QueryBinder = std::function<BoundQuery(const ast::Query&, BindContext)>;
+// For a statement that reaches the table by its name, or through any of the `views`.
+NeededRows FindNeededRows(const TablePtr& table, const std::set<TableName>& views,
+                          const StatementReading& reading, const ast::Query* parsed,
+                          const BindContext& context, const QueryBinder& bind);
+
 NeededRows AllRows(const TablePtr& table);
 
 }  // namespace cleave

@@ -1,5 +1,7 @@
 #include "proxy/backend/private_backend.h"
 
+#include "proxy/load/source_table.h"
+
 namespace cleave {
 
 Error NoEngine() {
@@ -15,6 +17,20 @@ std::optional<PrivateBackend::Relayed> PrivateBackend::Relay(const Statement&, s
 }
 
 std::unique_ptr<Finish> PrivateBackend::PlanFinish(const FinishRequest&) { throw NoEngine(); }
+
+std::unique_ptr<Finish> PrivateBackend::PlanHandOver(const HandOver&) { throw NoEngine(); }
+
+// The site copies the view that has the table's name, which has all but the partition keys.
+void PrivateBackend::CreateLike(const Statement& statement, const Table& model) {
+  if (PartitionKeys(model).empty()) {
+    Execute(statement.text, statement.overlay, {});
+    return;
+  }
+  throw Error("CREATE TABLE LIKE cannot copy the partitions of the split table " +
+                  model.name.ToString() +
+                  " without a private Hive. List the columns instead, as SHOW CREATE TABLE does.",
+              "0A000");
+}
 
 void PrivateBackend::DefineView(const Statement&) { throw NoEngine(); }
 

@@ -24,15 +24,25 @@ struct NamesRead {
   std::set<TableName> tables;
 };
 
-// The files of a LOAD DATA.
+// Files whose rows are to go into a table.
 struct LoadRequest {
-  const ast::LoadData& statement;
+  enum class Kind : uint8_t {
+    kLoad,
+    kLoadLocal,
+    kPartition,  // The folder of a partition that is added. It may be empty.
+  };
+
+  Kind kind;
+  std::string path;
   const Table& table;
   std::vector<Field> fields;     // Those that the files have.
   std::filesystem::path folder;  // The config's `load_folder`.
   Report report;
   std::stop_token stop;
 };
+
+// Reads the rows once, and stores them.
+using RowTaker = std::function<void(const RowSource&)>;
 
 // The private site as one client's session has it: a Hive, a Spark or an embedded folder. What is
 // not overridden is that of a site without an engine of its own. Unless a method says otherwise,
@@ -111,6 +121,10 @@ class PrivateBackend {
   virtual std::unique_ptr<Finish> PlanSource(const FinishRequest& request) {
     return PlanFinish(request);
   }
+  // Only for a site that supports kHiveFinishing. The site gets just the query's result.
+  virtual std::unique_ptr<Finish> PlanHandOver(const HandOver& request);
+  // Runs a CREATE TABLE LIKE, of a split table.
+  virtual void CreateLike(const Statement& statement, const Table& model);
   // Whether a Finish gives values of the type in a form that can be read back exactly.
   virtual bool SendsExactly(Type) const { return true; }
   // Runs a CREATE or ALTER VIEW that reaches split tables.
@@ -119,8 +133,8 @@ class PrivateBackend {
   virtual std::vector<std::vector<std::string>> Execute(const std::string& sql,
                                                         const Settings& overlay,
                                                         const std::stop_token& stop);
-  // The files stay where they are.
-  virtual void ReadFiles(const LoadRequest& request, const BatchSink& sink) = 0;
+  // The files stay where they are. But a Hive's that match a pattern go once `take` has returned.
+  virtual void ReadFiles(const LoadRequest& request, const RowTaker& take) = 0;
 
   // Other calls. These need no mutex.
 

@@ -5,6 +5,10 @@
 
 namespace cleave {
 
+inline TableName Resolved(const ast::TableName& name, const std::string& database) {
+  return {name.database.empty() ? database : name.database, name.table};
+}
+
 // One statement of a client's, with what it is run against.
 struct Statement {
   std::string text;  // As it was sent. A server fills in the variables itself.

@@ -11,12 +11,6 @@
 namespace cleave {
 namespace {
 
-constexpr const char* kDdlTime = "transient_lastDdlTime";
-
-bool IsSet(const Properties& properties, const std::string& key) {
-  return properties.contains(key) && LowerAscii(properties.at(key)) == "true";
-}
-
 ast::CreateView DefinitionOf(const StoredView& view) {
   return std::get<ast::CreateView>(Parse(view.statement));
 }
@@ -79,8 +73,7 @@ Properties PropertiesOfNewTable(Properties stated, bool is_external) {
 }
 
 void StampDdlTime(Table& table) {
-  if (table.properties.contains(kDdlTime))
-    table.properties[kDdlTime] = std::to_string(std::time(nullptr));
+  if (!table.properties.empty()) table.properties[kDdlTime] = std::to_string(std::time(nullptr));
 }
 
 std::string MetastoreType(const TableName& name, const Snapshot& snapshot) {

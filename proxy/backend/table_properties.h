@@ -1,11 +1,12 @@
 #pragma once
 
 #include "proxy/catalog/snapshot.h"
+#include "proxy/migrate/originals.h"
 
 // What Hive's metastore would hold for a table or a view of the catalog.
 namespace cleave {
 
-using Properties = std::map<std::string, std::string>;
+constexpr const char* kDdlTime = "transient_lastDdlTime";
 
 // The columns, comments and properties of either. Throws if a view no longer binds.
 Table TableOrView(const TableName& name, const Snapshot& snapshot);
@@ -14,7 +15,7 @@ Properties PropertiesOf(const TableName& name, const Snapshot& snapshot);
 
 // Those that a CREATE TABLE states, with those that Hive would add.
 Properties PropertiesOfNewTable(Properties stated, bool is_external);
-// Sets the time of the last DDL statement to now, if the table keeps one.
+// Sets the time of the last DDL statement to now, if the table keeps properties.
 void StampDdlTime(Table& table);
 
 // MANAGED_TABLE, EXTERNAL_TABLE or VIRTUAL_VIEW.

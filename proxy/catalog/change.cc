@@ -20,7 +20,7 @@ SegmentChanges CompareSegments(const Table& before, const Table& after) {
   const auto is_same = [&](const Segment& a, const Segment& b) {
     return a.id == b.id && a.rows == b.rows && a.digests == b.digests && a.packing == b.packing &&
            a.partition == b.partition && a.spans == b.spans && a.bytes == b.bytes &&
-           LayoutIdOf(before, a) == LayoutIdOf(after, b);
+           a.deleted == b.deleted && LayoutIdOf(before, a) == LayoutIdOf(after, b);
   };
   SegmentChanges changes;
   auto old = before.segments.begin();

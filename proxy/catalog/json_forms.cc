@@ -2,6 +2,10 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <array>
+
+#include "rewriter/schema/definition.h"
 #include "rewriter/schema/digest.h"
 #include "rewriter/types/value_text.h"
 
@@ -9,6 +13,8 @@ namespace cleave::forms {
 namespace {
 
 constexpr Type kWholeNumber = Type::Decimal(Type::kMostDigits, 0);
+constexpr std::array<std::string_view, 6> kConstraintKinds = {
+    "not_null", "default", "check", "primary_key", "unique", "foreign_key"};
 
 template <typename T>
 T Required(std::optional<T> parsed) {
@@ -158,6 +164,7 @@ json WriteSegment(const Segment& segment, const Table& table, const Layout& layo
     node["partition"].push_back(WriteValue(segment.partition[i], partition_types[i]));
   for (const auto& [side, digest] : segment.digests)
     node["digests"][std::string(NameOf(side))] = WriteDigest(*digest);
+  if (segment.deleted) node["deleted"] = *segment.deleted;
   if (!segment.bytes.empty()) node["bytes"] = WriteBySide(segment.bytes);
   for (const auto& [position, span] : segment.spans) {
     const Type type = table.columns[position].type;
@@ -175,6 +182,9 @@ Segment ReadSegment(const json& node, const Table& table, const Layout& layout) 
   for (const auto& [side, digest] : ReadBySide<json>(node, "digests"))
     segment.digests[side] =
         std::make_shared<const FragmentDigest>(ReadDigest(digest, segment.rows));
+  if (node.contains("deleted"))
+    segment.deleted =
+        std::make_shared<const std::vector<int64_t>>(node["deleted"].get<std::vector<int64_t>>());
   segment.bytes = ReadBySide<int64_t>(node, "bytes");
   for (const json& span : node.value("spans", json::array())) {
     const Type type = table.columns.at(span.at(0)).type;
@@ -200,6 +210,64 @@ std::shared_ptr<const Packing> ReadPacking(const json& node) {
     packing[each.at("column")] = {
         each.at("bytes"), AsWide(ReadValue(each.at("least"), kWholeNumber)), each.at("words")};
   return std::make_shared<const Packing>(std::move(packing));
+}
+
+json WritePartitions(const Table& table) {
+  json node = json::array();
+  for (const Row& partition : table.empty_partitions) {
+    json& values = node.emplace_back(json::array());
+    for (const TableColumn& column : table.columns) {
+      if (column.partition_key)
+        values.push_back(WriteValue(partition.at(values.size()), column.type));
+    }
+  }
+  return node;
+}
+
+std::vector<Row> ReadPartitions(const json& node, const Table& table) {
+  std::vector<Row> partitions;
+  for (const json& values : node) {
+    Row& partition = partitions.emplace_back();
+    for (const TableColumn& column : table.columns) {
+      if (column.partition_key)
+        partition.push_back(ReadValue(values.at(partition.size()), column.type));
+    }
+  }
+  return partitions;
+}
+
+json WriteDefinition(const Definition& definition) {
+  json node = {{"owner_kind", definition.owner_kind},
+               {"owner", definition.owner},
+               {"bucketing", definition.bucketing},
+               {"storage", definition.storage},
+               {"location", definition.location},
+               {"constraints", json::array()},
+               {"loaded_folders", definition.loaded_folders}};
+  for (const Constraint& each : definition.constraints) {
+    node["constraints"].push_back({{"kind", kConstraintKinds.at(static_cast<size_t>(each.kind))},
+                                   {"name", each.name},
+                                   {"columns", each.columns},
+                                   {"sql", each.sql},
+                                   {"enabled", each.is_enabled},
+                                   {"relied_on", each.is_relied_on}});
+  }
+  return node;
+}
+
+std::shared_ptr<const Definition> ReadDefinition(const json& node) {
+  Definition definition{node.at("owner_kind"), node.at("owner"), node.at("bucketing"),
+                        node.at("storage"), node.at("location")};
+  node.at("loaded_folders").get_to(definition.loaded_folders);
+  for (const json& each : node.at("constraints")) {
+    const auto* kind = std::ranges::find(kConstraintKinds, each.at("kind").get<std::string>());
+    if (kind == kConstraintKinds.end())
+      throw Error("it has a kind of constraint that is not known");
+    definition.constraints.push_back(
+        {static_cast<Constraint::Kind>(kind - kConstraintKinds.begin()), each.at("name"),
+         each.at("columns"), each.at("sql"), each.at("enabled"), each.at("relied_on")});
+  }
+  return std::make_shared<const Definition>(std::move(definition));
 }
 
 json WriteOriginal(const Original& original) {

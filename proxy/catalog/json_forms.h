@@ -52,6 +52,12 @@ Segment ReadSegment(const json& node, const Table& table, const Layout& layout);
 json WritePacking(const Packing& packing);
 std::shared_ptr<const Packing> ReadPacking(const json& node);
 
+json WritePartitions(const Table& table);
+std::vector<Row> ReadPartitions(const json& node, const Table& table);
+
+json WriteDefinition(const Definition& definition);
+std::shared_ptr<const Definition> ReadDefinition(const json& node);
+
 json WriteOriginal(const Original& original);
 std::shared_ptr<const Original> ReadOriginal(const json& node);
 

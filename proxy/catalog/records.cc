@@ -16,6 +16,8 @@ constexpr const char* kEntryKey = "entry";
 constexpr const char* kStatisticsKey = "statistics";
 constexpr const char* kSamplesKey = "samples";
 constexpr const char* kOriginalKey = "original";
+constexpr const char* kDefinitionKey = "definition";
+constexpr const char* kPartitionsKey = "empty_partitions";
 constexpr std::string_view kLayoutPrefix = "layout/";
 constexpr std::string_view kPackingPrefix = "packing/";
 constexpr std::string_view kSegmentPrefix = "segment/";
@@ -30,7 +32,7 @@ std::optional<uint64_t> IdIn(const std::string& key, std::string_view prefix) {
   return std::stoull(key.substr(prefix.size()), nullptr, 16);
 }
 
-json WriteDefinition(const Table& table) {
+json WriteOutline(const Table& table) {
   json node = {{"id", table.id},
                {"layout", table.layout_id},
                {"kept_source", table.kept_source},
@@ -48,7 +50,7 @@ json WriteDefinition(const Table& table) {
   return node;
 }
 
-void ReadDefinition(const json& node, Table& table) {
+void ReadOutline(const json& node, Table& table) {
   node.at("id").get_to(table.id);
   node.at("layout").get_to(table.layout_id);
   node.at("kept_source").get_to(table.kept_source);
@@ -101,7 +103,7 @@ Marks ReadMarks(const json& node) {
 // Null for a name that is free.
 json WriteEntry(const Entry& entry) {
   json node;
-  if (entry.stored()) node["table"] = WriteDefinition(*entry.stored());
+  if (entry.stored()) node["table"] = WriteOutline(*entry.stored());
   if (entry.pending)
     node["pending"] = {{"source_checksum", entry.pending->source_checksum},
                        {"joined", entry.pending->joined}};
@@ -121,6 +123,7 @@ json WriteLayout(const Layout& layout) {
                  {"group", column.group},
                  {"order", column.order},
                  {"stored_name", column.stored_name}};
+    if (column.is_absent) each["absent"] = true;
     if (column.index) each["domain"] = forms::WriteIndex(*column.index);
     node["columns"].push_back(std::move(each));
   }
@@ -139,7 +142,8 @@ Layout ReadLayout(int id, const json& node, const crypto::Keyring& keyring) {
          .group = each.at("group"),
          .index = each.contains("domain") ? forms::ReadIndex(each["domain"], keyring) : nullptr,
          .order = each.at("order"),
-         .stored_name = each.at("stored_name")});
+         .stored_name = each.at("stored_name"),
+         .is_absent = each.value("absent", false)});
   }
   return layout;
 }
@@ -201,6 +205,10 @@ void WriteTable(const Table& before, const Table& after, const SegmentChanges& s
   if (before.original != after.original)
     edit.written[kOriginalKey] =
         (after.original ? forms::WriteOriginal(*after.original) : json()).dump();
+  if (after.definition && before.definition != after.definition)
+    edit.written[kDefinitionKey] = forms::WriteDefinition(*after.definition).dump();
+  if (before.empty_partitions != after.empty_partitions)
+    edit.written[kPartitionsKey] = forms::WritePartitions(after).dump();
 
   const std::map<int, Layout> layouts = LayoutsOf(after);
   std::map<int, Layout> unused = edit.is_whole ? std::map<int, Layout>() : LayoutsOf(before);
@@ -242,10 +250,10 @@ class TableReader {
     }
   }
 
-  // `definition` is null if the edit leaves it as it was.
-  Table Read(const json& definition) {
+  // `outline` is null if the edit leaves it as it was.
+  Table Read(const json& outline) {
     Table table = WithLayout(before_, *layouts_.at(before_.layout_id));
-    if (!definition.is_null()) ReadDefinition(definition, table);
+    if (!outline.is_null()) ReadOutline(outline, table);
     table = WithLayout(table, *layouts_.at(table.layout_id));
     if (const auto statistics = Written(kStatisticsKey)) {
       for (size_t i = 0; i < table.columns.size(); ++i) {
@@ -262,6 +270,10 @@ class TableReader {
     }
     if (const auto original = Written(kOriginalKey))
       table.original = original->is_null() ? nullptr : forms::ReadOriginal(*original);
+    if (const auto definition = Written(kDefinitionKey))
+      table.definition = forms::ReadDefinition(*definition);
+    if (const auto partitions = Written(kPartitionsKey))
+      table.empty_partitions = forms::ReadPartitions(*partitions, table);
     table.segments = Segments(table);
     return table;
   }
@@ -355,7 +367,7 @@ Edit WholeEdit(const Entry& entry) {
 
 Edit PartialEdit(const Table& before, const Entry& after, const SegmentChanges& segments) {
   Edit edit{.name = after.name};
-  if (const json node = WriteEntry(after); node.at("table") != WriteDefinition(before))
+  if (const json node = WriteEntry(after); node.at("table") != WriteOutline(before))
     edit.written[kEntryKey] = node.dump();
   WriteTable(before, *after.table, segments, edit);
   return edit;

@@ -19,7 +19,8 @@ struct ImportOptions {
   FileOptions text;
 };
 void RunImport(const std::string& config, const ImportOptions& options);
-void RunPlan(const std::string& config, const std::vector<std::string>& tables, bool json);
+void RunPlan(const std::string& config, const std::vector<std::string>& tables,
+             const std::string& workload, bool json);
 void RunApply(const std::string& config, const std::vector<std::string>& tables, bool confirmed);
 void RunServe(const std::string& config);
 void RunDoctor(const std::string& config, bool json);

@@ -38,10 +38,26 @@ void ReadSites(const ConfigNode& node, const fs::path& base, Config& config) {
 
 Config Config::Load(const fs::path& file) {
   const ConfigNode root = ConfigNode::Load(file);
-  const auto keys =
-      root.Keys({"listen", "allow_unauthenticated", "tls", "http_path", "logins", "limits", "admin",
-                 "log", "recount_seconds", "audit_log", "query_log", "load_folder", "state",
-                 "master_key", "previous_master_key", "strict", "sites", "tables", "include"});
+  const auto keys = root.Keys({"listen",
+                               "allow_unauthenticated",
+                               "tls",
+                               "http_path",
+                               "logins",
+                               "limits",
+                               "admin",
+                               "log",
+                               "recount_seconds",
+                               "audit_log",
+                               "query_log",
+                               "load_folder",
+                               "state",
+                               "master_key",
+                               "previous_master_key",
+                               "strict",
+                               "sites",
+                               "tables",
+                               "include",
+                               "not_secret"});
   const fs::path base = fs::absolute(file).parent_path();
   Config config;
   config.state = Resolve(base, keys.contains("state") ? keys.at("state").Text() : "state");
@@ -59,6 +75,15 @@ Config Config::Load(const fs::path& file) {
   ReadSites(keys.at("sites"), base, config);
   ReadServerConfig(keys, base, config);
   config.floors.tables = config.service.tables = ReadTables(keys, file, config);
+  for (const ConfigNode& item :
+       keys.contains("not_secret") ? keys.at("not_secret").Items() : std::vector<ConfigNode>()) {
+    const auto pattern = ParseTablePattern(item.Text());
+    if (!pattern) item.Fail("`not_secret` takes names such as dw.dim_date, or patterns of them.");
+    if (!IsPattern(*pattern) && config.tables().Find(*pattern))
+      item.Fail(pattern->ToString() +
+                " is to be split, so it cannot be here. Give it the entry `unsplit`.");
+    config.service.not_secret.push_back(*pattern);
+  }
   return config;
 }
 

@@ -210,9 +210,13 @@ int Main(int argc, char** argv) {
     to->add_flag("-y,--yes", confirmed, "Do not ask first");
     return to;
   };
-  add_tables(add_json(command("plan", "Show what `apply` would do",
-                              [&] { RunPlan(config, tables, json); })),
-             kTablesOrPatterns);
+  std::string plan_workload;
+  auto* plan = add_json(command("plan", "Show what `apply` would do",
+                                [&] { RunPlan(config, tables, plan_workload, json); }));
+  add_tables(plan, kTablesOrPatterns);
+  plan->add_option("--workload", plan_workload,
+                   "A script or a query log. Lists its statements that would be refused or slow")
+      ->type_name("FILE");
   add_tables(add_yes(command("apply", "Split, re-split or join back tables, as the config says",
                              [&] { RunApply(config, tables, confirmed); })),
              kTablesOrPatterns);

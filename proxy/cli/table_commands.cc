@@ -4,6 +4,7 @@
 #include <array>
 
 #include "grammar/error.h"
+#include "proxy/advice/workload_check.h"
 #include "proxy/backend/backends.h"
 #include "proxy/cli/commands.h"
 #include "proxy/cli/config.h"
@@ -34,6 +35,20 @@ Json AsJson(const MovePlan& plan) {
                       {"move", kKinds.at(static_cast<size_t>(move.kind))},
                       {"description", move.description}});
   return {{"changes", CountChanges(plan.moves)}, {"tables", tables}, {"warnings", plan.warnings}};
+}
+
+const char* WordFor(Forecast::Kind kind) {
+  constexpr std::array kNames{"refused", "slow", "unchecked"};
+  return kNames.at(static_cast<size_t>(kind));
+}
+
+Json AsJson(const WorkloadFindings& findings) {
+  Json list = Json::array();
+  for (const auto& [statement, forecast] : findings)
+    list.push_back({{"name", statement.name},
+                    {"finding", WordFor(forecast.kind)},
+                    {"reason", forecast.reason}});
+  return list;
 }
 
 Field ParseTypeOption(std::string_view assignment) {
@@ -84,13 +99,28 @@ void RunImport(const std::string& config, const ImportOptions& options) {
   Import(store, *OpenPlainTables(store.sites()), request, loaded.tables().Find(name), Say);
 }
 
-void RunPlan(const std::string& config, const std::vector<std::string>& tables, bool json) {
+void RunPlan(const std::string& config, const std::vector<std::string>& tables,
+             const std::string& workload, bool json) {
+  const auto statements =
+      workload.empty() ? std::vector<WorkloadStatement>() : ReadWorkload(workload, "default");
   const Config loaded = Config::Load(config);
   Store store(loaded);
   const MovePlan plan = PlanMoves(store, *OpenPlainTables(store.sites()), loaded.tables(),
                                   TablesOrPatterns(tables), CounterOnConsole());
-  if (json) return SayJson(AsJson(plan));
-  Say(ShowMoves(plan) > 0 ? "Run `cleave apply` to do this." : "Nothing to do.");
+  const WorkloadFindings findings =
+      workload.empty() ? WorkloadFindings()
+                       : CheckWorkload(store, loaded.service, plan.moves, statements);
+  if (json) {
+    Json all = AsJson(plan);
+    if (!workload.empty()) all["workload"] = AsJson(findings);
+    return SayJson(all);
+  }
+  const size_t changes = ShowMoves(plan);
+  for (const auto& [statement, forecast] : findings)
+    Say(fmt::format("{}, {}: {}: {}", workload, statement.name, WordFor(forecast.kind),
+                    forecast.reason));
+  if (!workload.empty() && findings.empty()) Say(workload + ": no statement is refused or slow.");
+  Say(changes > 0 ? "Run `cleave apply` to do this." : "Nothing to do.");
 }
 
 void RunApply(const std::string& config, const std::vector<std::string>& tables, bool confirmed) {

@@ -1,7 +1,6 @@
 #include "proxy/cli/tables_config.h"
 
 #include <fmt/core.h>
-#include <glob.h>
 
 #include "grammar/names.h"
 #include "grammar/text.h"
@@ -88,26 +87,16 @@ TableSpec ReadTable(const ConfigNode& key, const ConfigNode& node) {
 // would join their tables back.
 std::vector<std::filesystem::path> IncludedFiles(const ConfigNode& item,
                                                  const std::filesystem::path& base) {
-  std::string folder = base.string();
-  for (const std::string special : {"\\", "*", "?", "["})
-    folder = ReplaceAll(folder, special, "\\" + special);
-  glob_t found{};
-  const std::unique_ptr<glob_t, decltype(&globfree)> owner(&found, globfree);
-  const auto stops_at = [](const char*, int error) {
-    return int{error != ENOTDIR && error != ENOENT};
-  };
-  const int status =
-      glob((std::filesystem::path(folder) / item.Text()).c_str(), 0, stops_at, &found);
-  if (status == GLOB_NOMATCH)
-    item.Fail(fmt::format("no file matches `{}`. Correct it, or take it out.", item.Text()));
-  if (status != 0)
+  const auto found = Glob(base, item.Text());
+  if (!found)
     item.Fail(fmt::format("a folder of `{}` cannot be read. Check its permissions.", item.Text()));
+  if (found->empty())
+    item.Fail(fmt::format("no file matches `{}`. Correct it, or take it out.", item.Text()));
   std::vector<std::filesystem::path> files;
-  for (size_t i = 0; i < found.gl_pathc; ++i) {
-    files.push_back(Resolve(base, found.gl_pathv[i]));
+  for (const std::filesystem::path& match : *found) {
+    files.push_back(Resolve(base, match));
     if (!is_regular_file(files.back()))
-      item.Fail(
-          fmt::format("{} is not a file. Name files, as in tables/*.yaml.", found.gl_pathv[i]));
+      item.Fail(fmt::format("{} is not a file. Name files, as in tables/*.yaml.", match.string()));
   }
   return files;
 }

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "grammar/error.h"
+#include "proxy/load/segment_cutter.h"
 #include "proxy/load/source_table.h"
 #include "proxy/load/stored_rows.h"
 #include "rewriter/schema/layout.h"
@@ -12,137 +12,142 @@
 namespace cleave {
 namespace {
 
-// The view must have one layout.
-Table WithSegments(const Table& view, const std::function<bool(const Segment&)>& is_wanted) {
-  Table part = WithLayout(view, CurrentLayout(view));
-  std::copy_if(view.segments.begin(), view.segments.end(), std::back_inserter(part.segments),
-               is_wanted);
-  return part;
-}
+constexpr int64_t kSmallRows = SegmentCutter::kMostRows / 4;
 
-Table Untouched(const Table& view, const RowSet& removed) {
-  return WithSegments(view, [&](const Segment& segment) { return !removed.Touches(segment); });
-}
+class Editor {
+ public:
+  Editor(Store& store, const RowSet& removed, const Report& report, const std::stop_token& stop)
+      : store_(store),
+        removed_(removed),
+        report_(report),
+        stop_(stop),
+        before_(*removed.table()),
+        keys_(PartitionKeys(before_)) {}
 
-// The rows that stay, of the view's segments that are replaced. A segment that loses all of its
-// rows is read too if they were chosen one by one, as the site may have lied about their values.
-void ReadSurvivors(const ReadContext& context, const Table& view, const RowSet& removed,
-                   const std::stop_token& stop, const BatchSink& sink) {
-  const Table touched = WithSegments(view, [&](const Segment& segment) {
-    return removed.Touches(segment) && !removed.HasUnread(segment);
-  });
-  ReadVerified(context, touched, stop, [&](const Vector& ids, Batch batch) {
-    batch = removed.DropFrom(ids, std::move(batch));
-    if (RowCount(batch) > 0) sink(std::move(batch));
-  });
-}
+  std::optional<Table> Run(const RowSource& added) {
+    const std::vector<TablePtr> views = SplitByGeneration(removed_.table());
+    Table after = Rewritten(*views.front(), added, /*is_current=*/true);
+    for (const TablePtr& view : std::span(views).subspan(1))
+      AddSegmentsOf(Rewritten(*view, nullptr, /*is_current=*/false), after);
+    after.empty_partitions = EmptyPartitions(after);
+    if (stop_.stop_requested()) throw Cancelled();
+    const bool has_changed = has_new_rows_ || after.empty_partitions != before_.empty_partitions ||
+                             std::ranges::any_of(before_.segments, [&](const Segment& segment) {
+                               return removed_.Touches(segment);
+                             });
+    return has_changed ? std::optional(std::move(after)) : std::nullopt;
+  }
+
+ private:
+  // The view has one generation.
+  Table Rewritten(const Table& view, const RowSource& added, bool is_current) {
+    const RowSource rows = [&](const BatchSink& sink) {
+      const BatchSink noting = [&](Batch batch) {
+        if (!HasClearPartitions(view)) AddPartitionsOf(batch, keys_, filled_);
+        sink(std::move(batch));
+      };
+      if (added)
+        added([&](Batch batch) {
+          has_new_rows_ |= RowCount(batch) > 0;
+          noting(std::move(batch));
+        });
+      ReadSurvivors(view, noting);
+    };
+    Load load(store_, TypesOf(before_.columns), rows, report_, stop_);
+    Table after = WithLayout(view, CurrentLayout(view));
+    for (const Segment& segment : view.segments) {
+      if (!removed_.Touches(segment)) {
+        after.segments.push_back(segment);
+      } else if (removed_.Spares(segment)) {
+        after.segments.push_back(removed_.WithRowsDeleted(segment));
+      } else if (!keys_.empty() && HasClearPartitions(view)) {
+        emptied_.insert(segment.partition);
+      }
+    }
+    if (load.rows() == 0) return after;
+    // If no segment of the generation is left, its indexes can be cut anew, to fit the rows.
+    if (is_current && after.segments.empty())
+      return load.AsNewGeneration(before_, SpecsAsStored(before_));
+    return load.AddedTo(std::move(after), is_current && has_new_rows_);
+  }
+
+  // The rows that stay, of the view's segments that are replaced. A segment that loses all of its
+  // rows is read too if they were chosen one by one, as the site may have lied about their values.
+  void ReadSurvivors(const Table& view, const BatchSink& sink) {
+    Table touched = WithLayout(view, CurrentLayout(view));
+    std::ranges::copy_if(view.segments, std::back_inserter(touched.segments),
+                         [&](const Segment& segment) {
+                           return removed_.Touches(segment) && !removed_.HasUnread(segment) &&
+                                  !removed_.Spares(segment);
+                         });
+    ReadVerified(store_, touched, stop_, [&](const Vector& ids, Batch batch) {
+      if (!HasClearPartitions(view)) AddPartitionsOf(batch, keys_, emptied_);
+      batch = removed_.DropFrom(ids, std::move(batch));
+      if (RowCount(batch) > 0) sink(std::move(batch));
+    });
+  }
+
+  std::vector<Row> EmptyPartitions(const Table& after) {
+    emptied_.insert(removed_.kept().begin(), removed_.kept().end());
+    emptied_.insert(before_.empty_partitions.begin(), before_.empty_partitions.end());
+    for (const Row& partition : filled_) emptied_.erase(partition);
+    for (const Segment& segment : after.segments) {
+      if (segment.partition.size() == keys_.size()) emptied_.erase(segment.partition);
+    }
+    return {emptied_.begin(), emptied_.end()};
+  }
+
+  Store& store_;
+  const RowSet& removed_;
+  const Report& report_;
+  const std::stop_token& stop_;
+  const Table& before_;
+  const std::vector<size_t> keys_;
+  bool has_new_rows_ = false;
+  Partitions emptied_;  // Those that may have lost their last row.
+  Partitions filled_;   // Those that rows were written to, where the segments do not tell.
+};
 
 }  // namespace
 
-const Segment& RowSet::SegmentOf(int64_t row_id) const {
-  if (const Segment* segment = table_->SegmentOfRow(row_id)) return *segment;
-  throw Damaged(*table_);
-}
-
-bool RowSet::Add(int64_t row_id) {
-  if (Has(row_id)) return false;
-  const Segment& segment = SegmentOf(row_id);
-  Part& part = parts_[segment.id];
-  part.marks.resize(segment.rows);
-  part.marks[row_id - segment.first_row] = true;
-  ++part.count;
-  return true;
-}
-
-void RowSet::AddAll(const Segment& segment) { parts_[segment.id] = {{}, segment.rows}; }
-
-void RowSet::Touch(const Segment& segment) { parts_.try_emplace(segment.id); }
-
-bool RowSet::Has(int64_t row_id) const {
-  const Segment& segment = SegmentOf(row_id);
-  const auto found = parts_.find(segment.id);
-  if (found == parts_.end()) return false;
-  const Part& part = found->second;
-  return part.marks.empty() ? part.count > 0 : part.marks[row_id - segment.first_row];
-}
-
-Batch RowSet::DropFrom(const Vector& ids, Batch batch) const {
-  std::vector<size_t> kept;
-  for (size_t row = 0; row < ids.size(); ++row) {
-    if (!Has(ids.ints[row])) kept.push_back(row);
-  }
-  if (kept.size() == ids.size()) return batch;
-  return Pick(batch, kept);
-}
-
-int64_t RowSet::CountIn(const Segment& segment) const {
-  return Touches(segment) ? parts_.at(segment.id).count : 0;
-}
-
-bool RowSet::HasUnread(const Segment& segment) const {
-  return CountIn(segment) > 0 && parts_.at(segment.id).marks.empty();
-}
-
-int64_t AddPartitions(const ReadContext& context, RowSet& rows,
-                      const std::function<bool(const Row&)>& test, const std::stop_token& stop) {
-  const std::vector<size_t> keys = PartitionKeys(*rows.table());
-  int64_t added = 0;
-  for (const TablePtr& view : SplitByLayout(rows.table())) {
-    if (std::all_of(keys.begin(), keys.end(),
-                    [&](size_t key) { return view->columns[key].cuts_segments(); })) {
-      for (const Segment& segment : view->segments) {
-        if (!test(segment.partition)) continue;
-        rows.AddAll(segment);
-        added += segment.rows;
-      }
-      continue;
-    }
-    ReadColumns(context, view, keys, stop, [&](const Vector& ids, const Batch& batch) {
-      for (size_t row = 0; row < ids.size(); ++row)
-        added += test(RowAt(batch, row)) && rows.Add(ids.ints[row]);
-    });
-  }
-  return added;
+std::optional<Table> Edited(Store& store, const RowSet& removed, const RowSource& added,
+                            const Report& report, const std::stop_token& stop) {
+  return Editor(store, removed, report, stop).Run(added);
 }
 
 void EditRows(Store& store, const RowSet& removed, const RowSource& added, const Report& report,
               const std::stop_token& stop) {
-  const Table& before = *removed.table();
-  const std::vector<TablePtr> views = SplitByLayout(removed.table());
-  bool has_new_rows = false;
-  const auto spool = [&](const Table& view, const RowSource& first) {
-    const RowSource rows = [&](const BatchSink& sink) {
-      if (first)
-        first([&](Batch batch) {
-          has_new_rows |= RowCount(batch) > 0;
-          sink(std::move(batch));
-        });
-      ReadSurvivors(store, view, removed, stop, sink);
-    };
-    return Load(store, TypesOf(before.columns), rows, report, stop);
-  };
-  Table after;
-  {
-    Load load = spool(*views.front(), added);
-    if (load.rows() == 0 &&
-        std::none_of(before.segments.begin(), before.segments.end(),
-                     [&](const Segment& segment) { return removed.Touches(segment); }))
-      return;
-    after = Untouched(*views.front(), removed);
-    // If no segment of the layout is left, its indexes can be cut anew, to fit the rows.
-    if (load.rows() > 0) {
-      after = after.segments.empty() ? load.AsNewGeneration(before, SpecsAsStored(before))
-                                     : load.AddedTo(std::move(after), has_new_rows);
-    }
+  if (auto after = Edited(store, removed, added, report, stop)) Commit(store, std::move(*after));
+}
+
+void MergeSegments(Store& store, const TablePtr& table, const ast::Partition& only,
+                   const Report& report, const std::stop_token& stop) {
+  const LoadLimits limits(store.query_memory());
+  const PartitionSpec wanted(*table, only);
+  const size_t keys = PartitionKeys(*table).size();
+  RowSet rewritten(table);
+  size_t merged = 0;
+  int64_t deleted = 0;
+  // By generation and partition.
+  std::map<std::pair<std::string, Row>, std::vector<const Segment*>> small;
+  for (const Segment& segment : table->segments) {
+    if (segment.partition.size() == keys && !wanted.Matches(segment.partition)) continue;
+    if (segment.deleted) rewritten.Touch(segment);
+    deleted += segment.rows - segment.live_rows();
+    if (segment.rows < kSmallRows && limits.IsSmall(*table, segment))
+      small[{segment.layout ? segment.layout->generation : table->generation, segment.partition}]
+          .push_back(&segment);
   }
-  for (const TablePtr& view : std::span(views).subspan(1)) {
-    Load load = spool(*view, nullptr);
-    Table kept = Untouched(*view, removed);
-    if (load.rows() > 0) kept = load.AddedTo(std::move(kept), /*has_new_rows=*/false);
-    AddSegmentsOf(kept, after);
+  for (const auto& [partition, segments] : small) {
+    if (segments.size() < 2) continue;
+    for (const Segment* segment : segments) rewritten.Touch(*segment);
+    merged += segments.size();
   }
-  if (stop.stop_requested()) throw Cancelled();
-  Commit(store, std::move(after));
+  if (merged == 0 && deleted == 0) return;
+  EditRows(store, rewritten, nullptr, report, stop);
+  const std::string name = table->name.ToString();
+  if (merged > 0) report(fmt::format("{}: merged {} small segments", name, merged));
+  if (deleted > 0) report(fmt::format("{}: left out {} deleted rows", name, deleted));
 }
 
 }  // namespace cleave

@@ -130,11 +130,13 @@ void CheckRowCount(const LoadContext& context, const Table& table, Side side) {
   int64_t found = 0;
   context.sites.at(side).Query({CheckSubquery(side, plan)}, {},
                                [&](const Batch& batch) { found = batch[0].ints[0]; });
-  if (found != table.rows()) {
+  int64_t written = 0;
+  for (const Segment& segment : table.segments) written += segment.rows;
+  if (found != written) {
     throw Error(fmt::format(
         "The {} site holds {} rows of {} where {} were written, so nothing was changed. "
         "Check that site and its staging folder.",
-        NameOf(side), found, table.name.ToString(), table.rows()));
+        NameOf(side), found, table.name.ToString(), written));
   }
 }
 

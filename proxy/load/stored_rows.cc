@@ -1,5 +1,7 @@
 #include "proxy/load/stored_rows.h"
 
+#include <algorithm>
+
 #include "proxy/engine/engine.h"
 #include "proxy/engine/whole_fetch.h"
 #include "proxy/load/segment_cutter.h"
@@ -27,8 +29,12 @@ class VerifiedRead {
   void Run(const std::stop_token& stop, const NumberedSink& sink) {
     ReadByRowId(context_.engine, plan_, stop, [&](Batch batch) {
       for (size_t first = 0; first < RowCount(batch);) first += Digest(batch, first);
+      batch = WithoutDeleted(std::move(batch));
       Batch whole;
-      for (const size_t output : outputs_) whole.push_back(std::move(batch[output]));
+      for (const TableColumn& column : table_->columns) {
+        whole.push_back(column.is_absent ? NullVector(column.type, RowCount(batch))
+                                         : std::move(batch[outputs_[whole.size()]]));
+      }
       sink(batch[0], std::move(whole));
     });
     if (segment_ < table_->segments.size()) Fail();
@@ -59,6 +65,19 @@ class VerifiedRead {
                 : MakePlan(Join{JoinKind::kInner,
                                 Predicate("=", {Ref(plan_->outputs[0]), Ref(fetch->outputs[0])})},
                            {plan_, fetch});
+  }
+
+  Batch WithoutDeleted(Batch batch) const {
+    if (std::ranges::all_of(table_->segments, [](const Segment& each) { return !each.deleted; }))
+      return batch;
+    std::vector<size_t> live;
+    for (size_t row = 0; row < RowCount(batch); ++row) {
+      const int64_t id = batch[0].ints[row];
+      const Segment* segment = table_->SegmentOfRow(id);
+      if (!segment || !segment->deleted || !std::ranges::binary_search(*segment->deleted, id))
+        live.push_back(row);
+    }
+    return Pick(batch, live);
   }
 
   // The rows come joined, so either site may be at fault.
@@ -142,7 +161,7 @@ void ReadColumns(const ReadContext& context, const TablePtr& table,
 std::map<int64_t, int64_t> BucketSizes(const ReadContext& context, const TablePtr& table,
                                        const FragmentColumn& stored) {
   ColumnFactory columns;
-  FragmentScan scan = WholeFragment(SplitByLayout(table).front(), Side::kPublic);
+  FragmentScan scan = WholeFragment(SplitByGeneration(table).front(), Side::kPublic);
   if (scan.segments.empty()) return {};
   scan.columns.emplace_back(stored, columns.Make("bucket", stored.type));
   PlanPtr plan = MakePlan(std::move(scan));
@@ -157,6 +176,12 @@ std::map<int64_t, int64_t> BucketSizes(const ReadContext& context, const TablePt
           sizes[batch[0].ints[row]] = batch[1].ints[row];
       });
   return sizes;
+}
+
+Vector NullVector(Type type, size_t rows) {
+  Vector nulls(type);
+  while (nulls.size() < rows) nulls.Append({});
+  return nulls;
 }
 
 Error Damaged(const Table& table) {

@@ -146,6 +146,8 @@ Table NewGeneration(const Table& source, const std::vector<ColumnSpec>& specs,
               keyring.newest_key(), {}, source.kept_source,
               source.original};
   table.properties = source.properties;
+  table.definition = source.definition;
+  table.empty_partitions = source.empty_partitions;
   // Row ids start again when a table first goes to the public site, or they would show how many
   // rows it had at home.
   const bool goes_public = !source.HasFragment(Side::kPublic) && LayoutsOf(source).size() == 1 &&

@@ -3,12 +3,13 @@
 #include <algorithm>
 #include <utility>
 
+#include "grammar/text.h"
 #include "proxy/engine/whole_fetch.h"
 #include "proxy/load/fragment_writer.h"
-#include "proxy/load/load_limits.h"
-#include "proxy/load/source_table.h"
 #include "proxy/load/stored_rows.h"
 #include "proxy/migrate/originals.h"
+#include "rewriter/emit/dialect.h"
+#include "rewriter/functions/cast.h"
 #include "rewriter/schema/layout.h"
 
 namespace cleave {
@@ -21,123 +22,147 @@ void PrepareToAlter(Table& table) {
   PinStoredNames(table);
 }
 
-Vector NullVector(Type type, size_t rows) {
-  Vector nulls(type);
-  while (nulls.size() < rows) nulls.Append({});
-  return nulls;
-}
-
 // The place of the added columns. Those that stood at `at` and after move up by `width`.
 struct Gap {
-  size_t Moved(size_t position) const { return position < at ? position : position + width; }
+  template <typename Item>
+  std::map<size_t, Item> Spread(const std::map<size_t, Item>& by_position) const {
+    std::map<size_t, Item> moved;
+    for (const auto& [position, item] : by_position)
+      moved[position < at ? position : position + width] = item;
+    return moved;
+  }
 
-  // `batch` has the columns at `positions` of the table without the gap.
-  Batch Spread(const Table& widened, const std::vector<size_t>& positions, Batch batch,
-               size_t rows) const {
-    Batch whole = EmptyBatch(widened.fields());
-    whole[0] = NullVector(whole[0].type, rows);  // For RowCount.
-    for (size_t i = at; i < at + width; ++i) whole[i] = NullVector(whole[i].type, rows);
-    for (size_t i = 0; i < positions.size(); ++i) whole[Moved(positions[i])] = std::move(batch[i]);
-    return whole;
+  Layout Spread(Layout layout) const {
+    layout.columns.insert(layout.columns.begin() + static_cast<long>(at), width,
+                          {.is_absent = true});
+    return layout;
   }
 
   size_t at;
   size_t width;
 };
 
-// The segments keep their ids, so the public fragment stays as it is.
-void RewritePrivateFragment(Store& store, const TablePtr& before, Table& after, const Gap& gap,
-                            const std::stop_token& stop) {
-  std::vector<size_t> positions = AllPositions(*before);
-  std::erase_if(positions,
-                [&](size_t i) { return before->columns[i].placement != Placement::kPrivate; });
-  const duck::Database database(store.scratch(), std::nullopt);
-  FragmentWriter writer(store, after, Side::kPrivate, database);
-  for (Segment& segment : after.segments) {
-    const int64_t rows = std::exchange(segment.rows, 0);
-    const auto append = [&](Batch columns, size_t count) {
-      if (stop.stop_requested()) throw Cancelled();
-      writer.Append(segment, gap.Spread(after, positions, std::move(columns), count));
-      segment.rows += static_cast<int64_t>(count);
-    };
-    if (positions.empty()) {
-      append({}, rows);
-    } else {
-      DigestCheck check(store.keyring(), *before, Side::kPrivate, segment);
-      ReadSegment(store.engine(), before, Side::kPrivate, segment, stop, [&](const Batch& batch) {
-        check.Add(batch);
-        append({batch.begin() + 1, batch.end()}, RowCount(batch));
-      });
-      if (!check.Matches()) throw Damaged(*before);
-    }
-    writer.Finish(segment);
+// The segment keeps its id and its row ids, so the public fragment stays as it is.
+void RewritePrivatePart(Store& store, const Table& table, FragmentWriter& writer,
+                        Segment& segment) {
+  Table view = WithLayout(table, *std::exchange(segment.layout, nullptr));
+  view.segments = {segment};
+  const auto before = std::make_shared<const Table>(std::move(view));
+  const std::vector<FragmentColumn> stored = FragmentColumns(*before, Side::kPrivate);
+  // An earlier try may have left a file there, and a server would add to it.
+  store.sites().at(Side::kPrivate).DropSegment(FragmentName(table, Side::kPrivate), segment.name());
+  const int64_t rows = std::exchange(segment.rows, 0);
+  const auto append = [&](Batch columns, size_t count) {
+    Batch whole;
+    for (const TableColumn& column : table.columns) whole.push_back(NullVector(column.type, count));
+    for (size_t i = 1; i < columns.size(); ++i) whole[stored[i].position] = std::move(columns[i]);
+    writer.Append(segment, whole);
+    segment.rows += static_cast<int64_t>(count);
+  };
+  if (before->HasFragment(Side::kPrivate)) {
+    DigestCheck check(store.keyring(), *before, Side::kPrivate, before->segments[0]);
+    ReadSegment(store.engine(), before, Side::kPrivate, before->segments[0], {},
+                [&](const Batch& batch) {
+                  check.Add(batch);
+                  append(batch, RowCount(batch));
+                });
+    if (!check.Matches()) throw Damaged(table);
   }
-  writer.AwaitDelivery();
-  CheckRowCount(store, after, Side::kPrivate);
-}
-
-// The table must have one layout.
-Table Widened(Store& store, const TablePtr& table, const std::vector<TableColumn>& added,
-              const Report& report, const std::stop_token& stop) {
-  const std::vector<size_t> keys = PartitionKeys(*table);
-  const Gap gap{keys.empty() ? table->columns.size() : keys[0], added.size()};
-  Table after = *table;
-  PrepareToAlter(after);
-  after.columns.insert(after.columns.begin() + static_cast<long>(gap.at), added.begin(),
-                       added.end());
-
-  // Cells and bucket ids are named by position, so one that moves must be written anew.
-  if (std::any_of(keys.begin(), keys.end(), [&](size_t key) {
-        return table->columns[key].placement == Placement::kEncrypted;
-      })) {
-    const std::vector<size_t> all = AllPositions(*table);
-    const RowSource rows = [&](const BatchSink& sink) {
-      ReadVerified(store, *table, stop, [&](const Vector& ids, Batch batch) {
-        sink(gap.Spread(after, all, std::move(batch), ids.size()));
-      });
-    };
-    return LoadNewTable(store, after, SpecsAsStored(after), rows, report, stop);
-  }
-  for (size_t i = gap.at; i < after.columns.size(); ++i)
-    after.columns[i].group = static_cast<int>(i);
-  for (Segment& segment : after.segments) {
-    for (const auto& [position, span] : std::exchange(segment.spans, {}))
-      segment.spans[gap.Moved(position)] = span;
-  }
-  after.fragment_names.erase(Side::kPrivate);
-  const std::string usual = FragmentName(after, Side::kPrivate).table;
-  after.fragment_names[Side::kPrivate] = usual + "_" + RandomTag();
-  RewritePrivateFragment(store, table, after, gap, stop);
-  return after;
+  while (segment.rows < rows) append({}, std::min<size_t>(rows - segment.rows, kLoadBatchRows));
+  writer.Finish(segment);
 }
 
 }  // namespace
 
-Table WithColumns(Store& store, const TablePtr& table, std::vector<TableColumn> added,
-                  const Report& report, const std::stop_token& stop) {
-  LoadLimits(store.query_memory()).RequireFewEnoughColumns(table->columns.size() + added.size());
-  for (TableColumn& column : added) {
-    column.was_added = true;
-    // A renamed column may still be stored under this column's name.
-    column.stored_name = "cleave_a" + RandomTag();
+Table WithColumns(Table table, std::vector<TableColumn> added) {
+  PrepareToAlter(table);
+  const auto first_key = std::ranges::find(table.columns, true, &TableColumn::partition_key);
+  const Gap gap{static_cast<size_t>(first_key - table.columns.begin()), added.size()};
+  std::map<int, std::shared_ptr<const Layout>> layouts;
+  for (const auto& [id, layout] : LayoutsOf(table))
+    layouts[id] = std::make_shared<const Layout>(gap.Spread(layout));
+  std::map<uint64_t, std::shared_ptr<const Packing>> packings;
+  for (Segment& segment : table.segments) {
+    segment.layout = layouts.at(LayoutIdOf(table, segment));
+    segment.spans = gap.Spread(segment.spans);
+    if (!segment.packing) continue;
+    auto& packing = packings[segment.packing_id];
+    if (!packing) packing = std::make_shared<const Packing>(gap.Spread(*segment.packing));
+    segment.packing = packing;
   }
-  const std::vector<TablePtr> views = SplitByLayout(table);
-  Table after = Widened(store, views.front(), added, report, stop);
-  for (const TablePtr& view : std::span(views).subspan(1))
-    AddSegmentsOf(Widened(store, view, added, report, stop), after);
+  for (size_t i = 0; i < added.size(); ++i) {
+    added[i].was_added = true;
+    added[i].group = static_cast<int>(gap.at + i);
+    // A renamed column may still be stored under this column's name.
+    added[i].stored_name = "cleave_a" + RandomTag();
+  }
+  table.columns.insert(first_key, added.begin(), added.end());
+  table.layout_id = layouts.rbegin()->first + 1;
+  table.fragment_names.erase(Side::kPrivate);
+  const std::string usual = FragmentName(table, Side::kPrivate).table;
+  table.fragment_names[Side::kPrivate] = usual + "_" + RandomTag();
+  return table;
+}
+
+std::optional<Table> WithOnePrivateFragment(Store& store, const Table& table) {
+  const auto lacks_columns = [&](const Segment& segment) {
+    return segment.layout && segment.layout->generation == table.generation;
+  };
+  if (std::ranges::none_of(table.segments, lacks_columns)) return std::nullopt;
+  Table after = table;
+  const duck::Database database(store.scratch(), std::nullopt);
+  FragmentWriter writer(store, after, Side::kPrivate, database);
+  for (Segment& segment : after.segments) {
+    if (lacks_columns(segment)) RewritePrivatePart(store, after, writer, segment);
+  }
+  writer.AwaitDelivery();
+  CheckRowCount(store, *SplitByLayout(std::make_shared<const Table>(after)).front(),
+                Side::kPrivate);
   return after;
 }
 
 Table Renamed(Table table, const TableName& name) {
   PrepareToAlter(table);
+  if (FolderFollowsName(table)) {
+    Definition definition = DefinitionOf(table);
+    std::string& folder = definition.location;
+    folder = name.database == table.name.database
+                 ? folder.substr(0, folder.rfind('/') + 1) + name.table
+                 : "";
+    definition.loaded_folders.clear();
+    table.definition = std::make_shared<const Definition>(std::move(definition));
+  }
   table.name = name;
   return table;
 }
 
 Table WithColumnRenamed(Table table, size_t position, const std::string& name) {
   PrepareToAlter(table);
-  table.columns[position].name = name;
+  const std::string old = std::exchange(table.columns[position].name, name);
+  Definition definition = DefinitionOf(table);
+  definition.bucketing =
+      ReplaceAll(definition.bucketing, HiveDialect().Name(old), HiveDialect().Name(name));
+  for (Constraint& each : definition.constraints) std::ranges::replace(each.columns, old, name);
+  table.definition = std::make_shared<const Definition>(std::move(definition));
   return table;
+}
+
+Table Reloaded(Store& store, const Table& table, const Table& shape,
+               const std::vector<ColumnSpec>& specs, const Report& report,
+               const std::stop_token& stop) {
+  const RowSource rows = [&](const BatchSink& sink) {
+    ReadVerified(store, table, stop, [&](const Vector&, Batch batch) {
+      for (size_t i = 0; i < batch.size(); ++i) {
+        Vector cast(shape.columns[i].type);
+        if (cast.type == batch[i].type) continue;
+        for (size_t row = 0; row < batch[i].size(); ++row)
+          cast.Append(CastValue(batch[i].Get(row), batch[i].type, cast.type));
+        batch[i] = std::move(cast);
+      }
+      sink(std::move(batch));
+    });
+  };
+  return LoadNewTable(store, shape, specs, rows, report, stop);
 }
 
 }  // namespace cleave

@@ -6,6 +6,7 @@
 #include "proxy/load/checksum.h"
 #include "proxy/load/source_table.h"
 #include "proxy/load/stored_rows.h"
+#include "proxy/migrate/join_back.h"
 #include "proxy/migrate/moves.h"
 #include "proxy/migrate/originals.h"
 #include "proxy/migrate/plain_rows.h"
@@ -56,8 +57,10 @@ class Mover {
 
   RowSource Summed(const TablePtr& table) {
     return [this, table](const BatchSink& sink) {
+      const std::vector<size_t> keys = PartitionKeys(*table);
       const BatchSink summing = [&](Batch batch) {
         read_.Add(batch);
+        AddPartitionsOf(batch, keys, filled_);
         sink(std::move(batch));
       };
       if (!move_.left_out) return Read(table, summing);
@@ -69,12 +72,15 @@ class Mover {
     };
   }
 
-  void RequireSameRows(const Table& copy) {
+  bool HasSameRows(const Table& copy) {
     report_("  comparing row counts and checksums");
     Checksum written;
     Read(std::make_shared<const Table>(copy), [&](const Batch& batch) { written.Add(batch); });
-    if (written == read_) return;
-    throw Error(
+    return written == read_;
+  }
+
+  Error OtherRows() const {
+    return Error(
         fmt::format("The copy of {} does not hold the rows that were written to it, so the "
                     "table is left as it was. Check the sites, and run `cleave gc`.",
                     move_.name.ToString()));
@@ -82,8 +88,44 @@ class Mover {
 
   Table Copy(const TablePtr& source) {
     Table table = LoadNewTable(store_, *source, move_.specs, Summed(source), report_);
-    RequireSameRows(table);
+    if (!HasSameRows(table)) throw OtherRows();
+    std::erase_if(table.empty_partitions, [&](const Row& each) { return filled_.contains(each); });
+    if (move_.left_out && !HasClearPartitions(table)) ForgetPartitionNames(table);
     return table;
+  }
+
+  // They may be values of the rows that are left out.
+  static void ForgetPartitionNames(Table& table) {
+    table.empty_partitions.clear();
+    if (!table.definition) return;
+    Definition definition = *table.definition;
+    definition.loaded_folders.clear();
+    table.definition = std::make_shared<const Definition>(std::move(definition));
+  }
+
+  // A view would stay with the kept source, and so never see another write.
+  void RefuseMaterializedViews() {
+    for (const TableName& view : plain_->MaterializedViewsOverIt()) {
+      throw Error(fmt::format(
+          "The materialized view {} reads {}, and would stay bound to its kept source. Drop the "
+          "view, split the table, and then create the view again through Cleave.",
+          view.ToString(), move_.name.ToString()));
+    }
+  }
+
+  // Gives the new table the partitions that the source has without rows.
+  void TakePartitions(Table& table) {
+    if (PartitionKeys(table).empty()) return;
+    Definition definition = DefinitionOf(table);
+    Partitions empty;
+    for (const std::string& name : plain_->PartitionNames()) {
+      const Row partition = PartitionNamed(table, name);
+      if (!filled_.contains(partition)) empty.insert(partition);
+      definition.loaded_folders.insert(PartitionName(table, partition));
+    }
+    table.empty_partitions.assign(empty.begin(), empty.end());
+    if (OwnsFiles(table) && !definition.location.empty() && !FolderFollowsName(table))
+      table.definition = std::make_shared<const Definition>(std::move(definition));
   }
 
   void SaySplit(const Table& table) {
@@ -106,10 +148,12 @@ class Mover {
     if (const auto now = store_.catalog().Current();
         now->Find(move_.name) || now->pending.contains(move_.name))
       throw Error(move_.name.ToString() + " was split meanwhile. Run the command again.");
+    RefuseMaterializedViews();
     const std::string checksum = plain_->Checksum();
     Table table = Copy(move_.source);
     table.kept_source = plain_->NameAside(table, "source");
     table.original = std::make_shared<const Original>(plain_->Record());
+    TakePartitions(table);
     store_.catalog().CommitPending({std::make_shared<const Table>(std::move(table)), checksum});
   }
 
@@ -151,14 +195,13 @@ class Mover {
     const std::string aside = plain_->NameAside(*source, "joined");
     Table plain{SetAside(*source, aside), source->columns};
     store_.catalog().Announce({.table = plain.name}, move_.name);
-    const std::unique_ptr<PlainTable> joined = plain_tables_.Open(plain.name);
-    const auto create = [&] {
-      store_.sites().at(Side::kPrivate).DropFragment(plain.name);
-      joined->Create(plain, "ORC");
-    };
-    InsertIntoPlainTable(store_, *source, *joined, Summed(source), create, report_);
     for (TableColumn& column : plain.columns) column = {column.name, column.type};
-    RequireSameRows(plain);
+    WithCarrier(store_, *source, Summed(source), report_, [&](const Table& carrier) {
+      JoinRequest request{*source, plain.name, carrier, filled_, [&] { return HasSameRows(plain); },
+                          report_};
+      request.partitions.insert(source->empty_partitions.begin(), source->empty_partitions.end());
+      if (!JoinBack(store_.sites().at(Side::kPrivate), plain_tables_, request)) throw OtherRows();
+    });
     store_.catalog().CommitPending({.table = source, .joined = aside});
   }
 
@@ -175,6 +218,7 @@ class Mover {
   const Locks::Held lock_;
   const std::unique_ptr<PlainTable> plain_;  // Null for a rewrite.
   Checksum read_;
+  Partitions filled_;  // Of the rows that were read.
 };
 
 }  // namespace

@@ -175,6 +175,9 @@ void DescribeMove(Store& store, PlainTables& plain_tables, Move& move, bool is_b
         fmt::format("  note: `cleave plan {}` also looks for thin buckets", move.name.ToString()));
   }
   if (was_split && !comes_home) ListChanges(move, lines);
+  if (move.kind == Move::Kind::kSplit && !PartitionKeys(*move.source).empty())
+    lines.emplace_back(
+        "  note: the metastore will no longer list its partitions. Schedulers must ask Cleave");
   if (sample.count != TableSample::Count::kLowerBound)
     lines.push_back(DescribeBytes(move, sample.table_rows));
 }

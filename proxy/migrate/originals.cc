@@ -1,6 +1,10 @@
 #include "proxy/migrate/originals.h"
 
+#include <algorithm>
+
+#include "grammar/lexer.h"
 #include "grammar/text.h"
+#include "proxy/migrate/recorded_constraints.h"
 
 namespace cleave {
 namespace {
@@ -14,75 +18,158 @@ std::vector<Row> AnswerTo(const Table& table, const std::string& question) {
   return {};
 }
 
-std::string TextAt(const Row& row, size_t at) {
-  return IsNull(row.at(at)) ? "" : std::string(Trim(AsBytes(row[at])));
-}
-
 // The value in the last row with this label. An earlier row may be a column of the same name.
 std::optional<std::string> Detail(const Table& table, std::string_view label) {
   std::optional<std::string> found;
   for (const Row& row : AnswerTo(table, "DESCRIBE FORMATTED")) {
-    if (TextAt(row, 0) == label) found = TextAt(row, 1);
+    if (CellAt(row, 0) == label) found = CellAt(row, 1);
   }
   return found;
 }
 
-}  // namespace
-
-std::string OwnerOf(const Table& table) {
-  if (Detail(table, "OwnerType:").value_or("USER") != "USER") return "";
-  return Detail(table, "Owner:").value_or("");
-}
-
-std::string StorageOf(const Table& table) {
-  std::string storage;
-  for (const Row& row : AnswerTo(table, "SHOW CREATE TABLE")) {
-    const std::string line = IsNull(row.at(0)) ? "" : AsBytes(row[0]);
-    if (line.starts_with("LOCATION") || line.starts_with("TBLPROPERTIES")) break;
-    if (!storage.empty() || line.starts_with("ROW FORMAT")) storage += line + "\n";
-  }
-  return storage;
-}
-
-std::vector<std::string> FormatPropertiesOf(const Table& table) {
-  std::vector<std::string> properties;
-  bool are_listed = false;
-  for (const Row& row : AnswerTo(table, "SHOW CREATE TABLE")) {
-    const std::string line = TextAt(row, 0);
-    are_listed = are_listed || line.starts_with("TBLPROPERTIES");
-    for (const char* start : {"'skip.", "'serialization.", "'timestamp.formats'", "'field.delim'",
-                              "'escape.delim'", "'separatorChar'", "'quoteChar'", "'escapeChar'"}) {
-      if (are_listed && line.starts_with(start))
-        properties.push_back(line.substr(0, line.rfind('\'') + 1));
+// A Hive's SHOW CREATE TABLE, by clause. It has none for a Spark, which gives one row.
+struct RecordedDdl {
+  explicit RecordedDdl(const Table& table) {
+    const std::vector<Row> rows = AnswerTo(table, "SHOW CREATE TABLE");
+    if (rows.size() < 2) return;
+    // In the order in which they come.
+    const std::vector<std::pair<std::string_view, std::string*>> starts = {
+        {"COMMENT ", &comment},    {"PARTITIONED BY", &columns},   {"CLUSTERED BY", &bucketing},
+        {"SKEWED BY", &bucketing}, {"ROW FORMAT", &storage},       {"STORED BY", &storage},
+        {"LOCATION", &location},   {"TBLPROPERTIES", &properties}, {"ALTER TABLE", &alterations}};
+    std::string* clause = &columns;
+    for (const Row& row : rows) {
+      const std::string line = IsNull(row.at(0)) ? "" : AsBytes(row[0]);
+      for (const auto& [start, next] : starts) {
+        if (line.starts_with(start) && clause != &alterations) clause = next;
+      }
+      *clause += (clause->empty() ? "" : "\n") + line;
     }
   }
+
+  std::string columns;
+  std::string comment;
+  std::string bucketing;
+  std::string storage;
+  std::string location;
+  std::string properties;
+  std::string alterations;  // They add the constraints that are relied on.
+};
+
+std::vector<std::string> StringsIn(const std::string& sql) {
+  std::vector<std::string> strings;
+  for (const Token& token : Tokenize(sql)) {
+    if (token.kind == Token::Kind::kLiteral && token.text.starts_with('\''))
+      strings.push_back(UnquoteString(token.text));
+  }
+  return strings;
+}
+
+// DESCRIBE gives comments with escapes that cannot be told from the text.
+void TakeComments(const RecordedDdl& ddl, Table& table) {
+  for (std::string_view rest = ddl.columns; !rest.empty();) {
+    std::string_view line = rest;
+    rest = CutAt(line, '\n');
+    const std::vector<Token> tokens = Tokenize(line);
+    const std::vector<std::string> strings = StringsIn(std::string(line));
+    if (strings.empty() || tokens[0].kind != Token::Kind::kQuotedWord) continue;
+    if (const auto position = table.PositionOf(tokens[0].text))
+      table.columns[*position].comment = strings.back();
+  }
+}
+
+}  // namespace
+
+Definition DefinitionOf(const Table& table) {
+  if (table.definition) return *table.definition;
+  const RecordedDdl ddl(table);
+  const std::vector<std::string> location = StringsIn(ddl.location);
+  return {.owner_kind = Detail(table, "OwnerType:").value_or("USER"),
+          .owner = Detail(table, "Owner:").value_or(""),
+          .bucketing = ddl.bucketing,
+          .storage = ddl.storage,
+          .location = location.empty() ? "" : location[0],
+          .constraints = ReadConstraints(AnswerTo(table, "DESCRIBE FORMATTED"), ddl.alterations)};
+}
+
+Properties StatedProperties(const Table& table) {
+  if (!table.properties.empty()) return table.properties;
+  const RecordedDdl ddl(table);
+  Properties properties;
+  const std::vector<std::string> strings = StringsIn(ddl.properties);
+  for (size_t i = 0; i + 1 < strings.size(); i += 2) properties[strings[i]] = strings[i + 1];
+  for (std::string& comment : StringsIn(ddl.comment)) properties["comment"] = std::move(comment);
+  if (ddl.columns.starts_with("CREATE EXTERNAL")) properties["EXTERNAL"] = "TRUE";
   return properties;
 }
 
-bool HadDefaults(const Table& table) { return Detail(table, "# Default Constraints").has_value(); }
+bool IsSet(const Properties& properties, const std::string& key) {
+  return properties.contains(key) && LowerAscii(properties.at(key)) == "true";
+}
+
+bool IsFormatProperty(std::string_view key) {
+  return key.starts_with("skip.") || key.starts_with("serialization.") ||
+         key == "timestamp.formats" || key == "field.delim" || key == "escape.delim" ||
+         key == "separatorChar" || key == "quoteChar" || key == "escapeChar";
+}
+
+std::string OwnerOf(const Table& table) {
+  const Definition definition = DefinitionOf(table);
+  return definition.owner_kind == "USER" ? definition.owner : "";
+}
+
+bool OwnsFiles(const Table& table) {
+  const Properties properties = StatedProperties(table);
+  return !IsSet(properties, "EXTERNAL") || IsSet(properties, "external.table.purge");
+}
+
+// Hive moves a folder that it chose itself, unless the table was created as EXTERNAL.
+bool FolderFollowsName(const Table& table) {
+  const Properties properties = StatedProperties(table);
+  const auto& [database, name] = table.name;
+  return (!IsSet(properties, "EXTERNAL") || IsSet(properties, "TRANSLATED_TO_EXTERNAL")) &&
+         DefinitionOf(table).location.ends_with(
+             (database == "default" ? "" : "/" + database + ".db") + "/" + name);
+}
+
+std::string OwnFolderOf(const Table& table) {
+  return IsSet(StatedProperties(table), "EXTERNAL") ? DefinitionOf(table).location : "";
+}
 
 std::string ExternalFolderOf(const Table& table) {
   if (Detail(table, "Type") == "EXTERNAL") return Detail(table, "Location").value_or("");  // Spark.
   if (Detail(table, "Table Type:") != "EXTERNAL_TABLE") return "";
   for (const Row& row : AnswerTo(table, "DESCRIBE FORMATTED")) {
-    if (TextAt(row, 1) == "external.table.purge" && LowerAscii(TextAt(row, 2)) == "true") return "";
+    if (CellAt(row, 1) == "external.table.purge" && LowerAscii(CellAt(row, 2)) == "true") return "";
   }
   return Detail(table, "Location:").value_or("");
 }
 
 void OutdateOriginal(Table& table) {
-  if (!table.original) return;
+  if (!table.original || !table.properties.empty()) return;
+  table.definition = std::make_shared<const Definition>(DefinitionOf(table));
+  table.properties = StatedProperties(table);
   Original kept;
   for (const auto& [question, answer] : *table.original) {
     if (question.starts_with(kOutdated)) kept[question] = answer;
     if (question == "DESCRIBE FORMATTED" || question == "SHOW CREATE TABLE")
       kept[std::string(kOutdated) + question] = answer;
     for (const Row& row : question == "DESCRIBE" ? answer.rows : std::vector<Row>()) {
-      if (const auto position = table.PositionOf(TextAt(row, 0)))
-        table.columns[*position].comment = TextAt(row, 2);
+      if (const auto position = table.PositionOf(CellAt(row, 0)))
+        table.columns[*position].comment = CellAt(row, 2);
     }
   }
+  if (table.original->contains("SHOW CREATE TABLE")) TakeComments(RecordedDdl(table), table);
   table.original = std::make_shared<const Original>(std::move(kept));
+}
+
+std::vector<Row> RecordedSection(const Table& table, std::string_view heading) {
+  const std::vector<Row> rows = AnswerTo(table, "DESCRIBE FORMATTED");
+  const auto first =
+      std::ranges::find(rows, heading, [](const Row& row) { return CellAt(row, 0); });
+  return {first, std::find_if(first, rows.end(), [](const Row& row) {
+            return CellAt(row, 0).empty() && IsNull(row.at(1));
+          })};
 }
 
 }  // namespace cleave

@@ -22,9 +22,8 @@ Batch WithJson(Batch batch) {
 
 }  // namespace
 
-int64_t InsertIntoPlainTable(Store& store, const Table& table, PlainTable& target,
-                             const RowSource& rows, const std::function<void()>& prepare,
-                             const Report& report) {
+void WithCarrier(Store& store, const Table& table, const RowSource& rows, const Report& report,
+                 const std::function<void(const Table&)>& use) {
   Table carrier{table.name};
   for (const TableColumn& column : table.columns)
     carrier.columns.push_back({column.name, column.type.is_complex() ? kString : column.type});
@@ -34,10 +33,19 @@ int64_t InsertIntoPlainTable(Store& store, const Table& table, PlainTable& targe
       report);
   const auto drop = [&](const Table* unneeded) { DropFragments(store, *unneeded); };
   const std::unique_ptr<const Table, decltype(drop)> dropper(&loaded, drop);
+  use(loaded);
+}
 
-  prepare();
-  target.InsertFrom(loaded, table);
-  return loaded.rows();
+int64_t InsertIntoPlainTable(Store& store, const Table& table, PlainTable& target,
+                             const RowSource& rows, const std::function<void()>& prepare,
+                             const Report& report) {
+  int64_t count = 0;
+  WithCarrier(store, table, rows, report, [&](const Table& carrier) {
+    prepare();
+    target.InsertFrom(carrier, table);
+    count = carrier.rows();
+  });
+  return count;
 }
 
 }  // namespace cleave

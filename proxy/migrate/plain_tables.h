@@ -1,6 +1,7 @@
 #pragma once
 
 #include "proxy/load/loader.h"
+#include "proxy/load/partitions.h"
 #include "proxy/load/store.h"
 
 namespace cleave {
@@ -18,10 +19,25 @@ class PlainTable {
 
   // Creates the table with these columns, and its database if need be.
   virtual void Create(const Table& columns, std::string_view format) = 0;
+  // Creates it with the definition and properties of `table`, or as ORC if that has none. With a
+  // `folder` it lies there, and leaves the files when it is dropped. Otherwise they go with it.
+  virtual void CreateAsDefined(const Table& table, const std::string& folder,
+                               const Report& report) = 0;
+  // Does nothing if the table or the constraint is not there.
+  virtual void DropConstraint(const std::string& name) = 0;
+  // For a partitioned table.
+  virtual std::vector<std::string> PartitionNames() = 0;
+  virtual void AddPartitions(const Table& table, const Partitions& partitions) = 0;
+  // Adds a partition for each folder that is named like one.
+  virtual void Repair() = 0;
+  // If the table has rows, moves its files to a new table, and gives the name of that.
+  virtual std::optional<TableName> SetFilesAside(const Table& table,
+                                                 const Partitions& partitions) = 0;
   // Adds the rows of `carrier`'s private fragment. Its columns are those of `table`, but complex
   // values are JSON.
   virtual void InsertFrom(const Table& carrier, const Table& table) = 0;
 
+  virtual std::vector<TableName> MaterializedViewsOverIt() = 0;
   // The number of rows, then a hash of them.
   virtual std::string Checksum() = 0;
   // How the table looks to clients, so that the split table can look the same.
@@ -80,6 +96,8 @@ class PlainTables {
   // Does nothing if the name is not a marker view's.
   virtual void DropMarker(const TableName& name) = 0;
 
+  // If a table of Cleave's lies in that folder, makes it leave the files when it is dropped.
+  virtual void KeepFiles(const TableName& name, const std::string& folder) = 0;
   // Drops a table of Cleave's, if it is there, and keeps its files out of the file system's trash.
   // An external table's files stay, unless `owns_files`.
   virtual void Purge(const TableName& name, bool owns_files) = 0;

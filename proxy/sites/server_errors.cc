@@ -22,6 +22,15 @@ bool SaysAbsent(const Error& error) {
 
 bool SaysNotADirectory(const Error& error) { return Says(error.what(), "not a directory"); }
 
+bool SaysFolderIsTaken(const Error& error) {
+  return std::string_view(error.what()).find("New location for this table") !=
+         std::string_view::npos;
+}
+
+bool SaysNoFilesMatch(const Error& error) {
+  return std::string_view(error.what()).find("No files matching path") != std::string_view::npos;
+}
+
 bool NamesMarker(std::string_view message) { return Says(message, kMarkerSuffix); }
 
 bool SaysMarkerIsAbsent(std::string_view message, const TableName& table) {

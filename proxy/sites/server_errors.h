@@ -13,6 +13,10 @@ namespace cleave {
 bool SaysAbsent(const Error& error);
 // Whether a LOCATION is a file.
 bool SaysNotADirectory(const Error& error);
+// Whether a rename could not move a table's folder, as there is one of the new name.
+bool SaysFolderIsTaken(const Error& error);
+// Whether a LOAD DATA found nothing to load.
+bool SaysNoFilesMatch(const Error& error);
 // Whether a statement has reached a split table's name, and so its marker.
 bool NamesMarker(std::string_view message);
 // Whether `table`'s marker was not found, so that a stand-in would make the statement work.

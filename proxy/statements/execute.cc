@@ -1,6 +1,7 @@
 #include "proxy/statements/execute.h"
 
 #include "proxy/statements/explanations.h"
+#include "proxy/statements/hand_over.h"
 #include "proxy/statements/marks/site_writes.h"
 #include "proxy/statements/marks/tracer.h"
 #include "proxy/statements/query_log.h"
@@ -76,7 +77,7 @@ class Executor {
   }
 
   Executed Follow(const decision::Finish& decided) {
-    const auto finish = Compile(decided.parsed.get());
+    const auto finish = WithResultOnly(Compile(decided.parsed.get()), statement_, session_);
     std::vector<std::string> lines{"finish on the private " + std::string(session_.backend->name()),
                                    "  because: " + decided.reason};
     if (statement_.reading.verb == "explain") {
@@ -100,6 +101,39 @@ class Executor {
       decision = DecideForSplitTable(query, session_, *relay);
     return partitions.list.Present(
         std::get<Planned>(Executor(store_, session_, query, {}).Run(decision)));
+  }
+
+  Executed Follow(const decision::Materialize& decided) {
+    const std::string rest = decided.view.Begin(statement_, session_);
+    if (rest.empty()) return Answer();
+    Planned planned;
+    try {
+      Statement derived =
+          Statement::Derived(rest, statement_.overlay, statement_.database, statement_.snapshot);
+      planned = Executor(store_, session_, derived, {}).PlanWithoutRelaying();
+    } catch (const Error&) {
+      decided.view.Undo(session_);
+      throw;
+    }
+    planned.job = [job = std::move(planned.job), view = decided.view, &session = session_](
+                      const std::stop_token& stop, Progress& progress) {
+      try {
+        return job(stop, progress);
+      } catch (const Error&) {
+        const std::scoped_lock lock(session.mutex);
+        view.Undo(session);
+        throw;
+      }
+    };
+    return planned;
+  }
+
+  // For a write that Cleave has worded, and so has no call to relay.
+  Planned PlanWithoutRelaying() {
+    const Decision decision = Decide(statement_, session_);
+    if (!std::holds_alternative<decision::Relay>(decision)) return std::get<Planned>(Run(decision));
+    if (ReadsToWrite(statement_.reading)) return std::get<Planned>(Follow(decision::Finish()));
+    return AtSite(nullptr, MarkingOf(nullptr), {"run at the private site"});
   }
 
   std::shared_ptr<const Finish> Compile(const ast::Query* parsed) const {
@@ -140,8 +174,10 @@ class Executor {
     if (form == ast::Explain::Form::kDependencies)
       return ExplainDependencies(*native.bound.plan, *statement_.snapshot).value_or(Answer());
     const Sites& sites = store_.sites();
-    const std::vector<std::string> lines = Explain(*native.plan, sites.at(Side::kPrivate).dialect(),
-                                                   sites.at(Side::kPublic).dialect());
+    std::vector<std::string> lines = Explain(*native.plan, sites.at(Side::kPrivate).dialect(),
+                                             sites.at(Side::kPublic).dialect());
+    for (std::string& line : ExplainWithheld(*native.plan, native.bound))
+      lines.push_back(std::move(line));
     return form == ast::Explain::Form::kJson ? ExplanationInJson(lines) : Explanation(lines);
   }
 

@@ -5,62 +5,49 @@
 #include <algorithm>
 
 #include "proxy/load/source_table.h"
-#include "proxy/statements/writes/conversion.h"
 #include "rewriter/emit/dialect.h"
 #include "rewriter/functions/cast.h"
-#include "rewriter/types/decimal.h"
-#include "rewriter/types/value_text.h"
 
 namespace cleave {
 namespace {
 
-// As Hive names a partition's folder.
-std::string Escaped(std::string_view text) {
-  std::string escaped;
-  for (const char c : text) {
-    const bool special = static_cast<unsigned char>(c) < ' ' ||
-                         std::string_view("\"#%'*/:=?\\\x7f{[]^").find(c) != std::string_view::npos;
-    escaped += special ? fmt::format("%{:02X}", static_cast<int>(c)) : std::string(1, c);
-  }
-  return escaped;
-}
-
-// A key's value as a partition's name has it.
-std::string NameText(const Value& value, Type type) {
-  std::string nameless(kDefaultPartition);
-  std::string text = IsNull(value) ? "" : ToText(value, type);
-  if (text.empty() || (type.is_text() && value == CastValue(nameless, kString, type)))
-    return nameless;
-  return type.is_decimal() ? DecimalText(WithoutTrailingZeros({AsWide(value), type.scale})) : text;
-}
-
 // As the key's type reads it, so that '01' finds the INT 1.
 std::string WantedText(const std::string& given, Type type) {
   const Value value = CastValue(given, kString, type);
-  return IsNull(value) || type.is_text() ? given : NameText(value, type);
+  return IsNull(value) || type.is_text() ? given : PartitionText(value, type);
 }
 
-// SELECT * FROM (SELECT DISTINCT keys FROM table) table, followed by the user's clauses.
-ast::Body QueryOfKeys(const TableName& table, const std::vector<std::string>& keys,
-                      const std::optional<ast::Body>& filter, ast::Position at) {
-  using Kind = ast::Expr::Kind;
-  std::vector<std::string> quoted;
-  ast::Query distinct{.select = {.distinct = true}};
-  distinct.select.from = {.source = ast::TableName{at, table.database, table.table},
-                          .position = at};
-  for (const std::string& key : keys) {
-    quoted.push_back(HiveDialect().Name(key));
-    distinct.select.items.push_back({{Kind::kColumn, at, key}});
+// The keys of the rows, and of the partitions that have none.
+std::string DistinctKeys(const Table& table, const Table& keys) {
+  const Dialect& hive = HiveDialect();
+  std::vector<std::string> names;
+  for (const TableColumn& key : keys.columns) names.push_back(hive.Name(key.name));
+  std::string of_rows = fmt::format("SELECT DISTINCT {} FROM {}", fmt::join(names, ", "),
+                                    hive.QualifiedName(table.name));
+  if (table.empty_partitions.empty()) return of_rows;
+  std::vector<std::string> empty;
+  for (const Row& partition : table.empty_partitions) {
+    std::vector<std::string> values;
+    for (const TableColumn& key : keys.columns)
+      values.push_back(fmt::format("CAST({} AS {})",
+                                   hive.Literal(partition.at(values.size()), key.type),
+                                   key.type.ToString()));
+    empty.push_back(fmt::format("struct({})", fmt::join(values, ", ")));
   }
-  const std::string text = fmt::format("SELECT * FROM (SELECT DISTINCT {} FROM {}) {} {}",
-                                       fmt::join(quoted, ", "), HiveDialect().QualifiedName(table),
+  return fmt::format("{} UNION SELECT inline(array({})) AS ({})", of_rows, fmt::join(empty, ", "),
+                     fmt::join(names, ", "));
+}
+
+// SELECT * FROM (`distinct`) table, followed by the user's clauses.
+ast::Body QueryOfKeys(const std::string& distinct, const TableName& table,
+                      const std::optional<ast::Body>& filter, ast::Position at) {
+  const std::string text = fmt::format("SELECT * FROM ({}) {} {}", distinct,
                                        HiveDialect().Name(table.table), filter ? filter->text : "");
   if (filter && std::holds_alternative<Error>(filter->parsed)) return {text, filter->parsed};
   ast::Query query =
-      filter ? *filter->query() : ast::Query{.select = {.items = {{{Kind::kStar, at}}}}};
-  query.select.from = {.source = std::make_shared<const ast::Query>(std::move(distinct)),
-                       .alias = table.table,
-                       .position = at};
+      filter ? *filter->query() : ast::Query{.select = {.items = {{{ast::Expr::Kind::kStar, at}}}}};
+  query.select.from = {
+      .source = std::get<ast::QueryPtr>(Parse(distinct)), .alias = table.table, .position = at};
   return {text, std::make_shared<const ast::Query>(std::move(query))};
 }
 
@@ -70,34 +57,38 @@ PartitionList::PartitionList(const Table& table, const ast::Inspection& statemen
     : show_(std::get<ast::ShowPartitions>(statement.what)) {
   for (const size_t key : PartitionKeys(table)) {
     const TableColumn& column = table.columns[key];
-    keys_.push_back(column.name);
+    keys_.columns.push_back(column);
     if (const auto wanted = show_.wanted.find(column.name); wanted != show_.wanted.end())
       wanted->second = WantedText(wanted->second, column.type);
   }
-  if (keys_.empty()) throw NotPartitioned(table.name);
+  if (keys_.columns.empty()) throw NotPartitioned(table.name);
   if (statement.unknown_form) {
     throw SyntaxError(*statement.unknown_form,
                       "expected SHOW PARTITIONS table [PARTITION (key = value, ...)] [WHERE ...] "
                       "[ORDER BY ...] [LIMIT n]");
   }
   for (const auto& [key, value] : show_.wanted) {
-    if (std::count(keys_.begin(), keys_.end(), key) > 0) continue;
+    if (keys_.PositionOf(key)) continue;
     throw SemanticError(HiveCode::kGeneric,
                         fmt::format("{}: Partition spec {{{}={}}} contains non-partition columns",
                                     table.name.ToString(), key, value));
   }
-  query_ = QueryOfKeys(table.name, keys_, show_.filter, statement.table.position);
+  query_ =
+      QueryOfKeys(DistinctKeys(table, keys_), table.name, show_.filter, statement.table.position);
 }
 
 std::optional<std::string> PartitionList::NameOf(const Batch& batch, size_t row) const {
-  std::vector<std::string> parts;
-  for (size_t i = 0; i < keys_.size(); ++i) {
-    const std::string value = NameText(batch[i].Get(row), batch[i].type);
-    const auto wanted = show_.wanted.find(keys_[i]);
-    if (wanted != show_.wanted.end() && wanted->second != value) return std::nullopt;
-    parts.push_back(Escaped(keys_[i]) + "=" + Escaped(value));
+  const Row partition = RowAt(batch, row);
+  for (size_t i = 0; i < partition.size(); ++i) {
+    const TableColumn& key = keys_.columns[i];
+    const auto wanted = show_.wanted.find(key.name);
+    if (wanted != show_.wanted.end() &&
+        wanted->second != PartitionText(partition[i], batch[i].type))
+      return std::nullopt;
   }
-  return fmt::format("{}", fmt::join(parts, "/"));
+  Table as_sent = keys_;  // A server that finishes the query sends some types as text.
+  for (size_t i = 0; i < partition.size(); ++i) as_sent.columns[i].type = batch[i].type;
+  return PartitionName(as_sent, partition);
 }
 
 Planned PartitionList::Present(Planned planned) const {

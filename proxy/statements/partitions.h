@@ -20,7 +20,7 @@ class PartitionList {
  private:
   std::optional<std::string> NameOf(const Batch& batch, size_t row) const;
 
-  std::vector<std::string> keys_;
+  Table keys_;  // A table of only the partition keys.
   ast::ShowPartitions show_;
   ast::Body query_;
 };

@@ -1,9 +1,37 @@
 #include "proxy/statements/query_planner.h"
 
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "proxy/statements/marks/tracer.h"
+
 namespace cleave {
+namespace {
+
+// The table with its columns flagged, if the config lists it under `not_secret`. What was filled
+// from a sensitive column stays secret.
+TablePtr WithOpenColumns(const TablePtr& table, SessionState& session, const Snapshot& snapshot) {
+  if (table->HasFragment(Side::kPublic) ||
+      std::ranges::none_of(session.config->not_secret, [&](const TableName& pattern) {
+        return TakesTable(pattern, table->name);
+      }))
+    return table;
+  const Marks secrets = Tracer(session, snapshot).SecretsOf(*table);
+  Table open = *table;
+  for (TableColumn& column : open.columns)
+    column.is_not_secret = secrets.rows.empty() && secrets.Of(column.name).empty();
+  return std::make_shared<const Table>(std::move(open));
+}
+
+}  // namespace
 
 QueryPlanner::QueryPlanner(SessionState& session, const Snapshot& snapshot, Settings overlay)
-    : session_(session), overlay_(std::move(overlay)), names_(snapshot, session.backend.get()) {}
+    : session_(session),
+      overlay_(std::move(overlay)),
+      names_(snapshot, session.backend.get(),
+             [&](const TablePtr& table) { return WithOpenColumns(table, session, snapshot); }) {}
 
 BoundQuery QueryPlanner::Bind(const ast::Query& query, std::optional<TableName> written) {
   session_.settings.RequireFollowed(overlay_);
@@ -25,6 +53,14 @@ std::string QueryPlanner::ReasonToFinish() {
   return mixes && session_.backend->authorization().checks_privileges
              ? "a view may grant what its plain tables do not"
              : "";
+}
+
+std::string QueryPlanner::ReasonNotToFetch(const Plan& split) const {
+  Estimator estimator;
+  const double bytes = EstimateFetchedBytes(estimator, split);
+  if (bytes <= session_.config->finishing.most_fetched_bytes) return "";
+  return fmt::format("the proxy would fetch about {:.0f} MB, which is over limits.fetched",
+                     std::ceil(bytes / 1e6));
 }
 
 CheckedPlan QueryPlanner::Split(const Query& bound, bool checks_rows) {

@@ -3,9 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cmath>
 
-#include "proxy/load/source_table.h"
 #include "proxy/statements/explanations.h"
 #include "proxy/statements/query_planner.h"
 #include "proxy/statements/set_command.h"
@@ -36,7 +34,6 @@ class NativeAttempt {
  public:
   NativeAttempt(const Statement& statement, SessionState& session)
       : statement_(statement),
-        session_(session),
         scope_(WithinTimeout(statement, session)),
         planner_(session, *statement.snapshot, statement.overlay) {}
 
@@ -56,12 +53,9 @@ class NativeAttempt {
     if (std::string reason = planner_.ReasonToFinish(); !reason.empty())
       return FallBack(std::move(reason));
     decision::Native native = Split(std::move(bound));
-    Estimator estimator;
-    const double bytes = EstimateFetchedBytes(estimator, *native.plan);
-    if (bytes <= session_.config->finishing.most_fetched_bytes) return native;
-    return FallBack(
-        fmt::format("the proxy would fetch about {:.0f} MB, which is over limits.fetched",
-                    std::ceil(bytes / 1e6)));
+    if (std::string reason = planner_.ReasonNotToFetch(*native.plan); !reason.empty())
+      return FallBack(std::move(reason));
+    return native;
   }
 
  private:
@@ -90,24 +84,62 @@ class NativeAttempt {
   }
 
   const Statement& statement_;
-  SessionState& session_;
   const AllowanceScope scope_;
   QueryPlanner planner_;
   ast::QueryPtr query_;
   std::optional<ast::Explain> explain_;
 };
 
-// The site would copy the view that has the table's name, and so lose the partition keys.
-void RefuseLikePartitioned(const Statement& statement) {
-  const StatementReading& reading = statement.reading;
-  if (reading.verb != "create" || reading.Has("select") || !reading.Has("like")) return;
-  for (const auto& [name, uses] : reading.named) {
-    if (PartitionKeys(*statement.snapshot->Find(name)).empty()) continue;
-    throw Error(fmt::format("CREATE TABLE LIKE cannot copy the partitions of the split table "
-                            "{}. List the columns instead, as SHOW CREATE TABLE does.",
-                            name.ToString()),
-                "0A000");
+bool IsAnyTable(const ast::TableName&, bool) { return true; }
+
+// Nothing if Cleave cannot parse it, as the site then may.
+std::optional<ast::Write> TryParseWrite(const StatementReading& reading) {
+  try {
+    return ParseWrite(*reading.lexed, IsAnyTable);
+  } catch (const Error&) {
+    return std::nullopt;
   }
+}
+
+// Null unless the statement is a CREATE TABLE LIKE of a split table.
+TablePtr ModelOf(const Statement& statement) {
+  const StatementReading& reading = statement.reading;
+  if (reading.verb != "create" || reading.named.empty() || !reading.Has("like")) return nullptr;
+  const auto write = TryParseWrite(reading);
+  const auto* create = write ? std::get_if<ast::CreateTable>(&write->what) : nullptr;
+  return create && create->like
+             ? statement.snapshot->Find(Resolved(*create->like, statement.database))
+             : nullptr;
+}
+
+// An ALTER TABLE of a plain table is Cleave's too, if it takes or leaves a listed name, or takes
+// partitions from a split table.
+std::optional<decision::Write> AsWriteToPlain(const Statement& statement,
+                                              const SessionState& session) {
+  const StatementReading& reading = statement.reading;
+  if (reading.verb != "alter" || (!reading.Has("rename") && !reading.Has("exchange")))
+    return std::nullopt;
+  auto write = TryParseWrite(reading);
+  if (!write) return std::nullopt;
+  const TableName target = Resolved(write->target, statement.database);
+  const ListedTables& listed = session.config->tables;
+  const auto* rename = std::get_if<ast::RenameTable>(&write->what);
+  const auto* exchange = std::get_if<ast::ExchangePartitions>(&write->what);
+  const bool is_ours =
+      rename ? listed.Find(target) || listed.Find(Resolved(rename->to, statement.database)) ||
+                   !reading.written.empty()
+             : exchange && statement.snapshot->Find(Resolved(exchange->from, statement.database));
+  return is_ours ? std::optional(decision::Write{target, std::move(*write)}) : std::nullopt;
+}
+
+bool IsOfMaterializedView(const StatementReading& reading) {
+  return reading.tokens.size() > 1 && reading.tokens[1].Is("materialized");
+}
+
+// As in Hive, DROP VIEW IF EXISTS passes over a table. Tools send it to drop whatever has a name.
+bool DropsAbsentView(const StatementReading& reading) {
+  return reading.verb == "drop" && !reading.written.empty() && reading.Has("exists") &&
+         (reading.tokens[1].Is("view") || IsOfMaterializedView(reading));
 }
 
 // Whether Cleave stores the table or database, or is to store it.
@@ -126,15 +158,14 @@ std::optional<decision::Write> AsWrite(const Statement& statement, const Session
   const StatementReading& reading = statement.reading;
   const bool may_be_ours = !session.has_engine() || !reading.written.empty() ||
                            reading.verb == "create" || reading.verb == "drop";
-  TableName target;
   const auto is_ours = [&](const ast::TableName& name, bool creates) {
     if (reading.is_temporary) return false;
-    target = {name.database.empty() ? statement.database : name.database, name.table};
-    return IsStoredByCleave(target, creates, statement, session);
+    return IsStoredByCleave(Resolved(name, statement.database), creates, statement, session);
   };
   if (auto write =
           may_be_ours && !reading.is_query ? ParseWrite(*reading.lexed, is_ours) : std::nullopt)
-    return decision::Write{target, std::move(*write)};
+    return decision::Write{Resolved(write->target, statement.database), std::move(*write)};
+  if (auto write = AsWriteToPlain(statement, session)) return write;
   if (reading.written.empty()) return std::nullopt;
   throw Error(
       fmt::format("Table {} is stored by Cleave, which cannot change it in this way. Nothing "
@@ -154,8 +185,19 @@ Decision Decide(const Statement& statement, SessionState& session) {
     if (const TablePtr table = statement.snapshot->Find(inspection->table))
       return decision::ListPartitions{{*table, inspection->syntax}};
   }
-  if (session.has_engine()) RefuseLikePartitioned(statement);
+  if (IsOfMaterializedView(reading) &&
+      session.backend->Supports(PrivateBackend::Feature::kHiveFinishing)) {
+    if (auto view = MaterializedView::ToChange(statement, session))
+      return decision::Materialize{std::move(*view)};
+  }
+  if (DropsAbsentView(reading)) return decision::Local{[] { return Answer(); }};
   if (auto write = AsWrite(statement, session)) return std::move(*write);
+  if (const TablePtr model = session.has_engine() ? ModelOf(statement) : nullptr) {
+    return decision::Local{[&, model] {
+      session.backend->CreateLike(statement, *model);
+      return Answer();
+    }};
+  }
   if (auto answer = session.backend->AnswererFor(statement))
     return decision::Local{std::move(answer)};
   if (!session.has_engine()) return NativeAttempt(statement, session).OrThrow();
@@ -177,6 +219,8 @@ Decision DecideForSplitTable(const Statement& statement, SessionState& session,
       return Answer();
     }};
   }
+  if (statement.reading.verb == "create" && IsOfMaterializedView(statement.reading))
+    return decision::Materialize{MaterializedView::ToCreate(statement)};
   if (relay.reason || !statement.reading.is_query)
     return decision::Finish{relay.reason.value_or(""), relay.parsed};
   // The query reaches the table through a view, so it has not been planned yet.

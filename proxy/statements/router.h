@@ -1,5 +1,6 @@
 #pragma once
 
+#include "proxy/statements/materialized_views.h"
 #include "proxy/statements/partitions.h"
 #include "proxy/statements/session_state.h"
 
@@ -46,10 +47,15 @@ struct ListPartitions {
   PartitionList list;
 };
 
+// It concerns a materialized view that Cleave keeps as a table.
+struct Materialize {
+  MaterializedView view;
+};
+
 }  // namespace decision
 
 using Decision = std::variant<decision::Relay, decision::Local, decision::Native, decision::Finish,
-                              decision::Write, decision::ListPartitions>;
+                              decision::Write, decision::ListPartitions, decision::Materialize>;
 
 // The router. It may ask the private site about names and settings, but changes nothing. It throws
 // what Hive would report as a compile error. The caller holds the session's mutex, and keeps the

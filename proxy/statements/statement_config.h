@@ -22,6 +22,7 @@ struct Writing {
 struct StatementConfig {
   bool strict = false;  // Whether to refuse what would otherwise draw a warning.
   ListedTables tables;
+  std::vector<TableName> not_secret;  // Patterns of unsplit tables that the public site may see.
   Finishing finishing;
   Writing writing;
   std::filesystem::path query_log;  // Empty for none.

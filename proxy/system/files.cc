@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <fmt/core.h>
+#include <glob.h>
 #include <sys/file.h>
 #include <unistd.h>
 
@@ -124,6 +125,24 @@ void AppendToPrivateFile(const std::filesystem::path& path, std::string_view tex
     [[maybe_unused]] const int status = ftruncate(file.descriptor(), size);
     throw;
   }
+}
+
+std::optional<std::vector<std::filesystem::path>> Glob(const std::filesystem::path& base,
+                                                       const std::string& pattern) {
+  std::string folder;
+  for (const char c : base.string()) {
+    if (std::string_view("\\*?[{").find(c) != std::string_view::npos) folder += '\\';
+    folder += c;
+  }
+  glob_t found{};
+  const std::unique_ptr<glob_t, decltype(&globfree)> owner(&found, globfree);
+  const auto stops_at = [](const char*, int error) {
+    return int{error != ENOTDIR && error != ENOENT};
+  };
+  const int status =
+      glob((std::filesystem::path(folder) / pattern).c_str(), GLOB_BRACE, stops_at, &found);
+  if (status != 0 && status != GLOB_NOMATCH) return std::nullopt;
+  return std::vector<std::filesystem::path>(found.gl_pathv, found.gl_pathv + found.gl_pathc);
 }
 
 }  // namespace cleave

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -59,5 +60,10 @@ class TemporaryPath {
  private:
   std::filesystem::path path_;
 };
+
+// The paths that match a pattern with *, ?, [] and {}, sorted. A relative one starts at `base`.
+// Nothing if a folder cannot be read.
+std::optional<std::vector<std::filesystem::path>> Glob(const std::filesystem::path& base,
+                                                       const std::string& pattern);
 
 }  // namespace cleave

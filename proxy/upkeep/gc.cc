@@ -1,36 +1,20 @@
-#include <fmt/core.h>
-
-#include <algorithm>
-
 #include "grammar/error.h"
 #include "proxy/load/edits.h"
-#include "proxy/load/segment_cutter.h"
+#include "proxy/migrate/alterations.h"
 #include "proxy/upkeep/sweeper.h"
 #include "proxy/upkeep/upkeep.h"
-#include "rewriter/schema/layout.h"
 
 namespace cleave {
 namespace {
 
-constexpr int64_t kSmallRows = SegmentCutter::kMostRows / 4;
-
-void Merge(Store& store, const TablePtr& table, const Report& report) {
-  const LoadLimits limits(store.query_memory());
-  std::map<std::pair<int, Row>, std::vector<const Segment*>> small;  // By layout and partition.
-  for (const Segment& segment : table->segments) {
-    if (segment.rows < kSmallRows && limits.IsSmall(*table, segment))
-      small[{LayoutIdOf(*table, segment), segment.partition}].push_back(&segment);
+void Compact(Store& store, const TableName& name, const Report& report) {
+  const TablePtr table = store.catalog().Current()->Find(name);
+  if (!table) return;
+  MergeSegments(store, table, {}, report);
+  if (auto folded = WithOnePrivateFragment(store, *store.catalog().Current()->Find(name))) {
+    Commit(store, std::move(*folded));
+    report(name.ToString() + ": gave its older rows the columns that were added");
   }
-  std::erase_if(small, [](const auto& partition) { return partition.second.size() < 2; });
-  RowSet rewritten(table);
-  size_t merged = 0;
-  for (const auto& [partition, segments] : small) {
-    for (const Segment* segment : segments) rewritten.Touch(*segment);
-    merged += segments.size();
-  }
-  if (merged == 0) return;
-  EditRows(store, rewritten, nullptr, report);
-  report(fmt::format("{}: merged {} small segments", table->name.ToString(), merged));
 }
 
 }  // namespace
@@ -62,7 +46,7 @@ void CollectGarbage(Store& store, PlainTables& plain_tables, const GcRequest& re
     if (!request.tables.empty() && !request.tables.contains(name)) continue;
     const auto lock = AwaitTable(store, name);
     sweeper.ReleaseSource(name);
-    if (const TablePtr table = store.catalog().Current()->Find(name)) Merge(store, table, report);
+    Compact(store, name, report);
     store.committer().Checkpoint(name);
   }
   sweeper.Sweep();

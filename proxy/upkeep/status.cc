@@ -51,13 +51,14 @@ Json IndexStatus(Store& store, const TablePtr& table, const FragmentColumn& stor
 Json BytesAt(const Table& table, Side side) {
   int64_t bytes = 0;
   for (const Segment& segment : table.segments) {
+    if (!segment.digests.contains(side)) continue;  // It is older than the fragment.
     if (!segment.bytes.contains(side)) return nullptr;
     bytes += segment.bytes.at(side);
   }
   return bytes;
 }
 
-// The table must have one layout.
+// The table must have one generation.
 Json LayoutStatus(Store& store, const TablePtr& table) {
   const int64_t made = store.keyring().MadeAt(table->key);
   Json status = {
@@ -82,7 +83,7 @@ Json LayoutStatus(Store& store, const TablePtr& table) {
 
 // The figures at the top are those of the current layout, but for the totals.
 Json TableStatus(Store& store, const TablePtr& table) {
-  const std::vector<TablePtr> views = SplitByLayout(table);
+  const std::vector<TablePtr> views = SplitByGeneration(table);
   Json status = LayoutStatus(store, views.front());
   status["rows"] = table->rows();
   status["segments"] = table->segments.size();

@@ -4,6 +4,8 @@
 
 #include "grammar/error.h"
 
+#include "rewriter/algebra/deleted_rows.h"
+
 namespace cleave {
 namespace {
 
@@ -93,6 +95,7 @@ double Selectivity(const ExprPtr& predicate, SampledShares* shares) {
   };
   if (predicate->is_literal()) return IsTrue(*predicate) ? 1 : 0;
   if (predicate->kind == Expr::Kind::kInBuckets) return share(predicate->buckets.size());
+  if (RowsSkippedBy(*predicate) > 0) return 1;
   if (predicate->kind == Expr::Kind::kInSentKeys)
     return share(predicate->column.statistics.distinct);
   if (predicate->Calls("and")) return OfAll(args, shares);

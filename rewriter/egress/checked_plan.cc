@@ -1,6 +1,7 @@
 #include "rewriter/egress/checked_plan.h"
 
 #include "rewriter/algebra/analysis.h"
+#include "rewriter/algebra/coverage.h"
 #include "rewriter/schema/bucket_census.h"
 #include "rewriter/schema/index_key.h"
 
@@ -20,17 +21,40 @@ ExprPtr IsAmong(const Column& tested, const std::vector<Value>& keys,
   return keys.empty() ? Truth(false) : Predicate("in", std::move(list));
 }
 
+// Without the segments whose value of that partition key is not among the keys.
+PlanPtr WithKeyedSegments(const PlanPtr& plan, const Column& tested,
+                          const std::vector<Value>& keys) {
+  if (plan->As<Filter>() || plan->As<Project>())
+    return WithInput(plan, 0, WithKeyedSegments(plan->input(), tested, keys));
+  const auto* scan = plan->As<FragmentScan>();
+  if (!scan || keys.size() > CheckedSubquery::kMostSentKeys ||
+      !PartitionValues(*scan, *scan->segments.front()).contains(tested.id))
+    return plan;
+  const ExprPtr test = IsAmong(tested, keys, nullptr);
+  FragmentScan pruned = *scan;
+  std::erase_if(pruned.segments, [&](const Segment* segment) {
+    return !IsTrue(Evaluate(*test, PartitionValues(*scan, *segment)));
+  });
+  if (pruned.segments.empty()) pruned.segments = {scan->segments.front()};  // A scan needs one.
+  return MakePlan(std::move(pruned));
+}
+
 PlanPtr WithList(const PlanPtr& plan, const SentKeys& sent, const std::vector<Value>& keys) {
   PlanPtr filled =
       MapInputs(plan, [&](const PlanPtr& input) { return WithList(input, sent, keys); });
   const auto* filter = filled->As<Filter>();
   if (!filter) return filled;
+  const auto tests_list = [&](const Expr& part) {
+    return part.kind == Expr::Kind::kInSentKeys && part.column.id == sent.list.id;
+  };
   const ExprPtr predicate = Replace(filter->predicate, [&](const Expr& part) {
-    return part.kind == Expr::Kind::kInSentKeys && part.column.id == sent.list.id
-               ? IsAmong(part.args[0]->column, keys, sent.index)
-               : nullptr;
+    return tests_list(part) ? IsAmong(part.args[0]->column, keys, sent.index) : nullptr;
   });
-  return MakeFilter({predicate}, filled->input());
+  PlanPtr input = filled->input();
+  for (const ExprPtr& conjunct : Conjuncts(filter->predicate)) {
+    if (tests_list(*conjunct)) input = WithKeyedSegments(input, conjunct->args[0]->column, keys);
+  }
+  return MakeFilter({predicate}, input);
 }
 
 }  // namespace

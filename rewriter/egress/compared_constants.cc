@@ -14,7 +14,9 @@ ColumnSet SensitiveColumnsOf(const Plan& split) {
   Walk(split, [&](const Plan& node) {
     if (const auto* scan = node.As<FragmentScan>(); scan && scan->side == Side::kPrivate) {
       for (const auto& [stored, column] : scan->columns) {
-        if (stored.role == FragmentColumn::Role::kClear) columns.insert(column.id);
+        if (stored.role == FragmentColumn::Role::kClear &&
+            !scan->table->columns[stored.position].is_not_secret)
+          columns.insert(column.id);
       }
     } else if (const auto* fetch = node.As<Fetch>()) {
       for (const SealedCell& cell : fetch->cells) {

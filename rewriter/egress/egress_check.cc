@@ -8,7 +8,6 @@
 #include "grammar/error.h"
 #include "rewriter/egress/compared_constants.h"
 #include "rewriter/egress/row_sample.h"
-#include "rewriter/egress/sensitive_constants.h"
 #include "rewriter/schema/bucket_census.h"
 
 namespace cleave {
@@ -50,6 +49,7 @@ enum class ListKind : uint8_t {
   kBucketIds,
   kChosenBucketIds,  // By sensitive data, so each must stand for many rows.
   kOwnValues,
+  kOpenValues,  // Of `not_secret` tables.
 };
 
 bool ReadsSensitiveData(const Plan& plan) {
@@ -61,13 +61,18 @@ bool ReadsSensitiveData(const Plan& plan) {
   return reads;
 }
 
-std::map<ColumnId, ListKind> ListsOf(const Plan& split, bool reveal_matches) {
+std::map<ColumnId, ListKind> ListsOf(const Plan& split, const SensitiveConstants& sensitive,
+                                     bool reveal_matches) {
   std::map<ColumnId, ListKind> lists;
   Walk(split, [&](const Plan& plan) {
     const auto* join = plan.As<Join>();
     if (!join || !join->sent) return;
     const SentKeys& sent = *join->sent;
     const Plan& from = *plan.inputs[sent.from];
+    if (!sent.index && HoldsNoSecret(from, sensitive)) {
+      lists[sent.list.id] = ListKind::kOpenValues;
+      return;
+    }
     const bool is_public = PublicColumnsOf(from).contains(sent.key.id);
     const bool are_ids = sent.index ? !ReadsPublicSite(from)
                                     : ColumnsStoredAs(from, {Role::kBucket}).contains(sent.key.id);
@@ -119,6 +124,7 @@ class SubqueryCheck {
   }
 
   bool MayBeTestedBy(ListKind list, const Expr& tested) const {
+    if (list == ListKind::kOpenValues) return RoleOf(tested) == Role::kClear;
     if (RoleOf(tested) != Role::kBucket) return list == ListKind::kOwnValues;
     const auto& [table, position] = indexed_.at(tested.column.id);
     return list == ListKind::kBucketIds ||
@@ -165,11 +171,32 @@ bool ReadsPublicSite(const Plan& plan) {
                              [](const PlanPtr& input) { return ReadsPublicSite(*input); });
 }
 
+// A table counts whole, as its number of rows shows even if none of its columns is read.
+bool HoldsNoSecret(const Plan& plan, const SensitiveConstants& sensitive) {
+  bool reads_open_table = false;
+  bool has_secret = false;
+  Walk(plan, [&](const Plan& node) {
+    const auto* whole = node.As<Scan>();
+    const auto* fragment = node.As<FragmentScan>();
+    if (const TablePtr table = whole ? whole->table : fragment ? fragment->table : nullptr) {
+      reads_open_table = true;
+      has_secret |= !std::ranges::all_of(table->columns, &TableColumn::is_not_secret);
+    }
+    for (const ExprPtr& expr : ExpressionsOf(node.op)) {
+      has_secret |=
+          sensitive.AppearIn(*expr) || AnyPart(*expr, [](const Expr& part) {
+            return part.kind == Expr::Kind::kInSentKeys || part.kind == Expr::Kind::kOuter;
+          });
+    }
+  });
+  return reads_open_table && !has_secret;
+}
+
 CheckedPlan CheckEgress(const Query& query, PlanPtr split, bool reveal_matches,
                         const LeastRows& least_rows) {
   const SensitiveConstants sensitive(query);
   const ComparedConstants compared(*split);
-  const auto lists = ListsOf(*split, reveal_matches);
+  const auto lists = ListsOf(*split, sensitive, reveal_matches);
   Walk(*split, [&](const Plan& plan) {
     const auto* fetch = plan.As<Fetch>();
     if (!fetch || fetch->source != Source::kPublic) return;

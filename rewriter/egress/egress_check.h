@@ -1,6 +1,7 @@
 #pragma once
 
 #include "rewriter/egress/checked_plan.h"
+#include "rewriter/egress/sensitive_constants.h"
 
 namespace cleave {
 
@@ -20,5 +21,8 @@ CheckedSubquery CheckSubquery(Side side, PlanPtr subquery);
 // The columns of the plan whose values the public site holds: its clear ones, and row ids.
 ColumnSet PublicColumnsOf(const Plan& plan);
 bool ReadsPublicSite(const Plan& plan);
+// Whether the plan's rows follow only from what the public site may know: the columns of
+// `not_secret` tables, and constants that are not sensitive.
+bool HoldsNoSecret(const Plan& plan, const SensitiveConstants& sensitive);
 
 }  // namespace cleave

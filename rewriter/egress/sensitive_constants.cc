@@ -25,9 +25,25 @@ void AddSpellings(const Value& value, Type type, std::set<std::string>& spelling
   spellings.insert(number ? ToText(AsReal(*number) + 0.0, kDouble) : LowerAscii(text));
 }
 
-template <typename Set>
-bool Overlap(const Set& few, const Set& many) {
-  return std::any_of(few.begin(), few.end(), [&](const auto& item) { return many.contains(item); });
+// The reason of the first of the items that has one. Null if none has.
+template <typename Items, typename Item>
+const std::string* ReasonAmong(const Items& items, const std::map<Item, std::string>& reasons) {
+  for (const auto& item : items) {
+    if (const auto found = reasons.find(item); found != reasons.end()) return &found->second;
+  }
+  return nullptr;
+}
+
+template <typename Items, typename Item>
+void GiveReason(const Items& items, const std::string& reason,
+                std::map<Item, std::string>& reasons) {
+  for (const auto& item : items) reasons.try_emplace(item, reason);
+}
+
+std::string ReasonOf(const Table& table, size_t position) {
+  return "it is compared with " + table.name.ToString() + "." + table.columns[position].name +
+         (table.HasFragment(Side::kPublic) ? ", which is sensitive"
+                                           : ", and that table is not listed under `not_secret`");
 }
 
 // The table columns and constants that a value is computed from.
@@ -53,7 +69,8 @@ struct UseSurvey {
     if (const auto* scan = plan.As<Scan>()) {
       for (const auto& [position, column] : scan->columns) {
         lineages[column.id].columns = {column.id};
-        if (scan->table->IsSensitive(position)) sensitive.insert(column.id);
+        if (scan->table->IsSensitive(position))
+          sensitive[column.id] = ReasonOf(*scan->table, position);
       }
     }
     for (const auto& [column, exprs] : DefinitionsOf(plan.op)) {
@@ -97,7 +114,7 @@ struct UseSurvey {
   }
 
   std::map<ColumnId, Lineage> lineages;
-  ColumnSet sensitive;
+  std::map<ColumnId, std::string> sensitive;  // With the reasons.
   std::vector<Lineage> comparisons;
 };
 
@@ -105,37 +122,48 @@ struct UseSurvey {
 
 SensitiveConstants::SensitiveConstants(const Query& query) : all_(query.is_part_of_a_statement) {
   UseSurvey survey(query);
-  ColumnSet& guarded = survey.sensitive;
-  spellings_ = survey.Trace(query.secret_constants).constants;
+  std::map<ColumnId, std::string>& guarded = survey.sensitive;
+  GiveReason(survey.Trace(query.secret_constants).constants, "it is the user's name", reasons_);
   for (const ColumnId output : query.secret_outputs) {
     const Lineage& written = survey.lineages[output];
-    guarded.merge(written.columns);
-    spellings_.insert(written.constants.begin(), written.constants.end());
+    const std::string reason = "it is written to a sensitive column";
+    GiveReason(written.columns, reason, guarded);
+    GiveReason(written.constants, reason, reasons_);
   }
   for (size_t known = 0; known < guarded.size();) {
     known = guarded.size();
     for (const Lineage& link : survey.comparisons) {
-      if (Overlap(link.columns, guarded)) guarded.merge(link.columns);
+      if (const auto* reason = ReasonAmong(link.columns, guarded))
+        GiveReason(link.columns, *reason, guarded);
     }
   }
-  for (Lineage& comparison : survey.comparisons) {
-    if (Overlap(comparison.columns, guarded)) spellings_.merge(comparison.constants);
+  for (const Lineage& comparison : survey.comparisons) {
+    if (const auto* reason = ReasonAmong(comparison.columns, guarded))
+      GiveReason(comparison.constants, *reason, reasons_);
   }
   // A comparison with a clear column may convert a sensitive constant, as from a string to a date.
   // The converted value would give it away too.
-  std::set<std::string> converted;
-  for (Lineage& comparison : survey.comparisons) {
-    if (Overlap(comparison.constants, spellings_)) converted.merge(comparison.constants);
+  std::map<std::string, std::string> converted;
+  for (const Lineage& comparison : survey.comparisons) {
+    if (const auto* reason = ReasonAmong(comparison.constants, reasons_))
+      GiveReason(comparison.constants, *reason, converted);
   }
-  spellings_.merge(converted);
+  reasons_.merge(converted);
 }
 
 bool SensitiveConstants::AppearIn(const Expr& expr) const {
-  return (all_ || !spellings_.empty()) && AnyPart(expr, [&](const Expr& part) {
+  return (all_ || !reasons_.empty()) && AnyPart(expr, [&](const Expr& part) {
            std::set<std::string> own;
            AddSpellings(part.value, part.type, own);
-           return all_ ? !own.empty() : Overlap(own, spellings_);
+           return all_ ? !own.empty() : ReasonAmong(own, reasons_) != nullptr;
          });
+}
+
+std::string SensitiveConstants::ReasonFor(const Expr& expr) const {
+  std::set<std::string> own;
+  Walk(expr, [&](const Expr& part) { AddSpellings(part.value, part.type, own); });
+  const std::string* reason = ReasonAmong(own, reasons_);
+  return reason ? *reason : "the rest of the statement is not known";
 }
 
 }  // namespace cleave

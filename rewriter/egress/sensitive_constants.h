@@ -1,6 +1,6 @@
 #pragma once
 
-#include <set>
+#include <map>
 #include <string>
 
 #include "rewriter/algebra/query.h"
@@ -15,9 +15,11 @@ class SensitiveConstants {
   explicit SensitiveConstants(const Query& query);
 
   bool AppearIn(const Expr& expr) const;
+  // In words, why the constants that AppearIn finds are sensitive.
+  std::string ReasonFor(const Expr& expr) const;
 
  private:
-  std::set<std::string> spellings_;
+  std::map<std::string, std::string> reasons_;  // By each constant's normal form.
   bool all_;
 };
 

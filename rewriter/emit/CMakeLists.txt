@@ -1,1 +1,1 @@
-cleave_library(emit PUBLIC cleave_cost)
+cleave_library(emit PUBLIC cleave_cost PRIVATE cleave_egress)

@@ -5,6 +5,8 @@
 #include <array>
 
 #include "grammar/text.h"
+#include "rewriter/algebra/deleted_rows.h"
+#include "rewriter/egress/sensitive_constants.h"
 #include "rewriter/emit/emitter.h"
 #include "rewriter/emit/expressions.h"
 
@@ -16,7 +18,9 @@ std::string NameOf(const Column& column) { return column.name; }
 std::string Show(const ExprPtr& expr) {
   std::vector<std::string> parts;
   for (const ExprPtr& part : expr->Calls("and") ? expr->args : Exprs{expr}) {
-    const std::string text = EmitExpr(*part, HiveDialect(), NameOf);
+    const size_t skipped = RowsSkippedBy(*part);
+    const std::string text = skipped > 0 ? fmt::format("not among {} deleted rows", skipped)
+                                         : EmitExpr(*part, HiveDialect(), NameOf);
     parts.push_back(text.starts_with('(') && !expr->Calls("and") ? text.substr(1, text.size() - 2)
                                                                  : text);
   }
@@ -117,6 +121,24 @@ std::vector<std::string> Explain(const Plan& plan, const Dialect& private_dialec
   Explainer explainer{private_dialect, public_dialect, annotate};
   explainer.Add(plan, "");
   return explainer.lines;
+}
+
+std::vector<std::string> ExplainWithheld(const Plan& plan, const Query& query) {
+  const SensitiveConstants sensitive(query);
+  std::vector<std::string> lines;
+  Walk(plan, [&](const Plan& node) {
+    const auto* filter = node.As<Filter>();
+    const auto* fetch = filter ? node.input()->As<Fetch>() : nullptr;
+    if (!fetch || fetch->source != Source::kPublic) return;
+    const ColumnSet clear = node.input()->input()->output_ids();
+    for (const ExprPtr& conjunct : Conjuncts(filter->predicate)) {
+      if (!UsesOnly(*conjunct, clear) || StaysInProxy(*conjunct) || !sensitive.AppearIn(*conjunct))
+        continue;
+      lines.push_back(fmt::format("withheld from the public site: the constant in {}, as {}",
+                                  Show(conjunct), sensitive.ReasonFor(*conjunct)));
+    }
+  });
+  return lines;
 }
 
 }  // namespace cleave

@@ -2,9 +2,11 @@
 //   before: Scan(name, city, balance)
 //   after:  Join(row = row, Fetch(private: row, name), Fetch(public: row, city, cell -> balance))
 // If the segments have several layouts, the scan becomes a UNION ALL with such a branch for each.
+// Segments that have deleted rows get a branch of their own, which skips those in the proxy.
 
 #include <algorithm>
 
+#include "rewriter/algebra/deleted_rows.h"
 #include "rewriter/rules/rules.h"
 #include "rewriter/schema/arrangement.h"
 #include "rewriter/schema/layout.h"
@@ -63,7 +65,7 @@ PlanPtr FetchFragment(const Scan& scan, Side side, ColumnFactory& columns) {
                    MakePlan(std::move(fragment)), std::move(cells));
 }
 
-// The table's segments must all have its current layout.
+// The table's segments must all have its current layout, in the fragments that are read.
 PlanPtr FetchFragments(const Scan& scan, ColumnFactory& columns) {
   const Table& table = *scan.table;
   const auto at_home = static_cast<size_t>(
@@ -80,6 +82,56 @@ PlanPtr FetchFragments(const Scan& scan, ColumnFactory& columns) {
       {home, away});
 }
 
+bool HasDeletedRows(const Segment& segment) { return segment.deleted != nullptr; }
+
+// The segments must all have deleted rows, or else none may.
+PlanPtr FetchBranch(Scan scan, ColumnFactory& columns) {
+  const Table& table = *scan.table;
+  Project nulls;
+  std::erase_if(scan.columns, [&](const auto& entry) {
+    const auto& [position, column] = entry;
+    if (table.columns[position].is_absent)
+      nulls.items.emplace_back(column, Literal({}, column.type));
+    return table.columns[position].is_absent;
+  });
+  const bool skips_rows = HasDeletedRows(table.segments.front());
+  if (skips_rows && !scan.row_id)
+    scan.row_id = columns.Make(table.name.table + ".row", kBigInt, {table.rows()});
+  PlanPtr plan = FetchFragments(scan, columns);
+  if (skips_rows) plan = MakeFilter({IsLive(*scan.row_id, table)}, plan);
+  if (nulls.items.empty()) return plan;
+  for (const Column& column : plan->outputs) nulls.items.emplace_back(column, Ref(column));
+  return MakePlan(std::move(nulls), {plan});
+}
+
+// The views of the table that each need a branch. None is empty.
+std::vector<TablePtr> BranchesOf(const Scan& scan) {
+  std::vector<TablePtr> branches;
+  const auto add = [&](const TablePtr& view) {
+    const auto with_deleted = std::ranges::count_if(view->segments, HasDeletedRows);
+    if (with_deleted == 0 || with_deleted == std::ssize(view->segments)) {
+      if (!view->segments.empty()) branches.push_back(view);
+      return;
+    }
+    for (const bool skips_rows : {false, true}) {
+      Table part = *view;
+      std::erase_if(part.segments,
+                    [&](const Segment& segment) { return HasDeletedRows(segment) != skips_rows; });
+      branches.push_back(std::make_shared<const Table>(std::move(part)));
+    }
+  };
+  for (const TablePtr& generation : SplitByGeneration(scan.table)) {
+    const bool is_all_away =
+        generation->HasFragment(Side::kPublic) &&
+        std::ranges::none_of(scan.columns, [&](const auto& entry) {
+          return generation->columns[entry.first].placement == Placement::kPrivate;
+        });
+    for (const TablePtr& view : is_all_away ? std::vector{generation} : SplitByLayout(generation))
+      add(view);
+  }
+  return branches;
+}
+
 PlanPtr UnionOfLayouts(const Scan& scan, const std::vector<TablePtr>& views,
                        ColumnFactory& columns) {
   SetOperation all{ast::SetKind::kUnion, true};
@@ -92,7 +144,7 @@ PlanPtr UnionOfLayouts(const Scan& scan, const std::vector<TablePtr>& views,
     for (size_t i = 0; i < branch.columns.size(); ++i)
       branch.columns[i].second = all.columns[i].second.back();
     if (scan.row_id) branch.row_id = all.columns.back().second.back();
-    branches.push_back(FetchFragments(branch, columns));
+    branches.push_back(FetchBranch(std::move(branch), columns));
   }
   return MakePlan(std::move(all), std::move(branches));
 }
@@ -104,11 +156,10 @@ PlanPtr ExpandScans(const PlanPtr& plan, const RuleContext& context) {
   if (!scan)
     return MapInputs(plan, [&](const PlanPtr& input) { return ExpandScans(input, context); });
   if (scan->table->is_plain()) return MakeFetch(Source::kClientSession, plan);
-  std::vector<TablePtr> views = SplitByLayout(scan->table);
-  std::erase_if(views, [](const TablePtr& view) { return view->segments.empty(); });
+  const std::vector<TablePtr> views = BranchesOf(*scan);
   if (views.empty()) return MakePlan(Constant{plan->outputs, false});
   if (views.size() > 1) return UnionOfLayouts(*scan, views, context.columns);
-  return FetchFragments({views.front(), scan->columns, scan->row_id}, context.columns);
+  return FetchBranch({views.front(), scan->columns, scan->row_id}, context.columns);
 }
 
 }  // namespace cleave

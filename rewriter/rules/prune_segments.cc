@@ -1,7 +1,8 @@
 // Leaves out the public segments whose partition values, or whole span of dates, a filter rejects.
 //   before: Filter(year = 2024, scan of segments 1 (2023), 2 (2024))
 //   after:  Filter(year = 2024, scan of segment 2)
-// Hive skips no row group by a date, so this is all that spares it such a scan.
+// Hive skips no row group by a date, so this is all that spares it such a scan. The table's
+// private fragment then loses the same segments.
 
 #include <algorithm>
 
@@ -38,13 +39,48 @@ bool MissesSpan(const Expr& conjunct, const FragmentScan& scan, const Segment& s
   return false;
 }
 
+// Null unless the plan only fetches and filters one fragment.
+const FragmentScan* ScanUnder(const Plan& plan) {
+  return plan.As<Filter>() || plan.As<Fetch>() ? ScanUnder(*plan.input()) : plan.As<FragmentScan>();
+}
+
+bool IsRowIdOf(const FragmentScan& scan, const Column& key) {
+  return std::ranges::any_of(scan.columns, [&](const auto& entry) {
+    return entry.first.role == FragmentColumn::Role::kRowId && entry.second.id == key.id;
+  });
+}
+
+PlanPtr WithScan(const PlanPtr& plan, const FragmentScan& scan) {
+  return plan->As<FragmentScan>() ? MakePlan(scan)
+                                  : WithInput(plan, 0, WithScan(plan->input(), scan));
+}
+
+// For the join that ExpandScans makes of a table's two fragments. Any other plan stays as it is.
+PlanPtr WithPrivateSegmentsPruned(const PlanPtr& plan) {
+  const auto* join = plan->As<Join>();
+  if (!join || join->kind != JoinKind::kInner) return plan;
+  const FragmentScan* home = ScanUnder(*plan->inputs[0]);
+  const FragmentScan* away = ScanUnder(*plan->inputs[1]);
+  if (!home || !away || home->table != away->table || home->side != Side::kPrivate ||
+      away->segments.size() >= home->segments.size() ||
+      std::ranges::none_of(ColumnKeys(*plan), [&](const auto& keys) {
+        return IsRowIdOf(*home, keys.first) && IsRowIdOf(*away, keys.second);
+      }))
+    return plan;
+  FragmentScan pruned = *home;
+  pruned.segments = away->segments;
+  return WithInput(plan, 0, WithScan(plan->inputs[0], pruned));
+}
+
 }  // namespace
 
 PlanPtr PruneSegments(const PlanPtr& plan, const RuleContext& context) {
   const auto* filter = plan->As<Filter>();
   const auto* scan = filter ? plan->input()->As<FragmentScan>() : nullptr;
-  if (!scan)
-    return MapInputs(plan, [&](const PlanPtr& input) { return PruneSegments(input, context); });
+  if (!scan) {
+    return WithPrivateSegmentsPruned(
+        MapInputs(plan, [&](const PlanPtr& input) { return PruneSegments(input, context); }));
+  }
 
   ColumnSet keys;
   for (const auto& entry : PartitionValues(*scan, *scan->segments.front()))

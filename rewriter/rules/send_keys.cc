@@ -3,8 +3,10 @@
 //   after:  Join(id = owner, Fetch(private: Filter(id IN <sent>, large)), Fetch(public: small))
 // The private site may be sent anything. The public site is sent the bucket ids of private keys, if
 // each stands for many rows. Thinner buckets, its own row ids and its clear values would show it
-// which rows matched, so those need a setting.
+// which rows matched, so those need a setting. It may be sent the keys of a `not_secret` table.
+// Those are always sent to a partition key, as they then spare whole segments.
 
+#include "rewriter/algebra/coverage.h"
 #include "rewriter/egress/egress_check.h"
 #include "rewriter/rules/map.h"
 #include "rewriter/schema/bucket_census.h"
@@ -14,11 +16,24 @@ namespace {
 
 constexpr double kMostExpectedKeys = 5'000;
 
+// Whether the column is a clear partition key of a scan that has several segments.
+bool CutsSegments(const Plan& plan, const Column& column) {
+  bool cuts = false;
+  Walk(plan, [&](const Plan& node) {
+    if (const auto* scan = node.As<FragmentScan>(); scan && scan->segments.size() > 1)
+      cuts |= PartitionValues(*scan, *scan->segments.front()).contains(column.id);
+  });
+  return cuts;
+}
+
 class Sender {
  public:
-  Sender(const Plan& from, SentKeys sent, const RuleContext& context)
+  // `prunes` is whether the keys may be sent, and will spare whole segments.
+  Sender(const Plan& from, SentKeys sent, bool prunes, const RuleContext& context)
       : keys_(std::max(1.0, std::min(context.Rows(from),
                                      DistinctCount(Ref(sent.key), kMostExpectedKeys + 1)))),
+        prunes_(prunes),
+        holds_no_secret_(HoldsNoSecret(from, context.sensitive)),
         is_public_(PublicColumnsOf(from).contains(sent.key.id)),
         reads_public_site_(ReadsPublicSite(from)),
         sent_(std::move(sent)),
@@ -26,7 +41,7 @@ class Sender {
 
   // Gives the plan itself if its fetch of `target` cannot be narrowed.
   PlanPtr Narrow(const PlanPtr& plan, const Column& target, const ColumnSet& needed) {
-    if (keys_ > kMostExpectedKeys) return plan;
+    if (keys_ > kMostExpectedKeys && !prunes_) return plan;
     if (plan->As<Fetch>()) return NarrowFetch(plan, target, needed);
     const auto input = InputThatGives(*plan, target);
     return input ? WithInput(plan, *input,
@@ -59,7 +74,7 @@ class Sender {
         return plan;
       sent_.index = indexes.at(tested.id).index;
       tested = indexes.at(tested.id).bucket;
-    } else if (fetch.source == Source::kPublic &&
+    } else if (fetch.source == Source::kPublic && !holds_no_secret_ &&
                !(is_public_ && context_.options.reveal_matches)) {
       return plan;
     }
@@ -76,15 +91,35 @@ class Sender {
         weights.query + keys_ * weights.sent_key + context_.Rows(*plan) * weights.tested_list;
     const bool pays =
         context_.Cost(*narrow, needed, weights) + 2 * price < context_.Cost(*plan, needed, weights);
-    return context_.Accepts(pays) ? narrow : plan;
+    return context_.Accepts(pays || prunes_) ? narrow : plan;
   }
 
   const double keys_;
+  const bool prunes_;
+  const bool holds_no_secret_;
   const bool is_public_;
   const bool reads_public_site_;
   SentKeys sent_;
   const RuleContext& context_;
 };
+
+// Gives the join itself if no keys of that input can be sent.
+PlanPtr SendFrom(const PlanPtr& plan, size_t from, bool only_to_prune, const ColumnSet& below,
+                 const RuleContext& context) {
+  const Join& join = std::get<Join>(plan->op);
+  const Plan& giver = *plan->inputs[from];
+  if (KeepsUnmatched(join.kind, 1 - from) || !StandsAlone(giver)) return plan;
+  for (auto [key, target] : ColumnKeys(*plan)) {
+    if (from == 1) std::swap(key, target);
+    if (only_to_prune && !CutsSegments(*plan->inputs[1 - from], target)) continue;
+    Sender sender(giver, {from, key}, only_to_prune, context);
+    std::vector<PlanPtr> inputs = plan->inputs;
+    inputs[1 - from] = sender.Narrow(inputs[1 - from], target, below);
+    if (inputs != plan->inputs)
+      return MakePlan(Join{join.kind, join.condition, sender.sent()}, std::move(inputs));
+  }
+  return plan;
+}
 
 PlanPtr Send(const PlanPtr& original, const ColumnSet& needed, const RuleContext& context) {
   if (original->As<Fetch>()) return original;
@@ -93,17 +128,14 @@ PlanPtr Send(const PlanPtr& original, const ColumnSet& needed, const RuleContext
       MapInputs(original, [&](const PlanPtr& input) { return Send(input, below, context); });
   const auto* join = plan->As<Join>();
   if (!join || join->sent) return plan;
-  const size_t from = context.Rows(*plan->inputs[1]) < context.Rows(*plan->inputs[0]) ? 1 : 0;
-  if (KeepsUnmatched(join->kind, 1 - from) || !StandsAlone(*plan->inputs[from])) return plan;
-  for (auto [key, target] : ColumnKeys(*plan)) {
-    if (from == 1) std::swap(key, target);
-    Sender sender(*plan->inputs[from], {from, key}, context);
-    std::vector<PlanPtr> inputs = plan->inputs;
-    inputs[1 - from] = sender.Narrow(inputs[1 - from], target, below);
-    if (inputs != plan->inputs)
-      return MakePlan(Join{join->kind, join->condition, sender.sent()}, std::move(inputs));
+  for (const size_t from : {0, 1}) {
+    if (!HoldsNoSecret(*plan->inputs[from], context.sensitive)) continue;
+    if (PlanPtr pruned = SendFrom(plan, from, /*only_to_prune=*/true, below, context);
+        pruned != plan)
+      return pruned;
   }
-  return plan;
+  const size_t from = context.Rows(*plan->inputs[1]) < context.Rows(*plan->inputs[0]) ? 1 : 0;
+  return SendFrom(plan, from, /*only_to_prune=*/false, below, context);
 }
 
 }  // namespace

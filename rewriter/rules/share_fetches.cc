@@ -5,6 +5,7 @@
 
 #include <algorithm>
 
+#include "rewriter/egress/egress_check.h"
 #include "rewriter/rules/rules.h"
 
 namespace cleave {
@@ -172,7 +173,10 @@ std::optional<Shared> Merge(Shared shared, const Shared& other, const RuleContex
   const PlanPtr rows = shared.fetch.source == other.fetch.source
                            ? unifier.Unify(*shared.rows, *other.rows)
                            : nullptr;
-  if (!rows) return std::nullopt;
+  // The keys of a fetch that holds no secret may have been sent to the public site.
+  if (!rows || HoldsNoSecret(*shared.readers[0].fetch, context.sensitive) !=
+                   HoldsNoSecret(*other.readers[0].fetch, context.sensitive))
+    return std::nullopt;
   Reader reader = other.readers[0];
   const Weights weights = context.WeightsOf(*reader.fetch);
   const auto cost = [&](const PlanPtr& fetch) {

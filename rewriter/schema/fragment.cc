@@ -15,6 +15,10 @@ std::string ClearName(const TableColumn& column, size_t position) {
   return plain ? name : fmt::format("cleave_c{}", position);
 }
 
+std::string BucketName(const TableColumn& column, size_t position) {
+  return column.stored_name.empty() ? fmt::format("cleave_b{}", position) : column.stored_name;
+}
+
 }  // namespace
 
 TableName FragmentName(const Table& table, Side side) {
@@ -32,7 +36,7 @@ std::vector<FragmentColumn> FragmentColumns(const Table& table, Side side) {
   const Placement clear = side == Side::kPrivate ? Placement::kPrivate : Placement::kPublic;
   for (size_t i = 0; i < table.columns.size(); ++i) {
     const TableColumn& column = table.columns[i];
-    if (column.placement == clear)
+    if (column.placement == clear && !column.is_absent)
       stored.push_back({Role::kClear, i, ClearName(column, i), column.type});
   }
   if (side == Side::kPrivate) return stored;
@@ -41,7 +45,7 @@ std::vector<FragmentColumn> FragmentColumns(const Table& table, Side side) {
         {Role::kCell, static_cast<size_t>(group), fmt::format("cleave_e{}", group), kBinary});
     for (const size_t i : members) {
       if (table.columns[i].index)
-        stored.push_back({Role::kBucket, i, fmt::format("cleave_b{}", i), kInt});
+        stored.push_back({Role::kBucket, i, BucketName(table.columns[i], i), kInt});
     }
   }
   return stored;

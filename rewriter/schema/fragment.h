@@ -37,6 +37,9 @@ Type StoredType(Type type);
 constexpr std::string_view kMarkerSuffix = "_is_split_connect_through_cleave";
 TableName MarkerName(const TableName& table);
 
+// A materialized view of a split table is kept as a table. Its query is a view, named with this.
+constexpr std::string_view kMaterializedSuffix = "_is_materialized_by_cleave";
+
 // The full name of a plain copy of the table, such as its kept source. The copy is in
 // kPrivateDatabase, unless it is named like a marker: Spark renames only within a database.
 TableName SetAside(const Table& table, const std::string& name);

@@ -12,8 +12,8 @@ Layout CurrentLayout(const Table& table) {
                 .key = table.key,
                 .fragment_names = table.fragment_names};
   for (const TableColumn& column : table.columns)
-    layout.columns.push_back(
-        {column.placement, column.group, column.index, column.order, column.stored_name});
+    layout.columns.push_back({column.placement, column.group, column.index, column.order,
+                              column.stored_name, column.is_absent});
   return layout;
 }
 
@@ -39,6 +39,8 @@ Table WithLayout(const Table& table, const Layout& layout) {
              .fragment_names = layout.fragment_names,
              .has_configured_order = table.has_configured_order,
              .properties = table.properties,
+             .definition = table.definition,
+             .empty_partitions = table.empty_partitions,
              .id = table.id,
              .layout_id = layout.id,
              .revision = table.revision};
@@ -50,6 +52,7 @@ Table WithLayout(const Table& table, const Layout& layout) {
     column.index = stored.index;
     column.order = stored.order;
     column.stored_name = stored.stored_name;
+    column.is_absent = stored.is_absent;
   }
   return view;
 }
@@ -70,6 +73,21 @@ std::vector<TablePtr> SplitByLayout(const TablePtr& table) {
   return views;
 }
 
+std::vector<TablePtr> SplitByGeneration(const TablePtr& table) {
+  std::vector<TablePtr> views;
+  for (const TablePtr& view : SplitByLayout(table)) {
+    const auto kin = std::ranges::find(views, view->generation, &Table::generation);
+    if (kin == views.end()) {
+      views.push_back(view);
+      continue;
+    }
+    Table both = **kin;
+    AddSegmentsOf(*view, both);
+    *kin = std::make_shared<const Table>(std::move(both));
+  }
+  return views;
+}
+
 void AddSegmentsOf(const Table& view, Table& table) {
   std::shared_ptr<const Layout> layout;
   if (view.layout_id != table.layout_id) {
@@ -79,7 +97,8 @@ void AddSegmentsOf(const Table& view, Table& table) {
     layout = std::make_shared<const Layout>(CurrentLayout(pinned));
   }
   const auto known = std::ssize(table.segments);
-  for (const Segment& segment : view.segments) table.segments.emplace_back(segment).layout = layout;
+  for (const Segment& segment : view.segments)
+    table.segments.emplace_back(segment).layout = segment.layout ? segment.layout : layout;
   std::inplace_merge(table.segments.begin(), table.segments.begin() + known, table.segments.end(),
                      [](const Segment& a, const Segment& b) { return a.first_row < b.first_row; });
 }
@@ -88,7 +107,8 @@ void PinStoredNames(Table& table) {
   for (const Side side : table.sides()) {
     table.fragment_names[side] = FragmentName(table, side).table;
     for (const FragmentColumn& stored : FragmentColumns(table, side)) {
-      if (stored.role == FragmentColumn::Role::kClear)
+      if (stored.role == FragmentColumn::Role::kClear ||
+          stored.role == FragmentColumn::Role::kBucket)
         table.columns[stored.position].stored_name = stored.name;
     }
   }

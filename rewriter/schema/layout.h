@@ -12,6 +12,7 @@ struct ColumnLayout {
   std::shared_ptr<const crypto::BucketIndex> index;
   int order = 0;
   std::string stored_name;
+  bool is_absent = false;
 
   bool operator==(const ColumnLayout&) const = default;
 };
@@ -39,8 +40,12 @@ Table WithLayout(const Table& table, const Layout& layout);
 // A table of one layout is its own view.
 std::vector<TablePtr> SplitByLayout(const TablePtr& table);
 
-// The reverse: gives `table` the segments of `view`, which keep the view's layout. Both must have
-// the same columns, and the same layout if they have the same layout_id.
+// Likewise, but the layouts of one generation stay together in a view. They differ only by added
+// private columns, so they share a public fragment, with its key and its indexes.
+std::vector<TablePtr> SplitByGeneration(const TablePtr& table);
+
+// The reverse of either: gives `table` the segments of `view`, which keep their layouts. Both must
+// have the same columns, and the same layout if they have the same layout_id.
 void AddSegmentsOf(const Table& view, Table& table);
 
 // Stores the names that the fragments and their columns have now, so that they survive a rename.

@@ -27,11 +27,13 @@ std::string Segment::name() const { return fmt::format("{:016x}", id); }
 
 bool Table::HasFragment(Side side) const {
   return std::any_of(columns.begin(), columns.end(), [&](const TableColumn& column) {
-    return (column.placement == Placement::kPrivate) == (side == Side::kPrivate);
+    return !column.is_absent &&
+           (column.placement == Placement::kPrivate) == (side == Side::kPrivate);
   });
 }
 
 bool Table::IsSensitive(size_t position) const {
+  if (columns[position].is_not_secret) return false;
   return columns[position].placement != Placement::kPublic ||
          std::any_of(segments.begin(), segments.end(), [&](const Segment& segment) {
            return segment.layout &&
@@ -41,7 +43,7 @@ bool Table::IsSensitive(size_t position) const {
 
 int64_t Table::rows() const {
   int64_t total = 0;
-  for (const Segment& segment : segments) total += segment.rows;
+  for (const Segment& segment : segments) total += segment.live_rows();
   return total;
 }
 

@@ -44,12 +44,15 @@ struct TableColumn {
   std::string configured_group;  // Empty if Cleave chose the group.
   std::string stored_name;       // Its name in the fragment, if that does not follow from `name`.
   std::string comment;
-  bool was_added = false;  // By ALTER TABLE, so the config's `default` does not move it.
+  bool was_added = false;      // By ALTER TABLE, so the config's `default` does not move it.
+  bool is_absent = false;      // The layout is older than the column, so its rows have NULL there.
+  bool is_not_secret = false;  // By the config's `not_secret`. It is not stored.
 
   // A sensitive partition key is stored like any other column, or segments would give it away.
   bool cuts_segments() const { return partition_key && placement == Placement::kPublic; }
 };
 
+struct Definition;
 struct FragmentDigest;
 struct Layout;
 
@@ -68,8 +71,11 @@ struct Segment {
   std::map<size_t, std::pair<Value, Value>> spans;
   std::map<Side, int64_t> bytes;         // The sizes of its files. Either may be missing.
   std::shared_ptr<const Layout> layout;  // Null if it has the table's current layout.
+  // The ids of rows that the sites still hold, and that readers must skip. Ascending; may be null.
+  std::shared_ptr<const std::vector<int64_t>> deleted;
 
   std::string name() const;
+  int64_t live_rows() const { return rows - (deleted ? std::ssize(*deleted) : 0); }
   int64_t end_row() const { return first_row + rows; }
 };
 
@@ -96,8 +102,12 @@ struct Table {
   std::shared_ptr<const Original> original;    // May be null.
   std::map<Side, std::string> fragment_names;  // Those that do not follow from `name`.
   bool has_configured_order = false;
-  // From a CREATE TABLE that no Hive ran. As in Hive, the table's comment is one of them.
+  // These two are unset while `original` has them. As in Hive, the table's comment is a property.
   std::map<std::string, std::string> properties;
+  std::shared_ptr<const Definition> definition;
+  // The values of the partitions that exist without rows. If a key is sensitive, some that have
+  // rows may be listed too.
+  std::vector<Row> empty_partitions;
 
   std::string id;     // Random; outlasts renames and generations. Row ids are counted by it.
   int layout_id = 0;  // Of the current layout.

@@ -348,3 +348,13 @@ def test_exposure_of_a_real_public_hive(loaded, tmp_path, public_hive):
     (table,) = json.loads(cleave.run("exposure", "--json"))
     assert table["sampled_rows"] == pytest.approx(30000, rel=0.01)
     assert table["columns"]["seen"]["buckets"] == 64 and len(table["warnings"]) == 1
+
+
+def test_the_query_of_a_write_is_priced(whole):
+    query = "SELECT max(fee) FROM visits"
+    script = (
+        f"{query};\nINSERT INTO elsewhere {query};\nCREATE TABLE made STORED AS ORC AS {query};"
+    )
+    (whole.folder / "writes.sql").write_text(script)
+    got = advice(whole, workload="writes.sql")
+    assert [each["name"] for each in got["queries"]] == ["line 1", "line 2", "line 3"]

@@ -94,6 +94,41 @@ def test_a_fault_at_any_step_loses_nothing(
     assert runs * stride >= FEWEST_STEPS
 
 
+@pytest.mark.parametrize("stride", [13, *suites.in_suite("crashes", 1)])
+@pytest.mark.parametrize("fault", ["kill", "full", "public"])
+def test_a_fault_during_a_swap_by_renames_loses_nothing(template, tmp_path, fault, stride):
+    ready = tmp_path / "ready"
+    shutil.copytree(template, ready)
+    with Cleave(ready, {"db.t": LAYOUT}, is_new=False).session() as client:
+        client.run("CREATE TABLE db.new LIKE db.t")
+        client.run(f"INSERT INTO db.new VALUES {VALUES}")
+    swap = ("ALTER TABLE db.t RENAME TO db.old", "ALTER TABLE db.new RENAME TO db.t")
+    states = [{"t": ROWS, "new": NEW}, {"old": ROWS, "new": NEW}, {"old": ROWS, "t": NEW}]
+
+    def state(client):
+        names = [name for (name,) in client.rows("SHOW TABLES IN db")]
+        return {name: client.rows(f"SELECT * FROM db.{name} ORDER BY id") for name in names}
+
+    kind, where = FAULTS[fault]
+    first = suites.chance(f"swap {fault}").randint(1, min(stride, FEWEST_STEPS))
+    for step in count(first, stride):
+        folder, mark = tmp_path / f"step{step}", tmp_path / f"step{step}.mark"
+        shutil.copytree(ready, folder)
+        cleave = Cleave(folder, {"db.t": LAYOUT}, is_new=False)
+        acknowledged = is_acknowledged(cleave, swap, faulty(kind, folder / where, step, mark))
+        with cleave.session() as client:
+            done = states.index(state(client))
+            assert done == 2 or not acknowledged, step
+            for sql in swap[done:]:
+                client.run(sql)
+            cleave.run("gc")
+            assert state(client) == states[2], step
+        assert "db.t: as the config says" in cleave.run("plan", "db.t"), step
+        if not mark.exists():
+            break
+    assert step > first
+
+
 @pytest.mark.parametrize("stride", [7, *suites.in_suite("crashes", 1)])
 @pytest.mark.parametrize(("number", "fault"), [("1", "kill"), ("2", "kill"), ("2", "full")])
 def test_a_fault_during_an_upgrade_loses_nothing(tmp_path, number, fault, stride):

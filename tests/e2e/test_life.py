@@ -20,6 +20,7 @@ class Life:
         self.model.execute(f"CREATE SCHEMA {table.split('.')[0]}")
         self.model.execute(f"CREATE TABLE {table} (id int, word text, pay int, year int)")
         self.next_id = 0
+        self.years = set()  # Of the partitions, with or without rows.
         self.choose_layout()
 
     def choose_layout(self):
@@ -29,7 +30,7 @@ class Life:
             column: place if place == "none" else {"index": place, "buckets": 4}
             for column, place in places.items() if place in PLACES[2:]
         }  # fmt: skip
-        self.cleave.configure({self.table: wish | {"fill_from_sensitive": self.columns[:4]}})
+        self.cleave.configure({self.table: wish | {"fill_from_sensitive": self.columns}})
 
     def row(self, known=False):
         self.next_id += 1
@@ -95,6 +96,78 @@ class Life:
         year = self.chance.randint(2020, 2022)
         self.client.run(f"ALTER TABLE {self.table} DROP PARTITION (year = {year})")
         self.model.execute(f"DELETE FROM {self.table} WHERE year = {year}")
+        self.years.discard(year)
+
+    def add_partition(self):
+        year = self.chance.randint(2018, 2022)
+        self.client.run(f"ALTER TABLE {self.table} ADD IF NOT EXISTS PARTITION (year = {year})")
+        self.years.add(year)
+
+    def overwrite_with_none(self):
+        year, items = self.chance.randint(2019, 2022), ", ".join(self.in_order()[:-1])
+        self.client.run(
+            f"INSERT OVERWRITE TABLE {self.table} PARTITION (year = {year})"
+            f" SELECT {items} FROM {self.table} WHERE id < -1"
+        )
+        self.model.execute(f"DELETE FROM {self.table} WHERE year = {year}")
+        self.years.add(year)
+
+    def rename_partition(self):
+        if not self.years:
+            return
+        old, new = self.chance.choice(sorted(self.years)), max(*self.years, 2022) + 1
+        self.client.run(
+            f"ALTER TABLE {self.table} PARTITION (year = {old}) RENAME TO PARTITION (year = {new})"
+        )
+        self.model.execute(f"UPDATE {self.table} SET year = {new} WHERE year = {old}")
+        self.years ^= {old, new}
+
+    def exchange(self):
+        """Out to an unlisted table, and back."""
+        if not self.years:
+            return
+        other, year = f"{self.table}_other", self.chance.choice(sorted(self.years))
+        self.client.run(f"CREATE TABLE {other} LIKE {self.table}")
+        for into, source in ((other, self.table), (self.table, other)):
+            self.client.run(
+                f"ALTER TABLE {into} EXCHANGE PARTITION (year = {year}) WITH TABLE {source}"
+            )
+        self.client.run(f"DROP TABLE {other}")
+
+    def multi_insert(self):
+        branches = [
+            f"INSERT INTO {self.table} (id, pay, year) SELECT id + {step}, pay, year"
+            for step in (2000, 3000)
+        ]
+        wheres = [f"WHERE id < 1000 AND id % 4 = {self.chance.randrange(4)}" for _ in branches]
+        pairs = list(zip(branches, wheres, strict=True))
+        self.client.run(f"FROM {self.table} " + " ".join(f"{b} {w}" for b, w in pairs))
+        for branch, where in pairs:
+            self.model.execute(f"{branch} FROM {self.table} {where}")
+
+    def insert_defaults(self):
+        id_, word, _, year = self.row()
+        values = f"({id_}, {word}, DEFAULT, {year})"
+        self.both(f"INSERT INTO {self.table} (id, word, pay, year) VALUES {values}")
+
+    def widen(self):
+        self.client.run(f"ALTER TABLE {self.table} CHANGE pay pay bigint CASCADE")
+
+    def maintain(self):
+        self.client.run(self.chance.choice([
+            f"ANALYZE TABLE {self.table} COMPUTE STATISTICS", f"ALTER TABLE {self.table} TOUCH",
+            f"ALTER TABLE {self.table} COMPACT 'major'", f"MSCK REPAIR TABLE {self.table}",
+            f"ALTER TABLE {self.table} SET TBLPROPERTIES ('seen' = '{self.next_id}')",
+        ]))  # fmt: skip
+
+    def swap(self):
+        new, old = f"{self.table}_new", f"{self.table}_old"
+        self.client.run(f"CREATE TABLE {new} LIKE {self.table}")
+        self.client.run(f"INSERT INTO {new} SELECT * FROM {self.table}")
+        self.client.run(f"ALTER TABLE {self.table} RENAME TO {old}")
+        self.client.run(f"ALTER TABLE {new} RENAME TO {self.table}")
+        self.client.run(f"DROP TABLE {old}")
+        self.years = set()
 
     def truncate(self):
         self.client.run(f"TRUNCATE TABLE {self.table}")
@@ -126,6 +199,10 @@ class Life:
             assert sorted(got, key=repr) == sorted(
                 self.model.execute(expected).fetchall(), key=repr
             ), step
+        filled = self.model.execute(f"SELECT DISTINCT year FROM {self.table}").fetchall()
+        self.years |= {year for (year,) in filled}
+        listed = self.client.rows(f"SHOW PARTITIONS {self.table}")
+        assert listed == [(f"year={year}",) for year in sorted(self.years)], step
 
     def live(self, steps):
         with self.cleave.session() as self.client:
@@ -147,6 +224,7 @@ class Life:
 
 
 WEIGHTS = {"insert": 6, "insert_select": 2, "overwrite": 2, "update": 3, "delete": 2, "merge": 3, "drop_partition": 1, "truncate": 0.3, "add_column": 0.5, "move": 3, "rotate": 1, "gc": 2}  # fmt: skip
+WEIGHTS |= dict.fromkeys(["add_partition", "overwrite_with_none", "rename_partition", "exchange", "multi_insert", "insert_defaults", "widen", "maintain", "swap"], 1)  # fmt: skip
 
 
 @pytest.mark.parametrize("seed", [1, 2, 3, *suites.in_suite("random", *range(4, 24))])

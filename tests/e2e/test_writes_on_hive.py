@@ -82,8 +82,8 @@ def test_a_new_table_keeps_its_format_and_what_was_there(private_hive, tmp_path)
         for place in (f"LOCAL INPATH '{files}'", f"INPATH '{files}/rows'"):
             client.run(f"LOAD DATA {place} OVERWRITE INTO TABLE formed.t PARTITION (yr = 1)")
             assert client.rows("SELECT * FROM formed.t") == [(1, None, 10, 1)]
-        with pytest.raises(SqlError, match="cannot copy the partitions"):
-            client.run("CREATE TABLE formed.twin LIKE formed.t")
+        client.run("CREATE TABLE formed.twin LIKE formed.t")
+        assert client.rows("DESCRIBE formed.twin") == client.rows("DESCRIBE formed.t")
         with pytest.raises(SqlError, match="no column `nothing`"):
             client.run("CREATE TABLE formed.typo (a string)")
         with pytest.raises(SqlError, match="made, but not yet split"):
@@ -207,3 +207,30 @@ def test_without_staging_rows_go_by_insert(hive_sites, tmp_path):
         (None, None, None, "NaN", None),
     ]
     cleave.run("verify")
+
+
+def test_hive_is_handed_only_what_a_statement_needs(private_hive, tmp_path):
+    cleave = Cleave(tmp_path, {"handed.t": LAYOUT}, private_hive.site())
+    cleave.load("handed.t", "id,name,pay\n" + "".join(f"{i % 2},n{i},{i}\n" for i in range(50)))
+    with cleave.session(database="handed", configuration=ROW_MODE) as client:
+        client.run("CREATE VIEW v AS SELECT * FROM t WHERE pay > 0")
+        made = "CREATE TABLE small AS SELECT id, count(*), max(pay) AS top FROM v GROUP BY id"
+        assert "stage the query's result\n" in client.explain(made)
+        client.run(made)
+        added = "WITH w AS (SELECT * FROM t) INSERT INTO small SELECT 7, NULL, pay FROM w WHERE name = 'n3'"
+        assert client.change(added) == 1
+        result = client.run("SELECT * FROM small ORDER BY id")
+        assert result.names == ["small.id", "small._c1", "small.top"]
+        assert result.rows == [(0, 24, 48), (1, 25, 49), (7, None, 3)]
+
+        finished = "SELECT reflect('java.lang.Math', 'abs', id) FROM v WHERE id = 1 AND pay < 4"
+        plan = client.explain(finished)
+        assert "pay > 0" in plan and "pay < 4" in plan and "name" not in plan
+        assert client.rows(finished) == [("1",), ("1",)]
+    (tmp_path / "night.sql").write_text(f"USE handed;\n{added};\n{finished};\nDROP VIEW v;")
+    found = [
+        line
+        for line in cleave.run("plan", "--workload", "night.sql").splitlines()
+        if "night" in line
+    ]
+    assert len(found) == 1 and "line 3: slow: " in found[0]

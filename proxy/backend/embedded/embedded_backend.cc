@@ -6,6 +6,7 @@
 #include "proxy/backend/namespaces.h"
 #include "proxy/hs2/request.h"
 #include "proxy/import/input_files.h"
+#include "proxy/system/files.h"
 
 namespace cleave {
 namespace {
@@ -23,18 +24,30 @@ std::vector<fs::path> FilesAt(std::string_view given, const fs::path& folder) {
         "config's `load_folder`.",
         "42000");
   };
+  const auto is_hidden = [](const fs::path& file) {
+    return file.filename().string().find_first_of("._") == 0;
+  };
   const fs::path path = allowed(folder / given);
-  if (!fs::is_directory(path)) return {path};
   std::vector<fs::path> files;
-  for (const fs::path& file : fs::directory_iterator(path)) {
-    if (file.filename().string().find_first_of("._") != 0) files.push_back(allowed(file));
+  if (given.find_first_of("*?[{") != std::string_view::npos && !fs::exists(path)) {
+    const auto matches = Glob(folder, std::string(given));
+    if (!matches)
+      throw Error("A folder of " + path.string() + " cannot be read. Check its permissions.");
+    for (const fs::path& match : *matches) {
+      if (!is_hidden(match)) files.push_back(allowed(match));
+    }
+    return files;
   }
-  if (files.empty())
-    throw SemanticError(HiveCode::kGeneric, "No files matching path " + path.string());
+  if (!fs::is_directory(path)) return {path};
+  for (const fs::path& file : fs::directory_iterator(path)) {
+    if (!is_hidden(file)) files.push_back(allowed(file));
+  }
   return files;
 }
 
-Answer Inspect(const Inspection& inspection, const Snapshot& snapshot) {
+Answer Inspect(Store& store, const Inspection& inspection, const Snapshot& snapshot) {
+  if (const TablePtr table = snapshot.Find(inspection.table))
+    RequirePartition(store, table, inspection.syntax.partition);
   auto answer = Describe(inspection, snapshot);
   if (inspection.As<ast::ShowPartitions>()) throw NotPartitioned(inspection.table);
   if (!answer)
@@ -70,8 +83,8 @@ PrivateBackend::Answerer EmbeddedBackend::AnswererFor(const Statement& statement
   const StatementReading& reading = statement.reading;
   if (reading.verb == "reset") return [] { return Answer(); };
   if (auto inspection = InspectionOf(statement))
-    return [&statement, inspection = std::move(*inspection)] {
-      return Inspect(inspection, *statement.snapshot);
+    return [this, &statement, inspection = std::move(*inspection)] {
+      return Inspect(store_, inspection, *statement.snapshot);
     };
   RefuseWhatNeedsAnEngine(reading);
   if (reading.is_query) return nullptr;
@@ -82,10 +95,18 @@ PrivateBackend::Answerer EmbeddedBackend::AnswererFor(const Statement& statement
   };
 }
 
-void EmbeddedBackend::ReadFiles(const LoadRequest& request, const BatchSink& sink) {
-  InputFiles(FilesAt(request.statement.path, request.folder), {.is_load_data = true},
-             request.fields, {}, store_, request.report)
-      .Read(sink);
+void EmbeddedBackend::ReadFiles(const LoadRequest& request, const RowTaker& take) {
+  take([&](const BatchSink& sink) {
+    std::vector<fs::path> files = FilesAt(request.path, request.folder);
+    if (request.kind == LoadRequest::Kind::kPartition)
+      std::erase_if(files, [](const fs::path& file) { return exists(file) && is_empty(file); });
+    if (!files.empty()) {
+      InputFiles(files, {.is_load_data = true}, request.fields, {}, store_, request.report)
+          .Read(sink);
+    } else if (request.kind != LoadRequest::Kind::kPartition) {
+      throw SemanticError(HiveCode::kGeneric, "No files matching path " + request.path);
+    }
+  });
 }
 
 std::variant<Answer, std::string> EmbeddedBackend::Call(const Request& request) {

@@ -17,7 +17,7 @@ class EmbeddedBackend final : public PrivateBackend {
   PlainTables& plain_tables() override { return plain_tables_; }
   const hs2::TOpenSessionResp& opened() const override { return opened_; }
   Answerer AnswererFor(const Statement& statement) override;
-  void ReadFiles(const LoadRequest& request, const BatchSink& sink) override;
+  void ReadFiles(const LoadRequest& request, const RowTaker& take) override;
   std::variant<Answer, std::string> Call(const Request& request) override;
 
  private:

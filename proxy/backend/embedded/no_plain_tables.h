@@ -27,6 +27,7 @@ class NoPlainTables final : public PlainTables {
   void LeaveMarker(const Table&) override {}
   void LeaveRenamedMarker(const Table&, const TableName&, const std::function<void()>&) override {}
   void DropMarker(const TableName&) override {}
+  void KeepFiles(const TableName&, const std::string&) override {}
   void Purge(const TableName&, bool) override {}
 };
 

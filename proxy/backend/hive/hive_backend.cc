@@ -5,7 +5,10 @@
 #include "proxy/backend/hive/loaded_files.h"
 #include "proxy/backend/hive/privileges.h"
 #include "proxy/backend/hive/write_privileges.h"
+#include "proxy/backend/name_finder.h"
 #include "proxy/backend/server/listings.h"
+#include "proxy/backend/server/temporary_objects.h"
+#include "proxy/backend/table_ddl.h"
 #include "proxy/sites/server_errors.h"
 #include "rewriter/emit/dialect.h"
 
@@ -71,13 +74,45 @@ std::unique_ptr<Finish> HiveBackend::PlanFinish(const FinishRequest& request) {
   const std::vector<Token>& tokens = request.statement.reading.tokens;
   if (tokens.size() > 1 && tokens[0].Is("explain") && tokens[1].Is("analyze"))
     throw Error("EXPLAIN ANALYZE takes only queries that run natively. Use EXPLAIN.", "0A000");
-  return PlanHiveFinish(Context(), request);
+  return PlanHiveFinish(Context(request.statement.snapshot.get()), request);
+}
+
+std::unique_ptr<Finish> HiveBackend::PlanHandOver(const HandOver& request) {
+  return PlanHiveHandOver(Context(), request);
+}
+
+// Hive would copy the view that has the table's name. So for a moment, an empty temporary table
+// with the table's definition hides that view.
+void HiveBackend::CreateLike(const Statement& statement, const Table& model) {
+  const std::string name = HiveDialect().QualifiedName(model.name);
+  session().Execute("DESCRIBE " + name);  // Whether the user may know.
+  Table defined = model;
+  OutdateOriginal(defined);
+  std::vector<Constraint> unused;
+  TableDdl ddl = DdlToCopy(defined, unused);
+  ddl.kind = "TEMPORARY ";
+  ddl.definition.constraints.clear();  // LIKE copies none.
+  if (DefinitionOf(model).storage.empty()) ddl.definition.storage.clear();
+  TemporaryObjects objects(session());
+  objects.Create(CreateStatement(defined, ddl, QuotedToRun), "DROP TABLE " + name + " PURGE");
+  session().Execute(statement.text, statement.overlay);
+}
+
+HiveContext HiveBackend::Context(const Snapshot* snapshot) {
+  HiveContext context{store(), site(), session(), authorization().checks_privileges};
+  if (snapshot && !authorization().may_hide_values) {
+    context.bind = [finder = std::make_shared<NameFinder>(*snapshot, this)](const ast::Query& query,
+                                                                            BindContext binding) {
+      return finder->Bind(query, std::move(binding));
+    };
+  }
+  return context;
 }
 
 void HiveBackend::DefineView(const Statement& statement) { DefineViewInHive(Context(), statement); }
 
-void HiveBackend::ReadFiles(const LoadRequest& request, const BatchSink& sink) {
-  ReadThroughHive(session(), request, sink);
+void HiveBackend::ReadFiles(const LoadRequest& request, const RowTaker& take) {
+  ReadThroughHive(session(), request, take);
 }
 
 TableName HiveBackend::ListedName(const Row& row, const std::string& database) const {

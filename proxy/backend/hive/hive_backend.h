@@ -22,13 +22,15 @@ class HiveBackend final : public ServerBackend {
 
   bool FinishesUnasked(const StatementReading& reading, bool reads_split_table) const override;
   std::unique_ptr<Finish> PlanFinish(const FinishRequest& request) override;
+  std::unique_ptr<Finish> PlanHandOver(const HandOver& request) override;
+  void CreateLike(const Statement& statement, const Table& model) override;
   void DefineView(const Statement& statement) override;
-  void ReadFiles(const LoadRequest& request, const BatchSink& sink) override;
+  void ReadFiles(const LoadRequest& request, const RowTaker& take) override;
 
  private:
   bool describes_parts_of_views() const override { return false; }
   TableName ListedName(const Row& row, const std::string& database) const override;
-  HiveContext Context() { return {store(), site(), session(), authorization().checks_privileges}; }
+  HiveContext Context(const Snapshot* snapshot = nullptr);
 };
 
 }  // namespace cleave

@@ -9,7 +9,6 @@
 #include "proxy/backend/hive/privileges.h"
 #include "proxy/backend/hive/row_file.h"
 #include "proxy/backend/hive/stand_ins.h"
-#include "proxy/backend/needed_rows.h"
 #include "proxy/sites/hive_table.h"
 #include "proxy/sites/server_errors.h"
 #include "rewriter/emit/dialect.h"
@@ -157,13 +156,22 @@ class StandInFinder {
         "42000");
   }
 
+  NeededRows RowsOfUnguarded(const TablePtr& table, bool reads_a_view) const {
+    const StatementReading& reading = statement_.reading;
+    if (!reads_a_view && reading.named.contains(table->name))
+      return FindNeededRows(table, reading, request_.parsed, request_.binding);
+    std::set<TableName> views;
+    for (const Input& input : inputs_) {
+      if (input.is_view && !statement_.snapshot->Find(input.name)) views.insert(input.name);
+    }
+    if (views.empty() || !hive_.bind) return AllRows(table);
+    return FindNeededRows(table, views, reading, request_.parsed, request_.binding, hive_.bind);
+  }
+
   StandIn PlanRows(const TablePtr& table, const TableName& name, bool reads_a_view) const {
     // A row filter may read any column, and a condition may be on a masked value.
     const bool guarded = request_.is_guarded(table->name);
-    const bool whole = guarded || reads_a_view || !statement_.reading.named.contains(table->name);
-    const NeededRows needed =
-        whole ? AllRows(table)
-              : FindNeededRows(table, statement_.reading, request_.parsed, request_.binding);
+    const NeededRows needed = guarded ? AllRows(table) : RowsOfUnguarded(table, reads_a_view);
     StandIn stand_in{table, name, needed.positions, Rewrite(needed.query, request_.rewriting).plan};
     // The user owns the temporary table, so it holds nothing that they could not read anyway,
     // unless it must.
@@ -178,22 +186,46 @@ class StandInFinder {
   std::vector<std::pair<TablePtr, TableName>> needed_;  // Each with its stand-in's name.
 };
 
-}  // namespace
-
-std::unique_ptr<Finish> PlanHiveFinish(const HiveContext& hive, const FinishRequest& request) {
-  const auto make = [hive](const StandIn& stand_in, Cursor& rows, TemporaryObjects& objects,
-                           const std::stop_token& stop) {
+ServerFinish::Maker MakerFor(const HiveContext& hive) {
+  return [hive](const StandIn& stand_in, Cursor& rows, TemporaryObjects& objects,
+                const std::stop_token& stop) {
     const bool has_staging = hive.site.has_staging();
     const RowFile file(has_staging ? hive.site.StagingFolder() : hive.store.scratch(),
                        stand_in.positions);
     while (const auto batch = rows.Next()) file.Append(*batch);
     CreateTemporaryTableFrom(objects, stand_in, file.path(), /*may_load=*/has_staging, stop);
   };
+}
+
+}  // namespace
+
+std::unique_ptr<Finish> PlanHiveHandOver(const HiveContext& hive, const HandOver& request) {
+  const Dialect& sql = HiveDialect();
+  const TableName name{"default", "cleave_result_" + crypto::ToHex(crypto::RandomBytes(6))};
+  Table result{name};
+  std::vector<size_t> positions;
+  std::vector<std::string> items;
+  for (const Column& output : request.plan->outputs) {
+    const size_t i = positions.emplace_back(positions.size());
+    result.columns.push_back({fmt::format("c{}", i), output.type == kVoid ? kString : output.type});
+    items.push_back((output.type == kVoid ? "NULL" : result.columns[i].name) +
+                    (request.names.empty() ? "" : " AS " + sql.Name(request.names.at(i))));
+  }
+  const StandIn stand_in{std::make_shared<const Table>(std::move(result)), name, positions,
+                         request.plan, /*is_result=*/true};
+  return std::make_unique<ServerFinish>(
+      hive.store, hive.session,
+      fmt::format("{}\nSELECT {} FROM {}", request.head, fmt::join(items, ", "),
+                  sql.QualifiedName(name)),
+      request.overlay, std::vector{stand_in}, MakerFor(hive));
+}
+
+std::unique_ptr<Finish> PlanHiveFinish(const HiveContext& hive, const FinishRequest& request) {
   StandInFinder finder(hive, request);
   std::vector<StandIn> stand_ins = finder.Find();
   return std::make_unique<ServerFinish>(hive.store, hive.session, request.statement.text,
-                                        request.statement.overlay, std::move(stand_ins), make,
-                                        NamesOf(finder.inputs()));
+                                        request.statement.overlay, std::move(stand_ins),
+                                        MakerFor(hive), NamesOf(finder.inputs()));
 }
 
 std::set<TableName> DependenciesOf(Hs2Session& session, const TableName& view) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "proxy/backend/finish.h"
+#include "proxy/backend/needed_rows.h"
 #include "proxy/load/store.h"
 #include "proxy/sites/hs2_site.h"
 
@@ -12,10 +13,14 @@ struct HiveContext {
   Hs2Site& site;
   Hs2Session& session;
   bool checks_privileges;
+  QueryBinder bind;  // Null if a view may have row filters, which may read any column.
 };
 
 // Has Hive compile the statement over empty stand-ins, and so throws Hive's own compile errors.
 std::unique_ptr<Finish> PlanHiveFinish(const HiveContext& hive, const FinishRequest& request);
+
+// As PrivateBackend::PlanHandOver.
+std::unique_ptr<Finish> PlanHiveHandOver(const HiveContext& hive, const HandOver& request);
 
 // The tables and views that a view reads, at any depth. It must reach no split table.
 std::set<TableName> DependenciesOf(Hs2Session& session, const TableName& view);

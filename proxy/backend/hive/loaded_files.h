@@ -5,8 +5,7 @@
 
 namespace cleave {
 
-// Reads the files of a LOAD DATA in the user's own session, so that Hive decides which paths they
-// may read.
-void ReadThroughHive(Hs2Session& hive, const LoadRequest& request, const BatchSink& sink);
+// Reads the files in the user's own session, so that Hive decides which paths they may read.
+void ReadThroughHive(Hs2Session& hive, const LoadRequest& request, const RowTaker& take);
 
 }  // namespace cleave

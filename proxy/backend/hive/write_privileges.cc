@@ -25,6 +25,10 @@ Privileges NeededFor(const ast::Write& write) {
                                                                : Privileges{"INSERT"};
                                },
                                [](const ast::LoadData&) { return Privileges{"INSERT", "DELETE"}; },
+                               [](const ast::AddPartitions&) { return Privileges{"INSERT"}; },
+                               [](const ast::Repair&) { return Privileges{"INSERT"}; },
+                               [](const ast::ExchangePartitions&) { return Privileges{"INSERT"}; },
+                               [](const ast::Analyze&) { return Privileges{"SELECT", "INSERT"}; },
                                [](const ast::RemoveRows& remove) {
                                  return Privileges{remove.truncates ? kOwnership : "DELETE"};
                                },

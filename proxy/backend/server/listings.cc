@@ -2,11 +2,13 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <set>
 #include <utility>
 
 #include "grammar/text.h"
 #include "proxy/backend/descriptions.h"
+#include "proxy/backend/table_details.h"
 #include "proxy/backend/table_properties.h"
 #include "rewriter/emit/dialect.h"
 #include "rewriter/schema/fragment.h"
@@ -14,11 +16,15 @@
 namespace cleave {
 namespace {
 
+bool IsHiddenName(std::string_view name) {
+  return IsInternalName(name) || name.ends_with(kMaterializedSuffix);
+}
+
 // Every list has its databases and tables among its first columns.
 void HideInternals(Answer& answer, size_t columns) {
   std::erase_if(answer.rows, [&](const Row& row) {
     for (size_t i = 0; i < columns; ++i) {
-      if (IsInternalName(TextAt(row, i))) return true;
+      if (IsHiddenName(TextAt(row, i))) return true;
     }
     return false;
   });
@@ -137,7 +143,9 @@ Answer RestoreDetails(const Answer& listed, const std::string& database, const S
       const Answer* recorded = table ? Recorded(*table, "SHOW TABLE EXTENDED") : nullptr;
       if (recorded)
         answer.rows.insert(answer.rows.end(), recorded->rows.begin(), recorded->rows.end());
-      replaced = recorded || IsInternalName(name);
+      const bool is_outdated = table && !recorded && row.size() == 1;
+      if (is_outdated) std::ranges::move(ExtendedLines(*table), std::back_inserter(answer.rows));
+      replaced = recorded || is_outdated || IsHiddenName(name);
     }
     if (!replaced) answer.rows.push_back(row);
   }

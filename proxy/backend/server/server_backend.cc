@@ -68,12 +68,14 @@ Answer ServerBackend::Inspect(const Inspection& inspection, const Statement& sta
   const TablePtr table = statement.snapshot->Find(inspection.table);
   const bool is_of_a_part = table && inspection.describes_a_part();
   const bool site_knows =
-      !table || inspection.As<ast::ShowColumns>() || (is_of_a_part && describes_parts_of_views());
+      !table || inspection.As<ast::ShowColumns>() ||
+      (is_of_a_part && describes_parts_of_views() && inspection.syntax.partition.empty());
   Answer answer = session_->Ask(is_of_a_part && !site_knows
                                     ? "DESCRIBE " + HiveDialect().QualifiedName(table->name)
                                     : statement.text,
                                 statement.overlay);
   if (!site_knows) {
+    RequirePartition(store_, table, inspection.syntax.partition);
     const auto own = Describe(inspection, *statement.snapshot);
     if (!own && is_of_a_part)
       throw Unsupported(inspection.syntax.unknown_form.value_or(ast::Position()),

@@ -10,7 +10,7 @@ std::vector<std::string> ServerFinish::Explain() const {
   std::vector<std::string> lines;
   const Sites& sites = store_.sites();
   for (const StandIn& stand_in : stand_ins_) {
-    lines.push_back("  stage " + stand_in.table->name.ToString());
+    lines.push_back("  stage " + stand_in.label());
     for (const std::string& line : cleave::Explain(
              *stand_in.plan, sites.at(Side::kPrivate).dialect(), sites.at(Side::kPublic).dialect()))
       lines.push_back("    " + line);
@@ -29,9 +29,8 @@ std::set<StoredColumn> ServerFinish::ColumnsRead() const {
 Result ServerFinish::Run(const std::stop_token& stop, Progress& progress) const {
   TemporaryObjects objects(session_);
   for (const StandIn& stand_in : stand_ins_) {
-    const auto rows = store_.engine().Run(stand_in.plan, {stop, progress});
-    progress.Say(
-        fmt::format("Staging the rows of {} at the private site", stand_in.table->name.ToString()));
+    const auto rows = store_.engine().Run(stand_in.plan, {stop, progress, &session_});
+    progress.Say(fmt::format("Staging the rows of {} at the private site", stand_in.label()));
     make_(stand_in, *rows, objects, stop);
   }
   // A server may read its tables as its result is fetched, so all of that must come before they go.

@@ -12,6 +12,9 @@ struct StandIn {
   TableName name;                 // Of the temporary table or view.
   std::vector<size_t> positions;  // The columns that get values.
   CheckedPlan plan;               // Gives those columns.
+  bool is_result = false;         // It stands for a write's whole query, and for no table.
+
+  std::string label() const { return is_result ? "the query's result" : table->name.ToString(); }
 };
 
 // Finishing on a Hive or a Spark. They differ in which stand-ins they need, and in how one is made.

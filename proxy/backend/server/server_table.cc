@@ -9,6 +9,7 @@
 #include "grammar/text.h"
 #include "proxy/hs2/message.h"
 #include "proxy/migrate/originals.h"
+#include "proxy/sites/server_errors.h"
 #include "rewriter/emit/dialect.h"
 
 namespace cleave {
@@ -50,6 +51,12 @@ void ServerTable::InsertFrom(const Table& carrier, const Table& table) {
   }
   Settings settings = SqlQuery{.needs_row_mode = true}.settings();
   settings["hive.exec.dynamic.partition.mode"] = "nonstrict";
+  // The table had these partitions before, whatever a job may make. Sorting by them first keeps
+  // one file open at a time.
+  for (const char* limit : {"hive.exec.max.dynamic.partitions", "hive.exec.max.created.files",
+                            "hive.exec.max.dynamic.partitions.pernode"})
+    settings[limit] = std::to_string(INT32_MAX);
+  settings["hive.optimize.sort.dynamic.partition.threshold"] = "1";
   site_.Execute(
       fmt::format("INSERT INTO {} SELECT {} FROM {}", sql.QualifiedName(name_),
                   fmt::join(items, ", "), sql.QualifiedName(FragmentName(carrier, Side::kPrivate))),
@@ -134,15 +141,23 @@ void ServerTable::Reinstate(const PendingMove& join) {
       session_.Execute("DROP VIEW " + Sql(name_));
     }
     site_.CreateDatabase(name_.database);
-    Rename(aside, name_);
+    try {
+      Rename(aside, name_);
+    } catch (const hs2::ServerError& error) {
+      if (!SaysFolderIsTaken(error)) throw;
+      ServerTable(site_, aside).PinFolder();
+      Rename(aside, name_);
+    }
   } else if (!Describe() || IsMarker()) {
     throw Error(
         fmt::format("{}, which was to become {}, is gone. `cleave recover` brings back the "
                     "split table.",
                     aside.ToString(), name_.ToString()));
   }
-  if (const std::string owner = OwnerOf(*join.table); checks_privileges_ && !owner.empty())
-    SetOwner(name_, owner);
+  RestoreFileProperties(*join.table);
+  const Definition definition = DefinitionOf(*join.table);
+  if (!definition.owner.empty() && &session_.dialect() == &HiveServer())
+    SetOwner(name_, definition.owner, definition.owner_kind);
 }
 
 bool ServerTable::IsMarker() {
@@ -240,9 +255,10 @@ void ServerTable::MoveGrants(const TableName& kept, const Report& report) {
   SetOwner(kept, service_user_);
 }
 
-void ServerTable::SetOwner(const TableName& table, const std::string& user) {
+void ServerTable::SetOwner(const TableName& table, const std::string& owner,
+                           std::string_view kind) {
   session_.Execute(
-      fmt::format("ALTER TABLE {} SET OWNER USER {}", Sql(table), HiveDialect().Name(user)));
+      fmt::format("ALTER TABLE {} SET OWNER {} {}", Sql(table), kind, HiveDialect().Name(owner)));
 }
 
 }  // namespace cleave

@@ -14,6 +14,14 @@ class ServerTable final : public PlainTable {
   Hs2Session& reader() override { return session_; }
   std::optional<Table> Describe() override { return DescribeHiveTable(session_, name_); }
   void Create(const Table& columns, std::string_view format) override;
+  void CreateAsDefined(const Table& table, const std::string& folder,
+                       const Report& report) override;
+  std::vector<std::string> PartitionNames() override;
+  void AddPartitions(const Table& table, const Partitions& partitions) override;
+  void Repair() override;
+  void DropConstraint(const std::string& name) override;
+  std::optional<TableName> SetFilesAside(const Table& table, const Partitions& partitions) override;
+  std::vector<TableName> MaterializedViewsOverIt() override;
   void InsertFrom(const Table& carrier, const Table& table) override;
   std::string Checksum() override { return ChecksumOf(name_); }
   Original Record() override;
@@ -24,6 +32,7 @@ class ServerTable final : public PlainTable {
   // As in PlainTables.
   void LeaveMarker(const Table& table);
   void DropMarker();
+  void KeepFilesIn(const std::string& folder);
   void CheckGrants(const TableName& table);
   void CopyGrantsFrom(const TableName& other) { CopyGrants(other, name_); }
 
@@ -35,6 +44,12 @@ class ServerTable final : public PlainTable {
     std::string grantor;
   };
 
+  void Alter(const std::string& alteration);
+  void SetProperty(const std::string& key, const std::string& value);
+  // Makes a rename leave the folder where it is.
+  void PinFolder();
+  // Those that CreateAsDefined leaves out for a table in a given folder.
+  void RestoreFileProperties(const Table& table);
   bool IsMarker();
   bool HasMarker();
   void Rename(const TableName& from, const TableName& to);
@@ -43,7 +58,7 @@ class ServerTable final : public PlainTable {
   std::vector<Grant> GrantsOn(const TableName& table);
   void CopyGrants(const TableName& from, const TableName& to);
   void MoveGrants(const TableName& kept, const Report& report);
-  void SetOwner(const TableName& table, const std::string& user);
+  void SetOwner(const TableName& table, const std::string& owner, std::string_view kind = "USER");
 
   Hs2Site& site_;
   TableName name_;

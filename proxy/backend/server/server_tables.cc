@@ -99,6 +99,10 @@ void ServerTables::LeaveRenamedMarker(const Table& renamed, const TableName& old
 
 void ServerTables::DropMarker(const TableName& name) { ServerTable(site_, name).DropMarker(); }
 
+void ServerTables::KeepFiles(const TableName& name, const std::string& folder) {
+  ServerTable(site_, name).KeepFilesIn(folder);
+}
+
 void ServerTables::Purge(const TableName& name, bool owns_files) {
   ServerTable table(site_, name);
   if (!table.Describe()) return;

@@ -26,6 +26,7 @@ class ServerTables final : public PlainTables {
   void LeaveRenamedMarker(const Table& renamed, const TableName& old,
                           const std::function<void()>& on_start) override;
   void DropMarker(const TableName& name) override;
+  void KeepFiles(const TableName& name, const std::string& folder) override;
   void Purge(const TableName& name, bool owns_files) override;
 
  private:

@@ -59,8 +59,9 @@ std::unique_ptr<Finish> SparkBackend::PlanSource(const FinishRequest& request) {
                                         request.statement.overlay);
 }
 
-void SparkBackend::ReadFiles(const LoadRequest&, const BatchSink&) {
-  throw Error("LOAD DATA into a split table needs a Hive. Use INSERT or `cleave import`.", "0A000");
+void SparkBackend::ReadFiles(const LoadRequest&, const RowTaker&) {
+  throw Error("Loading files into a split table needs a Hive. Use INSERT or `cleave import`.",
+              "0A000");
 }
 
 // Spark compiles in the background, so only a poll finds that a statement has reached a split

@@ -23,7 +23,7 @@ class SparkBackend final : public ServerBackend {
                                const std::string& reason) override;
   std::unique_ptr<Finish> PlanFinish(const FinishRequest& request) override;
   std::unique_ptr<Finish> PlanSource(const FinishRequest& request) override;
-  void ReadFiles(const LoadRequest& request, const BatchSink& sink) override;
+  void ReadFiles(const LoadRequest& request, const RowTaker& take) override;
 
   std::string RelayForOperation(const Request& request) override;
 

@@ -28,8 +28,7 @@ void Marking::Follow(const TableName& target, const ast::Write::Change& change) 
       if (table.database == target.database) steps_.push_back({table, false, {}, ClearMarks});
     }
   } else if (const auto* table = std::get_if<ast::RenameTable>(&change)) {
-    Rename(target,
-           {table->to.database.empty() ? session_.database : table->to.database, table->to.table});
+    Rename(target, Resolved(table->to, session_.database));
   } else if (!IsMarked(target)) {
     return;
   } else if (std::holds_alternative<ast::DropTable>(change)) {
@@ -40,7 +39,7 @@ void Marking::Follow(const TableName& target, const ast::Write::Change& change) 
                       }});
   } else if (const auto* remove = std::get_if<ast::RemoveRows>(&change)) {
     Fill(target, {}, /*replaces=*/remove->partitions.empty());
-  } else if (const auto* column = std::get_if<ast::RenameColumn>(&change)) {
+  } else if (const auto* column = std::get_if<ast::ChangeColumn>(&change)) {
     const bool is_temporary = IsTemporary(target);
     Marks renamed;
     renamed.Add(column->to.name, Current(target, is_temporary).columns[column->from]);
@@ -53,7 +52,11 @@ void Marking::Rename(const TableName& from, const TableName& to) {
   if (IsMarked(from) || IsMarked(to)) {
     const bool is_temporary = IsTemporary(from);
     if (Exists(to, is_temporary)) return;  // The statement will fail.
-    Create(to, Current(from, is_temporary), is_temporary);
+    Marks moved = Current(from, is_temporary);
+    // Under a listed name, the config says which of the table's own columns are sensitive.
+    const bool is_listed = !is_temporary && session_.config->tables.Find(to);
+    moved.ReplaceOrigin(from, is_listed ? std::nullopt : std::optional(to));
+    Create(to, moved, is_temporary);
     steps_.push_back({from, is_temporary, {}, ClearMarks});
   }
   const auto snapshot = store_.catalog().Current();

@@ -9,20 +9,6 @@
 namespace cleave {
 namespace {
 
-// The columns that an INSERT's query fills, in its order.
-std::vector<std::string> FedColumns(const Table& table, const ast::Destination& into) {
-  if (!into.columns.empty()) return into.columns;
-  std::vector<std::string> names;
-  for (const TableColumn& column : table.columns) {
-    const auto fixes = [&](const ast::PartitionTerm& term) {
-      return term.key == column.name && !term.comparison.empty();
-    };
-    if (std::none_of(into.partition.begin(), into.partition.end(), fixes))
-      names.push_back(column.name);
-  }
-  return names;
-}
-
 bool IsScheduled(const StatementReading& reading) {
   return reading.tokens.size() > 1 && reading.tokens[1].Is("scheduled");
 }
@@ -40,16 +26,18 @@ class SiteWrite {
   void Plan() {
     if (!MayMatter()) return;
     const std::optional<ast::Write> write = Parsed();
-    if (!write) return PlanByTokens();
-    const TableName target{
-        write->target.database.empty() ? statement_.database : write->target.database,
-        write->target.table};
+    if (!write || std::holds_alternative<ast::ExchangePartitions>(write->what))
+      return PlanByTokens();
+    const TableName target = Resolved(write->target, statement_.database);
     if (const auto* create = std::get_if<ast::CreateTable>(&write->what)) {
       marking_.Create(target, TracedOrNot([&] { return OfCreate(*create); }),
                       statement_.reading.is_temporary);
     } else if (const auto* insert = std::get_if<ast::Insert>(&write->what)) {
-      Fill(target, insert->into, TracedOrNot([&] { return OfInsert(*insert, target); }));
-      if (std::holds_alternative<Error>(insert->rows.parsed)) PlanByTokens();  // More may follow.
+      PlanInsert(target, *insert);
+    } else if (const auto* multi = std::get_if<ast::MultiInsert>(&write->what)) {
+      for (const auto& [name, each] : multi->branches)
+        PlanInsert(Resolved(name, statement_.database), each);
+      if (!multi->others.empty()) PlanByTokens();
     } else if (const auto* change = std::get_if<ast::ChangeRows>(&write->what)) {
       const auto trace = [&] {
         return tracer_.OfChange(*change, *Find(target), statement_.overlay);
@@ -68,6 +56,11 @@ class SiteWrite {
   }
 
  private:
+  void PlanInsert(const TableName& target, const ast::Insert& insert) {
+    Fill(target, insert.into, TracedOrNot([&] { return OfInsert(insert, target); }));
+    if (std::holds_alternative<Error>(insert.rows.parsed)) PlanByTokens();  // More may follow.
+  }
+
   // This spares most statements the parser.
   bool MayMatter() const {
     const std::vector<TableName> targets = statement_.reading.Targets(statement_.database);

@@ -176,6 +176,19 @@ Marks Tracer::SecretsOfStored(const Table& table) const {
   return secrets;
 }
 
+std::vector<std::string> FedColumns(const Table& table, const ast::Destination& into) {
+  if (!into.columns.empty()) return into.columns;
+  std::vector<std::string> names;
+  for (const TableColumn& column : table.columns) {
+    const auto fixes = [&](const ast::PartitionTerm& term) {
+      return term.key == column.name && !term.comparison.empty();
+    };
+    if (std::none_of(into.partition.begin(), into.partition.end(), fixes))
+      names.push_back(column.name);
+  }
+  return names;
+}
+
 std::vector<std::string> NewColumnNames(const BoundQuery& query) {
   std::vector<std::string> names;
   for (const Field& field : query.fields)

@@ -27,16 +27,19 @@ class Tracer {
   Origins SourcesOf(const Finish& finish) const;
   // The catalog's marks of that name, and those of the session's temporary table.
   Marks MarksOf(const TableName& name) const;
+  // What a query of the table would take from sensitive columns.
+  Marks SecretsOf(const Table& table) const;
 
  private:
   ResultLineage Trace(const Plan& query) const;
-  Marks SecretsOf(const Table& table) const;
   Marks SecretsOfStored(const Table& table) const;
 
   SessionState& session_;
   const Snapshot& snapshot_;
 };
 
+// The columns that an INSERT's query fills, in its order.
+std::vector<std::string> FedColumns(const Table& table, const ast::Destination& into);
 // The names that CREATE TABLE AS gives the query's columns.
 std::vector<std::string> NewColumnNames(const BoundQuery& query);
 

@@ -5,8 +5,8 @@
 
 #include "proxy/load/edits.h"
 #include "proxy/load/stored_rows.h"
-#include "proxy/migrate/originals.h"
 #include "proxy/statements/marks/tracer.h"
+#include "proxy/statements/writes/constraints.h"
 #include "proxy/statements/writes/conversion.h"
 #include "proxy/statements/writes/source_query.h"
 
@@ -20,13 +20,14 @@ class Change {
  public:
   Change(WriteJob& job, const ast::ChangeRows& change)
       : job_(job),
-        change_(change),
         table_(job.LockTable()),
+        constraints_(job, *table_),
+        change_(WithDefaults(change)),
         alias_(change.alias.empty() ? job.target.table : change.alias),
         items_{{TargetColumn(std::string(kRowIdColumn))}},
         removed_(table_),
         matched_(table_) {
-    for (const ast::ChangeClause& clause : change.clauses) AddClause(clause);
+    for (const ast::ChangeClause& clause : change_.clauses) AddClause(clause);
   }
 
   int64_t Run() {
@@ -50,6 +51,18 @@ class Change {
   }
 
  private:
+  ast::ChangeRows WithDefaults(ast::ChangeRows change) const {
+    for (ast::ChangeClause& clause : change.clauses) {
+      for (size_t i = 0; i < clause.values.size(); ++i) {
+        const auto position = i < clause.columns.size() ? table_->PositionOf(clause.columns[i].name)
+                                                        : std::optional(i);
+        if (position && *position < table_->columns.size())
+          clause.values[i] = constraints_.WithDefault(clause.values[i], *position);
+      }
+    }
+    return change;
+  }
+
   ast::Expr TargetColumn(const std::string& name) const {
     return {
         ExprKind::kField, change_.position, name, {{ExprKind::kColumn, change_.position, alias_}}};
@@ -73,9 +86,6 @@ class Change {
       if (!values.emplace(position, &clause.values[i]).second)
         throw SemanticError(HiveCode::kGeneric, at, "Duplicate column name: " + name);
     }
-    if (clause.action == Action::kInsert && wanted < table_->columns.size() && HadDefaults(*table_))
-      throw Unsupported(clause.values[0].position,
-                        "leaving a column out, in a table that has DEFAULT values");
     return values;
   }
 
@@ -93,7 +103,7 @@ class Change {
         assigned_.emplace_back(items_.size(), i);
         items_.push_back({*values.at(i)});
       } else if (clause.action == Action::kInsert) {
-        items_.push_back({{ExprKind::kNull, change_.position}});
+        items_.push_back({constraints_.DefaultExpr(i, change_.position)});
       } else {
         items_.push_back({TargetColumn(table_->columns[i].name)});
       }
@@ -144,13 +154,15 @@ class Change {
       Batch rows = Pick({first, first + std::ssize(table_->columns)}, taken[i]);
       for (size_t column = 0; column < rows.size(); ++column)
         rows[column] = Converted(std::move(rows[column]), table_->columns[column]);
+      constraints_.Check(rows);
       sink(std::move(rows));
     }
   }
 
   WriteJob& job_;
-  const ast::ChangeRows& change_;
   const TablePtr table_;
+  Constraints constraints_;
+  const ast::ChangeRows change_;
   const std::string alias_;
   std::vector<ast::SelectItem> items_;
   std::vector<size_t> starts_;                       // Of each clause's items.

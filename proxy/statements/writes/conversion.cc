@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "grammar/error.h"
+#include "proxy/load/partitions.h"
 #include "rewriter/functions/cast.h"
 
 namespace cleave {
@@ -23,13 +24,6 @@ bool IsConvertible(Type from, Type to) {
   throw SemanticError(
       HiveCode::kTargetMismatch,
       "Cannot insert into target table because column number/types are different: " + detail);
-}
-
-// Hive names a partition by its value, so an empty text and NULL are one, which reads as that name.
-Value AsStored(const Value& value, const TableColumn& column) {
-  const bool is_nameless =
-      column.partition_key && column.type.is_text() && (IsNull(value) || AsBytes(value).empty());
-  return is_nameless ? CastValue(std::string(kDefaultPartition), kString, column.type) : value;
 }
 
 }  // namespace
@@ -59,15 +53,6 @@ Vector Repeated(const Value& value, const TableColumn& column, size_t rows) {
   Vector repeated(column.type);
   while (repeated.size() < rows) repeated.Append(stored);
   return repeated;
-}
-
-Value PartitionValue(const std::optional<std::string>& text, const TableColumn& key) {
-  if (!text || *text == kDefaultPartition) return AsStored({}, key);
-  const Value value = CastValue(*text, kString, key.type);
-  if (!IsNull(value)) return AsStored(value, key);
-  throw SemanticError(HiveCode::kGeneric,
-                      fmt::format("The value of partition column {} cannot be converted to type {}",
-                                  key.name, key.type.ToString()));
 }
 
 }  // namespace cleave

@@ -5,10 +5,11 @@
 #include "grammar/parser.h"
 #include "proxy/backend/namespaces.h"
 #include "proxy/backend/table_properties.h"
-#include "proxy/discovery/clear_check.h"
 #include "proxy/migrate/moves.h"
 #include "proxy/migrate/plain_tables.h"
+#include "proxy/statements/hand_over.h"
 #include "proxy/statements/marks/tracer.h"
+#include "proxy/statements/writes/constraints.h"
 #include "proxy/statements/writes/source_query.h"
 #include "rewriter/emit/dialect.h"
 
@@ -21,6 +22,11 @@ Table Define(WriteJob& job, const ast::CreateTable& create, const SourceQuery* s
   if (create.like) {
     const TablePtr model = job.snapshot->Find(job.Resolve(*create.like));
     if (!model) throw TableNotFound(*create.like);
+    if (IsSet(model->properties, "transactional") && !create.is_external) {
+      Properties stated = create.properties;
+      stated.emplace("transactional", "true");
+      table.properties = PropertiesOfNewTable(std::move(stated), /*is_external=*/false);
+    }
     for (const TableColumn& column : model->columns)
       table.columns.push_back({.name = column.name,
                                .type = column.type,
@@ -45,15 +51,8 @@ Table Define(WriteJob& job, const ast::CreateTable& create, const SourceQuery* s
       throw SemanticError(HiveCode::kGeneric, key.position,
                           "Partition column must be of primitive type");
   }
+  AddConstraints(job, table, create.constraints);
   return table;
-}
-
-// The table has no rows yet, so its columns are judged by their names and comments.
-void CheckClearColumns(const WriteJob& job, const Table& table,
-                       const std::vector<ColumnSpec>& specs) {
-  for (const std::string& warning :
-       WarnOrRefuse(ClearCheck(table, specs).Findings(), job.session.config->strict))
-    job.progress.Say(warning);
 }
 
 void MarkNewTable(WriteJob& job, const Marks& written) {
@@ -70,8 +69,8 @@ int64_t CreateInCatalog(WriteJob& job, const ast::CreateTable& create) {
   const std::vector<ColumnSpec> specs = SpecsFor(spec ? *spec : TableSpec{job.target}, table);
   for (size_t i = 0; source && i < specs.size(); ++i) source->Fills(i, specs[i].placement);
   const Marks written = source ? source->WrittenAsNewTable() : Marks();
-  job.Guard(specs, written, /*is_traced=*/true);
-  CheckClearColumns(job, table, specs);
+  job.Guard(job.target, specs, written, /*is_traced=*/true);
+  job.CheckClearColumns(table, specs);
   MarkNewTable(job, written);
   const RowSource rows = [&](const BatchSink& sink) {
     if (source) source->Run({}, [](const std::vector<Type>&) {}, sink);
@@ -82,9 +81,14 @@ int64_t CreateInCatalog(WriteJob& job, const ast::CreateTable& create) {
   return loaded.rows();
 }
 
-void RunAsWritten(WriteJob& job, bool has_query) {
-  if (has_query) {
-    job.PlanAtSite(job.Derive(job.sql))->Run(job.stop, job.progress);
+void RunAsWritten(WriteJob& job, const ast::CreateTable& create, bool has_query) {
+  const Statement statement = job.Derive(job.sql);
+  const TablePtr model = create.like ? job.snapshot->Find(job.Resolve(*create.like)) : nullptr;
+  if (model) {
+    job.backend().CreateLike(statement, *model);
+  } else if (has_query) {
+    WithResultOnly(job.PlanAtSite(statement), statement, job.session, job.SpecFor(job.target))
+        ->Run(job.stop, job.progress);
   } else {
     job.backend().Execute(job.sql, job.overlay, job.stop);
   }
@@ -107,7 +111,7 @@ int64_t CreateAndSplit(WriteJob& job, const ast::CreateTable& create) {
       create.rows && !existed ? std::make_unique<SourceQuery>(job, *create.rows) : nullptr;
   const Marks written = source ? source->WrittenAsNewTable() : Marks();
   MarkNewTable(job, written);
-  RunAsWritten(job, source != nullptr);
+  RunAsWritten(job, create, source != nullptr);
   if (existed) return 0;
   job.lock.reset();  // The move takes its own.
   bool has_only_own_rows = source != nullptr;
@@ -119,8 +123,8 @@ int64_t CreateAndSplit(WriteJob& job, const ast::CreateTable& create) {
                     .source = plain,
                     .specs = SpecsFor(*job.SpecFor(job.target), *plain),
                     .keeps_source = !source};
-    job.Guard(move.specs, written.FittedTo(*plain), source && source->bound());
-    CheckClearColumns(job, *plain, move.specs);
+    job.Guard(job.target, move.specs, written.FittedTo(*plain), source && source->bound());
+    job.CheckClearColumns(*plain, move.specs);
     has_only_own_rows = false;
     ApplyMove(job.store, job.backend().plain_tables(), move, job.reporter());
   } catch (const std::exception& error) {

@@ -2,7 +2,12 @@
 
 #include <fmt/core.h>
 
+#include <utility>
+
+#include "proxy/discovery/clear_check.h"
 #include "proxy/load/table_guard.h"
+#include "proxy/statements/hand_over.h"
+#include "proxy/statements/marks/site_writes.h"
 #include "rewriter/types/suggest.h"
 
 namespace cleave {
@@ -23,10 +28,35 @@ const Snapshot& WriteJob::Lock(std::set<TableName> others) {
 }
 
 TablePtr WriteJob::LockTable() {
-  if (TablePtr table = Lock().Find(target)) return table;
-  if (snapshot->views.contains(target))
-    throw SemanticError(HiveCode::kGeneric, target.ToString() + " is a view, not a table");
-  throw TableNotFound({{}, target.database, target.table});
+  Lock();
+  return Stored(target);
+}
+
+TablePtr WriteJob::Stored(const TableName& name) const {
+  if (staged.contains(name)) return staged.at(name);
+  if (TablePtr table = snapshot->Find(name)) return table;
+  if (snapshot->views.contains(name))
+    throw SemanticError(HiveCode::kGeneric, name.ToString() + " is a view, not a table");
+  throw TableNotFound({{}, name.database, name.table});
+}
+
+void WriteJob::Stage(Table table) {
+  TablePtr& place = staged[table.name];
+  place = std::make_shared<const Table>(std::move(table));
+}
+
+void WriteJob::CommitStaged() {
+  std::vector<Entry> entries;
+  for (auto& [name, table] : std::exchange(staged, {})) entries.push_back({name, std::move(table)});
+  if (!entries.empty()) Commit(store, entries);
+}
+
+int64_t WriteJob::RunAtSite(const std::string& text) {
+  const Statement statement = Derive(text);
+  const auto finish = WithResultOnly(PlanAtSite(statement), statement, session);
+  PlanMarking(statement, finish.get(), session, marking);
+  marking.Begin();
+  return finish->Run(stop, progress).changed_rows;
 }
 
 const TableSpec* WriteJob::SpecFor(const TableName& name) const {
@@ -59,18 +89,25 @@ void WriteJob::RequireHiddenAsConfigured(const Table& table) const {
   }
 }
 
-void WriteJob::Guard(const std::vector<ColumnSpec>& specs, const Marks& written,
-                     bool is_traced) const {
-  const TableSpec* spec = SpecFor(target);
-  const WriteGuard guard = GuardOf(spec ? *spec : TableSpec{target}, specs, session.config->strict);
+void WriteJob::CheckClearColumns(const Table& table, const std::vector<ColumnSpec>& specs) const {
+  for (const std::string& warning :
+       WarnOrRefuse(ClearCheck(table, specs).Findings(), session.config->strict))
+    progress.Say(warning);
+}
+
+void WriteJob::Guard(const TableName& name, const std::vector<ColumnSpec>& specs,
+                     const Marks& written, bool is_traced) const {
+  const TableSpec* spec = SpecFor(name);
+  const WriteGuard guard = GuardOf(spec ? *spec : TableSpec{name}, specs, session.config->strict);
   if (const auto warning = guard.Check(written, is_traced))
     progress.Say(std::string(kWarning) + *warning);
 }
 
 void WriteJob::Admit(const Table& table, Marks written, bool is_traced, bool replaces) {
-  Guard(SpecsAsStored(table), written, is_traced);
-  if (SpecFor(target)) written.ReplaceOrigin(target, std::nullopt);  // It is no copy of itself.
-  marking.Fill(target, written, replaces);
+  Guard(table.name, SpecsAsStored(table), written, is_traced);
+  if (SpecFor(table.name))
+    written.ReplaceOrigin(table.name, std::nullopt);  // It is no copy of itself.
+  marking.Fill(table.name, written, replaces);
   marking.Begin();
 }
 

@@ -7,8 +7,14 @@ namespace cleave {
 Planned PlanWrite(Store& store, SessionState& session, const Statement& statement,
                   const TableName& target, const ast::Write& write) {
   const TablePtr table = statement.snapshot->Find(target);
-  if (table && !std::holds_alternative<ast::CreateTable>(write.what))
+  if (const auto* multi = std::get_if<ast::MultiInsert>(&write.what)) {
+    for (const auto& [name, insert] : multi->branches) {
+      if (const TablePtr each = statement.snapshot->Find(Resolved(name, statement.database)))
+        session.backend->RequireMayWrite(*each, {name, insert});
+    }
+  } else if (table && !std::holds_alternative<ast::CreateTable>(write.what)) {
     session.backend->RequireMayWrite(*table, write);
+  }
   // The write is planned only once it has the table's lock, as it must see the writes before it.
   Job run = [&store, &session, sql = statement.sql, overlay = statement.overlay,
              database = statement.database, target,
@@ -20,6 +26,7 @@ Planned PlanWrite(Store& store, SessionState& session, const Statement& statemen
     job.marking.Begin();
     Result result{.changed_rows =
                       std::visit([&](const auto& each) { return Run(job, each); }, what)};
+    job.CommitStaged();
     job.marking.End();
     return result;
   };

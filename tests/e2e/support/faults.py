@@ -11,7 +11,9 @@ from support.paths import CLEAVE, ROOT
 
 
 def is_acknowledged(cleave, action, environment):
-    command = [CLEAVE, *(["serve"] if isinstance(action, str) else action)]
+    """`action` is a command's arguments as a list, or else a statement or a tuple of them."""
+    is_command = isinstance(action, list)
+    command = [CLEAVE, *(action if is_command else ["serve"])]
     with subprocess.Popen(
         command,
         cwd=cleave.folder,
@@ -20,14 +22,16 @@ def is_acknowledged(cleave, action, environment):
         stderr=subprocess.DEVNULL,
         text=True,
     ) as process:
-        if not isinstance(action, str):
+        if is_command:
             process.communicate()
             assert process.returncode in (0, 1, -9)
             return process.returncode == 0
         try:
             with suppress(SqlError, TTransportException, OSError):
                 if ready := process.stdout.readline():
-                    Client(int(ready.rsplit(":", 1)[1].strip("/\n"))).run(action)
+                    client = Client(int(ready.rsplit(":", 1)[1].strip("/\n")))
+                    for sql in [action] if isinstance(action, str) else action:
+                        client.run(sql)
                     return True
             return False
         finally:

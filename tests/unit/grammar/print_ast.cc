@@ -67,8 +67,30 @@ std::string Print(const char* label, const std::vector<ast::ColumnDefinition>& c
   return text;
 }
 
+std::string Print(const Constraint& constraint) {
+  constexpr std::array kKinds = {"not null",    "default", "check",
+                                 "primary key", "unique",  "foreign key"};
+  return fmt::format(
+      "constraint{} {} ({}){}{}{}\n", Flag(!constraint.name.empty(), constraint.name.c_str()),
+      kKinds.at(static_cast<size_t>(constraint.kind)), fmt::join(constraint.columns, ", "),
+      constraint.sql.empty() ? "" : " [" + constraint.sql + "]",
+      Flag(constraint.is_enabled, "enabled"), Flag(constraint.is_relied_on, "relied on"));
+}
+
+std::string Print(const std::vector<Constraint>& constraints) {
+  std::string text;
+  for (const Constraint& each : constraints) text += Print(each);
+  return text;
+}
+
 std::string Print(const ast::Insert& insert) {
   return "insert" + Print(insert.into) + Print(insert.rows);
+}
+std::string Print(const ast::MultiInsert& multi) {
+  std::string text;
+  for (const auto& [target, insert] : multi.branches)
+    text += "branch " + Print(target) + "\n" + Print(insert);
+  return multi.others.empty() ? text : text + "others " + ReplaceAll(multi.others, " ", ".") + "\n";
 }
 std::string Print(const ast::LoadData& load) {
   return "load " + load.path + Flag(load.is_local, "local") + Print(load.into);
@@ -96,19 +118,54 @@ std::string Print(const ast::RemoveRows& remove) {
 }
 
 std::string Print(const ast::CreateTable& create) {
-  std::string text = "create table" + Flag(create.is_external, "external") +
-                     Flag(create.if_absent, "if absent") +
-                     (create.like ? " like " + Print(*create.like) : "") + "\n" +
-                     Print("column", create.columns) + Print("key", create.keys);
+  std::string text =
+      "create table" + Flag(create.is_external, "external") + Flag(create.if_absent, "if absent") +
+      (create.like ? " like " + Print(*create.like) : "") + "\n" + Print("column", create.columns) +
+      Print("key", create.keys) + Print(create.constraints);
   for (const auto& [key, value] : create.properties)
     text += fmt::format("property {}={}\n", key, value);
   if (create.needs_hive) text += fmt::format("needs Hive: {}\n", create.needs_hive->what());
   return create.rows ? text + Print(*create.rows) : text;
 }
 
-std::string Print(const ast::AddColumns& add) { return Print("add", add.columns); }
-std::string Print(const ast::RenameColumn& rename) {
-  return "change " + rename.from + Print(" to", {rename.to});
+std::string Print(const ast::AddColumns& add) {
+  return Print("add", add.columns) + Print(add.constraints);
+}
+std::string Print(const ast::ChangeColumn& change) {
+  return "change " + change.from + Print(" to", {change.to}) +
+         (change.constraint ? Print(*change.constraint) : "");
+}
+std::string Print(const ast::AddPartitions& add) {
+  std::string text = "add partitions" + Flag(add.if_absent, "if absent") + "\n";
+  for (const auto& [partition, folder] : add.partitions)
+    text += Print(partition) + (folder.empty() ? "" : "at " + folder + "\n");
+  return text;
+}
+std::string Print(const ast::Repair& repair) {
+  return "repair" + Flag(repair.adds_partitions, "adding partitions") + "\n";
+}
+std::string Print(const ast::RenamePartition& rename) {
+  return "rename " + Print(rename.from) + "to " + Print(rename.to);
+}
+std::string Print(const ast::ExchangePartitions& exchange) {
+  return "take from " + Print(exchange.from) + "\n" + Print(exchange.partitions);
+}
+std::string Print(const ast::Analyze& analyze) {
+  return fmt::format("analyze ({})\n", fmt::join(analyze.columns, ", ")) + Print(analyze.partition);
+}
+std::string Print(const ast::Touch& touch) { return "touch\n" + Print(touch.partition); }
+std::string Print(const ast::Compact& compact) { return "compact\n" + Print(compact.partition); }
+std::string Print(const ast::AddConstraint& add) { return "add " + Print(add.constraint); }
+std::string Print(const ast::DropConstraint& drop) { return "drop constraint " + drop.name + "\n"; }
+std::string Print(const ast::ChangeProperties& change) {
+  std::string text;
+  for (const auto& [key, value] : change.set) text += fmt::format("set {}={}\n", key, value);
+  for (const std::string& key : change.unset)
+    text += "unset " + key + Flag(change.if_present, "if present") + "\n";
+  return text;
+}
+std::string Print(const ast::SetOwner& owner) {
+  return fmt::format("set owner {} {}\n", owner.kind, owner.name);
 }
 std::string Print(const ast::RenameTable& rename) { return "rename to " + Print(rename.to) + "\n"; }
 std::string Print(const ast::DropTable&) { return "drop table\n"; }
@@ -124,6 +181,7 @@ std::string Print(const ast::Describe& describe) {
   return fmt::format("describe{}{}{}\n", kDetails.at(static_cast<size_t>(describe.detail)),
                      describe.path.empty() ? "" : " ", fmt::join(describe.path, "/"));
 }
+std::string Print(const ast::ShowPartitionDetails&) { return "show details\n"; }
 std::string Print(const ast::ShowCreateTable&) { return "show create table\n"; }
 std::string Print(const ast::ShowColumns& show) {
   return "show columns" + Flag(show.sorted, "sorted") +
@@ -159,6 +217,7 @@ std::string PrintWrite(const ast::Write& write) {
 std::string PrintInspection(const ast::Inspection& inspection) {
   return "table " + Print(inspection.table) + "\n" +
          std::visit([](const auto& what) { return Print(what); }, inspection.what) +
+         Print(inspection.partition) +
          (inspection.unknown_form ? "unknown form " + At(*inspection.unknown_form) + "\n" : "");
 }
 

@@ -52,7 +52,7 @@ class FakeBackend final : public PrivateBackend {
   bool FinishesUnasked(const StatementReading&, bool reads_split_table) const override {
     return finishes_unasked && reads_split_table;
   }
-  void ReadFiles(const LoadRequest&, const BatchSink&) override { throw NoEngine(); }
+  void ReadFiles(const LoadRequest&, const RowTaker&) override { throw NoEngine(); }
   std::variant<Answer, std::string> Call(const Request&) override { throw NoEngine(); }
 
   bool has_engine = true;
@@ -74,7 +74,8 @@ class RouterTest : public testing::Test {
   }
 
   static std::string Describe(const Decision& decision) {
-    constexpr std::array kNames = {"relay", "local", "native", "finish", "write", "partitions"};
+    constexpr std::array kNames = {"relay", "local",      "native",     "finish",
+                                   "write", "partitions", "materialize"};
     const auto* relay = std::get_if<decision::Relay>(&decision);
     const auto* finish = std::get_if<decision::Finish>(&decision);
     const std::string reason = relay ? relay->reason.value_or("") : finish ? finish->reason : "";
@@ -174,8 +175,8 @@ TEST_F(RouterTest, TakesTheWritesOfWhatCleaveStoresOrIsToStore) {
         "DROP DATABASE db CASCADE", "CREATE TABLE listed (a int)"})
     EXPECT_EQ(RouteOf(sql), "write") << sql;
   EXPECT_EQ(RouteOf("CREATE TEMPORARY TABLE listed (a int)"), "relay");
-  EXPECT_THAT(RouteOf("ANALYZE TABLE pay COMPUTE STATISTICS"), HasSubstr("stored by Cleave"));
-  EXPECT_THAT(RouteOf("CREATE TABLE copy LIKE pay"), HasSubstr("cannot copy the partitions"));
+  EXPECT_THAT(RouteOf("EXPORT TABLE pay TO 'x'"), HasSubstr("stored by Cleave"));
+  EXPECT_EQ(RouteOf("CREATE TABLE copy LIKE pay"), "local");
 }
 
 TEST_F(RouterTest, DecidesOnCommandsWithoutRunningThem) {

@@ -129,7 +129,7 @@ TEST_F(TwoLayouts, ALayoutGoesWithItsLastSegment) {
 }
 
 TEST_F(TwoLayouts, AlterationsCoverBoth) {
-  Commit(*store, WithColumns(*store, Stored(), {{"extra", kInt}}, Unreported, {}));
+  Commit(*store, WithColumns(*Stored(), {{"extra", kInt}}));
   const Table renamed = Renamed(WithColumnRenamed(*Stored(), 0, "number"), {"db", "u"});
   Commit(*store, {{renamed.name, std::make_shared<const Table>(renamed)}, {{"db", "t"}}});
   Collect();

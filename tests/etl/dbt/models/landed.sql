@@ -1,0 +1,3 @@
+{{ config(materialized='view') }}
+SELECT id, night, city, name, amount + {{ var('night') }} AS amount FROM {{ ref('sales') }}
+WHERE night <= {{ var('night') }}
