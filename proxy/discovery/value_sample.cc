@@ -26,7 +26,9 @@ std::string SampledText(const Value& value, Type type) {
 
 void ValueSample::Add(const Vector& values) {
   for (size_t row = 0; row < values.size(); ++row) {
-    if (values.nulls[row] || (++rows_ > kRowsSeenWhole && rows_ % kSampleStride != 0)) continue;
+    if (values.nulls[row]) continue;
+    ++rows_;
+    if (rows_ > kRowsSeenWhole && rows_ % kSampleStride != 0) continue;
     std::string text = SampledText(values.Get(row), values.type);
     if (text.empty()) continue;
     const size_t hash = std::hash<std::string>()(text);

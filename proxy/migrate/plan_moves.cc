@@ -140,7 +140,7 @@ void CheckSplits(Store& store, const Snapshot& snapshot, const std::vector<Move>
                                           .version = std::max({1, spec.least_version,
                                                                NewestVersion(future, spec.domain)}),
                                           .key = table.key,
-                                          .kind = *spec.index});
+                                          .kind = spec.index.value_or(crypto::IndexKind::kRange)});
     }
     future.pending[move.name] = {std::make_shared<const Table>(std::move(table))};
   }

@@ -1,5 +1,6 @@
 #include "proxy/statements/execute.h"
 
+#include "proxy/sites/server_errors.h"
 #include "proxy/statements/explanations.h"
 #include "proxy/statements/hand_over.h"
 #include "proxy/statements/marks/site_writes.h"
@@ -28,7 +29,14 @@ class Executor {
     if (reading.verb == "set" || reading.verb == "reset") session_.settings.ForgetAsked();
     // A relayed statement ends unseen, so one that changes marks is run as a job instead.
     if (MayMoveMarks(statement_, session_)) {
-      const auto finish = ReadsToWrite(reading) ? Compile(nullptr) : nullptr;
+      std::shared_ptr<const Finish> finish;
+      try {
+        if (ReadsToWrite(reading)) finish = Compile(nullptr);
+      } catch (const Error& error) {
+        // Hive compiles no materialized view over a stand-in.
+        if (!CreatesMaterializedView(reading) || !NamesMarker(error.what())) throw;
+        return Run(DecideForSplitTable(statement_, session_, relay));
+      }
       if (const auto marking = MarkingOf(finish.get()); !marking->empty())
         return AtSite(finish, marking, {"run at the private site, and keep its tables' marks"});
     }

@@ -176,6 +176,10 @@ std::optional<decision::Write> AsWrite(const Statement& statement, const Session
 
 }  // namespace
 
+bool CreatesMaterializedView(const StatementReading& reading) {
+  return reading.verb == "create" && IsOfMaterializedView(reading);
+}
+
 Decision Decide(const Statement& statement, SessionState& session) {
   const StatementReading& reading = statement.reading;
   if (reading.verb == "set" && session.settings.Keeps(reading.argument))
@@ -219,7 +223,7 @@ Decision DecideForSplitTable(const Statement& statement, SessionState& session,
       return Answer();
     }};
   }
-  if (statement.reading.verb == "create" && IsOfMaterializedView(statement.reading))
+  if (CreatesMaterializedView(statement.reading))
     return decision::Materialize{MaterializedView::ToCreate(statement)};
   if (relay.reason || !statement.reading.is_query)
     return decision::Finish{relay.reason.value_or(""), relay.parsed};

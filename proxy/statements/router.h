@@ -57,6 +57,8 @@ struct Materialize {
 using Decision = std::variant<decision::Relay, decision::Local, decision::Native, decision::Finish,
                               decision::Write, decision::ListPartitions, decision::Materialize>;
 
+bool CreatesMaterializedView(const StatementReading& reading);
+
 // The router. It may ask the private site about names and settings, but changes nothing. It throws
 // what Hive would report as a compile error. The caller holds the session's mutex, and keeps the
 // statement while it uses the decision.

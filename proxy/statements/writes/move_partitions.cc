@@ -28,8 +28,10 @@ void AdmitRemoval(WriteJob& job, const Table& table,
 void StageRemoval(WriteJob& job, const RowSet& removed, const RowSource& added,
                   const PartitionTest& is_dropped) {
   std::optional<Table> edited = Edited(job.store, removed, added, job.reporter(), job.stop);
-  Table after = edited ? std::move(*edited) : *removed.table();
-  if (std::erase_if(after.empty_partitions, is_dropped) > 0 || edited) job.Stage(std::move(after));
+  const bool is_edited = edited.has_value();
+  Table after = std::move(edited).value_or(*removed.table());
+  if (std::erase_if(after.empty_partitions, is_dropped) > 0 || is_edited)
+    job.Stage(std::move(after));
 }
 
 // A damaged table can still be emptied.
