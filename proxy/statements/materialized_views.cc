@@ -17,6 +17,10 @@ constexpr const char* kMaterializedProperty = "cleave.materialized.view";
 
 std::string Spelt(const TableName& name) { return HiveDialect().QualifiedName(name); }
 
+std::string Refill(const TableName& table, const TableName& query) {
+  return fmt::format("INSERT OVERWRITE TABLE {} SELECT * FROM {}", Spelt(table), Spelt(query));
+}
+
 bool IsMaterialized(const TableName& name, const Snapshot& snapshot, PrivateBackend& backend) {
   if (const TablePtr stored = snapshot.Find(name))
     return IsSet(StatedProperties(*stored), kMaterializedProperty);
@@ -56,8 +60,10 @@ std::optional<MaterializedView> MaterializedView::ToChange(const Statement& stat
 
 std::string MaterializedView::Create(const Statement& statement, SessionState& session) const {
   if (session.backend->FindTable(table_)) {
-    if (syntax_.if_absent) return "";
-    throw Error("Table already exists: " + table_.ToString(), "42S01");
+    if (!syntax_.if_absent) throw Error("Table already exists: " + table_.ToString(), "42S01");
+    // Hive fills the view again, in spite of IF NOT EXISTS.
+    return IsMaterialized(table_, *statement.snapshot, *session.backend) ? Refill(table_, query_)
+                                                                         : "";
   }
   session.backend->DefineView(Statement::Derived(
       fmt::format("CREATE OR REPLACE VIEW {} AS {}", Spelt(query_), syntax_.query),
@@ -72,8 +78,7 @@ std::string MaterializedView::Create(const Statement& statement, SessionState& s
 
 std::string MaterializedView::Begin(const Statement& statement, SessionState& session) const {
   if (syntax_.action == ViewAction::kCreate) return Create(statement, session);
-  if (syntax_.action == ViewAction::kRebuild)
-    return fmt::format("INSERT OVERWRITE TABLE {} SELECT * FROM {}", Spelt(table_), Spelt(query_));
+  if (syntax_.action == ViewAction::kRebuild) return Refill(table_, query_);
   if (syntax_.action == ViewAction::kSetRewriting) return "";
   session.backend->Execute("DROP VIEW " + Spelt(query_), {}, {});
   return "DROP TABLE " + Spelt(table_);

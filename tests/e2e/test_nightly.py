@@ -87,7 +87,9 @@ def test_an_etl_script_leaves_the_same_tables(hive, tmp_path):
                     assert sorted(ends[1].rows, key=repr) == sorted(ends[0].rows, key=repr), sql
             assert contents(split, "split") == contents(direct, "direct")
         details = [client.rows("SHOW TABLE EXTENDED LIKE 'orders'") for client in clients.values()]
-        assert details[0][:2] + details[0][3:] == details[1][:2] + details[1][3:]
+        of_files = ("location", "total", "max", "min", "last")
+        details = [[row for row in rows if not row[0].startswith(of_files)] for rows in details]
+        assert details[0] == details[1]
     check_split(cleave, listed)
 
 

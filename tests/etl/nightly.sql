@@ -59,7 +59,7 @@ ALTER TABLE orders SET OWNER USER loader;
 ALTER TABLE orders TOUCH;
 ALTER TABLE orders TOUCH PARTITION (day = 'n{night}b');
 ALTER TABLE orders PARTITION (day = 'n{night}b') COMPACT 'major';
-ALTER TABLE accounts CONCATENATE;
+ALTER TABLE orders PARTITION (day = 'n{night} c') CONCATENATE;
 -- compared
 DESCRIBE orders place.city;
 -- compared
