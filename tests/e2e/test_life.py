@@ -1,12 +1,14 @@
 """Seeded sequences of writes, moves, rotations and upkeep, against an unsplit table in DuckDB."""
 
 import random
+import signal
 
 import duckdb
 import pytest
 
 from support import suites
 from support.cleave import Cleave
+from support.hive import eventually
 
 PLACES = ["private", "public", "none", "range", "hash"]
 WORDS = ["'ash'", "'elm'", "'fir'", "'é;--'", "''", "NULL"]
@@ -21,6 +23,7 @@ class Life:
         self.model.execute(f"CREATE TABLE {table} (id int, word text, pay int, year int)")
         self.next_id = 0
         self.years = set()  # Of the partitions, with or without rows.
+        cleave.settings["admin"] = 0
         self.choose_layout()
 
     def choose_layout(self):
@@ -45,7 +48,8 @@ class Life:
         word, number = self.chance.choice(WORDS[:4]), self.chance.randrange(100)
         return self.chance.choice([
             f"word = {word}", f"pay < {number}", f"id % 3 = {number % 3}", "pay IS NULL",
-            f"NOT (pay >= {number} OR year = 2021)", f"pay > (SELECT avg(pay) FROM {self.table})",
+            f"NOT (pay >= {number} OR year = 2021)",
+            f"pay > (SELECT cast(floor(avg(pay)) AS int) FROM {self.table})",
         ])  # fmt: skip
 
     def both(self, sql, model_sql=None):
@@ -160,7 +164,13 @@ class Life:
             f"ALTER TABLE {self.table} SET TBLPROPERTIES ('seen' = '{self.next_id}')",
         ]))  # fmt: skip
 
+    def reload(self):
+        before = self.proxy.metric("cleave_reloads_total")
+        self.proxy.process.send_signal(signal.SIGHUP)
+        eventually(lambda: self.proxy.metric("cleave_reloads_total") > before, 0.01)
+
     def swap(self):
+        self.reload()  # The name gets the layout that the server last read.
         new, old = f"{self.table}_new", f"{self.table}_old"
         self.client.run(f"CREATE TABLE {new} LIKE {self.table}")
         self.client.run(f"INSERT INTO {new} SELECT * FROM {self.table}")
@@ -205,7 +215,7 @@ class Life:
         assert listed == [(f"year={year}",) for year in sorted(self.years)], step
 
     def live(self, steps):
-        with self.cleave.session() as self.client:
+        with self.cleave.serve() as self.proxy, self.proxy.connect() as self.client:
             self.client.run(f"CREATE DATABASE {self.table.split('.')[0]}")
             self.client.run(
                 f"CREATE TABLE {self.table} (id int, word string, pay int) PARTITIONED BY (year int)"
