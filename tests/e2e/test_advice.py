@@ -352,9 +352,7 @@ def test_exposure_of_a_real_public_hive(loaded, tmp_path, public_hive):
 
 def test_the_query_of_a_write_is_priced(whole):
     query = "SELECT max(fee) FROM visits"
-    script = (
-        f"{query};\nINSERT INTO elsewhere {query};\nCREATE TABLE made STORED AS ORC AS {query};"
-    )
+    script = f"USE db; {query};\nINSERT INTO elsewhere {query};\nCREATE TABLE made STORED AS ORC AS {query};"
     (whole.folder / "writes.sql").write_text(script)
     got = advice(whole, workload="writes.sql")
     assert [each["name"] for each in got["queries"]] == ["line 1", "line 2", "line 3"]

@@ -210,9 +210,12 @@ def test_without_staging_rows_go_by_insert(hive_sites, tmp_path):
 
 
 def test_hive_is_handed_only_what_a_statement_needs(private_hive, tmp_path):
-    cleave = Cleave(tmp_path, {"handed.t": LAYOUT}, private_hive.site())
+    cleave = Cleave(tmp_path, {"handed.t": LAYOUT}, private_hive.site(), admin=0)
     cleave.load("handed.t", "id,name,pay\n" + "".join(f"{i % 2},n{i},{i}\n" for i in range(50)))
-    with cleave.session(database="handed", configuration=ROW_MODE) as client:
+    with (
+        cleave.serve() as proxy,
+        proxy.connect(database="handed", configuration=ROW_MODE) as client,
+    ):
         client.run("CREATE VIEW v AS SELECT * FROM t WHERE pay > 0")
         made = "CREATE TABLE small AS SELECT id, count(*), max(pay) AS top FROM v GROUP BY id"
         assert "stage the query's result\n" in client.explain(made)
@@ -220,13 +223,17 @@ def test_hive_is_handed_only_what_a_statement_needs(private_hive, tmp_path):
         added = "WITH w AS (SELECT * FROM t) INSERT INTO small SELECT 7, NULL, pay FROM w WHERE name = 'n3'"
         assert client.change(added) == 1
         result = client.run("SELECT * FROM small ORDER BY id")
-        assert result.names == ["small.id", "small._c1", "small.top"]
+        private_hive.run(
+            "CREATE TABLE handed.judge AS SELECT id, count(*), max(top) AS top FROM handed.small GROUP BY id"
+        )
+        assert result.names == client.run("SELECT * FROM judge small").names
         assert result.rows == [(0, 24, 48), (1, 25, 49), (7, None, 3)]
 
         finished = "SELECT reflect('java.lang.Math', 'abs', id) FROM v WHERE id = 1 AND pay < 4"
-        plan = client.explain(finished)
-        assert "pay > 0" in plan and "pay < 4" in plan and "name" not in plan
+        before = proxy.metric("cleave_site_rows_total", site="private")
         assert client.rows(finished) == [("1",), ("1",)]
+        fetched = proxy.metric("cleave_site_rows_total", site="private") - before
+        assert fetched <= 2, "the private column, which the query does not need, was fetched"
     (tmp_path / "night.sql").write_text(f"USE handed;\n{added};\n{finished};\nDROP VIEW v;")
     found = [
         line

@@ -207,8 +207,11 @@ std::unique_ptr<Finish> PlanHiveHandOver(const HiveContext& hive, const HandOver
   std::vector<std::string> items;
   for (const Column& output : request.plan->outputs) {
     const size_t i = positions.emplace_back(positions.size());
-    result.columns.push_back({fmt::format("c{}", i), output.type == kVoid ? kString : output.type});
-    items.push_back((output.type == kVoid ? "NULL" : result.columns[i].name) +
+    // Hive replaces an alias such as _c1 with the name of the column under it.
+    const bool is_unnamed = !request.names.empty() && request.names.at(i).starts_with("_c");
+    result.columns.push_back({is_unnamed ? request.names[i] : fmt::format("c{}", i),
+                              output.type == kVoid ? kString : output.type});
+    items.push_back((output.type == kVoid ? "NULL" : sql.Name(result.columns[i].name)) +
                     (request.names.empty() ? "" : " AS " + sql.Name(request.names.at(i))));
   }
   const StandIn stand_in{std::make_shared<const Table>(std::move(result)), name, positions,
