@@ -1,14 +1,12 @@
 """Seeded sequences of writes, moves, rotations and upkeep, against an unsplit table in DuckDB."""
 
 import random
-import signal
 
 import duckdb
 import pytest
 
 from support import suites
 from support.cleave import Cleave
-from support.hive import eventually
 
 PLACES = ["private", "public", "none", "range", "hash"]
 WORDS = ["'ash'", "'elm'", "'fir'", "'é;--'", "''", "NULL"]
@@ -164,13 +162,8 @@ class Life:
             f"ALTER TABLE {self.table} SET TBLPROPERTIES ('seen' = '{self.next_id}')",
         ]))  # fmt: skip
 
-    def reload(self):
-        before = self.proxy.metric("cleave_reloads_total")
-        self.proxy.process.send_signal(signal.SIGHUP)
-        eventually(lambda: self.proxy.metric("cleave_reloads_total") > before, 0.01)
-
     def swap(self):
-        self.reload()  # The name gets the layout that the server last read.
+        self.proxy.reload()  # The name gets the layout that the server last read.
         new, old = f"{self.table}_new", f"{self.table}_old"
         self.client.run(f"CREATE TABLE {new} LIKE {self.table}")
         self.client.run(f"INSERT INTO {new} SELECT * FROM {self.table}")

@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import signal
 import ssl
 import stat
 from contextlib import contextmanager
@@ -46,12 +45,6 @@ def lines_of(file, **fields):
 def logged(cleave):
     with (cleave.folder / "serve.log").open("w") as log, cleave.serve(stderr=log) as proxy:
         yield proxy
-
-
-def reload(proxy, outcome="done"):
-    before = proxy.metric("cleave_reloads_total", outcome=outcome)
-    proxy.process.send_signal(signal.SIGHUP)
-    eventually(lambda: proxy.metric("cleave_reloads_total", outcome=outcome) > before)
 
 
 def start_endless(proxy, client, gauge="working"):
@@ -110,7 +103,7 @@ def test_the_status_page_in_a_browser(cleave):
         eventually(lambda: proxy.admin("/readyz")[0] == 200)
         client.run(sql)
         start_endless(proxy, client)
-        reload(proxy)
+        proxy.reload(outcome="done")
         page = browser.load(f"http://127.0.0.1:{proxy.admin_port}/", cleave.folder)
     assert not page.tags & {"img", "script", "b", "i", "form"}
     assert page.text["sites"].count("embedded DuckDB") == 2
@@ -266,7 +259,7 @@ def test_a_reload_takes_a_new_certificate_and_keeps_open_sessions(cleave):
     with cleave.serve() as proxy:
         client = connect(old)
         configure(cleave, tls={"certificate": new.pem, "key": new.key})
-        reload(proxy)
+        proxy.reload(outcome="done")
         with pytest.raises(ssl.SSLCertVerificationError):
             connect(old)
         with connect(new) as other:
@@ -286,12 +279,12 @@ def test_a_reload_takes_a_new_certificate_and_keeps_open_sessions(cleave):
 def test_a_reload_is_all_or_nothing(cleave, mistake, message):
     with logged(cleave) as proxy, proxy.connect() as client:
         configure(cleave, limits={"sessions": 1}, **mistake)
-        reload(proxy, "refused")
+        proxy.reload(outcome="refused")
         with proxy.connect() as second:
             assert second.rows(COUNT) == [(ROWS,)]
         del cleave.settings[next(iter(mistake))]
         configure(cleave)
-        reload(proxy)
+        proxy.reload(outcome="done")
         with pytest.raises(Exception, match="limits.sessions"):
             proxy.connect()
         assert client.rows(COUNT) == [(ROWS,)]

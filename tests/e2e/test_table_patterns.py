@@ -1,13 +1,11 @@
 """Patterns and included files give many tables their layouts."""
 
 import json
-import signal
 
 import pytest
 
 from support.cleave import Cleave
 from support.client import SqlError
-from support.hive import eventually
 
 SHOP = {
     "shop.*": {"public": ["*_id", "status"], "private": ["tax_id"], "encrypted": {"*total*": "range"}, "order_by": ["status"], "least_rows": 1},
@@ -90,9 +88,7 @@ def test_included_files_are_read_again_on_sighup(tmp_path):
 
         def reload(text):
             (folder / "b.yaml").write_text(text)
-            before = proxy.metric("cleave_reloads_total")
-            proxy.process.send_signal(signal.SIGHUP)
-            eventually(lambda: proxy.metric("cleave_reloads_total") > before, 0.01)
+            proxy.reload()
 
         client.run("CREATE TABLE a1 (id int, n int)")
         reload("default.b*: {public: [n]}\n")

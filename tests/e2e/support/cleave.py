@@ -3,6 +3,7 @@
 import http.client
 import json
 import re
+import signal
 import subprocess
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
@@ -10,6 +11,7 @@ from dataclasses import dataclass
 from prometheus_client.parser import text_string_to_metric_families
 
 from support.client import Client
+from support.hive import eventually
 from support.paths import CLEAVE
 
 
@@ -45,6 +47,12 @@ class Proxy:
             for sample in family.samples
             if sample.name == name and labels.items() <= sample.labels.items()
         )
+
+    def reload(self, **labels):
+        """Returns once a reload with those labels has been counted."""
+        before = self.metric("cleave_reloads_total", **labels)
+        self.process.send_signal(signal.SIGHUP)
+        eventually(lambda: self.metric("cleave_reloads_total", **labels) > before, 0.01)
 
 
 class Cleave:
