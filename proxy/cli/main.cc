@@ -298,7 +298,7 @@ int Main(int argc, char** argv) {
                       [&] { RunGc(config, tables, drops_sources, confirmed); }));
   gc->add_flag("--sources", drops_sources,
                "Also drop the kept sources of split tables; at a terminal, asks first");
-  add_tables(gc, "By default, all");
+  add_tables(gc, kTablesOrPatterns);
 
   EraseOptions erasing;
   AddEraseOptions(

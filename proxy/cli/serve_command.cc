@@ -62,6 +62,8 @@ class Server {
     config.writing.tables_when_read = store_.catalog().Current()->tables;
     // So do two patterns that take one table.
     for (const auto& entry : config.writing.tables_when_read) config.tables.Find(entry.first);
+    if (std::filesystem::is_regular_file(file_))
+      config.writing.tables_on_disk = [this] { return Config::Load(file_).tables(); };
     return config;
   }
 

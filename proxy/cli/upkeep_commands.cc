@@ -37,12 +37,20 @@ std::vector<TablePtr> Chosen(const Snapshot& snapshot, const std::vector<std::st
 }
 
 // A dropped table counts, as it may have left garbage.
-void RequireKnown(Store& store, std::set<TableName> names) {
+std::set<TableName> TablesToCollect(Store& store, const std::vector<std::string>& arguments) {
+  std::set<TableName> known;
   const auto snapshot = store.catalog().Current();
-  for (const Garbage& item : store.catalog().ListGarbage()) names.erase(item.owner);
-  for (const TableName& name : names) {
-    if (!snapshot->heads.contains(name)) throw NotStored(name.ToString());
+  for (const auto& entry : snapshot->heads) known.insert(entry.first);
+  for (const Garbage& item : store.catalog().ListGarbage()) known.insert(item.owner);
+  std::set<TableName> chosen;
+  for (const TableName& argument : TablesOrPatterns(arguments)) {
+    const auto is_meant = [&](const TableName& name) {
+      return IsPattern(argument) ? TakesTable(argument, name) : name == argument;
+    };
+    if (std::ranges::none_of(known, is_meant)) throw NotStored(argument.ToString());
+    std::ranges::copy_if(known, std::inserter(chosen, chosen.end()), is_meant);
   }
+  return chosen;
 }
 
 std::vector<std::string> LogsOf(const Config& config) {
@@ -120,8 +128,7 @@ void RunGc(const std::string& config, const std::vector<std::string>& tables, bo
            bool confirmed) {
   Store store(Config::Load(config));
   const auto lock = store.locks().ForUpkeep();
-  GcRequest request{.tables = TablesNamed(tables)};
-  RequireKnown(store, request.tables);
+  GcRequest request{.tables = TablesToCollect(store, tables)};
   // A script has no terminal, and is not asked.
   const bool asks = !confirmed && isatty(STDIN_FILENO);
   for (const auto& [owner, source] : ListKeptSources(store)) {

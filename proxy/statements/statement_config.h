@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 
 #include "proxy/load/listed_tables.h"
 
@@ -16,6 +17,8 @@ struct Writing {
   std::filesystem::path load_folder;  // Empty for none.
   // The tables as they were when the config was read. One that has moved since follows a newer one.
   std::map<TableName, TablePtr> tables_when_read;
+  // Reads the config's tables anew, as `apply` would. May be empty.
+  std::function<ListedTables()> tables_on_disk;
 };
 
 // What the config says about running statements.

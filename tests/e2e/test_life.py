@@ -163,7 +163,7 @@ class Life:
         ]))  # fmt: skip
 
     def swap(self):
-        self.proxy.reload()  # The name gets the layout that the server last read.
+        self.proxy.reload()  # Or the server would refuse, where the layout has been tightened.
         new, old = f"{self.table}_new", f"{self.table}_old"
         self.client.run(f"CREATE TABLE {new} LIKE {self.table}")
         self.client.run(f"INSERT INTO {new} SELECT * FROM {self.table}")

@@ -135,3 +135,28 @@ def test_a_pattern_takes_only_the_tables_of_a_hive(tmp_path, private_hive):
         "many_a.large": "none",
         "many_a.made": "none",
     }
+
+
+@pytest.mark.parametrize("entry", [{"public": ["id"]}, "unsplit", {"public": 7}])
+def test_no_table_is_split_by_a_config_that_has_since_been_tightened(cleave, entry):
+    cleave.configure({"default.t": {"default": "public"}})
+    with cleave.session() as client:
+        client.run("CREATE TABLE fresh AS SELECT 1 AS id, 'homemarker' AS note")
+        cleave.configure({"default.t": entry})
+        for sql in ("ALTER TABLE fresh RENAME TO t", "CREATE TABLE t AS SELECT * FROM fresh"):
+            with pytest.raises(SqlError, match="Reload the config"):
+                client.run(sql)
+        assert not list(cleave.folder.glob("public/**/*.parquet"))
+        cleave.configure({"default.t": {"default": "public"}, "default.other": {}})
+        client.run("ALTER TABLE fresh RENAME TO t")
+    assert list(cleave.folder.glob("public/**/*.parquet"))
+
+
+def test_gc_takes_patterns(cleave):
+    for table in ("shop.a", "shop.b", "other.c"):
+        cleave.load(table, "id\n1\n")
+        with cleave.session() as client:
+            client.run(f"DROP TABLE {table}")
+    assert "nothing.*" in cleave.fail("gc", "nothing.*")
+    assert "Dropped 2 unused fragments" in cleave.run("gc", "shop.*")
+    assert "Dropped 1 unused fragments" in cleave.run("gc")

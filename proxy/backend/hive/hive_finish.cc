@@ -6,9 +6,11 @@
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
+#include "grammar/text.h"
 #include "proxy/backend/hive/privileges.h"
 #include "proxy/backend/hive/row_file.h"
 #include "proxy/backend/hive/stand_ins.h"
+#include "proxy/hs2/message.h"
 #include "proxy/sites/hive_table.h"
 #include "proxy/sites/server_errors.h"
 #include "rewriter/emit/dialect.h"
@@ -80,16 +82,14 @@ class StandInFinder {
 
   std::vector<StandIn> Find() {
     const std::vector<Input>& inputs = inputs_ = Compile();
-    bool reads_a_view = false;
-    if (!explains()) {
-      reads_a_view =
-          inputs.empty() || std::any_of(inputs.begin(), inputs.end(), [&](const Input& input) {
-            return input.is_view && !statement_.snapshot->Find(input.name);
-          });
-      for (const auto& [table, name] : needed_) {
-        if (request_.is_guarded(table->name) && !IsReachedOnlyByName(table->name, inputs))
-          RequireReachedByName(table->name);
-      }
+    const bool reads_a_view =
+        inputs.empty() ? !explains() : std::ranges::any_of(inputs, [&](const Input& input) {
+          return input.is_view && !statement_.snapshot->Find(input.name);
+        });
+    for (const auto& [table, name] : needed_) {
+      if (!explains() && request_.is_guarded(table->name) &&
+          !IsReachedOnlyByName(table->name, inputs))
+        RequireReachedByName(table->name);
     }
     std::vector<StandIn> stand_ins;
     for (const auto& [table, name] : needed_)
@@ -105,6 +105,23 @@ class StandInFinder {
   std::vector<Input> AskDependencies() const {
     return ReadDependencies(hive_.session.Execute(
         (explains() ? "" : "EXPLAIN DEPENDENCY\n") + statement_.text, statement_.overlay));
+  }
+
+  // Those of the statement that an EXPLAIN is about. Empty if Hive does not say.
+  std::vector<Input> AskExplainedDependencies() const {
+    const std::vector<Token>& tokens = statement_.reading.tokens;
+    const auto first = std::ranges::find_if(tokens, [](const Token& token) {
+      return token.Is("select") || token.Is("with") || token.Is("from") || token.Is("(") ||
+             token.Is("insert") || token.Is("create");
+    });
+    if (first == tokens.end()) return {};
+    const size_t start = FirstCharacters(statement_.text, std::prev(first)->end).size();
+    try {
+      return ReadDependencies(hive_.session.Execute(
+          "EXPLAIN DEPENDENCY\n" + statement_.text.substr(start), statement_.overlay));
+    } catch (const hs2::ServerError&) {
+      return {};
+    }
   }
 
   // Adds empty stand-ins until the statement compiles.
@@ -133,7 +150,7 @@ class StandInFinder {
             throw OneLineUp(error);
           }
         });
-    return inputs;
+    return explains() && !needed_.empty() ? AskExplainedDependencies() : inputs;
   }
 
   // Filters and masks hang on the table's name, so nothing else may lead to the rows under it. With

@@ -70,7 +70,7 @@ int64_t CreateInCatalog(WriteJob& job, const ast::CreateTable& create) {
   for (size_t i = 0; source && i < specs.size(); ++i) source->Fills(i, specs[i].placement);
   const Marks written = source ? source->WrittenAsNewTable() : Marks();
   job.Guard(job.target, specs, written, /*is_traced=*/true);
-  job.CheckClearColumns(table, specs);
+  job.CheckNewLayout(table, specs);
   MarkNewTable(job, written);
   const RowSource rows = [&](const BatchSink& sink) {
     if (source) source->Run({}, [](const std::vector<Type>&) {}, sink);
@@ -124,7 +124,7 @@ int64_t CreateAndSplit(WriteJob& job, const ast::CreateTable& create) {
                     .specs = SpecsFor(*job.SpecFor(job.target), *plain),
                     .keeps_source = !source};
     job.Guard(job.target, move.specs, written.FittedTo(*plain), source && source->bound());
-    job.CheckClearColumns(*plain, move.specs);
+    job.CheckNewLayout(*plain, move.specs);
     has_only_own_rows = false;
     ApplyMove(job.store, job.backend().plain_tables(), move, job.reporter());
   } catch (const std::exception& error) {

@@ -44,7 +44,7 @@ std::vector<ColumnSpec> SpecsForNewName(WriteJob& job, const Table& table, const
   const Table renamed{name, table.columns};
   std::vector<ColumnSpec> specs = SpecsFor(*spec, renamed);
   job.Guard(name, specs, secrets, /*is_traced=*/secrets.any_column.empty());
-  job.CheckClearColumns(renamed, specs);
+  job.CheckNewLayout(renamed, specs);
   return specs;
 }
 

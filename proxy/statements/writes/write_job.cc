@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <utility>
 
 #include "proxy/discovery/clear_check.h"
@@ -15,6 +16,32 @@ namespace {
 
 bool HaveSameIndex(const ColumnSpec& a, const ColumnSpec& b) {
   return a.index == b.index && a.domain == b.domain && a.buckets == b.buckets;
+}
+
+bool ShowsNoMore(const ColumnSpec& is, const ColumnSpec& should) {
+  return is.placement == Placement::kPrivate || should.placement == Placement::kPublic ||
+         (is.placement == should.placement && (!is.index || HaveSameIndex(is, should)));
+}
+
+// `apply` may have run by a config that this server has yet to reload.
+void RequireNoStricterEntry(const Writing& writing, const Table& table,
+                            const std::vector<ColumnSpec>& specs) {
+  const auto is_private = [](const ColumnSpec& spec) {
+    return spec.placement == Placement::kPrivate;
+  };
+  if (!writing.tables_on_disk || std::ranges::all_of(specs, is_private)) return;
+  std::string cause = "hides more of it";
+  try {
+    const ListedTables listed = writing.tables_on_disk();
+    const TableSpec* entry = listed.Find(table.name);
+    if (entry && std::ranges::equal(specs, SpecsFor(*entry, table), ShowsNoMore)) return;
+  } catch (const Error& error) {
+    cause = fmt::format("has a mistake ({})", error.what());
+  }
+  throw Error(fmt::format("Cleave does not split {} by the config that it last read, since the "
+                          "config file now {}. Reload the config with SIGHUP, and try again.",
+                          table.name.ToString(), cause),
+              "42000");
 }
 
 }  // namespace
@@ -74,9 +101,7 @@ void WriteJob::RequireHiddenAsConfigured(const Table& table) const {
     const ColumnSpec& is = stored[i];
     const ColumnSpec& should = wanted[i];
     const bool has_moved = is.placement != before[i].placement || !HaveSameIndex(is, before[i]);
-    if (has_moved || is.placement == Placement::kPrivate || should.placement == Placement::kPublic)
-      continue;
-    if (is.placement == should.placement && (!is.index || HaveSameIndex(is, should))) continue;
+    if (has_moved || ShowsNoMore(is, should)) continue;
     throw Error(
         fmt::format(
             "{} is not stored as the config says: {} {}. Nothing was changed. Run `cleave "
@@ -89,7 +114,8 @@ void WriteJob::RequireHiddenAsConfigured(const Table& table) const {
   }
 }
 
-void WriteJob::CheckClearColumns(const Table& table, const std::vector<ColumnSpec>& specs) const {
+void WriteJob::CheckNewLayout(const Table& table, const std::vector<ColumnSpec>& specs) const {
+  RequireNoStricterEntry(session.config->writing, table, specs);
   for (const std::string& warning :
        WarnOrRefuse(ClearCheck(table, specs).Findings(), session.config->strict))
     progress.Say(warning);

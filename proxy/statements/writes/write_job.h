@@ -35,8 +35,9 @@ struct WriteJob {
   // The write guard, for a target that is stored as the specs say. It throws or warns.
   void Guard(const TableName& name, const std::vector<ColumnSpec>& specs, const Marks& written,
              bool is_traced) const;
-  // Warns of columns that look personal by name or comment, and that would be in the clear unnamed.
-  void CheckClearColumns(const Table& table, const std::vector<ColumnSpec>& specs) const;
+  // Throws if the config file has since been changed to hide more. Warns of columns that look
+  // personal by name or comment, and that would be in the clear unnamed.
+  void CheckNewLayout(const Table& table, const std::vector<ColumnSpec>& specs) const;
   // Guards a write to a stored table, and then marks the table.
   void Admit(const Table& table, Marks written, bool is_traced, bool replaces);
   // To the client's log.
