@@ -45,7 +45,7 @@ need_command() {
   command -v "$1" >/dev/null || need_packages "${@:2}"
 }
 
-# maven_jars POM FOLDER: fills the folder with what the POM depends on, unless it is there.
+# maven_jars POM FOLDER [MAVEN OPTIONS...]: fills the folder with what the POM depends on, unless it is there.
 maven_jars() {
   [[ -d $2 ]] && return
   need_command mvn maven
@@ -54,7 +54,7 @@ maven_jars() {
 
 copy_dependencies() {
   [[ -d $2 ]] && return
-  mvn --batch-mode --quiet -f "$1" dependency:copy-dependencies \
+  mvn --batch-mode --quiet -f "$1" "${@:3}" dependency:copy-dependencies \
     -DincludeScope=runtime -DoutputDirectory="$2.part" >&2
   mv -T "$2.part" "$2"
 }
