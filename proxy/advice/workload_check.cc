@@ -8,13 +8,15 @@ namespace {
 // The private site as the service account sees it. It answers questions, and runs nothing.
 class PlanningBackend final : public PrivateBackend {
  public:
-  explicit PlanningBackend(Store& store) : warehouse_(store, [](const std::string&) {}) {}
+  explicit PlanningBackend(Store& store)
+      : site_(store.sites().at(Side::kPrivate)), warehouse_(store, [](const std::string&) {}) {}
 
   std::string_view name() const override { return "site"; }
   bool Supports(Feature feature) const override {
     return feature == Feature::kOwnEngine && warehouse_.plain_tables().exist();
   }
   PlainTables& plain_tables() override { return warehouse_.plain_tables(); }
+  const HiveRelease& release() override { return site_.release(); }
   TablePtr FindTable(const TableName& name) override { return warehouse_.FindTable(name); }
   std::optional<View> FindView(const TableName& name) override {
     return warehouse_.FindTable(name) ? std::nullopt : warehouse_.FindView(name);
@@ -29,6 +31,7 @@ class PlanningBackend final : public PrivateBackend {
   std::variant<Answer, std::string> Call(const Request&) override { throw NoEngine(); }
 
  private:
+  Site& site_;
   Warehouse warehouse_;
 };
 

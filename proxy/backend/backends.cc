@@ -4,6 +4,8 @@
 #include "proxy/backend/hive/hive_backend.h"
 #include "proxy/backend/hive/row_file.h"
 #include "proxy/backend/spark/spark_backend.h"
+#include "proxy/sites/server_errors.h"
+#include "rewriter/emit/dialect.h"
 
 namespace cleave {
 namespace {
@@ -29,7 +31,7 @@ std::unique_ptr<PrivateBackend> OpenBackend(Store& store, const ClientLogin& log
   Hs2Site* site = ServerOf(store.sites());
   if (!site) return std::make_unique<EmbeddedBackend>(store, login.database, login.protocol);
   auto session = std::make_unique<Hs2Session>(EndpointFor(site->endpoint(), login), login.protocol);
-  if (&session->dialect() == &SparkServer())
+  if (!session->dialect().is_hive())
     return std::make_unique<SparkBackend>(store, *site, std::move(session));
   return std::make_unique<HiveBackend>(store, *site, std::move(session));
 }
@@ -45,9 +47,39 @@ std::function<void(const hs2::Login&)> PasswordCheckOf(const Sites& sites) {
   };
 }
 
+void RequireKnownErrors(const Sites& sites) {
+  Hs2Site* site = ServerOf(sites);
+  if (!site || !site->server().is_hive()) return;
+  const Table table{
+      {std::string(kPrivateDatabase), "doctor_" + crypto::ToHex(crypto::RandomBytes(4))},
+      {{"id", kInt}}};
+  ServerTable view(*site, table.name);
+  view.LeaveMarker(table);
+  std::string message;
+  try {
+    view.reader().Execute("EXPLAIN SELECT 1 FROM " + HiveDialect().QualifiedName(table.name));
+  } catch (const Error& error) {
+    message = error.what();
+  }
+  view.DropMarker();
+  if (SaysMarkerIsAbsent(message, table.name) && QuotedDefinition(message, table.name)) return;
+  throw Error(
+      "Cleave cannot tell from this Hive's errors which split table a statement has reached, so "
+      "it cannot be the private site. It said: " +
+      message.substr(0, message.find('\n')));
+}
+
 void SweepRowFiles(const Store& store) {
-  RowFile::Sweep(store.scratch());
-  for (const auto& folder : store.sites().ExportFolders()) RowFile::Sweep(folder);
+  const auto remove_copies = [&](const std::filesystem::path& local) {
+    for (const Side side : {Side::kPrivate, Side::kPublic}) {
+      if (const auto* site = dynamic_cast<Hs2Site*>(&store.sites().at(side)))
+        site->staging().RemoveCopy(local);
+    }
+  };
+  RowFile::Sweep(store.scratch(), remove_copies);
+  for (const auto& folder : store.sites().ExportFolders()) {
+    RowFile::Sweep(folder, remove_copies);
+  }
 }
 
 }  // namespace cleave

@@ -27,4 +27,7 @@ std::function<void(const hs2::Login&)> PasswordCheckOf(const Sites& sites);
 // Removes the decrypted rows that a Cleave left when it died while finishing a statement.
 void SweepRowFiles(const Store& store);
 
+// Throws unless a private Hive words its errors as routing expects. It makes a view, and drops it.
+void RequireKnownErrors(const Sites& sites);
+
 }  // namespace cleave

@@ -68,7 +68,7 @@ class PrivateBackend {
   virtual bool Supports(Feature feature) const = 0;
   virtual PlainTables& plain_tables() = 0;
 
-  // The session. The first three need no mutex.
+  // The session. The first four need no mutex.
 
   // The reply to OpenSession, with the handle that the client gets.
   virtual const hs2::TOpenSessionResp& opened() const = 0;
@@ -76,6 +76,9 @@ class PrivateBackend {
   virtual bool is_busy() { return false; }
   // Ends such a call, and the session with it.
   virtual void Interrupt() {}
+  // As in Hs2Session. The site does not see the calls that Cleave answers itself.
+  virtual void KeepAlive(std::chrono::steady_clock::time_point /*needed_at*/) {}
+  virtual const HiveRelease& release() { return HiveRelease::Current(); }
   // A setting, or a variable such as hivevar:x. Nothing if it is not defined.
   virtual std::optional<std::string> Lookup(const std::string&) { return std::nullopt; }
   virtual std::string time_zone_setting() const { return "system:user.timezone"; }

@@ -6,6 +6,7 @@
 #include "proxy/cli/config.h"
 #include "proxy/cli/console.h"
 #include "proxy/migrate/moves.h"
+#include "proxy/upkeep/site_trial.h"
 #include "rewriter/types/size_text.h"
 
 namespace cleave {
@@ -81,8 +82,10 @@ Finding OfLogins(const Config& config, const Store& store) {
   return Ok("Passwords are checked.");
 }
 
-Finding OfSite(Site& site) {
+Finding OfSite(const Sites& sites, Side side) {
+  Site& site = sites.at(side);
   const std::string product = site.Probe();
+  if (side == Side::kPrivate) RequireKnownErrors(sites);
   if (product.starts_with(site.tested_product())) return Ok(product);
   return Warning(
       product + " is not a version that Cleave is tested with.",
@@ -90,22 +93,10 @@ Finding OfSite(Site& site) {
 }
 
 Finding OfStaging(Store& store, Side side) {
-  Table source{.name = {"doctor", std::string(NameOf(side))}, .columns = {{"id", kBigInt}}};
-  const TableSpec spec{
-      .name = source.name,
-      .otherwise = side == Side::kPrivate ? Placement::kPrivate : Placement::kPublic};
-  const auto one_row = [&](const BatchSink& sink) {
-    Batch batch = EmptyBatch(source.fields());
-    AppendRow(batch, {int64_t{1}});
-    sink(std::move(batch));
-  };
-  const auto lock = store.locks().OnTables({source.name}, Locks::Purpose::kWriting);
-  DropFragments(store, LoadNewTable(store, source, SpecsFor(spec, source), one_row,
-                                    [](const std::string&) {}));
-
+  TryStoring(store, side);
   if (const auto shortcoming = store.sites().at(side).TryStaging())
     return Warning(shortcoming->detail, shortcoming->remedy);
-  return Ok("A row was stored and counted.");
+  return Ok("Values of every type were stored, read back and dropped.");
 }
 
 Finding OfTables(Store& store, const Config& config) {
@@ -205,7 +196,7 @@ void CheckUp(const std::string& config, const std::function<void(const Finding&)
     const bool is_up =
         check(has_store, fmt::format("{} site", NameOf(side)),
               fmt::format("Check that it runs, and its entry under `sites.{}`.", NameOf(side)),
-              [&] { return OfSite(store->sites().at(side)); });
+              [&] { return OfSite(store->sites(), side); });
     check(is_up && has_logs, fmt::format("{} staging", NameOf(side)),
           "Both Cleave and the site must reach `staging`, and Cleave's account must be able to "
           "create a database and tables there.",

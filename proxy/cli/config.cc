@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "grammar/error.h"
 #include "proxy/cli/config_node.h"
 #include "proxy/cli/server_config.h"
@@ -29,7 +31,11 @@ void ReadSites(const ConfigNode& node, const fs::path& base, Config& config) {
   }
   const auto& home = config.private_site.remote_staging;
   const auto& away = config.public_site.remote_staging;
-  if (home && away && IsWithin(home->address, away->address))
+  const auto holds_home = [&](const std::string& outer) {
+    return std::ranges::any_of(home->addresses,
+                               [&](const std::string& inner) { return IsWithin(inner, outer); });
+  };
+  if (home && away && std::ranges::any_of(away->addresses, holds_home))
     sites.at("public").Fail(
         "the public site's staging would hold the private one's. Keep them apart.");
 }

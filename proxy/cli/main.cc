@@ -229,7 +229,7 @@ int Main(int argc, char** argv) {
   add_json(command("doctor", "Check the config, keys, sites and staging, and say what to mend",
                    [&] { RunDoctor(config, json); }))
       ->footer(
-          "It stores one made-up row at each site, and drops it.\nA fault gives exit code 1; a "
+          "It stores two made-up rows at each site, and drops them.\nA fault gives exit code 1; a "
           "warning does not.");
 
   SqlOptions options;

@@ -32,32 +32,69 @@ std::string S3Setting(const Entries& keys, const char* key, const char* variable
   }
 }
 
+void ReadS3Keys(const Entries& keys, const fs::path& base, RemoteStaging& staging) {
+  if (keys.contains("credentials_command")) {
+    if (keys.contains("access_key") || keys.contains("secret_key"))
+      keys.at("credentials_command").Fail("give either this command or the two keys.");
+    staging.credentials_command = keys.at("credentials_command").Text();
+    staging.command_folder = base;
+    return;
+  }
+  staging.user = S3Setting(keys, "access_key", "AWS_ACCESS_KEY_ID", base);
+  staging.secret_key = S3Setting(keys, "secret_key", "AWS_SECRET_ACCESS_KEY", base);
+  if (staging.user.empty() || staging.secret_key.empty()) {
+    keys.at("url").Fail(
+        "S3 needs `access_key` and `secret_key`, or AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, "
+        "or a `credentials_command`.");
+  }
+  if (!keys.contains("access_key"))
+    staging.session_token = S3Setting({}, "", "AWS_SESSION_TOKEN", base);
+}
+
 RemoteStaging ReadS3(const Entries& keys, const std::string& bucket, const std::string& path,
                      const fs::path& base) {
   RemoteStaging staging{.kind = RemoteStaging::Kind::kS3,
                         .at_site = fmt::format("s3a://{}/{}", bucket, path),
-                        .user = S3Setting(keys, "access_key", "AWS_ACCESS_KEY_ID", base),
-                        .secret_key = S3Setting(keys, "secret_key", "AWS_SECRET_ACCESS_KEY", base),
+                        .prefix = path.empty() ? "" : path + "/",
                         .region = S3Setting(keys, "region", "AWS_REGION", base)};
-  if (staging.user.empty() || staging.secret_key.empty())
-    keys.at("url").Fail(
-        "S3 needs `access_key` and `secret_key`, or AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY.");
-  if (!keys.contains("access_key"))
-    staging.session_token = S3Setting({}, "", "AWS_SESSION_TOKEN", base);
+  ReadS3Keys(keys, base, staging);
   if (staging.region.empty()) staging.region = "us-east-1";
-  staging.address =
+  const std::string amazon = fmt::format("s3.{}.amazonaws.com", staging.region);
+  // Amazon's certificate covers no host name for a bucket with a dot.
+  staging.bucket_address =
       keys.contains("endpoint")
-          ? fmt::format("{}/{}/", WithoutLastSlashes(keys.at("endpoint").Text()), bucket)
-          : fmt::format("https://{}.s3.{}.amazonaws.com/", bucket, staging.region);
+          ? fmt::format("{}/{}", WithoutLastSlashes(keys.at("endpoint").Text()), bucket)
+      : bucket.find('.') != std::string::npos ? fmt::format("https://{}/{}", amazon, bucket)
+                                              : fmt::format("https://{}.{}", bucket, amazon);
+  staging.addresses = {staging.bucket_address + "/" + EscapePath(path)};
   return staging;
 }
 
-void ReadStaging(const ConfigNode& node, const fs::path& base, const std::string& user,
+RemoteStaging ReadWebHdfs(const std::string& scheme, std::string_view hosts,
+                          const std::string& path, const Endpoint& server) {
+  // A site knows several NameNodes by the name of their service, which is mostly its default.
+  RemoteStaging staging{.at_site = hosts.find(',') == std::string_view::npos
+                                       ? fmt::format("{}://{}/{}", scheme, hosts, path)
+                                       : "hdfs:///" + path,
+                        .user = server.url.user.empty() ? "cleave" : server.url.user,
+                        .kerberos = server.kerberos};
+  const std::string principal = server.url.Get("principal");
+  staging.realm = principal.substr(std::min(principal.find('@'), principal.size()));
+  while (!hosts.empty()) {
+    std::string_view host = hosts;
+    hosts = CutAt(host, ',');
+    staging.addresses.push_back(fmt::format(
+        "http{}://{}/webhdfs/v1/{}", scheme == "webhdfs" ? "" : "s", host, EscapePath(path)));
+  }
+  return staging;
+}
+
+void ReadStaging(const ConfigNode& node, const fs::path& base, const Endpoint& server,
                  SiteConfig& site) {
-  const Entries keys =
-      node.is_map()
-          ? node.Keys({"url", "at_site", "endpoint", "region", "access_key", "secret_key"})
-          : Entries{{"url", node}};
+  const Entries keys = node.is_map()
+                           ? node.Keys({"url", "at_site", "endpoint", "region", "access_key",
+                                        "secret_key", "credentials_command"})
+                           : Entries{{"url", node}};
   const std::string url = keys.contains("url") ? keys.at("url").Text() : "";
   const std::string scheme = url.substr(0, url.find("://"));
   const std::string rest = url.substr(std::min(url.size(), scheme.size() + 3));
@@ -66,19 +103,16 @@ void ReadStaging(const ConfigNode& node, const fs::path& base, const std::string
     return;
   }
   std::string_view host = rest;
-  const std::string path(CutAt(host, '/'));
+  const std::string path = WithoutLastSlashes(std::string(CutAt(host, '/')));
   RemoteStaging staging;
   if (!host.empty() && (scheme == "s3" || scheme == "s3a")) {
     staging = ReadS3(keys, std::string(host), path, base);
   } else if (!host.empty() && (scheme == "webhdfs" || scheme == "swebhdfs")) {
-    staging = {
-        .address = fmt::format("http{}://{}/webhdfs/v1/", scheme == "webhdfs" ? "" : "s", host),
-        .at_site = url,
-        .user = user.empty() ? "cleave" : user};
+    staging = ReadWebHdfs(scheme, host, path, server);
   } else {
     node.Fail("staging is file:///PATH, webhdfs://HOST:PORT/PATH or s3://BUCKET/PATH.");
   }
-  staging.address = WithoutLastSlashes(staging.address + EscapePath(path));
+  for (std::string& address : staging.addresses) address = WithoutLastSlashes(address);
   staging.at_site =
       WithoutLastSlashes(keys.contains("at_site") ? keys.at("at_site").Text() : staging.at_site);
   site.remote_staging = std::move(staging);
@@ -114,7 +148,7 @@ SiteConfig ReadSite(const ConfigNode& node, const fs::path& base) {
   if (keys.contains("timeout")) server.timeout = keys.at("timeout").Seconds();
   if (keys.contains("bandwidth"))
     site.bytes_per_second = static_cast<double>(keys.at("bandwidth").Bytes());
-  if (keys.contains("staging")) ReadStaging(keys.at("staging"), base, server.url.user, site);
+  if (keys.contains("staging")) ReadStaging(keys.at("staging"), base, server, site);
   return site;
 }
 

@@ -20,10 +20,11 @@ std::string FaultOf(Side side, const Segment& segment, std::string_view fault) {
 }
 
 // Removes and gives as many of the first segments as one count may have.
-std::vector<const Segment*> TakeForCount(std::span<const Segment* const>& segments) {
+std::vector<const Segment*> TakeForCount(std::span<const Segment* const>& segments,
+                                         int64_t most_rows = kMostCountedRows) {
   size_t count = 0;
   for (int64_t rows = 0;
-       count < std::min(segments.size(), kMostCountedSegments) && rows < kMostCountedRows;)
+       count < std::min(segments.size(), kMostCountedSegments) && rows < most_rows;)
     rows += segments[count++]->rows;
   const auto taken = segments.first(count);
   segments = segments.subspan(count);
@@ -89,7 +90,8 @@ Inspector::Faults Inspector::Verify(const TablePtr& table, Side side, const Segm
                                     const std::stop_token& stop) {
   SegmentCheck check(keyring_, *table, side, segment);
   try {
-    ReadSegment(engine_, table, side, segment, stop, [&](const Batch& batch) { check.Add(batch); });
+    ReadSegments(engine_, table, side, {&segment}, stop,
+                 [&](const Batch& batch) { check.Add(batch); });
   } catch (const Error& error) {
     if (stop.stop_requested()) throw;
     // The site may only be down, so the marks stay as they are.
@@ -101,6 +103,48 @@ Inspector::Faults Inspector::Verify(const TablePtr& table, Side side, const Segm
                  : marks_.Add(side, segment, DamageMarks::Grade::kDamaged);
   marks_.Remove(side, segment, DamageMarks::Grade::kSuspect);
   return faults;
+}
+
+// The rows of one query do not tell where each is stored, so the site counts them as well.
+bool Inspector::AreAllSound(const TablePtr& view, Side side, const Segments& segments) {
+  std::map<const Segment*, SegmentCheck> checks;
+  for (const Segment* segment : segments)
+    checks.try_emplace(segment, keyring_, *view, side, *segment);
+  bool has_strays = false;
+  try {
+    if (!Count(*view, side, segments, /*in_background=*/false, {}).empty()) return false;
+    ReadSegments(engine_, view, side, segments, {}, [&](const Batch& batch) {
+      const std::vector<int64_t>& ids = batch[0].ints;
+      for (size_t first = 0, end = 0; first < ids.size(); first = end) {
+        const Segment* segment = view->SegmentOfRow(ids[first]);
+        while (end < ids.size() && view->SegmentOfRow(ids[end]) == segment) ++end;
+        has_strays |= !checks.contains(segment);
+        if (!has_strays) checks.at(segment).Add(Slice(batch, first, end - first));
+      }
+    });
+  } catch (const Error&) {
+    return false;
+  }
+  for (auto& [segment, check] : checks) {
+    if (has_strays || !check.Finish().empty()) return false;
+  }
+  for (const Segment* segment : segments)
+    marks_.Remove(side, *segment, DamageMarks::Grade::kDamaged);
+  return true;
+}
+
+void Inspector::VerifyAll(const TablePtr& view, Side side,
+                          const std::function<void(const Faults&)>& report) {
+  constexpr size_t kLeastTogether = 8;
+  constexpr int64_t kMostRowsTogether = 250'000;
+  const Segments all = SegmentsWhere(*view, [](const Segment&) { return true; });
+  for (std::span<const Segment* const> rest(all); !rest.empty();) {
+    const Segments some = TakeForCount(rest, kMostRowsTogether);
+    if (some.size() >= kLeastTogether && AreAllSound(view, side, some)) continue;
+    for (const Segment* segment : some) {
+      if (const Faults faults = Verify(view, side, *segment, {}); !faults.empty()) report(faults);
+    }
+  }
 }
 
 // Counting comes first, as it is cheap and finds most damage.

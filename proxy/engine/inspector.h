@@ -31,6 +31,8 @@ class Inspector {
   // Reads a segment of the table's current layout whole, and checks its digest and its cells.
   Faults Verify(const TablePtr& table, Side side, const Segment& segment,
                 const std::stop_token& stop);
+  // The same for each segment of a table of one layout. Reports those that have faults.
+  void VerifyAll(const TablePtr& view, Side side, const std::function<void(const Faults&)>& report);
 
   // Looks again at the table's marked segments, until one is still damaged. Gives its fault.
   std::optional<std::string> Recheck(const TablePtr& table, bool in_background,
@@ -44,6 +46,8 @@ class Inspector {
 
   Faults Count(const Table& view, Side side, const Segments& segments, bool in_background,
                const std::stop_token& stop);
+  // In two queries, however many the segments are.
+  bool AreAllSound(const TablePtr& view, Side side, const Segments& segments);
   std::optional<std::string> RecheckFragment(const TablePtr& view, Side side, bool in_background,
                                              const std::stop_token& stop);
 

@@ -33,10 +33,11 @@ void ReadByRowId(Engine& engine, const PlanPtr& plan, const std::stop_token& sto
   while (auto batch = cursor->Next()) sink(std::move(*batch));
 }
 
-void ReadSegment(Engine& engine, const TablePtr& table, Side side, const Segment& segment,
-                 const std::stop_token& stop, const BatchSink& sink) {
+void ReadSegments(Engine& engine, const TablePtr& table, Side side,
+                  const std::vector<const Segment*>& segments, const std::stop_token& stop,
+                  const BatchSink& sink) {
   ColumnFactory columns;
-  ReadByRowId(engine, FetchWhole({table, side, {}, {&segment}}, /*decrypts=*/false, columns), stop,
+  ReadByRowId(engine, FetchWhole({table, side, {}, segments}, /*decrypts=*/false, columns), stop,
               sink);
 }
 

@@ -17,9 +17,10 @@ PlanPtr FetchWhole(FragmentScan scan, bool decrypts, ColumnFactory& columns);
 void ReadByRowId(Engine& engine, const PlanPtr& plan, const std::stop_token& stop,
                  const BatchSink& sink);
 
-// Reads what one fragment holds of a segment, without decrypting, in the order of the row ids. The
-// segment must have the table's current layout.
-void ReadSegment(Engine& engine, const TablePtr& table, Side side, const Segment& segment,
-                 const std::stop_token& stop, const BatchSink& sink);
+// Reads what one fragment holds of the segments, without decrypting, in the order of the row ids.
+// They must have the table's current layout.
+void ReadSegments(Engine& engine, const TablePtr& table, Side side,
+                  const std::vector<const Segment*>& segments, const std::stop_token& stop,
+                  const BatchSink& sink);
 
 }  // namespace cleave

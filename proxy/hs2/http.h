@@ -51,6 +51,8 @@ class HttpDecoder {
 
   void Feed(std::string_view bytes) { input_ += bytes; }
   [[nodiscard]] Event Next();
+  // For when the peer has closed: the response whose body ends with the connection, if any.
+  std::optional<HttpMessage> Finish();
   // The bytes held of messages that are not yet whole.
   size_t buffered() const;
 

@@ -16,6 +16,7 @@ class HttpMessageParser {
 
   // Advances `input` past what it has read.
   virtual HttpDecoder::Event Read(std::string_view& input) = 0;
+  virtual std::optional<HttpMessage> Finish() = 0;
   virtual size_t taken() const = 0;
 };
 
@@ -56,6 +57,11 @@ class BeastParser final : public HttpMessageParser, beast::http::basic_parser<kI
       if (in_head && LowerAscii(message_.Header("expect")) == "100-continue")
         return HttpDecoder::ExpectsContinue{};
     }
+    return std::move(message_);
+  }
+
+  std::optional<HttpMessage> Finish() override {
+    if (!has_head_ || !this->need_eof()) return std::nullopt;
     return std::move(message_);
   }
 
@@ -115,6 +121,10 @@ HttpDecoder::HttpDecoder(Reads reads, size_t most_body_bytes)
 HttpDecoder::~HttpDecoder() = default;
 
 size_t HttpDecoder::buffered() const { return input_.size() + (parser_ ? parser_->taken() : 0); }
+
+std::optional<HttpMessage> HttpDecoder::Finish() {
+  return parser_ && !fault_ ? parser_->Finish() : std::nullopt;
+}
 
 HttpDecoder::Event HttpDecoder::Next() {
   if (fault_) return *fault_;

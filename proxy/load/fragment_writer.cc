@@ -1,11 +1,20 @@
 #include "proxy/load/fragment_writer.h"
 
 #include <numeric>
+#include <utility>
 
+#include "grammar/error.h"
 #include "proxy/load/load_limits.h"
 #include "rewriter/schema/index_key.h"
 
 namespace cleave {
+namespace {
+
+constexpr size_t kMostBundledBytes = size_t{1} << 20;  // Of one segment.
+// A bundle costs a job, which takes about as long as loading this many files.
+constexpr size_t kLeastInBundle = 32;
+
+}  // namespace
 
 FragmentWriter::FragmentWriter(const LoadContext& context, const Table& table, Side side,
                                const duck::Database& database)
@@ -17,7 +26,13 @@ FragmentWriter::FragmentWriter(const LoadContext& context, const Table& table, S
       row_group_bytes_(LoadLimits(context.query_memory).row_group),
       columns_(FragmentColumns(table, side)),
       groups_(table.groups()),
-      digest_(context.keyring, table, side) {
+      digest_(context.keyring, table, side),
+      bundles_(site_.takes_bundles()) {
+  if (side == Side::kPrivate && context.floors->strict && !site_.DraftOf("")) {
+    throw Error(
+        "The private site has no staging, so private values would go to it in the text of "
+        "statements, which it may log. `strict` refuses that. Set sites.private.staging.");
+  }
   for (const FragmentColumn& stored : columns_) fields_.push_back({stored.name, stored.type});
   for (const auto& entry : groups_)
     ciphers_.try_emplace(entry.first, context.keyring, table.key, table.generation, entry.first);
@@ -52,8 +67,16 @@ void FragmentWriter::Append(const Segment& segment, const Batch& rows) {
     }
   }
   digest_.Add(batch);
-  if (!file_) file_ = std::make_unique<SegmentFile>(database_, fields_, row_group_bytes_);
-  file_->Append(batch);
+  if (file_) return file_->Append(batch);
+  open_.bytes += BytesIn(batch);
+  open_.batches.push_back(std::move(batch));
+  if (!bundles_ || open_.bytes > kMostBundledBytes) file_ = FileOf(std::exchange(open_, {}));
+}
+
+std::unique_ptr<SegmentFile> FragmentWriter::FileOf(const Held& held) const {
+  auto file = std::make_unique<SegmentFile>(database_, fields_, row_group_bytes_);
+  for (const Batch& batch : held.batches) file->Append(batch);
+  return file;
 }
 
 Vector FragmentWriter::Seal(int group, const Segment& segment, const Vector& row_ids,
@@ -69,22 +92,72 @@ Vector FragmentWriter::Seal(int group, const Segment& segment, const Vector& row
 }
 
 void FragmentWriter::Finish(Segment& segment) {
-  AwaitDelivery();
   segment.digests[side_] = std::make_shared<const FragmentDigest>(digest_.Finish());
-  const SiteObject object{side_, FragmentName(table_, side_), segment.name()};
-  catalog_.Announce(object, table_.name);
-  delivered_ = &segment;
+  catalog_.Announce({side_, FragmentName(table_, side_), segment.name()}, table_.name);
+  if (file_) return Deliver(segment, std::move(file_));
+  open_.segment = &segment;
+  held_bytes_ += open_.bytes;
+  held_.push_back(std::exchange(open_, {}));
+  if (held_.size() == kMostPartitionsAtOnce || held_bytes_ > 2 * row_group_bytes_) DeliverHeld();
+}
+
+void FragmentWriter::Deliver(Segment& segment, std::unique_ptr<SegmentFile> file) {
+  AwaitLast();
+  delivery_ = std::async(std::launch::async,
+                         [&site = site_, fragment = FragmentName(table_, side_), &segment,
+                          name = segment.name(), own = std::move(file)]() mutable {
+                           // Moved here, so that the rows are freed when the delivery ends.
+                           const std::unique_ptr<SegmentFile> rows = std::move(own);
+                           std::map<Segment*, int64_t> sizes;
+                           if (const auto bytes = rows->Deliver(site, fragment, name))
+                             sizes[&segment] = *bytes;
+                           return sizes;
+                         });
+}
+
+void FragmentWriter::DeliverHeld() {
+  std::vector<Held> held = std::exchange(held_, {});
+  held_bytes_ = 0;
+  if (held.size() >= kLeastInBundle) return DeliverBundle(std::move(held));
+  for (const Held& each : held) Deliver(*each.segment, FileOf(each));
+}
+
+void FragmentWriter::DeliverBundle(std::vector<Held> bundle) {
+  std::vector<Field> fields = fields_;
+  fields.push_back({std::string(kSegmentColumn), kString});
+  auto file = std::make_unique<SegmentFile>(database_, fields, row_group_bytes_);
+  std::vector<std::string> names;
+  std::map<Segment*, int64_t> sizes;
+  int64_t all_bytes = 0;
+  for (Held& held : bundle) {
+    names.push_back(held.segment->name());
+    all_bytes += sizes[held.segment] = static_cast<int64_t>(held.bytes) + 1;
+    for (Batch& batch : held.batches) {
+      Vector labels(kString);
+      while (labels.size() < RowCount(batch)) labels.Append(names.back());
+      batch.push_back(std::move(labels));
+      file->Append(batch);
+    }
+  }
+  AwaitLast();
   delivery_ =
-      std::async(std::launch::async, [&site = site_, object, own = std::move(file_)]() mutable {
-        // Moved here, so that the rows are freed when the delivery ends.
-        const std::unique_ptr<SegmentFile> file = std::move(own);
-        return file->Deliver(site, object.table, object.segment);
+      std::async(std::launch::async, [&site = site_, fragment = FragmentName(table_, side_), names,
+                                      sizes, all_bytes, own = std::move(file)]() mutable {
+        const std::unique_ptr<SegmentFile> rows = std::move(own);
+        const int64_t bytes = rows->DeliverBundle(site, fragment, names);
+        for (auto& [segment, size] : sizes) size = size * bytes / all_bytes + 1;
+        return sizes;
       });
 }
 
-void FragmentWriter::AwaitDelivery() {
+void FragmentWriter::AwaitLast() {
   if (!delivery_.valid()) return;
-  if (const auto bytes = delivery_.get()) delivered_->bytes[side_] = *bytes;
+  for (const auto& [segment, bytes] : delivery_.get()) segment->bytes[side_] = bytes;
+}
+
+void FragmentWriter::AwaitDelivery() {
+  DeliverHeld();
+  AwaitLast();
 }
 
 }  // namespace cleave

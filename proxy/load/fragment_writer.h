@@ -18,12 +18,25 @@ class FragmentWriter {
 
   // Whole rows of the table, which follow the `segment.rows` that the segment already has.
   void Append(const Segment& segment, const Batch& rows);
-  // Records the segment's digest, and delivers its file in the background. The segment must stay
-  // in place until the next Finish or AwaitDelivery, which records the file's size or throws.
+  // Records the segment's digest, and delivers it in the background, perhaps with later ones. The
+  // segment must stay in place until AwaitDelivery, by which its size is recorded.
   void Finish(Segment& segment);
+  // Delivers all that is finished, or throws.
   void AwaitDelivery();
 
  private:
+  // The rows of a segment that is small enough to go in a bundle.
+  struct Held {
+    Segment* segment = nullptr;
+    std::vector<Batch> batches;
+    size_t bytes = 0;
+  };
+
+  std::unique_ptr<SegmentFile> FileOf(const Held& held) const;
+  void Deliver(Segment& segment, std::unique_ptr<SegmentFile> file);
+  void DeliverHeld();
+  void DeliverBundle(std::vector<Held> bundle);
+  void AwaitLast();
   Vector Seal(int group, const Segment& segment, const Vector& row_ids, const Batch& rows);
 
   Catalog& catalog_;
@@ -37,9 +50,14 @@ class FragmentWriter {
   std::map<int, std::vector<size_t>> groups_;
   std::map<int, crypto::CellCipher> ciphers_;
   DigestBuilder digest_;
+  const bool bundles_;
+  // The open segment's rows are in one of these two.
+  Held open_;
   std::unique_ptr<SegmentFile> file_;
-  Segment* delivered_ = nullptr;
-  std::future<std::optional<int64_t>> delivery_;
+  std::vector<Held> held_;
+  size_t held_bytes_ = 0;
+  // Gives the sizes of the segments that it has delivered, where they are known.
+  std::future<std::map<Segment*, int64_t>> delivery_;
 };
 
 }  // namespace cleave

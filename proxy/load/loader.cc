@@ -17,6 +17,8 @@
 namespace cleave {
 namespace {
 
+constexpr std::chrono::seconds kLongestSilence(10);  // Many small segments take long for few rows.
+
 // Adds the batch to `rows`, and reports each time that they pass another million.
 void Count(int64_t& rows, const Batch& more, const std::function<void()>& report) {
   const int64_t before = std::exchange(rows, rows + static_cast<int64_t>(RowCount(more)));
@@ -49,10 +51,16 @@ void Load::WriteSegments(Table& table, const std::vector<Survey>& surveys) {
   database.LimitMemory(context_.query_memory);
   SegmentCutter cutter(context_, table, database, rows(), ChoosePacking(table, surveys));
   int64_t written = 0;
+  auto said_at = std::chrono::steady_clock::now();
+  const auto say = [&] {
+    said_at = std::chrono::steady_clock::now();
+    report_(fmt::format("  wrote {} of {} rows", written, rows()));
+  };
   const auto append = [&](const Batch& batch) {
     if (stop_.stop_requested()) throw Cancelled();
     cutter.Append(batch);
-    Count(written, batch, [&] { report_(fmt::format("  wrote {} of {} rows", written, rows())); });
+    Count(written, batch, say);
+    if (std::chrono::steady_clock::now() - said_at > kLongestSilence) say();
   };
   // Rows for the public site are shuffled, as the source is often sorted by a sensitive column.
   if (table.HasFragment(Side::kPublic)) {

@@ -38,6 +38,7 @@ class Store {
   Engine& engine() { return engine_; }
   RewriteOptions rewriting() const;
   const std::filesystem::path& catalog_file() const { return catalog_file_; }
+  bool is_strict() const { return floors_.Get()->strict; }
   BucketFloor FloorOf(const TableName& name) const { return floors_.Get()->Of(name); }
   // For a config that is reloaded. Loads that have begun keep the old ones.
   void SetFloors(BucketFloors floors) { floors_.Set(std::move(floors)); }

@@ -50,7 +50,9 @@ void RewritePrivatePart(Store& store, const Table& table, FragmentWriter& writer
   const auto before = std::make_shared<const Table>(std::move(view));
   const std::vector<FragmentColumn> stored = FragmentColumns(*before, Side::kPrivate);
   // An earlier try may have left a file there, and a server would add to it.
-  store.sites().at(Side::kPrivate).DropSegment(FragmentName(table, Side::kPrivate), segment.name());
+  store.sites()
+      .at(Side::kPrivate)
+      .DropSegments(FragmentName(table, Side::kPrivate), {segment.name()});
   const int64_t rows = std::exchange(segment.rows, 0);
   const auto append = [&](Batch columns, size_t count) {
     Batch whole;
@@ -61,11 +63,11 @@ void RewritePrivatePart(Store& store, const Table& table, FragmentWriter& writer
   };
   if (before->HasFragment(Side::kPrivate)) {
     DigestCheck check(store.keyring(), *before, Side::kPrivate, before->segments[0]);
-    ReadSegment(store.engine(), before, Side::kPrivate, before->segments[0], {},
-                [&](const Batch& batch) {
-                  check.Add(batch);
-                  append(batch, RowCount(batch));
-                });
+    ReadSegments(store.engine(), before, Side::kPrivate, {before->segments.data()}, {},
+                 [&](const Batch& batch) {
+                   check.Add(batch);
+                   append(batch, RowCount(batch));
+                 });
     if (!check.Matches()) throw Damaged(table);
   }
   while (segment.rows < rows) append({}, std::min<size_t>(rows - segment.rows, kLoadBatchRows));

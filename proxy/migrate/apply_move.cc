@@ -196,7 +196,7 @@ class Mover {
     Table plain{SetAside(*source, aside), source->columns};
     store_.catalog().Announce({.table = plain.name}, move_.name);
     for (TableColumn& column : plain.columns) column = {column.name, column.type};
-    WithCarrier(store_, *source, Summed(source), report_, [&](const Table& carrier) {
+    WithCarrier(store_, *source, *plain_, Summed(source), report_, [&](const Table& carrier) {
       JoinRequest request{*source, plain.name, carrier, filled_, [&] { return HasSameRows(plain); },
                           report_};
       request.partitions.insert(source->empty_partitions.begin(), source->empty_partitions.end());

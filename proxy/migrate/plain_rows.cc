@@ -1,5 +1,7 @@
 #include "proxy/migrate/plain_rows.h"
 
+#include "proxy/load/source_table.h"
+#include "rewriter/types/delimited_text.h"
 #include "rewriter/types/nested_text.h"
 
 namespace cleave {
@@ -20,16 +22,28 @@ Batch WithJson(Batch batch) {
   return batch;
 }
 
+Batch AsLines(const Batch& batch, const std::vector<size_t>& positions) {
+  Vector lines(kString);
+  for (size_t row = 0; row < RowCount(batch); ++row)
+    lines.Append(DelimitedLine(batch, row, positions));
+  return {std::move(lines)};
+}
+
 }  // namespace
 
-void WithCarrier(Store& store, const Table& table, const RowSource& rows, const Report& report,
-                 const std::function<void(const Table&)>& use) {
+void WithCarrier(Store& store, const Table& table, PlainTable& target, const RowSource& rows,
+                 const Report& report, const std::function<void(const Table&)>& use) {
   Table carrier{table.name};
   for (const TableColumn& column : table.columns)
     carrier.columns.push_back({column.name, column.type.is_complex() ? kString : column.type});
+  const bool as_lines = target.TakesLines(table);
+  if (as_lines) carrier.columns = {{"line", kString}};
+  const auto convert = [&](Batch batch) {
+    return as_lines ? AsLines(batch, AllPositions(table)) : WithJson(std::move(batch));
+  };
   const Table loaded = LoadNewTable(
       store, carrier, SpecsFor({table.name}, carrier),
-      [&](const BatchSink& sink) { rows([&](Batch batch) { sink(WithJson(std::move(batch))); }); },
+      [&](const BatchSink& sink) { rows([&](Batch batch) { sink(convert(std::move(batch))); }); },
       report);
   const auto drop = [&](const Table* unneeded) { DropFragments(store, *unneeded); };
   const std::unique_ptr<const Table, decltype(drop)> dropper(&loaded, drop);
@@ -40,7 +54,7 @@ int64_t InsertIntoPlainTable(Store& store, const Table& table, PlainTable& targe
                              const RowSource& rows, const std::function<void()>& prepare,
                              const Report& report) {
   int64_t count = 0;
-  WithCarrier(store, table, rows, report, [&](const Table& carrier) {
+  WithCarrier(store, table, target, rows, report, [&](const Table& carrier) {
     prepare();
     target.InsertFrom(carrier, table);
     count = carrier.rows();

@@ -33,8 +33,10 @@ class PlainTable {
   // If the table has rows, moves its files to a new table, and gives the name of that.
   virtual std::optional<TableName> SetFilesAside(const Table& table,
                                                  const Partitions& partitions) = 0;
-  // Adds the rows of `carrier`'s private fragment. Its columns are those of `table`, but complex
-  // values are JSON.
+  // Whether InsertFrom needs a carrier with one column, that has each row as a DelimitedLine.
+  virtual bool TakesLines(const Table& table) = 0;
+  // Adds the rows of `carrier`'s private fragment. Unless it has lines, its columns are those of
+  // `table`, but complex values are JSON.
   virtual void InsertFrom(const Table& carrier, const Table& table) = 0;
 
   virtual std::vector<TableName> MaterializedViewsOverIt() = 0;

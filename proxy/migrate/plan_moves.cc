@@ -108,6 +108,13 @@ void NoteFinishing(const PlainTables::Policies& policies, const std::vector<Tabl
   for (size_t i = 0; i < specs.size(); ++i) {
     const std::optional<bool>& configured = specs[i].finish_on_hive;
     std::vector<std::string>& lines = moves[i].description;
+    if (hides && moves[i].kind == Move::Kind::kSplit) {
+      lines.push_back(fmt::format(
+          "  note: no grant is copied, as the private site's authorizer goes by name. The policies "
+          "on {0} will hold for the split table. Its kept source and private fragment will be "
+          "{1}.{2}_{3}_*, so give the service account all rights on {1}, and give others none",
+          specs[i].name.ToString(), kPrivateDatabase, specs[i].name.database, specs[i].name.table));
+    }
     if (configured.value_or(hides) && !policies.hold_when_finishing) {
       lines.emplace_back(
           "  warning: its queries will be refused, as only the private site could apply its "

@@ -74,6 +74,21 @@ std::vector<std::shared_ptr<Session>> Handles::Expired(std::chrono::seconds idle
   return expired;
 }
 
+void Handles::KeepSitesAlive() {
+  std::vector<std::pair<std::weak_ptr<Session>, Clock::time_point>> needed;
+  std::unique_lock lock(mutex_);
+  for (const auto& [key, entry] : sessions_) {
+    // Hive likewise spares a session that has an open operation.
+    const bool has_own_operation = std::ranges::any_of(
+        entry.operations, [&](const std::string& each) { return !!operations_.at(each).local; });
+    needed.emplace_back(entry.session, has_own_operation ? Clock::now() : entry.used_at);
+  }
+  lock.unlock();
+  for (const auto& [held, needed_at] : needed) {
+    if (const auto session = held.lock()) session->backend->KeepAlive(needed_at);
+  }
+}
+
 void Handles::Close(const Session& session) {
   std::unique_lock lock(mutex_);
   const auto node = sessions_.extract(KeyOf(session));

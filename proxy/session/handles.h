@@ -27,6 +27,8 @@ class Handles {
   void Close(const Session& session);
   // The expiring sessions that have had no call and no work for `idle`.
   std::vector<std::shared_ptr<Session>> Expired(std::chrono::seconds idle);
+  // Keeps each session open at the private site for as long as its client uses it.
+  void KeepSitesAlive();
 
   void Add(const hs2::TOperationHandle& handle, const OperationEntry& entry);
   OperationEntry Find(const hs2::TOperationHandle& handle, const Users& users);

@@ -24,10 +24,13 @@ Service::Service(Store& store, const ServiceConfig& config, Activity::Observer o
                   observer(ended);
                 }),
       handles_(std::make_unique<Handles>()),
-      janitor_(Periodically(std::chrono::seconds(1), [this] {
-        CloseIdleSessions(config_.Get()->limits.idle_http_session);
-        if (++quiet_seconds_ == kQuietSecondsBeforeTrim) duck::ReturnFreedMemory();
-      })) {
+      janitor_(Periodically(std::chrono::seconds(1),
+                            [this] {
+                              CloseIdleSessions(config_.Get()->limits.idle_http_session);
+                              if (++quiet_seconds_ == kQuietSecondsBeforeTrim)
+                                duck::ReturnFreedMemory();
+                            })),
+      keeper_(Periodically(std::chrono::seconds(1), [this] { handles_->KeepSitesAlive(); })) {
   admission_.SetLimits({config.limits.queries, config.limits.queued});
   SweepRowFiles(store);
 }

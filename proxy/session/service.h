@@ -60,6 +60,7 @@ class Service {
   std::unique_ptr<Handles> handles_;
   WorkerPool workers_;  // Declared after what its tasks use, so that the tasks end first.
   std::jthread janitor_;
+  std::jthread keeper_;  // Apart from the janitor, since it may wait for a site.
 };
 
 }  // namespace cleave

@@ -185,8 +185,9 @@ void EmbeddedSite::DropDraft(const std::string& segment) {
   fs::remove(folder_ / DraftName(segment));
 }
 
-void EmbeddedSite::DropSegment(const TableName& fragment, const std::string& segment) {
-  fs::remove_all(FolderOf(fragment, segment));
+void EmbeddedSite::DropSegments(const TableName& fragment,
+                                const std::vector<std::string>& segments) {
+  for (const std::string& segment : segments) fs::remove_all(FolderOf(fragment, segment));
 }
 
 void EmbeddedSite::DropFragment(const TableName& fragment) {

@@ -31,7 +31,7 @@ class EmbeddedSite : public Site {
   RowTallies Tally(const TableName& fragment, const std::vector<std::string>& segments,
                    bool in_background, const std::stop_token& stop) override;
   void DropDraft(const std::string& segment) override;
-  void DropSegment(const TableName& fragment, const std::string& segment) override;
+  void DropSegments(const TableName& fragment, const std::vector<std::string>& segments) override;
   void DropFragment(const TableName& fragment) override;
 
  private:

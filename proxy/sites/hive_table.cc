@@ -25,7 +25,8 @@ std::optional<Table> DescribeHiveTable(Hs2Session& session, const TableName& nam
     const std::string first(Trim(row.at(0)));
     if (first.starts_with("# col_name")) continue;
     if (row.at(1).empty()) {
-      section = first;
+      // Hive 2 has a blank row under a heading too.
+      if (section == "columns" || !first.empty()) section = first;
     } else if (section == "columns") {
       const auto type = Type::Parse(row[1]);
       if (!type)

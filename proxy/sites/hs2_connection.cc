@@ -10,8 +10,8 @@
 namespace cleave {
 namespace {
 
-std::unique_ptr<Link> OpenLink(const Endpoint& endpoint) {
-  return endpoint.url.over_http() ? OpenHttpLink(endpoint) : OpenBinaryLink(endpoint);
+std::unique_ptr<Link> OpenLink(const Endpoint& endpoint, Cookies& cookies) {
+  return endpoint.url.over_http() ? OpenHttpLink(endpoint, cookies) : OpenBinaryLink(endpoint);
 }
 
 // An unknown method, because a server answers one at once and logs nothing.
@@ -29,12 +29,16 @@ Error Describe(const Endpoint& endpoint, const std::exception& cause) {
 
 }  // namespace
 
-Hs2Connection::Hs2Connection(const Endpoint& endpoint) : endpoint_(endpoint) {
+Hs2Connection::Hs2Connection(const Endpoint& endpoint)
+    : Hs2Connection(endpoint, std::make_shared<Cookies>()) {}
+
+Hs2Connection::Hs2Connection(const Endpoint& endpoint, std::shared_ptr<Cookies> cookies)
+    : endpoint_(endpoint), cookies_(std::move(cookies)) {
   try {
     for (std::vector<Endpoint> left = endpoint.Candidates(); !link_; left.pop_back()) {
       endpoint_ = left.back();
       try {
-        link_ = OpenLink(endpoint_);
+        link_ = OpenLink(endpoint_, *cookies_);
       } catch (const LinkError& cause) {
         if (left.size() == 1 || dynamic_cast<const LoginRefused*>(&cause)) throw;
         spdlog::warn("trying another server of {}, as {} failed: {}", endpoint.label,
@@ -55,13 +59,13 @@ std::string Hs2Connection::Exchange(std::string_view message, std::optional<Time
 
 std::string Hs2Connection::ExchangeAtOnce(std::string_view message) {
   const std::unique_lock lock(mutex_, std::try_to_lock);
-  return lock ? ExchangeInTurn(message, {}) : Hs2Connection(endpoint_).Exchange(message);
+  return lock ? ExchangeInTurn(message, {}) : Hs2Connection(endpoint_, cookies_).Exchange(message);
 }
 
 std::string Hs2Connection::ExchangeAside(std::string_view message) const {
   Endpoint hurried = endpoint_;
   hurried.timeout = std::min(hurried.timeout, Timeout(5));
-  return Hs2Connection(hurried).Exchange(message, hurried.timeout);
+  return Hs2Connection(hurried, cookies_).Exchange(message, hurried.timeout);
 }
 
 void Hs2Connection::Ping() { Exchange(PingCall(), endpoint_.timeout); }
@@ -69,6 +73,7 @@ void Hs2Connection::Ping() { Exchange(PingCall(), endpoint_.timeout); }
 std::string Hs2Connection::ExchangeInTurn(std::string_view message,
                                           std::optional<Timeout> timeout) {
   if (failure_) throw Error(*failure_);
+  last_call_ = std::chrono::steady_clock::now();
   try {
     if (broken_) throw LinkError(kClosedByPeer);
     // By default this is longer than a long poll, so a normal poll triggers no liveness check.
@@ -84,7 +89,7 @@ std::string Hs2Connection::ExchangeInTurn(std::string_view message,
 // full.
 void Hs2Connection::RequireSignOfLife() const {
   try {
-    OpenLink(endpoint_)->Exchange(PingCall(), {endpoint_.timeout});
+    OpenLink(endpoint_, *cookies_)->Exchange(PingCall(), {endpoint_.timeout});
   } catch (const Silence&) {
     throw;
   } catch (const LinkError& cause) {

@@ -10,6 +10,7 @@
 namespace cleave {
 
 class Link;
+struct Cookies;
 
 // One blocking connection to an HS2 server. Thread-safe: calls take turns.
 // A failure of the link throws an Error that names the server, and is final.
@@ -37,19 +38,24 @@ class Hs2Connection {
   // Makes the call in progress, and all later ones, fail.
   void Break();
   bool is_busy() { return !std::unique_lock(mutex_, std::try_to_lock); }
+  std::chrono::steady_clock::time_point last_call() const { return last_call_; }
   bool is_broken() const { return broken_; }
   // Whether the connection failed because the server stopped responding altogether.
   bool server_hangs() const { return server_hangs_; }
 
  private:
+  Hs2Connection(const Endpoint& endpoint, std::shared_ptr<Cookies> cookies);
+
   std::string ExchangeInTurn(std::string_view message, std::optional<Timeout> timeout);
   void RequireSignOfLife() const;
   [[noreturn]] void Fail(const std::exception& cause);
 
   Endpoint endpoint_;
+  std::shared_ptr<Cookies> cookies_;
   std::unique_ptr<Link> link_;
   std::mutex mutex_;
   std::optional<Error> failure_;
+  std::atomic<std::chrono::steady_clock::time_point> last_call_ = std::chrono::steady_clock::now();
   std::atomic<bool> broken_ = false;
   std::atomic<bool> server_hangs_ = false;
 };

@@ -96,16 +96,31 @@ bool Hs2Session::IsAlive() {
   });
 }
 
+// The call goes aside, since a failure of the session's own connection would be final.
+void Hs2Session::KeepAlive(std::chrono::steady_clock::time_point needed_at,
+                           const std::function<std::chrono::milliseconds()>& idle_timeout) {
+  const auto now = std::chrono::steady_clock::now();
+  const auto last = std::max(kept_alive_at_, connection_.last_call());
+  if (needed_at - last < std::chrono::milliseconds(500) || connection_.is_broken() ||
+      connection_.is_busy())
+    return;
+  Attempt([&] {
+    if (now - last < idle_timeout() / 4) return;
+    kept_alive_at_ = now;
+    connection_.ExchangeAside(InfoCall(kServerName));
+  });
+}
+
+// With no timeout, because a Kyuubi answers only once its engine has started.
 std::string Hs2Session::Info(int type) {
-  return Call<hs2::TGetInfoResp>(connection_, InfoCall(type), connection_.endpoint().timeout)
-      .infoValue.stringValue;
+  return Call<hs2::TGetInfoResp>(connection_, InfoCall(type)).infoValue.stringValue;
 }
 
 std::string Hs2Session::Product() { return Info(kProductName) + " " + Info(kProductVersion); }
 
 const ServerDialect& Hs2Session::dialect() {
   const std::scoped_lock lock(identity_mutex_);
-  if (!dialect_) dialect_ = &ServerDialect::Of(Info(kProductName));
+  if (!dialect_) dialect_ = &ServerDialect::Of(Product());
   return *dialect_;
 }
 

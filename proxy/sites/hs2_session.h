@@ -24,6 +24,10 @@ class Hs2Session final : public QuerySource {
   const hs2::TOpenSessionResp& opened() const { return *opened_; }
   Hs2Connection& connection() { return connection_; }
   bool IsAlive();
+  // Sends a call if the server might otherwise close the session as idle, though it was still
+  // needed at that time. For one thread, about once a second.
+  void KeepAlive(std::chrono::steady_clock::time_point needed_at,
+                 const std::function<std::chrono::milliseconds()>& idle_timeout);
   const ServerDialect& dialect();
   // Such as "Apache Hive 4.0.1".
   std::string Product();
@@ -72,6 +76,7 @@ class Hs2Session final : public QuerySource {
   std::unique_ptr<hs2::TOpenSessionResp> opened_;
   Watcher watcher_;
   LogReader log_reader_;
+  std::chrono::steady_clock::time_point kept_alive_at_;
   std::mutex identity_mutex_;
   const ServerDialect* dialect_ = nullptr;
   std::mutex query_mutex_;  // A session runs one job at a time.

@@ -7,7 +7,9 @@
 #include <utility>
 
 #include "proxy/hs2/message.h"
+#include "proxy/sites/hive_duration.h"
 #include "proxy/sites/row_stream.h"
+#include "proxy/sites/server_errors.h"
 #include "rewriter/emit/dialect.h"
 
 namespace cleave {
@@ -21,12 +23,10 @@ Hs2Site::Hs2Site(Side side, Endpoint endpoint, const SiteConfig& config,
                  std::filesystem::path scratch)
     : Site(side),
       endpoint_(std::move(endpoint)),
-      staging_(config.folder),
-      remote_staging_(config.remote_staging),
-      scratch_(std::move(scratch)),
+      staging_(side, config, std::move(scratch)),
       log_(config),
       bytes_per_second_(config.bytes_per_second),
-      exports_(has_staging()) {
+      exports_(staging_.exists()) {
   endpoint_.label = fmt::format("the {} site", NameOf(side));
   if (endpoint_.url.user.empty()) endpoint_.url.user = "cleave";
 }
@@ -56,7 +56,7 @@ std::unique_ptr<Hs2Session> Hs2Site::OpenSession() {
   auto session = std::make_unique<Hs2Session>(endpoint_);
   Audit(*session, "");
   is_one_process_ = session->dialect().RunsJobsInProcess(*session);
-  session->dialect().Prepare(*session, remote_staging_.has_value());
+  session->dialect().Prepare(*session, staging_.is_remote());
   return session;
 }
 
@@ -152,26 +152,36 @@ duck::Stream Hs2Site::OpenSql(const SqlQuery& query, const std::stop_token& stop
 
 std::unique_ptr<ExportedRows> Hs2Site::ExportSql(const SqlQuery& query,
                                                  const std::stop_token& stop) {
-  if (!exports_) return nullptr;
-  std::string reason = "Cleave cannot read what it wrote";
-  try {
-    auto rows = std::make_unique<ExportedRows>(StagingFolder());
-    const std::string sql = server().ExportStatement(
-        dialect().Literal("file://" + rows->target().string(), kString), query.sql);
+  // DuckDB would take such a server's Julian dates for others.
+  if (!exports_ ||
+      (server().release().stores_julian_dates && std::ranges::count(query.types, kDate)))
+    return nullptr;
+  std::string reason;
+  bool is_writing = false;
+  const auto write = [&](const std::string& url) {
+    const std::string sql =
+        server().ExportStatement(dialect().Literal(url, kString), !staging_.is_remote(), query.sql);
     Settings settings = query.settings();
     settings.merge(server().write_settings());
+    is_writing = true;
     WithSession({.sql = sql, .cause = query.cause}, stop,
                 [&](Hs2Session& session) { session.Execute(sql, settings, stop); });
-    if (!rows->files().empty()) return rows;
-    if (exists(rows->target())) return nullptr;  // Perhaps no rows, but only the site can say so.
-  } catch (const std::filesystem::filesystem_error& error) {
+    is_writing = false;
+  };
+  try {
+    auto rows = std::make_unique<ExportedRows>(staging_.results_folder());
+    // With no files there may be no rows, but only the site can say so.
+    return staging_.Receive(*rows, write, stop) ? std::move(rows) : nullptr;
+  } catch (const std::system_error& error) {
     reason = error.what();
   } catch (const Error& error) {
     if (stop.stop_requested()) throw;
     // Any other error may be the sub-query's own. Fetching row by row will then report it.
-    if (!error.sql_state().starts_with("42")) return nullptr;
-    reason = "it refuses to write there, with SQLSTATE " +
-             error.sql_state();  // The message itself may quote values.
+    if (is_writing && !error.sql_state().starts_with("42") && !SaysFileIsDenied(error))
+      return nullptr;
+    // The site's message may quote values.
+    reason =
+        is_writing ? "it refuses to write there, with SQLSTATE " + error.sql_state() : error.what();
   }
   if (exports_.exchange(false))
     spdlog::warn(
@@ -191,6 +201,22 @@ Weights Hs2Site::weights() const {
 const ServerDialect& Hs2Site::server() {
   if (!server_) WithSession({}, {}, [](Hs2Session&) {});
   return *server_;
+}
+
+// Most servers give a day or more, or no limit. The most here spares them a call each few minutes.
+std::chrono::milliseconds Hs2Site::idle_timeout() {
+  constexpr std::chrono::milliseconds kMost = std::chrono::minutes(20);
+  if (idle_timeout_.load().count() > 0) return idle_timeout_;
+  WithSession(
+      {}, {},
+      [&](Hs2Session& session) {
+        const auto set =
+            ParseHiveDuration(session.Lookup("hive.server2.idle.session.timeout").value_or(""),
+                              std::chrono::milliseconds(1));
+        idle_timeout_ = set.count() > 0 ? std::min(set, kMost) : kMost;
+      },
+      /*waits_its_turn=*/false);
+  return idle_timeout_;
 }
 
 const Dialect& Hs2Site::dialect() { return server().sql(); }

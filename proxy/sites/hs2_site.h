@@ -6,6 +6,7 @@
 #include "proxy/sites/hs2_session.h"
 #include "proxy/sites/site.h"
 #include "proxy/sites/site_log.h"
+#include "proxy/sites/staging.h"
 
 namespace cleave {
 
@@ -17,15 +18,15 @@ class Hs2Site final : public Site {
 
   // With the service account's login.
   const Endpoint& endpoint() const { return endpoint_; }
-  // Whether the site shares a staging folder with this machine.
-  bool has_staging() const { return !staging_.empty(); }
-  std::filesystem::path StagingFolder() const;  // Throws if there is none.
+  const Staging& staging() const { return staging_; }
   // Runs a statement as the service account. Only the private site takes a caller's text: at the
   // public site, this throws std::logic_error.
   void Execute(const std::string& sql, const Settings& settings = {});
 
   // May connect to the site, to learn which kind of server it is.
   const ServerDialect& server();
+  // How long it lets a session go without a call. May connect to the site.
+  std::chrono::milliseconds idle_timeout();
   void CreateDatabase(const std::string& database);
 
   const Dialect& dialect() override;
@@ -34,11 +35,18 @@ class Hs2Site final : public Site {
   std::string Probe() override;
   std::string_view tested_product() override;
   std::optional<Shortcoming> TryStaging() override;
+  void DropAndProve(const TableName& fragment, const std::vector<Field>& fields,
+                    const std::string& segment) override;
   bool is_in_process() const override { return false; }
   void CreateFragment(const TableName& fragment, const std::vector<Field>& fields) override;
   std::optional<std::filesystem::path> DraftOf(const std::string& segment) override;
   void AddSegment(const TableName& fragment, const std::string& segment,
                   const std::filesystem::path& file) override;
+  const HiveRelease& release() override { return server().release(); }
+  bool takes_bundles() override { return staging_.exists() && server().is_hive(); }
+  void AddBundle(const TableName& fragment, const std::vector<Field>& fields,
+                 const std::vector<std::string>& segments,
+                 const std::filesystem::path& file) override;
   void InsertRows(const TableName& fragment, const std::string& segment,
                   const Batch& rows) override;
   std::vector<std::string> Fragments() override;
@@ -48,7 +56,7 @@ class Hs2Site final : public Site {
   RowTallies Tally(const TableName& fragment, const std::vector<std::string>& segments,
                    bool in_background, const std::stop_token& stop) override;
   void DropDraft(const std::string& segment) override;
-  void DropSegment(const TableName& fragment, const std::string& segment) override;
+  void DropSegments(const TableName& fragment, const std::vector<std::string>& segments) override;
   void DropFragment(const TableName& fragment) override;
 
  private:
@@ -60,6 +68,9 @@ class Hs2Site final : public Site {
   // For the statements that this class writes itself.
   std::vector<std::vector<std::string>> ExecuteOwn(const std::string& sql,
                                                    const Settings& settings = {});
+  void LoadFile(Hs2Session& session, const std::filesystem::path& file, const std::string& target);
+  // Runs a statement that drops the table or some of its partitions, with their files.
+  void Purge(const TableName& table, const std::string& drop);
   RowTallies TallyAtOnce(const TableName& fragment, const std::vector<std::string>& segments,
                          bool in_background, const std::stop_token& stop);
   std::unique_ptr<Hs2Session> OpenSession();
@@ -70,16 +81,15 @@ class Hs2Site final : public Site {
   void Run(SqlQuery query, const std::stop_token& stop, const BatchSink& sink, bool waits_its_turn);
 
   Endpoint endpoint_;
-  std::filesystem::path staging_;
-  std::optional<RemoteStaging> remote_staging_;
-  std::filesystem::path scratch_;
+  Staging staging_;
   SiteLog log_;
 
   double bytes_per_second_;
   std::atomic<bool> exports_;
   std::atomic<bool> has_warned_of_inserts_ = false;
   std::atomic<bool> is_one_process_ = false;
-  std::atomic<const ServerDialect*> server_ = nullptr;  // Null until the site has been reached.
+  std::atomic<std::chrono::milliseconds> idle_timeout_{};  // Zero until it has been asked for.
+  std::atomic<const ServerDialect*> server_ = nullptr;     // Null until the site has been reached.
 
   std::mutex probe_mutex_;
   std::unique_ptr<Hs2Session> probe_;  // Outside the pool, so that it waits for no query.

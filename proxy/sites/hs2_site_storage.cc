@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <spdlog/spdlog.h>
 
+#include "proxy/hs2/message.h"
 #include "proxy/sites/hive_table.h"
 #include "proxy/sites/hs2_site.h"
 #include "proxy/sites/server_errors.h"
@@ -28,37 +29,45 @@ void UnlessAbsent(Work work) {
 
 }  // namespace
 
-fs::path Hs2Site::StagingFolder() const {
-  if (staging_.empty()) {
-    throw Error(
-        fmt::format("This needs a folder that both the {0} site and Cleave can reach. "
-                    "Set sites.{0}.staging to file:///PATH.",
-                    NameOf(side())));
-  }
-  fs::create_directories(staging_);
-  return staging_;
-}
-
 std::optional<Shortcoming> Hs2Site::TryStaging() {
-  if (!has_staging() && !remote_staging_)
+  if (!staging_.exists())
     return Shortcoming{"There is none, so rows go by INSERT, which is slow.",
                        "Give the site a `staging`."};
-  if (has_staging() && !ExportSql({"SELECT 1 AS one", {kInt}}, {}))
+  if (!ExportSql({"SELECT 1 AS one", {kInt}}, {}))
     return Shortcoming{
         "Loading works, but large results cannot come through the folder.",
         "Let the site write to it, and Cleave read and delete what the site writes."};
   return std::nullopt;
 }
 
+// A table or a partition that is made again lies in the same folder, and so shows what was kept.
+void Hs2Site::DropAndProve(const TableName& fragment, const std::vector<Field>& fields,
+                           const std::string& segment) {
+  DropFragment(fragment);
+  CreateFragment(fragment, fields);
+  const std::string table = dialect().QualifiedName(fragment);
+  ExecuteOwn(fmt::format("ALTER TABLE {} ADD {}", table, PartitionOf(segment)));
+  const bool has_rows =
+      !ExecuteOwn(fmt::format("SELECT cleave_row FROM {} LIMIT 1", table)).empty();
+  DropFragment(fragment);
+  if (has_rows) {
+    throw Error(fmt::format(
+        "The {} site keeps the files of a table that is dropped, so `gc` could delete nothing. "
+        "Let it delete them, and then remove the folder of {} by hand.",
+        NameOf(side()), fragment.ToString()));
+  }
+}
+
 std::optional<fs::path> Hs2Site::DraftOf(const std::string& segment) {
-  if (remote_staging_) return scratch_ / DraftName(segment);
-  if (has_staging()) return StagingFolder() / DraftName(segment);
-  return std::nullopt;
+  if (!staging_.exists()) return std::nullopt;
+  return staging_.folder() / DraftName(segment);
 }
 
 void Hs2Site::DropDraft(const std::string& segment) {
-  if (const auto draft = DraftOf(segment)) fs::remove(*draft);
-  if (remote_staging_) remote_staging_->Remove(DraftName(segment));
+  const auto draft = DraftOf(segment);
+  if (!draft) return;
+  fs::remove(*draft);
+  staging_.RemoveCopy(*draft);
 }
 
 void Hs2Site::CreateFragment(const TableName& fragment, const std::vector<Field>& fields) {
@@ -70,14 +79,51 @@ void Hs2Site::CreateFragment(const TableName& fragment, const std::vector<Field>
                   ColumnDefinitions(fields), kSegmentColumn));
 }
 
+void Hs2Site::LoadFile(Hs2Session& session, const fs::path& file, const std::string& target) {
+  const Staging::Offer offer = staging_.MakeOffer(file);
+  const std::string sql = fmt::format("LOAD DATA {} INTO TABLE {}", offer.clause, target);
+  log_.Note(sql);
+  try {
+    session.Execute(sql);
+  } catch (const hs2::ServerError& error) {
+    if (SaysFileIsDenied(error)) throw staging_.Explain(error);
+    throw;
+  }
+}
+
 void Hs2Site::AddSegment(const TableName& fragment, const std::string& segment,
                          const fs::path& file) {
   log_.AuditFile(fragment, segment, file);
-  const std::string source = remote_staging_ ? remote_staging_->Put(file) : file.string();
-  ExecuteOwn(fmt::format("LOAD DATA {}INPATH {} INTO TABLE {} {}", remote_staging_ ? "" : "LOCAL ",
-                         dialect().Literal(source, kString), dialect().QualifiedName(fragment),
-                         PartitionOf(segment)));
-  DropDraft(segment);
+  const std::string target = dialect().QualifiedName(fragment) + " " + PartitionOf(segment);
+  WithSession({}, {}, [&](Hs2Session& session) { LoadFile(session, file, target); });
+}
+
+// One job deals the rows out to their partitions.
+void Hs2Site::AddBundle(const TableName& fragment, const std::vector<Field>& fields,
+                        const std::vector<std::string>& segments, const fs::path& file) {
+  log_.AuditFile(fragment, fmt::format("{}", fmt::join(segments, ",")), file);
+  const std::string bundle =
+      dialect().QualifiedName({fragment.database, "cleave_bundle_" + segments.at(0)});
+  const std::string insert =
+      fmt::format("INSERT OVERWRITE TABLE {} PARTITION ({}) SELECT * FROM {}",
+                  dialect().QualifiedName(fragment), kSegmentColumn, bundle);
+  Settings settings = SqlQuery{.needs_row_mode = true}.settings();
+  settings.merge(server().write_settings());
+  settings.merge(DynamicPartitionSettings());
+  settings["hive.stats.autogather"] = settings["hive.stats.column.autogather"] = "false";
+  WithSession({}, {}, [&](Hs2Session& session) {
+    try {
+      session.Execute(fmt::format("CREATE TEMPORARY TABLE {} ({}) STORED AS PARQUET", bundle,
+                                  ColumnDefinitions(fields)));
+      LoadFile(session, file, bundle);
+      log_.Note(insert);
+      session.Execute(insert, settings);
+      session.Execute("DROP TABLE " + bundle + " PURGE");
+    } catch (const Error&) {
+      session.connection().Break();  // The temporary table goes with the session.
+      throw;
+    }
+  });
 }
 
 void Hs2Site::InsertRows(const TableName& fragment, const std::string& segment, const Batch& rows) {
@@ -145,8 +191,8 @@ RowTallies Hs2Site::Tally(const TableName& fragment, const std::vector<std::stri
 
 RowTallies Hs2Site::TallyAtOnce(const TableName& fragment, const std::vector<std::string>& segments,
                                 bool in_background, const std::stop_token& stop) {
-  const auto [table, condition] = dialect().Fragment(fragment, segments);
-  const std::string from = fmt::format("{} WHERE {}", table, condition);
+  const auto [table, condition] = dialect().Fragment(fragment, "f", segments);
+  const std::string from = fmt::format("{} f WHERE {}", table, condition);
   RowTallies tallies;
   if (!in_background || !is_one_process_) {
     QuerySql(TallyQuery(from, kSegmentColumn), stop, TallySink(tallies));
@@ -161,15 +207,25 @@ RowTallies Hs2Site::TallyAtOnce(const TableName& fragment, const std::vector<std
   return tallies;
 }
 
-void Hs2Site::DropSegment(const TableName& fragment, const std::string& segment) {
+void Hs2Site::Purge(const TableName& table, const std::string& drop) {
+  const std::string name = dialect().QualifiedName(table);
   UnlessAbsent([&] {
-    ExecuteOwn(fmt::format("ALTER TABLE {} DROP IF EXISTS {}", dialect().QualifiedName(fragment),
-                           PartitionOf(segment)));
+    WithSession({drop}, {}, [&](Hs2Session& session) {
+      session.dialect().PrepareToPurge(session, name);
+      session.Execute(drop);
+    });
   });
 }
 
+void Hs2Site::DropSegments(const TableName& fragment, const std::vector<std::string>& segments) {
+  std::vector<std::string> partitions;
+  for (const std::string& segment : segments) partitions.push_back(PartitionOf(segment));
+  Purge(fragment, fmt::format("ALTER TABLE {} DROP IF EXISTS {}", dialect().QualifiedName(fragment),
+                              fmt::join(partitions, ", ")));
+}
+
 void Hs2Site::DropFragment(const TableName& fragment) {
-  UnlessAbsent([&] { ExecuteOwn("DROP TABLE IF EXISTS " + dialect().QualifiedName(fragment)); });
+  Purge(fragment, "DROP TABLE IF EXISTS " + dialect().QualifiedName(fragment));
 }
 
 }  // namespace cleave

@@ -20,12 +20,14 @@ namespace fs = std::filesystem;
 const std::map<std::string, std::vector<std::string>>& KnownParameters() {
   static const std::map<std::string, std::vector<std::string>> kKnown = {
       {"auth", {"none", "nosasl", "ldap", "kerberos"}},
+      {"hiveCreateAsExternalLegacy", {"true", "false"}},
       {"httpPath", {}},
+      {"kerberosEnableCanonicalHostnameCheck", {"true", "false"}},
       {"keyStorePassword", {}},
       {"password", {}},
       {"principal", {}},
       {"saslQop", {}},
-      {"serviceDiscoveryMode", {"zookeeper"}},
+      {"serviceDiscoveryMode", {"zookeeper", "zookeeperha", "none"}},
       {"ssl", {"true", "false"}},
       {"sslKeyStore", {}},
       {"sslTrustStore", {}},
@@ -34,6 +36,7 @@ const std::map<std::string, std::vector<std::string>>& KnownParameters() {
       {"trustStorePassword", {}},
       {"user", {}},
       {"zooKeeperNamespace", {}},
+      {"zooKeeperSSLEnable", {"true", "false"}},
       {kProxyUserKey, {}},
       // These tune Hive's JDBC driver, and change nothing here.
       {"applicationName", {}},
@@ -54,6 +57,12 @@ const std::map<std::string, std::vector<std::string>>& KnownParameters() {
 void CheckParameter(const std::string& key, const std::string& value) {
   // An Authorization header is refused, because it would also replace the logins of clients.
   if (key.starts_with("http.header.") && LowerAscii(key) != "http.header.authorization") return;
+  if (key.starts_with("http.cookie.")) return;
+  if (key == "zooKeeperSSLEnable" && LowerAscii(value) == "true") {
+    throw Error(
+        "Cleave's ZooKeeper client has no TLS. Give ZooKeeper's plain port, or list the "
+        "HiveServer2s themselves in the URL.");
+  }
   if (!KnownParameters().contains(key)) {
     // A key with no value may be the rest of a password, so the error does not repeat it.
     throw Error(value.empty()
@@ -68,6 +77,26 @@ void CheckParameter(const std::string& key, const std::string& value) {
     throw Error(fmt::format("the URL's `{}` should be one of: {}.", key, fmt::join(allowed, ", ")));
   if (key == "saslQop" && !ParseQops(value))
     throw Error("the URL's `saslQop` should be auth, auth-int or auth-conf.");
+}
+
+// As in Hive's driver, a plus sign is itself. So is a percent sign that starts no escape.
+std::string Unescaped(std::string_view text) {
+  std::string plain;
+  for (size_t i = 0; i < text.size(); ++i) {
+    const std::string_view digits = text.substr(i + 1, 2);
+    uint8_t byte = 0;
+    const bool is_escape =
+        text[i] == '%' && digits.size() == 2 &&
+        std::from_chars(digits.begin(), digits.end(), byte, 16).ptr == digits.end();
+    plain += is_escape ? static_cast<char>(byte) : text[i];
+    if (is_escape) i += 2;
+  }
+  return plain;
+}
+
+// A secret from a file or a variable is taken as it is.
+std::string ValueOf(const std::string& written, const std::string& base) {
+  return written.starts_with("${") ? ResolveSecret(written, base) : Unescaped(written);
 }
 
 // Older URLs give some parameters under the server's own names, even among the settings.
@@ -129,25 +158,27 @@ JdbcUrl JdbcUrl::Parse(std::string_view text, const std::string& base) {
   JdbcUrl url;
   Settings& parameters = url.parameters;
   for (const auto& [key, value] : ParsePairs(CutAt(text, '#')))
-    url.configuration["set:hivevar:" + key] = ResolveSecret(value, base);
+    url.configuration["set:hivevar:" + key] = ValueOf(value, base);
   Settings settings = ParsePairs(CutAt(text, '?'));
   parameters = ParsePairs(CutAt(text, ';'));
   TakeOldNames(parameters, parameters);
   TakeOldNames(settings, parameters);
   for (const auto& [key, value] : settings)
-    url.configuration["set:hiveconf:" + key] = ResolveSecret(value, base);
+    url.configuration["set:hiveconf:" + key] = ValueOf(value, base);
   if (const std::string_view database = CutAt(text, '/'); !database.empty())
-    url.configuration["use:database"] = database;
-  url.servers = ParseServers(text, parameters.contains("serviceDiscoveryMode") ? 2181 : 10000);
+    url.configuration["use:database"] = Unescaped(database);
+  url.servers = ParseServers(text, url.asks_zookeeper() ? 2181 : 10000);
 
   for (auto& [key, value] : parameters) {
-    value = ResolveSecret(value, base);
+    value = ValueOf(value, base);
     CheckParameter(key, value);
     if (key == "sslTrustStore" || key == "sslKeyStore") value = fs::path(base) / value;
   }
   if (const auto entry = parameters.extract("user")) url.user = entry.mapped();
   if (const auto entry = parameters.extract("password")) url.password = entry.mapped();
   url.configuration.insert(parameters.extract(kProxyUserKey));
+  if (const auto entry = parameters.extract("hiveCreateAsExternalLegacy"))
+    url.configuration.emplace("set:hiveconf:hive.create.as.external.legacy", entry.mapped());
   return url;
 }
 

@@ -36,6 +36,9 @@ struct JdbcUrl {
   bool Says(const std::string& parameter, std::string_view value) const;
 
   bool over_http() const { return Says("transportMode", "http"); }
+  bool asks_zookeeper() const {
+    return Says("serviceDiscoveryMode", "zookeeper") || Says("serviceDiscoveryMode", "zookeeperha");
+  }
   bool has_sasl() const { return !over_http() && !Says("auth", "nosasl"); }
   std::optional<TlsOptions> tls() const;
 

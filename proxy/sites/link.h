@@ -2,6 +2,8 @@
 
 // Private to the library.
 
+#include <mutex>
+
 #include "proxy/sites/endpoint.h"
 #include "proxy/system/socket.h"
 
@@ -20,9 +22,16 @@ class Link {
   virtual void Break() = 0;
 };
 
-// Both connect at once. The endpoint must outlive them.
+// What a server and its gateway have set. All links of one session share them, since a load
+// balancer finds the session's server by a cookie.
+struct Cookies {
+  std::mutex mutex;
+  Settings values;
+};
+
+// Both connect at once. The arguments must outlive them.
 std::unique_ptr<Link> OpenBinaryLink(const Endpoint& endpoint);
-std::unique_ptr<Link> OpenHttpLink(const Endpoint& endpoint);
+std::unique_ptr<Link> OpenHttpLink(const Endpoint& endpoint, Cookies& cookies);
 
 inline Socket ConnectTo(const Endpoint& endpoint) {
   const auto tls = endpoint.url.tls();

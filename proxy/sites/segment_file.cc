@@ -10,6 +10,34 @@
 #include "rewriter/functions/duckdb_sql.h"
 
 namespace cleave {
+namespace {
+
+std::vector<Field> AsStored(std::vector<Field> fields) {
+  for (Field& field : fields) field.type = StoredType(field.type);
+  return fields;
+}
+
+// The date whose count of days is that of the same year, month and day in the Julian calendar.
+std::string AsJulianDate(const std::string& date) {
+  const std::string year = fmt::format("(year({0}) + 4800 - CAST(month({0}) < 3 AS INT))", date);
+  return fmt::format(
+      "CASE WHEN {0} >= DATE '1582-10-15' THEN {0} "
+      "WHEN {0} > DATE '1582-10-04' OR year({0}) < 1 THEN error('Hive 2 has no date before the "
+      "year "
+      "1, or from 5 to 14 October 1582. Encrypt the column, or change the value.') "
+      "ELSE {0} + CAST({1} // 100 - {1} // 400 - 38 AS INT) END",
+      date, year);
+}
+
+std::string ForReader(std::string column, Type type, const HiveRelease& reader) {
+  if (type == kDate && reader.stores_julian_dates) return AsJulianDate(column);
+  // DuckDB writes a wider decimal as bytes.
+  if (type.is_decimal() && type.precision <= 18 && !reader.reads_integer_decimals)
+    return DuckDbCast(column, Type::Decimal(19, type.scale));
+  return column;
+}
+
+}  // namespace
 
 SegmentFile::SegmentFile(const duck::Database& database, std::vector<Field> fields,
                          size_t row_group_bytes)
@@ -35,30 +63,39 @@ void SegmentFile::Append(const Batch& batch) {
 }
 
 void SegmentFile::CreateFragment(Site& site, const TableName& fragment, std::vector<Field> fields) {
-  for (Field& field : fields) field.type = StoredType(field.type);
-  site.CreateFragment(fragment, fields);
+  site.CreateFragment(fragment, AsStored(std::move(fields)));
 }
 
 std::optional<int64_t> SegmentFile::Deliver(Site& site, const TableName& fragment,
                                             const std::string& segment) {
   const std::optional<std::filesystem::path> draft = site.DraftOf(segment);
   if (!draft) {
-    std::vector<Type> types;
-    for (const Field& field : fields_) types.push_back(StoredType(field.type));
-    connection_.Query(StoredRows(), types,
+    connection_.Query(StoredRows(), TypesOf(AsStored(fields_)),
                       [&](const Batch& batch) { site.InsertRows(fragment, segment, batch); });
     return std::nullopt;
   }
   const TemporaryPath file(*draft);
-  const bool has_bytes = std::any_of(fields_.begin(), fields_.end(),
-                                     [](const Field& field) { return field.type == kBinary; });
-  Write(file.path(), /*compressed=*/!has_bytes || site.compresses_ciphertext());
-  const auto bytes = static_cast<int64_t>(file_size(file.path()));
+  const int64_t bytes = WriteFor(site, file.path());
   site.AddSegment(fragment, segment, file.path());
   return bytes;
 }
 
-std::string SegmentFile::StoredRows() {
+int64_t SegmentFile::DeliverBundle(Site& site, const TableName& fragment,
+                                   const std::vector<std::string>& segments) {
+  const TemporaryPath file(site.DraftOf(segments.at(0)).value_or(""));
+  const int64_t bytes = WriteFor(site, file.path());
+  site.AddBundle(fragment, AsStored(fields_), segments, file.path());
+  return bytes;
+}
+
+int64_t SegmentFile::WriteFor(Site& site, const std::filesystem::path& file) {
+  const bool has_bytes = std::any_of(fields_.begin(), fields_.end(),
+                                     [](const Field& field) { return field.type == kBinary; });
+  Write(file, /*compressed=*/!has_bytes || site.compresses_ciphertext(), site.release());
+  return static_cast<int64_t>(file_size(file));
+}
+
+std::string SegmentFile::StoredRows(const HiveRelease& reader) {
   appender_->Finish();
   std::vector<std::string> items;
   for (const auto& [name, type] : fields_) {
@@ -67,14 +104,15 @@ std::string SegmentFile::StoredRows() {
     items.push_back(
         fmt::format("{} AS {}",
                     stored == type || type.is_complex()
-                        ? column
+                        ? ForReader(column, type, reader)
                         : DuckDbCall(GetFunction("cast"), {{type}, stored}, {&column, 1}),
                     column));
   }
   return fmt::format("SELECT {} FROM segment", fmt::join(items, ", "));
 }
 
-void SegmentFile::Write(const std::filesystem::path& file, bool compressed) {
+void SegmentFile::Write(const std::filesystem::path& file, bool compressed,
+                        const HiveRelease& reader) {
   constexpr size_t kUsualVectors = 60;
   const size_t vectors =
       std::clamp<size_t>(row_group_bytes_ / row_bytes_ / kVectorRows, 1, kUsualVectors);
@@ -83,9 +121,9 @@ void SegmentFile::Write(const std::filesystem::path& file, bool compressed) {
   // Without that key, Hive reads dates before 1582 in the Julian calendar.
   connection_.Execute(fmt::format(
       "COPY ({}) TO {} (FORMAT parquet, COMPRESSION {}, ROW_GROUP_SIZE {}, {}KV_METADATA "
-      "{{'writer.date.proleptic': 'true'}})",
-      StoredRows(), DuckDbString(file.string()), compressed ? "snappy" : "uncompressed",
-      vectors * kVectorRows, plainly));
+      "{{'writer.date.proleptic': '{}'}})",
+      StoredRows(reader), DuckDbString(file.string()), compressed ? "snappy" : "uncompressed",
+      vectors * kVectorRows, plainly, !reader.stores_julian_dates));
 }
 
 }  // namespace cleave

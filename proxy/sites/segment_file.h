@@ -17,12 +17,18 @@ class SegmentFile {
   static void CreateFragment(Site& site, const TableName& fragment, std::vector<Field> fields);
 
   void Append(const Batch& batch);
-  void Write(const std::filesystem::path& file, bool compressed = true);
+  void Write(const std::filesystem::path& file, bool compressed = true,
+             const HiveRelease& reader = HiveRelease::Current());
   // Gives the file's size, or nothing if the site took rows instead of a file.
   std::optional<int64_t> Deliver(Site& site, const TableName& fragment, const std::string& segment);
+  // The same for rows whose last field is kSegmentColumn, and a site that takes_bundles().
+  int64_t DeliverBundle(Site& site, const TableName& fragment,
+                        const std::vector<std::string>& segments);
 
  private:
-  std::string StoredRows();
+  std::string StoredRows(const HiveRelease& reader = HiveRelease::Current());
+  // Gives the file's size.
+  int64_t WriteFor(Site& site, const std::filesystem::path& file);
 
   std::vector<Field> fields_;
   size_t row_group_bytes_;

@@ -3,9 +3,13 @@
 #include <fmt/core.h>
 #include <spdlog/spdlog.h>
 
+#include <algorithm>
+#include <array>
+
 #include "grammar/text.h"
 #include "proxy/hs2/message.h"
 #include "proxy/sites/hs2_session.h"
+#include "proxy/sites/server_errors.h"
 #include "rewriter/emit/dialect.h"
 
 namespace cleave {
@@ -13,15 +17,26 @@ namespace {
 
 class HiveServerDialect final : public ServerDialect {
  public:
-  const Dialect& sql() const override { return HiveDialect(); }
-  std::string_view tested_product() const override { return "Apache Hive 4."; }
+  HiveServerDialect(std::string_view version, std::string_view tested_product)
+      : release_(HiveRelease::Of(version)), tested_product_(tested_product) {}
+
+  bool is_hive() const override { return true; }
+  const HiveRelease& release() const override { return release_; }
+  const Dialect& sql() const override { return HiveDialect(release_); }
+  std::string_view tested_product() const override { return tested_product_; }
 
   void Prepare(Hs2Session& session, bool has_remote_staging) const override {
+    LiftStrictChecks(session);
     // Avoid splitting a segment's file: it is small, and each task loads a join's tables anew.
     Prefer(session, "mapreduce.input.fileinputformat.split.minsize=134217728");
     // Without this, Hive 4 asks for a bucket's attributes before it copies a file out of S3, and
     // fails.
     if (has_remote_staging) Prefer(session, "dfs.xattr.supported.only.on.reserved.namespace=true");
+  }
+
+  // This one setting overrules each of hive.strict.checks.
+  void LiftStrictChecks(Hs2Session& session) const override {
+    Prefer(session, "hive.mapred.mode=nonstrict");
   }
 
   bool RunsJobsInProcess(Hs2Session& session) const override {
@@ -57,13 +72,31 @@ class HiveServerDialect final : public ServerDialect {
   // Each row's hash is hashed again. Hive adds up the hashes of a row's fields, so a plain sum
   // would not notice values that moved between rows.
   std::string ChecksumQuery(std::string_view table) const override {
-    return fmt::format(
-        "SELECT count(*), sum(murmur_hash(h)) FROM (SELECT murmur_hash(*) AS h FROM {}) hashed",
-        table);
+    return fmt::format("SELECT count(*), sum({}) FROM (SELECT {}(*) AS h FROM {}) hashed",
+                       release_.has_murmur_hash ? "murmur_hash(h)" : "crc32(CAST(h AS STRING))",
+                       release_.has_murmur_hash ? "murmur_hash" : "hash", table);
   }
 
-  std::string ExportStatement(std::string_view folder, std::string_view query) const override {
-    return fmt::format("INSERT OVERWRITE LOCAL DIRECTORY {} STORED AS PARQUET {}", folder, query);
+  std::string ExportStatement(std::string_view folder, bool is_local,
+                              std::string_view query) const override {
+    return fmt::format("INSERT OVERWRITE {}DIRECTORY {} STORED AS PARQUET {}",
+                       is_local ? "LOCAL " : "", folder, query);
+  }
+
+  // A release that ignores the property deletes only a managed table's files. A build that refuses
+  // the change, since its managed tables must be transactional, is one that follows the property.
+  void PrepareToPurge(Hs2Session& session, const std::string& table) const override {
+    if (release_.purges_external_tables) return;
+    Settings properties;
+    for (const auto& row : session.Execute("SHOW TBLPROPERTIES " + table))
+      properties[row.at(0)] = LowerAscii(Trim(row.at(1)));
+    if (properties["external.table.purge"] != "true" || properties["EXTERNAL"] != "true") return;
+    try {
+      session.Execute(
+          fmt::format("ALTER TABLE {} SET TBLPROPERTIES ('EXTERNAL' = 'FALSE')", table));
+    } catch (const hs2::ServerError& error) {
+      if (!SaysManagedTablesAreStrict(error)) throw;
+    }
   }
 
   Settings write_settings() const override {
@@ -81,10 +114,14 @@ class HiveServerDialect final : public ServerDialect {
                     error.what());
     }
   }
+
+  const HiveRelease& release_;
+  std::string_view tested_product_;
 };
 
 class SparkServerDialect final : public ServerDialect {
  public:
+  bool is_hive() const override { return false; }
   const Dialect& sql() const override { return SparkDialect(); }
   std::string_view tested_product() const override { return "Spark SQL 4."; }
 
@@ -127,7 +164,8 @@ class SparkServerDialect final : public ServerDialect {
     return fmt::format("SELECT count(*), sum(CAST(xxhash64(*) AS DECIMAL(20,0))) FROM {}", table);
   }
 
-  std::string ExportStatement(std::string_view folder, std::string_view query) const override {
+  std::string ExportStatement(std::string_view folder, bool,
+                              std::string_view query) const override {
     return fmt::format("INSERT OVERWRITE DIRECTORY {} USING parquet {}", folder, query);
   }
 
@@ -137,17 +175,28 @@ class SparkServerDialect final : public ServerDialect {
 }  // namespace
 
 const ServerDialect& ServerDialect::Of(std::string_view product) {
-  return product.find("Spark") == std::string_view::npos ? HiveServer() : SparkServer();
+  static const SparkServerDialect kSpark;
+  static const std::array kHives = {
+      HiveServerDialect("4.0", "Apache Hive 4."), HiveServerDialect("3.1.3", "Apache Hive 3.1."),
+      HiveServerDialect("3.0", "Apache Hive 4."), HiveServerDialect("2.3", "Apache Hive 2.3.")};
+  if (product.find("Spark") != std::string_view::npos) return kSpark;
+  constexpr std::string_view kHive = "Apache Hive ";
+  const HiveRelease& release =
+      HiveRelease::Of(product.starts_with(kHive) ? product.substr(kHive.size()) : "");
+  return *std::ranges::find_if(kHives,
+                               [&](const auto& each) { return &each.release() == &release; });
 }
 
-const ServerDialect& HiveServer() {
-  static const HiveServerDialect kDialect;
-  return kDialect;
-}
-
-const ServerDialect& SparkServer() {
-  static const SparkServerDialect kDialect;
-  return kDialect;
+// Sorting by the partitions first keeps one file open at a time.
+Settings DynamicPartitionSettings() {
+  Settings settings = {{"hive.exec.dynamic.partition", "true"},
+                       {"hive.exec.dynamic.partition.mode", "nonstrict"},
+                       {"hive.optimize.sort.dynamic.partition", "true"},
+                       {"hive.optimize.sort.dynamic.partition.threshold", "1"}};
+  for (const char* limit : {"hive.exec.max.dynamic.partitions", "hive.exec.max.created.files",
+                            "hive.exec.max.dynamic.partitions.pernode"})
+    settings[limit] = std::to_string(INT32_MAX);
+  return settings;
 }
 
 }  // namespace cleave

@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "proxy/sites/endpoint.h"
+#include "rewriter/algebra/hive_release.h"
 #include "rewriter/cost/cost_model.h"
 
 namespace cleave {
@@ -20,10 +21,13 @@ struct Authorization {
 // What differs between the servers that speak HS2, beyond the SQL of a sub-query.
 class ServerDialect {
  public:
-  // The dialect for the product name that a server reports.
+  // The dialect for the product name and version that a server reports.
   static const ServerDialect& Of(std::string_view product);
   virtual ~ServerDialect() = default;
 
+  virtual bool is_hive() const = 0;
+  // Another server is taken to answer and to store as Hive 4 does.
+  virtual const HiveRelease& release() const { return HiveRelease::Current(); }
   virtual const Dialect& sql() const = 0;
   virtual std::string_view tested_product() const = 0;  // As in Site.
   // The planner's weights, given those of a Hive.
@@ -31,6 +35,8 @@ class ServerDialect {
 
   // Sets up a session of the service account's pool.
   virtual void Prepare(Hs2Session& session, bool has_remote_staging) const = 0;
+  // Lets a session of the service account read and join whole tables on a strict cluster.
+  virtual void LiftStrictChecks(Hs2Session&) const {}
   // Whether jobs run inside the server's own process, where two at once fail each other.
   virtual bool RunsJobsInProcess(Hs2Session&) const { return false; }
   // A setting, or a variable such as hivevar:x. Nothing if it is not defined.
@@ -43,7 +49,11 @@ class ServerDialect {
   // A query for the table's row count, and a hash of its rows that ignores their order.
   virtual std::string ChecksumQuery(std::string_view table) const = 0;
   // A statement that writes the query's rows as Parquet. `folder` is an SQL literal.
-  virtual std::string ExportStatement(std::string_view folder, std::string_view query) const = 0;
+  virtual std::string ExportStatement(std::string_view folder, bool is_local,
+                                      std::string_view query) const = 0;
+  // Makes sure that dropping the table, or a partition, deletes the files if the table's
+  // external.table.purge says so. `table` is SQL.
+  virtual void PrepareToPurge(Hs2Session&, const std::string& /*table*/) const {}
   // For a statement that writes Parquet.
   virtual Settings write_settings() const { return {}; }
   // Whether the text in which the server sends an array, a map or a struct can be read back
@@ -51,7 +61,7 @@ class ServerDialect {
   virtual bool sends_exact_complex_values() const = 0;
 };
 
-const ServerDialect& HiveServer();
-const ServerDialect& SparkServer();
+// For an INSERT that may fill any number of partitions, and none of them by name.
+Settings DynamicPartitionSettings();
 
 }  // namespace cleave

@@ -27,6 +27,15 @@ bool SaysFolderIsTaken(const Error& error) {
          std::string_view::npos;
 }
 
+bool SaysManagedTablesAreStrict(const Error& error) {
+  return Says(error.what(), "strict managed table");
+}
+
+bool SaysFileIsDenied(const Error& error) {
+  return Says(error.what(), "Permission denied: user=") ||
+         Says(error.what(), "(Permission denied)") || Says(error.what(), "AccessDeniedException");
+}
+
 bool SaysNoFilesMatch(const Error& error) {
   return std::string_view(error.what()).find("No files matching path") != std::string_view::npos;
 }

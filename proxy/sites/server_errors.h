@@ -15,6 +15,10 @@ bool SaysAbsent(const Error& error);
 bool SaysNotADirectory(const Error& error);
 // Whether a rename could not move a table's folder, as there is one of the new name.
 bool SaysFolderIsTaken(const Error& error);
+// Whether a table cannot be managed, since it is not transactional.
+bool SaysManagedTablesAreStrict(const Error& error);
+// Whether the file system has denied the server access to a file.
+bool SaysFileIsDenied(const Error& error);
 // Whether a LOAD DATA found nothing to load.
 bool SaysNoFilesMatch(const Error& error);
 // Whether a statement has reached a split table's name, and so its marker.

@@ -22,6 +22,11 @@ SqlQuery Site::SqlFor(const Subquery& subquery, bool named) {
   return query;
 }
 
+void Site::AddBundle(const TableName&, const std::vector<Field>&, const std::vector<std::string>&,
+                     const std::filesystem::path&) {
+  throw std::logic_error("this site takes no bundles");
+}
+
 void Site::InsertRows(const TableName&, const std::string&, const Batch&) {
   throw std::logic_error("this site takes only files");
 }

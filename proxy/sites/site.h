@@ -9,6 +9,7 @@
 #include "proxy/duck/callbacks.h"
 #include "proxy/sites/exported_rows.h"
 #include "proxy/sites/row_tally.h"
+#include "rewriter/algebra/hive_release.h"
 #include "rewriter/cost/cost_model.h"
 #include "rewriter/schema/table.h"
 
@@ -22,6 +23,10 @@ struct Subquery {
   CheckedSubquery checked;
   std::string cause;  // The id of the client's statement, if there is one.
 };
+
+// The most segments in one statement that adds or drops them. Glue takes no more partitions at
+// once, and Hive 4's metastore overflows Derby's stack at some hundreds.
+constexpr size_t kMostPartitionsAtOnce = 100;
 
 // A way in which a site works, but not as well as it might.
 struct Shortcoming {
@@ -41,6 +46,8 @@ class Site {
   virtual const Dialect& dialect() = 0;
   // Without asking, so it may be wrong of a site that has not been reached yet.
   virtual const Dialect& presumed_dialect() { return dialect(); }
+  // As in ServerDialect. May have to ask too.
+  virtual const HiveRelease& release() { return HiveRelease::Current(); }
   // Dialect::Supports.
   bool Supports(const Expr& expr);
   virtual Weights weights() const = 0;
@@ -65,6 +72,11 @@ class Site {
   }
   // Tries the ways in which files pass to and from the site.
   virtual std::optional<Shortcoming> TryStaging() { return std::nullopt; }
+  // Drops a fragment of one segment. Throws if the site has kept its rows.
+  virtual void DropAndProve(const TableName& fragment, const std::vector<Field>& /*fields*/,
+                            const std::string& /*segment*/) {
+    DropFragment(fragment);
+  }
 
   // Does nothing if the fragment exists.
   virtual void CreateFragment(const TableName& fragment, const std::vector<Field>& fields) = 0;
@@ -75,6 +87,13 @@ class Site {
   // Stores the file that was written to DraftOf(segment).
   virtual void AddSegment(const TableName& fragment, const std::string& segment,
                           const std::filesystem::path& file) = 0;
+  // Whether AddBundle is much faster than adding many small segments one by one.
+  virtual bool takes_bundles() { return false; }
+  // Stores the file that was written to DraftOf the first segment. It has the rows of all of them,
+  // and its last field is kSegmentColumn.
+  virtual void AddBundle(const TableName& fragment, const std::vector<Field>& fields,
+                         const std::vector<std::string>& segments,
+                         const std::filesystem::path& file);
   virtual void InsertRows(const TableName& fragment, const std::string& segment, const Batch& rows);
   // The names in Cleave's database at the site, whoever put them there.
   virtual std::vector<std::string> Fragments() = 0;
@@ -91,7 +110,8 @@ class Site {
 
   // Each does nothing if what it drops is not there.
   virtual void DropDraft(const std::string& segment) = 0;
-  virtual void DropSegment(const TableName& fragment, const std::string& segment) = 0;
+  virtual void DropSegments(const TableName& fragment,
+                            const std::vector<std::string>& segments) = 0;
   virtual void DropFragment(const TableName& fragment) = 0;
 
  protected:

@@ -21,6 +21,7 @@ Sites::Sites(const SiteConfig& private_site, const SiteConfig& public_site,
       reveals_matches_(public_site.reveal_matches) {
   for (const SiteConfig* site : {&private_site, &public_site}) {
     if (site->server && !site->folder.empty()) export_folders_.push_back(site->folder);
+    if (site->remote_staging) export_folders_.push_back(Staging::DownloadsIn(scratch));
   }
 }
 

@@ -8,6 +8,7 @@
 
 #include "grammar/error.h"
 #include "grammar/text.h"
+#include "proxy/sites/hive_duration.h"
 #include "rewriter/types/suggest.h"
 
 namespace cleave {
@@ -134,7 +135,8 @@ std::string SessionSettings::Substitute(std::string sql, const Settings& overlay
 }
 
 BindContext SessionSettings::BindSettings(const Settings& overlay) {
-  BindContext context;
+  BindContext context{.release = &backend_.release()};
+  context.nulls_last = context.release->nulls_last;
   const auto read = [&](const char* name, bool& flag) { flag = Flag(name, flag, overlay); };
   read("hive.default.nulls.last", context.nulls_last);
   read("hive.resultset.use.unique.column.names", context.qualified_names);
@@ -187,19 +189,11 @@ Exporting SessionSettings::ExportSetting(const Settings& overlay) {
 }
 
 std::chrono::milliseconds SessionSettings::Timeout(int64_t asked_seconds, const Settings& overlay) {
-  // Hive knows a unit by how it starts. These are in milliseconds.
-  static const std::vector<std::pair<std::string_view, double>> kUnits = {
-      {"ms", 1}, {"us", 1e-3}, {"ns", 1e-6}, {"m", 6e4}, {"h", 3.6e6}, {"d", 8.64e7}, {"", 1e3}};
-  constexpr double kYear = 3e10;
-  const std::string text = LowerAscii(Get("hive.query.timeout.seconds", overlay).value_or(""));
-  char* unit = nullptr;
-  const auto count = static_cast<double>(std::strtoll(text.c_str(), &unit, 10));
-  const double set = count * std::find_if(kUnits.begin(), kUnits.end(), [&](const auto& each) {
-                               return Trim(unit).starts_with(each.first);
-                             })->second;
-  const double asked = 1e3 * static_cast<double>(asked_seconds);
-  const double least = set > 0 && asked > 0 ? std::min(set, asked) : std::max(set, asked);
-  return std::chrono::milliseconds(static_cast<int64_t>(std::clamp(least, 0.0, kYear)));
+  constexpr std::chrono::seconds kUnit(1);
+  const auto set =
+      ParseHiveDuration(Get("hive.query.timeout.seconds", overlay).value_or(""), kUnit);
+  const auto asked = ParseHiveDuration(std::to_string(asked_seconds), kUnit);
+  return set.count() > 0 && asked.count() > 0 ? std::min(set, asked) : std::max(set, asked);
 }
 
 }  // namespace cleave

@@ -31,6 +31,17 @@ void Tune(int descriptor) {
 
 }  // namespace
 
+std::string CanonicalHostName(const std::string& host) {
+  const addrinfo hints{.ai_socktype = SOCK_STREAM};
+  addrinfo* found = nullptr;
+  if (getaddrinfo(host.c_str(), nullptr, &hints, &found) != 0) return host;
+  const std::unique_ptr<addrinfo, decltype(&freeaddrinfo)> owner(found, freeaddrinfo);
+  std::string name(NI_MAXHOST, '\0');
+  const int status = getnameinfo(found->ai_addr, found->ai_addrlen, name.data(), NI_MAXHOST,
+                                 nullptr, 0, NI_NAMEREQD);
+  return status == 0 ? name.substr(0, name.find('\0')) : host;
+}
+
 Socket::Socket(const std::string& host, int port, const std::optional<TlsContext>& tls,
                const WaitPolicy& wait) {
   Connect(host, port, wait);

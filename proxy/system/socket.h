@@ -16,6 +16,9 @@ struct WaitPolicy {
   std::function<void()> check;
 };
 
+// The name that the host's address has in DNS, or else `host` itself.
+std::string CanonicalHostName(const std::string& host);
+
 // A blocking TCP connection, with TLS if it is given a context. Throws LinkError.
 class Socket {
  public:

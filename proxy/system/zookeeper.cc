@@ -27,7 +27,9 @@ std::vector<std::string> ReadZooKeeperChildren(const std::string& quorum, const 
     if (status != ZOK) throw LinkError(fmt::format("ZooKeeper, at {}: {}", path, zerror(status)));
   };
   String_vector children{};
-  check(zoo_get_children(keeper.get(), path.c_str(), 0, &children));
+  const int listed = zoo_get_children(keeper.get(), path.c_str(), 0, &children);
+  if (listed == ZNONODE) return {};
+  check(listed);
   const std::vector<std::string> names(children.data, children.data + children.count);
   deallocate_String_vector(&children);
 

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <thread>
+#include <utility>
 
 #include "grammar/error.h"
 
@@ -68,7 +69,16 @@ void Sweeper::Sweep(const TableName& owner) {
     if (each.since == 0 && !each.object.segment.empty())
       store_.sites().at(each.object.side).DropDraft(each.object.segment);
   }
-  for (const Garbage& each : garbage) Drop(each.object);
+  std::vector<SiteObject> segments;  // Of one fragment.
+  for (const Garbage& each : garbage) {
+    const SiteObject& object = each.object;
+    const bool goes_along = !segments.empty() && segments.size() < kMostPartitionsAtOnce &&
+                            !object.segment.empty() && object.side == segments[0].side &&
+                            object.table == segments[0].table;
+    if (!goes_along) DropSegments(std::exchange(segments, {}));
+    object.segment.empty() ? Drop(object) : segments.push_back(object);
+  }
+  DropSegments(segments);
 }
 
 void Sweeper::RequireSourcesDropped() const {
@@ -120,14 +130,23 @@ void Sweeper::Drop(const SiteObject& object) {
   } else if (object.kind == SiteObject::Kind::kKeptSource) {
     if (!TryDroppingSource(object.table)) return;
     report_("Dropped the kept source " + object.table.ToString());
-  } else if (object.segment.empty()) {
+  } else {
     DropTable(object.side, object.table);
     ++tables_;
-  } else if (!dropped_.contains({object.side, object.table})) {
-    store_.sites().at(object.side).DropSegment(object.table, object.segment);
-    segments_ += object.table != ManifestTable();
   }
   store_.catalog().ForgetGarbage(object);
+}
+
+void Sweeper::DropSegments(const std::vector<SiteObject>& segments) {
+  if (segments.empty()) return;
+  const SiteObject& first = segments[0];
+  if (!dropped_.contains({first.side, first.table})) {
+    std::vector<std::string> names;
+    for (const SiteObject& each : segments) names.push_back(each.segment);
+    store_.sites().at(first.side).DropSegments(first.table, names);
+    if (first.table != ManifestTable()) segments_ += static_cast<int>(names.size());
+  }
+  for (const SiteObject& each : segments) store_.catalog().ForgetGarbage(each);
 }
 
 }  // namespace cleave

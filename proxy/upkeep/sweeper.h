@@ -33,7 +33,8 @@ class Sweeper {
   bool MustStay(const Garbage& item);
   void DropTable(Side side, const TableName& table);
   bool TryDroppingSource(const TableName& source);
-  void Drop(const SiteObject& object);
+  void Drop(const SiteObject& object);  // Not a segment.
+  void DropSegments(const std::vector<SiteObject>& segments);
 
   Store& store_;
   PlainTables& plain_tables_;

@@ -9,12 +9,11 @@ namespace {
 int VerifyOneLayout(const ReadContext& context, const TablePtr& table, const Report& report) {
   int damaged = 0;
   for (const Side side : table->sides()) {
-    for (const Segment& segment : table->segments) {
-      const auto faults = context.engine.inspector().Verify(table, side, segment, {});
+    context.engine.inspector().VerifyAll(table, side, [&](const Inspector::Faults& faults) {
       for (const std::string& fault : faults)
         report(fmt::format("{}: {}", table->name.ToString(), fault));
-      damaged += !faults.empty();
-    }
+      ++damaged;
+    });
   }
   return damaged;
 }

@@ -6,6 +6,7 @@
 #include "grammar/error.h"
 #include "rewriter/binder/calls.h"
 #include "rewriter/binder/constant_types.h"
+#include "rewriter/binder/older_hives.h"
 #include "rewriter/functions/coercion.h"
 
 namespace cleave {
@@ -73,7 +74,9 @@ struct Builder {
     const ExprPtr sum = Sum(args);
     const Type input = args[0]->type;
     const ExprPtr count = Add("count", {input.is_text() ? CastTo(args[0], kDouble) : args[0]});
-    if (!input.is_decimal()) return Scalar("/", {sum, count});
+    const bool only_divides = here.context.release->averages_by_division && !call.over;
+    if (input.is_decimal() && only_divides) here.effort.averaged.push_back(args[0]);
+    if (!input.is_decimal() || only_divides) return Scalar("/", {sum, count});
 
     // Unlike a division that a user writes, this one may keep fewer than six places.
     const Type divisor = AsDecimal(kBigInt);
@@ -117,6 +120,9 @@ ExprPtr BindAggregate(const ast::Expr& call, const Exprs& args, const Environmen
   const bool is_count = call.text == "count";
   if (is_count && (call.args.empty() || (args.size() > 1 && !call.distinct)))
     RefuseArguments(call.text, args, call.position);
+  RequireSameOnHive(call.text, args, call.position, here.context);
+  if (call.text == "sum" && args.size() == 1 && args[0]->type.is_decimal())
+    here.effort.summed.push_back(args[0]);
   const Builder builder{call, here, take};
   if (call.text == "sum") return builder.Sum(args);
   if (call.text == "avg" && call.distinct && !args.empty() && args[0]->type.is_text())

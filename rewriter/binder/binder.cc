@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "rewriter/binder/older_hives.h"
 #include "rewriter/binder/relations.h"
 #include "rewriter/binder/special_forms.h"
 
@@ -13,6 +14,7 @@ BoundQuery Bind(const ast::Query& query, const BindContext& context) {
   bool skips_optimizer = false;
   const BoundSelect select =
       BindQuery(query, {context, bound, effort, skips_optimizer, context.database});
+  RequireKnownMeans(*select.plan, effort, skips_optimizer);
   bound.plan = select.plan;
   std::set<std::pair<std::string, std::string>> taken;
   std::map<std::string, int> repeats;

@@ -3,6 +3,7 @@
 #include <functional>
 
 #include "grammar/ast.h"
+#include "rewriter/algebra/hive_release.h"
 #include "rewriter/algebra/query.h"
 
 namespace cleave {
@@ -37,6 +38,7 @@ struct BindContext {
   bool strict_types = true;
   bool strict_timestamps = true;
   std::optional<TableName> written;
+  const HiveRelease* release = &HiveRelease::Current();  // The private Hive's.
 };
 
 struct BoundQuery : Query {

@@ -13,6 +13,10 @@ class Effort {
   void CountRelation(ast::Position position);
   void CountExpression(ast::Position position);
 
+  // The decimals in the statement's sums and means, for RequireKnownMeans.
+  Exprs summed;
+  Exprs averaged;
+
  private:
   int relations_ = 0;
   int expressions_ = 0;

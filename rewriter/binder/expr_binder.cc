@@ -9,6 +9,7 @@
 #include "rewriter/binder/calls.h"
 #include "rewriter/binder/comparisons.h"
 #include "rewriter/binder/literals.h"
+#include "rewriter/binder/older_hives.h"
 #include "rewriter/binder/special_forms.h"
 #include "rewriter/binder/subqueries.h"
 #include "rewriter/functions/cast.h"
@@ -97,6 +98,7 @@ ExprPtr ExprBinder::BindWrittenCast(const ast::Expr& expr) {
   const auto type = Type::Parse(expr.text);
   if (!type) throw SyntaxError(expr.position, fmt::format("`{}` is not a valid type", expr.text));
   const ExprPtr operand = Bind(expr.args[0]);
+  RequireSameOnHive(HiveRelease::CastName(*type), {operand}, expr.position, here_.context);
   // Hive converts nothing to a complex type: a value of any other type becomes NULL.
   if (type->members) return operand->type == *type ? operand : Literal({}, *type);
   return BindCast(operand, *type, expr.position, here_.context);
@@ -150,6 +152,7 @@ ExprPtr ExprBinder::BindCall(const ast::Expr& expr) {
   const std::string& name = expr.text;
   const ast::Position at = expr.position;
   const BindContext& context = here_.context;
+  if (ExprPtr older = BindForOlderHive(expr, args, negated, context)) return older;
   if (expr.kind == Kind::kOperator) {
     if (IsComparison(name)) return BindComparison(name, args[0], args[1], context.strict_types, at);
     if (name == "between") return BindBetween(args, negated, at);

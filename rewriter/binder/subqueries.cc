@@ -4,6 +4,7 @@
 
 #include "grammar/error.h"
 #include "rewriter/binder/comparisons.h"
+#include "rewriter/binder/older_hives.h"
 #include "rewriter/binder/relations.h"
 
 namespace cleave {
@@ -38,6 +39,7 @@ PlanPtr WithExtreme(const PlanPtr& subquery, std::string_view comparison, ExprPt
 // then has the value.
 PlanPtr MakeComparable(Apply& apply, PlanPtr subquery, const Environment& inside,
                        ast::Position at) {
+  RequireSameOnHive("=", {apply.subject, apply.value}, at, inside.context);
   const Type type = RequireComparable(apply.subject->type, apply.value->type, at);
   const bool converts_value = !type.is_text() && apply.value->type.is_text();
   const bool converts_subject = !type.is_text() && apply.subject->type.is_text();

@@ -2,6 +2,7 @@
 
 #include <string>
 
+#include "rewriter/algebra/hive_release.h"
 #include "rewriter/algebra/plan.h"
 
 namespace cleave {
@@ -31,9 +32,9 @@ class Dialect {
 
   struct FragmentSource {
     std::string from;
-    std::string condition;  // On the columns of `from`, unqualified; may be empty.
+    std::string condition;  // May be empty.
   };
-  virtual FragmentSource Fragment(const TableName& fragment,
+  virtual FragmentSource Fragment(const TableName& fragment, std::string_view alias,
                                   const std::vector<std::string>& segments) const = 0;
 
   std::string QualifiedName(const TableName& name) const {
@@ -43,10 +44,10 @@ class Dialect {
   virtual std::string FromStored(const std::string& sql, Type type) const;
 };
 
-const Dialect& HiveDialect();
+const Dialect& HiveDialect(const HiveRelease& release = HiveRelease::Current());
 const Dialect& SparkDialect();
 const Dialect& DuckDbDialect();
 
-inline bool AllDialectsSupport(const Expr& expr) { return SparkDialect().Supports(expr); }
+bool AllDialectsSupport(const Expr& expr);
 
 }  // namespace cleave

@@ -49,7 +49,7 @@ class DuckDb final : public Dialect {
   bool runs_windows() const override { return true; }
 
   // The embedded site defines `fragment` as a table macro over its folder.
-  FragmentSource Fragment(const TableName& fragment,
+  FragmentSource Fragment(const TableName& fragment, std::string_view,
                           const std::vector<std::string>& segments) const override {
     return {fmt::format("fragment({}, ['{}'])", DuckDbString(fragment.table),
                         fmt::join(segments, "', '"))};

@@ -113,12 +113,12 @@ class Emitter {
   Select Emit(const FragmentScan& scan, const Plan&) {
     std::vector<std::string> segments;
     for (const Segment* segment : scan.segments) segments.push_back(segment->name());
-    const auto [from, condition] =
-        dialect_.Fragment(FragmentName(*scan.table, scan.side), segments);
     const std::string alias = NextAlias();
+    const auto [from, condition] =
+        dialect_.Fragment(FragmentName(*scan.table, scan.side), alias, segments);
     Select select{.from = from + " " + alias};
     if (!condition.empty()) {
-      select.where = {alias + "." + condition};
+      select.where = {condition};
       select.last = Clause::kWhere;
     }
     for (const auto& [stored, column] : scan.columns) {

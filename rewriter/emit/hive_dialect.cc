@@ -1,5 +1,7 @@
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "crypto/primitives.h"
@@ -87,12 +89,35 @@ class Hive : public Dialect {
 
   std::string_view SemiJoin() const override { return "LEFT SEMI JOIN"; }
 
-  FragmentSource Fragment(const TableName& fragment,
+  // Hive hands a plain list to its metastore as a filter, and a long one overflows the stack there,
+  // or passes Glue's 2,048 characters. Under a function, it is tried on each partition's name.
+  FragmentSource Fragment(const TableName& fragment, std::string_view alias,
                           const std::vector<std::string>& segments) const override {
-    return {QualifiedName(fragment),
-            fmt::format("{} IN ('{}')", kSegmentColumn, fmt::join(segments, "', '"))};
+    constexpr size_t kMostInFilter = 40;
+    std::string key = fmt::format("{}.{}", alias, kSegmentColumn);
+    if (segments.size() > kMostInFilter) key = fmt::format("concat({}, '')", key);
+    return {QualifiedName(fragment), fmt::format("{} IN ('{}')", key, fmt::join(segments, "', '"))};
   }
 };
+
+class OlderHive final : public Hive {
+ public:
+  explicit OlderHive(std::string_view version) : release_(HiveRelease::Of(version)) {}
+
+  const HiveRelease& release() const { return release_; }
+  bool Supports(const Expr& expr) const override { return release_.Agrees(expr); }
+  std::string FromStored(const std::string& sql, Type type) const override {
+    return release_.has_zoned_timestamps ? sql : Hive::FromStored(sql, type);
+  }
+
+ private:
+  const HiveRelease& release_;
+};
+
+const std::array<OlderHive, 3>& OlderHives() {
+  static const std::array kDialects = {OlderHive("2.3"), OlderHive("3.1.3"), OlderHive("3.0")};
+  return kDialects;
+}
 
 // Spark reads Hive's SQL. The planner sends it only expressions that it answers as Hive does.
 class Spark final : public Hive {
@@ -117,9 +142,18 @@ const Dialect& SparkDialect() {
   return kDialect;
 }
 
-const Dialect& HiveDialect() {
+const Dialect& HiveDialect(const HiveRelease& release) {
   static const Hive kDialect;
+  for (const OlderHive& older : OlderHives()) {
+    if (&older.release() == &release) return older;
+  }
   return kDialect;
+}
+
+bool AllDialectsSupport(const Expr& expr) {
+  return SparkDialect().Supports(expr) &&
+         std::ranges::all_of(OlderHives(),
+                             [&](const OlderHive& older) { return older.Supports(expr); });
 }
 
 }  // namespace cleave

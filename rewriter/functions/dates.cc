@@ -23,6 +23,15 @@ Function DatePart(const std::string& name, int CivilDate::* part) {
                    .duckdb = Pattern("CAST(" + name + "({0}) AS INT)")});
 }
 
+// As Hive 3.1 has year, month and day.
+Function HybridDatePart(const std::string& name, int CivilDate::* part) {
+  return {.name = "hybrid " + name,
+          .resolve = Takes({kDate}, kInt),
+          .evaluate = [part](const Signature&, Values v) -> Value {
+            return int64_t{YearOfEra(ToHybridCivil(AsInt(v[0])).*part)};
+          }};
+}
+
 Function TimePart(const char* name, int64_t seconds, int64_t cycle) {
   return {.name = name,
           .resolve = Takes({kTimestamp}, kInt),
@@ -139,6 +148,9 @@ std::vector<Function> DateFunctions() {
       YearPart(),
       DatePart("month", &CivilDate::month),
       DatePart("day", &CivilDate::day),
+      HybridDatePart("year", &CivilDate::year),
+      HybridDatePart("month", &CivilDate::month),
+      HybridDatePart("day", &CivilDate::day),
       TimePart("hour", 3'600, 24),
       TimePart("minute", 60, 60),
       TimePart("second", 1, 60),

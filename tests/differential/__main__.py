@@ -42,6 +42,11 @@ def arguments():
         default=0,
         help="how many sites are real, private first",
     )
+    parser.add_argument(
+        "--version",
+        default="4.0.1",
+        help="of the judge and the sites; 3.1.3 and 2.3.10 need --hives",
+    )
     parser.add_argument("--only", default="", help="a regex of query names")
     parser.add_argument(
         "--speed-only", action="store_true", help="check only the times, which needs no Hive"
@@ -50,6 +55,8 @@ def arguments():
     options = parser.parse_args()
     if options.speed_only and options.hives:
         parser.error("times are checked only on embedded sites, so leave out --hives")
+    if options.version != "4.0.1" and not options.hives:
+        parser.error("an embedded private site answers as Hive 4, so give --hives")
     return options
 
 
@@ -66,7 +73,9 @@ def deployment(suite, judge, layout, options, folder):
     folder.mkdir(exist_ok=True)
     with ExitStack() as stack:
         real = {
-            side: stack.enter_context(running_hive(folder / f"{side}-hive"))
+            side: stack.enter_context(
+                running_hive(folder / f"{side}-hive", "--version", options.version)
+            )
             for side in ["private", "public"][: options.hives]
         }
         sites = {side: hive.site() for side, hive in real.items()}
@@ -120,12 +129,14 @@ def outcome(query, judge, proxy, checks_speed):
 def main():
     options = arguments()
     folder = options.work.resolve() / f"{options.suite}-{options.scale}"
+    if options.version != "4.0.1":
+        folder = folder.with_name(f"{folder.name}-on-{options.version}")
     (folder / "data").mkdir(parents=True, exist_ok=True)
     suite = SUITES[options.suite](folder / "data", float(options.scale), options.corpus)
     if not (suite.files or suite.imports or options.hives):
         sys.exit("This suite makes its tables in Hive. Give --hives 1 or 2.")
     failures = 0
-    with Judge(suite, folder) as judge:
+    with Judge(suite, folder, options.version) as judge:
         for layout in options.layout:
             tally = Counter()
             started = time.monotonic()

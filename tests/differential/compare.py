@@ -19,7 +19,8 @@ UNREPEATABLE = re.compile(
 def rounded(value, type_):
     if isinstance(value, float):
         return f"{value + 0:.{DIGITS[type_] - 1}e}" if abs(value) > 1e-9 or value != value else "0"
-    return value
+    # Hive 2.3 sends a whole second as Java spells it.
+    return value.removesuffix(".0") if value and type_ == "timestamp" else value
 
 
 def normal_rows(result):

@@ -22,17 +22,20 @@ def ask(server, query, database="default", settings=None):
 
 
 class Judge(ExitStack):
-    def __init__(self, suite, folder):
+    def __init__(self, suite, folder, version="4.0.1"):
         super().__init__()
         self.suite = suite
         self.folder = folder
+        self.version = version
         self.running = None
         (folder / "answers").mkdir(exist_ok=True)
 
     def hive(self):
         if not self.running:
             self.running = self.enter_context(
-                running_hive(self.folder / "judge", "--heap", self.suite.heap)
+                running_hive(
+                    self.folder / "judge", "--heap", self.suite.heap, "--version", self.version
+                )
             )
             if not self.running.run("SHOW TABLES").rows:
                 self.suite.create(self.running)

@@ -210,10 +210,10 @@ def test_a_table_is_joined_back_as_it_was_defined(hive, tmp_path, kind):
     with hive.connect(configuration=limits | ROW_MODE) as direct:
         direct.run("CREATE DATABASE IF NOT EXISTS back")
         direct.run(create)
-        # Hive 4.0.1's metastore fails to add over 1,000 partitions at once.
-        for part in ("i < 600", "i >= 600") if kind == "wide" else ("true",):
-            last = 1099 if kind == "wide" else 2
-            direct.run(f"INSERT INTO {table} {rows.format(last)} WHERE {part}")
+        # Derby's stack overflows if Hive adds many more partitions at once.
+        last = 1099 if kind == "wide" else 2
+        for part in range(last // 100 + 1):
+            direct.run(f"INSERT INTO {table} {rows.format(last)} WHERE i DIV 100 = {part}")
         if is_partitioned:
             direct.run(f"ALTER TABLE {table} ADD PARTITION (day = 9999)")
             partitions = direct.rows(f"SHOW PARTITIONS {table}")

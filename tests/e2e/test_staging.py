@@ -1,18 +1,21 @@
-"""Loading a Hive through WebHDFS and through S3."""
+"""Loads, large results and finishing, through WebHDFS and through S3."""
 
 import json
+import os
 import urllib.request
 
 import pytest
 
 from support import stores
 from support.cleave import Cleave
+from support.gateway import first_of, running_gateway
 from support.hive import free_port, running_hive
-from support.tap import Tap
 
 pytestmark = [pytest.mark.jvm, pytest.mark.full("stores")]
 LAYOUT = {"public": ["city"], "encrypted": {"secret": "hash"}}
 ROWS = "name,city,secret\nhomemarker,clearmarker,sealedmarker\n"
+STANDBY = (403, {}, b'{"RemoteException": {"exception": "StandbyException"}}')
+SLOW_DOWN = (503, {}, b"<Error><Code>SlowDown</Code></Error>")
 
 
 def check(cleave, table):
@@ -20,6 +23,10 @@ def check(cleave, table):
     with cleave.session() as client:
         client.run(f"INSERT INTO {table} SELECT * FROM {table}")
         assert client.rows(f"SELECT * FROM {table}") == [tuple(ROWS.split()[1].split(","))] * 2
+        client.run("SET cleave.export=always")
+        assert client.rows(f"SELECT max(secret), max(name) FROM {table}") == [
+            ("sealedmarker", "homemarker")
+        ]
     cleave.run("verify")
 
 
@@ -35,11 +42,31 @@ def test_webhdfs(public_hive, tmp_path):
         with urllib.request.urlopen(f"http://{address}/webhdfs/v1/in?op=LISTSTATUS") as reply:
             assert json.load(reply) == {"FileStatuses": {"FileStatus": []}}
 
+        port = int(address.split(":")[1])
+        with running_gateway(port) as standby, running_gateway(port) as active:
+            standby.intercept = lambda _: STANDBY
+            hosts = ",".join(f"127.0.0.1:{p}" for p in (free_port(), standby.port, active.port))
+            staging = {"url": f"webhdfs://{hosts}/home", "at_site": f"webhdfs://{address}/home"}
+            home = public_hive.site() | {"staging": staging, "log": "private.log"}
+            cleave = Cleave(tmp_path / "home", {"hdfs.u": LAYOUT}, home, strict=True)
+            check(cleave, "hdfs.u")
+            finished = "SELECT reflect('java.lang.String', 'valueOf', secret) FROM hdfs.u"
+            assert cleave.rows(finished) == [("sealedmarker",)] * 2
+        assert any("op=OPEN" in call.path for call in active.calls)
+        assert "marker" not in (cleave.folder / "private.log").read_text()
+        with urllib.request.urlopen(f"http://{address}/webhdfs/v1/home?op=LISTSTATUS") as reply:
+            assert json.load(reply) == {"FileStatuses": {"FileStatus": []}}
+
+
+def print_keys(file, secret):
+    keys = {"AccessKeyId": stores.ACCESS_KEY, "SecretAccessKey": secret}
+    file.write_text(json.dumps(keys | {"Version": 1, "Expiration": "2999-01-01T00:00:00Z"}))
+
 
 def test_s3(tmp_path, monkeypatch):
     with (
         stores.running_s3(tmp_path / "s3") as endpoint,
-        Tap(int(endpoint.rsplit(":", 1)[1])) as tap,
+        running_gateway(int(endpoint.rsplit(":", 1)[1])) as gateway,
     ):
         settings = {
             "fs.s3a.endpoint": endpoint,
@@ -54,18 +81,32 @@ def test_s3(tmp_path, monkeypatch):
         ) as hive:
             staging = {
                 "url": "s3://staging/in",
-                "endpoint": f"http://127.0.0.1:{tap.port}",
+                "endpoint": f"http://127.0.0.1:{gateway.port}",
                 "access_key": stores.ACCESS_KEY,
                 "secret_key": "${env:SECRET}",
             }
             monkeypatch.setenv("SECRET", "wrong")
             cleave = Cleave(
-                tmp_path / "cleave", {"s3.t": LAYOUT}, public=hive.site() | {"staging": staging}
+                tmp_path / "cleave", {"s3.*": LAYOUT}, public=hive.site() | {"staging": staging}
             )
             (cleave.folder / "input.csv").write_text(ROWS)
             assert "HTTP 403" in cleave.fail("import", "s3.t", "input.csv")
             monkeypatch.setenv("SECRET", stores.SECRET_KEY)
+            gateway.intercept = first_of(lambda call: call.method == "PUT", SLOW_DOWN)
             check(cleave, "s3.t")
-    sent = b"".join(tap.sent)
+
+            # The command's first keys have been revoked, though they are yet to expire.
+            del staging["access_key"], staging["secret_key"]
+            staging["credentials_command"] = "cat keys && cp next keys"
+            print_keys(cleave.folder / "keys", "revoked")
+            print_keys(cleave.folder / "next", stores.SECRET_KEY)
+            cleave.configure({"s3.*": LAYOUT})
+            gateway.intercept = first_of(lambda call: "partNumber=2" in call.path, SLOW_DOWN)
+            wide = [os.urandom(500).hex() for _ in range(20_000)]
+            cleave.load("s3.wide", "name,city,secret\n" + "".join(f"n,c,{w}\n" for w in wide))
+            assert cleave.rows("SELECT max(secret) FROM s3.wide") == [(max(wide),)]
+    assert sum("partNumber=2" in call.path for call in gateway.calls) == 2
+    assert any(call.method == "GET" and "/rows/" in call.path for call in gateway.calls)
+    sent = b"".join(call.body for call in gateway.calls)
     assert b"clearmarker" in sent and b"homemarker" not in sent and b"sealedmarker" not in sent
-    assert not list(tmp_path.glob("s3/staging/in/*"))
+    assert not [file for file in tmp_path.glob("s3/staging/in/**/*") if file.is_file()]

@@ -8,7 +8,6 @@
 
 #include "grammar/text.h"
 #include "proxy/backend/hive/privileges.h"
-#include "proxy/backend/hive/row_file.h"
 #include "proxy/backend/hive/stand_ins.h"
 #include "proxy/hs2/message.h"
 #include "proxy/sites/hive_table.h"
@@ -204,14 +203,8 @@ class StandInFinder {
 };
 
 ServerFinish::Maker MakerFor(const HiveContext& hive) {
-  return [hive](const StandIn& stand_in, Cursor& rows, TemporaryObjects& objects,
-                const std::stop_token& stop) {
-    const bool has_staging = hive.site.has_staging();
-    const RowFile file(has_staging ? hive.site.StagingFolder() : hive.store.scratch(),
-                       stand_in.positions);
-    while (const auto batch = rows.Next()) file.Append(*batch);
-    CreateTemporaryTableFrom(objects, stand_in, file.path(), /*may_load=*/has_staging, stop);
-  };
+  return std::bind_front(CreateTemporaryTableFrom, std::ref(hive.store),
+                         std::cref(hive.site.staging()));
 }
 
 }  // namespace
@@ -272,7 +265,7 @@ void DefineViewInHive(const HiveContext& hive, const Statement& statement) {
       *statement.snapshot,
       [&](const TablePtr& table) {
         markers.push_back(HiveDialect().QualifiedName(MarkerName(table->name)));
-        hive.site.Execute(MarkerDefinition(*table, HiveServer()));
+        hive.site.Execute(MarkerDefinition(*table, hive.session.dialect()));
       },
       [&] { hive.session.Execute(statement.text, statement.overlay); });
 }

@@ -1,7 +1,6 @@
 #include "proxy/backend/hive/stand_ins.h"
 
 #include <fmt/core.h>
-#include <spdlog/spdlog.h>
 
 #include <fstream>
 
@@ -9,6 +8,7 @@
 #include "proxy/hs2/message.h"
 #include "proxy/sites/hive_table.h"
 #include "rewriter/emit/dialect.h"
+#include "rewriter/types/delimited_text.h"
 
 namespace cleave {
 namespace {
@@ -19,20 +19,27 @@ std::string DropStatement(const TableName& name) {
   return "DROP TABLE " + Qualified(name) + " PURGE";
 }
 
-// False if Hive cannot read the file, or does not let this user load it.
-bool CreateByLoading(TemporaryObjects& objects, const StandIn& stand_in,
-                     const std::filesystem::path& file, const std::stop_token& stop) {
+bool ReadsJson(TemporaryObjects& objects) {
+  return objects.session().dialect().release().reads_json;
+}
+
+// Gives the reason if Hive cannot read the file, or does not let this user load it.
+std::optional<std::string> CreateByLoading(TemporaryObjects& objects, const Staging& staging,
+                                           const StandIn& stand_in,
+                                           const std::filesystem::path& file,
+                                           const std::stop_token& stop) {
+  if (!staging.exists()) return "sites.private.staging is not set";
   CreateTemporaryTable(objects, stand_in.name, *stand_in.table);
+  const Staging::Offer offer = staging.MakeOffer(file);
   try {
-    objects.session().Execute(fmt::format("LOAD DATA LOCAL INPATH {} INTO TABLE {}",
-                                          Quoted(file.string()), Qualified(stand_in.name)),
-                              {}, stop);
-    return true;
+    objects.session().Execute(
+        fmt::format("LOAD DATA {} INTO TABLE {}", offer.clause, Qualified(stand_in.name)), {},
+        stop);
+    return std::nullopt;
   } catch (const hs2::ServerError& error) {
-    spdlog::info("staging rows with INSERT, which is slow, as LOAD DATA failed with SQLSTATE {}",
-                 error.sql_state());
     objects.DropLast();
-    return false;
+    const std::string message = staging.Explain(error).what();
+    return "LOAD DATA from staging failed: " + message.substr(0, message.find('\n'));
   }
 }
 
@@ -63,6 +70,7 @@ void CreateByInserting(TemporaryObjects& objects, const StandIn& stand_in,
 
 void CreateTemporaryTable(TemporaryObjects& objects, const TableName& name, const Table& table,
                           std::string_view format) {
+  if (format.empty()) format = ReadsJson(objects) ? "STORED AS JSONFILE" : kDelimitedFormat;
   objects.Create(fmt::format("CREATE TEMPORARY TABLE {} ({}) {}", Qualified(name),
                              ColumnDefinitions(table.fields()), format),
                  DropStatement(name));
@@ -76,11 +84,24 @@ void CreateTemporaryTableOver(TemporaryObjects& objects, const TableName& name, 
       DropStatement(name));
 }
 
-void CreateTemporaryTableFrom(TemporaryObjects& objects, const StandIn& stand_in,
-                              const std::filesystem::path& file, bool may_load,
-                              const std::stop_token& stop) {
-  if (!may_load || !CreateByLoading(objects, stand_in, file, stop))
-    CreateByInserting(objects, stand_in, file, stop);
+void CreateTemporaryTableFrom(Store& store, const Staging& staging, const StandIn& stand_in,
+                              Cursor& rows, TemporaryObjects& objects, const std::stop_token& stop,
+                              Progress& progress) {
+  const RowFile file(staging.exists() ? staging.folder() : store.scratch(), stand_in.positions,
+                     ReadsJson(objects));
+  while (const auto batch = rows.Next()) file.Append(*batch);
+  const auto obstacle = CreateByLoading(objects, staging, stand_in, file.path(), stop);
+  if (!obstacle) return;
+  const std::string risk = fmt::format(
+      "the decrypted rows of {} can reach the private Hive only in the text of statements, which "
+      "it may log, since {}",
+      stand_in.label(), *obstacle);
+  if (!ReadsJson(objects))
+    throw Error(
+        fmt::format("A Hive before 4.0 takes rows only through staging, but {}.", *obstacle));
+  if (store.is_strict()) throw Error(fmt::format("`strict` refuses this: {}.", risk), "42000");
+  progress.Say(std::string(kWarning) + risk);
+  CreateByInserting(objects, stand_in, file.path(), stop);
 }
 
 }  // namespace cleave

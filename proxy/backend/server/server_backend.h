@@ -16,6 +16,10 @@ class ServerBackend : public PrivateBackend {
   const hs2::TOpenSessionResp& opened() const override { return opened_; }
   bool is_busy() override { return session_->connection().is_busy(); }
   void Interrupt() override { session_->connection().Break(); }
+  void KeepAlive(std::chrono::steady_clock::time_point needed_at) override {
+    session_->KeepAlive(needed_at, [this] { return site_.idle_timeout(); });
+  }
+  const HiveRelease& release() override { return session_->dialect().release(); }
   std::optional<std::string> Lookup(const std::string& name) override {
     return session_->Lookup(name);
   }

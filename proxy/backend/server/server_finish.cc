@@ -31,7 +31,7 @@ Result ServerFinish::Run(const std::stop_token& stop, Progress& progress) const 
   for (const StandIn& stand_in : stand_ins_) {
     const auto rows = store_.engine().Run(stand_in.plan, {stop, progress, &session_});
     progress.Say(fmt::format("Staging the rows of {} at the private site", stand_in.label()));
-    make_(stand_in, *rows, objects, stop);
+    make_(stand_in, *rows, objects, stop, progress);
   }
   // A server may read its tables as its result is fetched, so all of that must come before they go.
   Progress::Step& step = progress.Add(Side::kPrivate, "the statement itself");

@@ -20,8 +20,8 @@ struct StandIn {
 // Finishing on a Hive or a Spark. They differ in which stand-ins they need, and in how one is made.
 class ServerFinish final : public Finish {
  public:
-  using Maker =
-      std::function<void(const StandIn&, Cursor& rows, TemporaryObjects&, const std::stop_token&)>;
+  using Maker = std::function<void(const StandIn&, Cursor& rows, TemporaryObjects&,
+                                   const std::stop_token&, Progress&)>;
 
   ServerFinish(Store& store, Hs2Session& session, std::string sql, Settings overlay,
                std::vector<StandIn> stand_ins = {}, Maker make = {},

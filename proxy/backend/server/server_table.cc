@@ -8,9 +8,12 @@
 #include "grammar/error.h"
 #include "grammar/text.h"
 #include "proxy/hs2/message.h"
+#include "proxy/load/source_table.h"
 #include "proxy/migrate/originals.h"
 #include "proxy/sites/server_errors.h"
+#include "proxy/system/periodic.h"
 #include "rewriter/emit/dialect.h"
+#include "rewriter/types/delimited_text.h"
 
 namespace cleave {
 namespace {
@@ -23,14 +26,19 @@ ServerTable::ServerTable(Hs2Site& site, TableName name)
     : site_(site),
       name_(std::move(name)),
       session_(site.endpoint()),
-      checks_privileges_(session_.AskAuthorization().checks_privileges) {
+      authorization_(session_.AskAuthorization()) {
+  session_.dialect().LiftStrictChecks(session_);
   // Under Kerberos, the URL does not say.
-  if (checks_privileges_) service_user_ = session_.Execute("SELECT current_user()").at(0).at(0);
+  if (authorization_.checks_privileges)
+    service_user_ = session_.Execute("SELECT current_user()").at(0).at(0);
   try {
-    if (checks_privileges_) session_.Execute("SET ROLE ADMIN");
+    if (authorization_.checks_privileges) session_.Execute("SET ROLE ADMIN");
   } catch (const Error& error) {
     spdlog::debug("no admin role, which only some authorizers need: {}", error.what());
   }
+  keeper_ = Periodically(std::chrono::seconds(1), [this] {
+    session_.KeepAlive(std::chrono::steady_clock::now(), [this] { return site_.idle_timeout(); });
+  });
 }
 
 void ServerTable::Create(const Table& columns, std::string_view format) {
@@ -38,29 +46,61 @@ void ServerTable::Create(const Table& columns, std::string_view format) {
   site_.Execute(PlainDefinition({name_, columns.columns}, format));
 }
 
+bool ServerTable::TakesLines(const Table& table) {
+  return !release().reads_json && std::ranges::any_of(table.columns, [](const TableColumn& column) {
+    return column.type.is_complex();
+  });
+}
+
+// Hive writes the lines to one table, and reads their fields through another over the same folder.
+std::string ServerTable::TableOfLines(const std::string& select, const Table& table,
+                                      TemporaryObjects& objects) {
+  const std::string name = "cleave_lines_" + crypto::ToHex(crypto::RandomBytes(6));
+  const auto create = [&](const char* kind, const std::string& as, const std::string& rest) {
+    const std::string qualified = Sql({std::string(kPrivateDatabase), as});
+    objects.Create(fmt::format("CREATE TEMPORARY {}TABLE {} {}", kind, qualified, rest),
+                   "DROP TABLE " + qualified + " PURGE");
+    return qualified;
+  };
+  const std::string lines = create("", name, "(line string) STORED AS TEXTFILE");
+  session_.Execute(fmt::format("INSERT INTO {} {}", lines, select));
+  std::string folder;
+  for (const auto& row : session_.Execute("DESCRIBE FORMATTED " + lines)) {
+    if (Trim(row.at(0)) == "Location:") folder = Trim(row.at(1));
+  }
+  return create("EXTERNAL ", name + "_read",
+                fmt::format("({}) {} LOCATION {}", ColumnDefinitions(table.fields()),
+                            kDelimitedFormat, HiveDialect().Literal(folder, kString)));
+}
+
 void ServerTable::InsertFrom(const Table& carrier, const Table& table) {
   const Dialect& sql = HiveDialect();
+  const bool has_lines = TakesLines(table);
   std::vector<std::string> items;
   for (const FragmentColumn& stored : FragmentColumns(carrier, Side::kPrivate)) {
     if (stored.role != FragmentColumn::Role::kClear) continue;
-    const Type type = table.columns[stored.position].type;
+    const Type type = has_lines ? kString : table.columns[stored.position].type;
     const std::string name = sql.Name(stored.name);
     items.push_back(type.is_complex() ? fmt::format("json_read({}, {})", name,
                                                     sql.Literal(type.ToString(), kString))
                                       : sql.FromStored(name, type));
   }
+  std::string select = fmt::format("SELECT {} FROM {}", fmt::join(items, ", "),
+                                   Sql(FragmentName(carrier, Side::kPrivate)));
+  TemporaryObjects objects(session_);
+  if (has_lines) select = "SELECT * FROM " + TableOfLines(select, table, objects);
+  std::vector<std::string> keys;
+  for (const size_t key : PartitionKeys(table)) keys.push_back(sql.Name(table.columns[key].name));
   Settings settings = SqlQuery{.needs_row_mode = true}.settings();
-  settings["hive.exec.dynamic.partition.mode"] = "nonstrict";
-  // The table had these partitions before, whatever a job may make. Sorting by them first keeps
-  // one file open at a time.
-  for (const char* limit : {"hive.exec.max.dynamic.partitions", "hive.exec.max.created.files",
-                            "hive.exec.max.dynamic.partitions.pernode"})
-    settings[limit] = std::to_string(INT32_MAX);
-  settings["hive.optimize.sort.dynamic.partition.threshold"] = "1";
-  site_.Execute(
-      fmt::format("INSERT INTO {} SELECT {} FROM {}", sql.QualifiedName(name_),
-                  fmt::join(items, ", "), sql.QualifiedName(FragmentName(carrier, Side::kPrivate))),
-      settings);
+  settings.merge(DynamicPartitionSettings());
+  const std::string insert = fmt::format(
+      "INSERT INTO {}{} {}", Sql(name_),
+      keys.empty() ? "" : fmt::format(" PARTITION ({})", fmt::join(keys, ", ")), select);
+  if (has_lines) {
+    session_.Execute(insert, settings);
+  } else {
+    site_.Execute(insert, settings);
+  }
 }
 
 void ServerTable::CheckGrants(const TableName& table) {
@@ -129,7 +169,7 @@ bool ServerTable::Retire(const PendingMove& split, const Report& report) {
     return false;
   }
   LeaveMarker(*split.table);
-  if (checks_privileges_) MoveGrants(kept, report);
+  if (authorization_.checks_privileges) MoveGrants(kept, report);
   return true;
 }
 
@@ -156,7 +196,7 @@ void ServerTable::Reinstate(const PendingMove& join) {
   }
   RestoreFileProperties(*join.table);
   const Definition definition = DefinitionOf(*join.table);
-  if (!definition.owner.empty() && &session_.dialect() == &HiveServer())
+  if (!definition.owner.empty() && session_.dialect().is_hive() && release().sets_owner)
     SetOwner(name_, definition.owner, definition.owner_kind);
 }
 
@@ -206,7 +246,8 @@ void ServerTable::DropMarker() {
 
 std::vector<ServerTable::Grant> ServerTable::GrantsOn(const TableName& table) {
   std::vector<Grant> grants;
-  if (!checks_privileges_) return grants;
+  // A plug-in's policies go by name. Ranger also lists a denial as if it were a grant.
+  if (!authorization_.checks_privileges || authorization_.may_hide_values) return grants;
   for (const auto& row : session_.Execute("SHOW GRANT ON TABLE " + Sql(table))) {
     const bool ours = row.at(5) == "USER" && row.at(4) == service_user_;
     const std::string column = row.at(3).empty() ? "" : " (" + HiveDialect().Name(row[3]) + ")";
@@ -252,7 +293,10 @@ void ServerTable::MoveGrants(const TableName& kept, const Report& report) {
                       grant.principal, grant.grantor, revoke, error.what()));
     }
   }
-  SetOwner(kept, service_user_);
+  if (release().sets_owner) return SetOwner(kept, service_user_);
+  report(
+      "  warning: this Hive cannot change a table's owner, who can still read the kept source. "
+      "`cleave gc --sources` drops it");
 }
 
 void ServerTable::SetOwner(const TableName& table, const std::string& owner,

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <thread>
+
+#include "proxy/backend/server/temporary_objects.h"
 #include "proxy/migrate/plain_tables.h"
 #include "proxy/sites/hive_table.h"
 #include "proxy/sites/hs2_site.h"
@@ -22,6 +25,7 @@ class ServerTable final : public PlainTable {
   void DropConstraint(const std::string& name) override;
   std::optional<TableName> SetFilesAside(const Table& table, const Partitions& partitions) override;
   std::vector<TableName> MaterializedViewsOverIt() override;
+  bool TakesLines(const Table& table) override;
   void InsertFrom(const Table& carrier, const Table& table) override;
   std::string Checksum() override { return ChecksumOf(name_); }
   Original Record() override;
@@ -44,6 +48,10 @@ class ServerTable final : public PlainTable {
     std::string grantor;
   };
 
+  const HiveRelease& release() { return session_.dialect().release(); }
+  // A temporary table with the fields of the lines that `select` gives.
+  std::string TableOfLines(const std::string& select, const Table& table,
+                           TemporaryObjects& objects);
   void Alter(const std::string& alteration);
   void SetProperty(const std::string& key, const std::string& value);
   // Makes a rename leave the folder where it is.
@@ -63,8 +71,9 @@ class ServerTable final : public PlainTable {
   Hs2Site& site_;
   TableName name_;
   Hs2Session session_;
-  bool checks_privileges_;
+  Authorization authorization_;
   std::string service_user_;
+  std::jthread keeper_;  // A move may leave the session idle for hours.
 };
 
 }  // namespace cleave

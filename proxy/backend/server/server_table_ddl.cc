@@ -18,7 +18,6 @@ namespace {
 constexpr const char* kPurge = "external.table.purge";
 // Hive refuses to rename a table that has this, unless it can move the folder too.
 constexpr const char* kTranslated = "TRANSLATED_TO_EXTERNAL";
-constexpr size_t kPartitionsPerStatement = 500;
 
 }  // namespace
 
@@ -33,7 +32,7 @@ void ServerTable::SetProperty(const std::string& key, const std::string& value) 
 
 void ServerTable::CreateAsDefined(const Table& table, const std::string& folder,
                                   const Report& report) {
-  if (&session_.dialect() != &HiveServer()) return Create(table, "ORC");
+  if (!session_.dialect().is_hive()) return Create(table, "ORC");
   std::vector<Constraint> later;
   TableDdl ddl = DdlToCopy(table, later);
   const bool purges = IsSet(ddl.properties, kPurge);
@@ -95,8 +94,8 @@ void ServerTable::AddPartitions(const Table& table, const Partitions& partitions
     if (PartitionName(table, partition).find(kDefaultPartition) == std::string::npos)
       clauses.push_back(PartitionClause(table, partition));
   }
-  for (size_t first = 0; first < clauses.size(); first += kPartitionsPerStatement) {
-    const size_t count = std::min(kPartitionsPerStatement, clauses.size() - first);
+  for (size_t first = 0; first < clauses.size(); first += kMostPartitionsAtOnce) {
+    const size_t count = std::min(kMostPartitionsAtOnce, clauses.size() - first);
     Alter(fmt::format("ADD IF NOT EXISTS {}",
                       fmt::join(std::span(clauses).subspan(first, count), " ")));
   }
@@ -153,7 +152,7 @@ std::optional<TableName> ServerTable::SetFilesAside(const Table& table,
 
 std::vector<TableName> ServerTable::MaterializedViewsOverIt() {
   std::vector<TableName> views;
-  if (&session_.dialect() != &HiveServer()) return views;
+  if (!session_.dialect().is_hive() || !release().has_materialized_views) return views;
   const Dialect& sql = HiveDialect();
   const auto reads_it = [&](const Row& row) {
     return CellAt(row, 1).find(sql.QualifiedName(name_)) != std::string::npos ||

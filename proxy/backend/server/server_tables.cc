@@ -79,7 +79,7 @@ std::optional<std::string> ServerTables::ViewDefinition(const TableName& name) {
 PlainTables::Policies ServerTables::AskPolicies() {
   Hs2Session session(site_.endpoint());
   return {.may_hide_values = session.AskAuthorization().may_hide_values,
-          .hold_when_finishing = &session.dialect() == &HiveServer()};
+          .hold_when_finishing = session.dialect().is_hive()};
 }
 
 void ServerTables::LeaveMarker(const Table& table) {
@@ -110,6 +110,7 @@ void ServerTables::Purge(const TableName& name, bool owns_files) {
   if (owns_files)
     table.reader().Execute("ALTER TABLE " + sql +
                            " SET TBLPROPERTIES ('external.table.purge' = 'true')");
+  table.reader().dialect().PrepareToPurge(table.reader(), sql);
   table.reader().Execute("DROP TABLE " + sql + " PURGE");
 }
 

@@ -62,14 +62,17 @@ void CreateTemporaryView(Store& store, const Hs2Site& site, const StandIn& stand
   database.LimitMemory(store.query_memory());
   SegmentFile file(database, fields);
   while (const auto batch = rows.Next()) file.Append(*batch);
-  const auto folder = std::make_shared<const ExportedRows>(site.StagingFolder());
+  const auto folder = std::make_shared<const ExportedRows>(site.staging().folder());
   objects.Keep(folder);
-  file.Write(folder->target());
+  const std::filesystem::path own = folder->target().parent_path();
+  const std::filesystem::path path = own / own.filename();
+  file.Write(path);
+  const Staging::Offer offer = site.staging().MakeOffer(path);
+  objects.Keep(offer.copy);
   const std::string name = spark.Name(stand_in.name.table);
-  objects.Create(
-      fmt::format("CREATE TEMPORARY VIEW {} AS SELECT {} FROM parquet.{}", name,
-                  fmt::join(items, ", "), spark.Name("file://" + folder->target().string())),
-      "DROP VIEW " + name);
+  objects.Create(fmt::format("CREATE TEMPORARY VIEW {} AS SELECT {} FROM parquet.{}", name,
+                             fmt::join(items, ", "), spark.Name(offer.url)),
+                 "DROP VIEW " + name);
 }
 
 }  // namespace
@@ -96,9 +99,8 @@ std::unique_ptr<Finish> PlanSparkFinish(Store& store, Hs2Site& site, Hs2Session&
       store, session, WithBareNames(statement.sql, statement.reading, statement.database),
       statement.overlay, std::move(stand_ins),
       [&store, &site](const StandIn& stand_in, Cursor& rows, TemporaryObjects& objects,
-                      const std::stop_token&) {
-        CreateTemporaryView(store, site, stand_in, rows, objects);
-      });
+                      const std::stop_token&,
+                      Progress&) { CreateTemporaryView(store, site, stand_in, rows, objects); });
 }
 
 }  // namespace cleave

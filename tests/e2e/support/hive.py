@@ -102,6 +102,12 @@ def running_hive(folder, *options, http=False, port=None, settings=None):
     return running(LOCAL_HIVE, hive, options)
 
 
+def is_isolated():
+    """Whether this runs under deploy/isolated, as the older Hives need."""
+    listed = subprocess.check_output(["ip", "-brief", "link", "show", "up"], text=True)
+    return [line.split()[0] for line in listed.splitlines()] == ["lo"]
+
+
 def running_spark(folder):
     return running(LOCAL_SPARK, Hive(free_port(), folder), [])
 

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "proxy/load/store.h"
+
+namespace cleave {
+
+// Stores made-up values of every type at the site, reads them back, and drops them. Throws if
+// the site changes a value, or keeps one.
+void TryStoring(Store& store, Side side);
+
+}  // namespace cleave

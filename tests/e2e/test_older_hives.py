@@ -1,0 +1,151 @@
+"""Hive 3.1 and 2.3, as both sites and as the judge."""
+
+import re
+import shutil
+
+import pytest
+
+from support import awkward, layouts
+from support.awkward import Answer, Pool
+from support.cleave import Cleave
+from support.hive import ROW_MODE, is_isolated, running_hive
+from test_awkward_values import KNOWN_TO_DIFFER, recorded
+
+pytestmark = [pytest.mark.jvm, pytest.mark.full("older")]
+VALUES = {
+    "boolean": "true",
+    "tinyint": "-128",
+    "smallint": "7",
+    "bigint": "9007199254740993",
+    "float": "0.1",
+    "double": "1e-300",
+    "decimal(5,2)": "-999.99",
+    "decimal(18,4)": "12345678901234.5678",
+    "decimal(38,18)": "3.141592653589793238",
+    "string": r"'é\t\n\\N\001'",
+    "varchar(5)": "'a b '",
+    "char(5)": "'ab'",
+    "binary": "unhex('00ff0a')",
+    "date": "'1500-03-01'",
+    "timestamp": "'2024-03-10 02:30:00.123456789'",
+    "array<string>": r"array('a\002', '', NULL)",
+    "map<string,array<int>>": "map('k', array(1, 2))",
+    "struct<a:string>": "named_struct('a', '')",
+}
+
+
+@pytest.fixture(scope="module", params=["3.1.3", "2.3.10"])
+def hive(request, tmp_path_factory):
+    if not shutil.which("ip") or not is_isolated():
+        pytest.skip("these servers start only under deploy/isolated; use tests/run --suite older")
+    folder = tmp_path_factory.mktemp("older")
+    with running_hive(folder, "--version", request.param, "--heap", "2g") as running:
+        yield running
+
+
+def installed(hive, folder, tables):
+    public = hive.site() | {"staging": f"file://{folder}/out"}
+    return Cleave(folder / "cleave", tables, hive.site(), public)
+
+
+def without_empty_fraction(text):
+    """Hive 2.3 sends a whole second as Java spells it."""
+    return re.sub(r"(\d\d:\d\d:\d\d)\.0\b", r"\1", str(text))
+
+
+def files_under(hive, *databases):
+    folders = [folder for name in databases for folder in hive.folder.glob(f"*/{name}.db")]
+    found = (file for folder in folders for file in folder.rglob("[!._]*") if file.is_file())
+    return [file for file in found if "cleave_manifests" not in file.parts]
+
+
+def test_a_table_of_every_type_is_split_written_collected_and_joined_back(hive, tmp_path):
+    columns = [(f"{side}{i}", type_) for side in "ab" for i, type_ in enumerate(VALUES)]
+    cast = [v if "<" in type_ else f"CAST({v} AS {type_})" for type_, v in VALUES.items()] * 2
+    nulls = [f"if(false, {value}, NULL)" for value in cast]
+    definition = ", ".join(f"{name} {type_}" for name, type_ in columns)
+    hive.run("CREATE DATABASE life", "CREATE TABLE life.one AS SELECT 1 AS x")
+    for table in ("t", "judge"):
+        hive.run(
+            f"CREATE TABLE life.{table} (id int, {definition}) PARTITIONED BY (day int) STORED AS ORC",
+            f"INSERT INTO life.{table} PARTITION (day = 1) SELECT 1, {', '.join(cast)} FROM life.one",
+            f"INSERT INTO life.{table} PARTITION (day = 2) SELECT 2, {', '.join(nulls)} FROM life.one",
+        )
+    public = ["day", *(name for name, _ in columns if name[0] == "a")]
+    cleave = installed(hive, tmp_path, {"life.t": {"public": public, "encrypted": {"id": "range"}}})
+    assert "fault" not in cleave.run("doctor").lower()
+    cleave.run("apply", "--yes")
+
+    def same(client, sql):
+        got, expected = (client.rows(sql.format(table)) for table in ("t", "judge"))
+        assert expected and without_empty_fraction(got) == without_empty_fraction(expected), sql
+
+    with cleave.session(database="life", configuration=ROW_MODE) as client:
+        copy = ", ".join(name for name, _ in columns)
+        for table in ("t", "judge"):
+            client.run(
+                f"INSERT OVERWRITE TABLE {table} PARTITION (day = 2) SELECT id + 2, {copy} FROM {table}"
+            )
+        same(client, "SELECT * FROM {} ORDER BY id")
+        same(client, "SELECT id, a6 FROM {} ORDER BY a6 DESC, id LIMIT 1")
+        same(client, "SELECT avg(b6), max(month(a13)) FROM {} WHERE a13 < DATE '1500-03-02'")
+        finished = "SELECT reflect('java.lang.Math', 'abs', id) AS r, t.* FROM {} t ORDER BY r"
+        assert client.explain(finished.format("t")).startswith("finish")
+        same(client, finished)
+        client.run("SET cleave.export=always")
+        same(client, "SELECT id, a6, a7, a13 FROM {} ORDER BY id")
+    cleave.run("verify")
+    before = len(files_under(hive, "cleave_public"))
+    cleave.run("gc")
+    assert len(files_under(hive, "cleave_public")) == before - 1
+    cleave.configure({})
+    assert "warning" not in cleave.run("apply", "--yes")
+    cleave.run("gc", "--sources")
+    assert not files_under(hive, "cleave_public", "cleave_private")
+    with hive.connect(database="life", configuration=ROW_MODE) as direct:
+        same(direct, "SELECT * FROM {} ORDER BY id")
+
+
+def native_calls(cleave, section, calls, table):
+    """`plan --workload` names the others without running them."""
+    queries = (awkward.query(section, [call], table).replace("\n", " ") for call in calls)
+    (cleave.folder / "calls.sql").write_text("".join(f"{sql};\n" for sql in queries))
+    report = cleave.run("plan", "--workload", "calls.sql")
+    others = {int(line) for line in re.findall(r"calls.sql, line (\d+):", report)}
+    return [call for line, call in enumerate(calls, 1) if line not in others]
+
+
+def summary(answer):
+    if not isinstance(answer, Answer):
+        return answer
+    values = {row: without_empty_fraction(value) for row, value in answer.values.items()}
+    return answer.type, Answer(answer.type, values).digest()
+
+
+@pytest.mark.parametrize("file", awkward.POOLS, ids=lambda file: file.stem)
+def test_a_native_call_gives_that_hives_answer(hive, file, tmp_path):
+    pool, known = Pool(file), recorded(file)
+    types = {f"{kind}{place}": awkward.TYPES[kind] for kind, place in awkward.COLUMNS}
+    table = f"default.split_{pool.name}"
+    wrong, compared = [], 0
+    with hive.connect(configuration=ROW_MODE) as judge:
+        pool.create_in_hive(judge, tmp_path / "rows")
+        judge.run(f"CREATE TABLE {table} LIKE {pool.name}")
+        judge.run(f"LOAD DATA LOCAL INPATH '{tmp_path}/rows/rows' INTO TABLE {table}")
+        judge.run(f"ALTER TABLE {table} SET TBLPROPERTIES ('serialization.escape.crlf' = 'true')")
+        # Private rows keep their order, on which an aggregate of doubles depends.
+        wishes = layouts.wishes("private", {table: {"id": "int", **types}})
+        cleave = installed(hive, tmp_path, wishes)
+        cleave.run("apply", "--yes")
+        with cleave.session(configuration=ROW_MODE) as client:
+            for section, listed in pool.calls().items():
+                calls = [call for call in listed if call in known and not known[call][1]]
+                calls = [call for call in calls if call not in KNOWN_TO_DIFFER.get(pool.name, [])]
+                calls = native_calls(cleave, section, calls, table)
+                expected = awkward.ask(judge, section, calls, pool.name)
+                calls = [call for call in calls if isinstance(expected[call], Answer)]
+                got = awkward.ask(client, section, calls, table)
+                wrong += [call for call in calls if summary(got[call]) != summary(expected[call])]
+                compared += len(calls)
+    assert compared > 1500
+    assert not wrong, f"{len(wrong)} of {compared}: " + " ; ".join(wrong[:150])
