@@ -176,8 +176,10 @@ std::unique_ptr<ExportedRows> Hs2Site::ExportSql(const SqlQuery& query,
     reason = error.what();
   } catch (const Error& error) {
     if (stop.stop_requested()) throw;
-    // Any other error may be the sub-query's own. Fetching row by row will then report it.
-    if (is_writing && !error.sql_state().starts_with("42") && !SaysFileIsDenied(error))
+    // The store may be back soon. And any other error may be the sub-query's own, which fetching
+    // row by row will then report.
+    if (is_writing ? !error.sql_state().starts_with("42") && !SaysFileIsDenied(error)
+                   : error.sql_state() == "08S01")
       return nullptr;
     // The site's message may quote values.
     reason =
@@ -203,7 +205,7 @@ const ServerDialect& Hs2Site::server() {
   return *server_;
 }
 
-// Most servers give a day or more, or no limit. The most here spares them a call each few minutes.
+// A server may not tell, so the answer has an upper bound.
 std::chrono::milliseconds Hs2Site::idle_timeout() {
   constexpr std::chrono::milliseconds kMost = std::chrono::minutes(20);
   if (idle_timeout_.load().count() > 0) return idle_timeout_;

@@ -39,7 +39,8 @@ WebReply Persist(const RemoteStaging& staging, const std::function<WebReply()>& 
       fmt::format("The staging at {} failed: {}{}. Check its address, and Cleave's rights there.",
                   fmt::join(staging.addresses, " or "),
                   reply.status == 0 ? "" : fmt::format("HTTP {} ", reply.status),
-                  FirstCharacters(Trim(reply.body), 300)));
+                  FirstCharacters(Trim(reply.body), 300)),
+      may_pass(reply) ? "08S01" : "HY000");
 }
 
 }  // namespace cleave

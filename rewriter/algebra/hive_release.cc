@@ -37,6 +37,7 @@ constexpr unsigned kSpeltOn3 = kSpelt | kTruths | kTimes;
 enum class Need : uint8_t {
   kNothing,
   kOneFamily,       // The values are all numbers, all texts, all times, or the like.
+  kFewDigits,       // No decimal has over 18.
   kModernConstant,  // The arguments are constants, and no time among them is ancient.
 };
 
@@ -72,7 +73,7 @@ constexpr Agreement kAgreements[] = {
      "regr_intercept",
      kNumbers, kNumbers},
     {"asin acos width_bucket avg", kNumbers, kNone},
-    {"avg", kNone, kDecimals | kReals},
+    {"avg", kNone, kDecimals | kReals, Need::kFewDigits},
     {"std stddev stddev_pop stddev_samp variance var_pop var_samp", kIntegers | kReals, kNone},
     {"percentile percentile_approx", kNumbers | kComplex, kNumbers | kComplex},
     {"length char_length character_length octet_length lower lcase upper ucase trim ltrim rtrim "
@@ -154,13 +155,25 @@ bool AreOneFamily(const Exprs& values, bool compares, bool on_2) {
   };
   if (!compares && (kinds & kDecimals) && std::ranges::any_of(values, is_wide_integer))
     return false;
+  // They compare a double with a decimal of many digits in another type.
+  const auto is_long_decimal = [](const ExprPtr& value) {
+    return value->type.is_decimal() && value->type.precision - value->type.scale > 20;
+  };
+  if ((kinds & kReals) && std::ranges::any_of(values, is_long_decimal)) return false;
   return std::ranges::any_of(std::array{kTruths, kNumbers, kTexts, kTimes, kBytes},
                              [&](unsigned family) { return (kinds & ~family) == 0; });
 }
 
 bool Meets(Need need, std::string_view name, const Exprs& args, bool on_2) {
   if (need == Need::kNothing) return true;
+  if (need == Need::kFewDigits)
+    return std::ranges::all_of(args, [](const ExprPtr& arg) { return arg->type.precision <= 18; });
   if (need == Need::kModernConstant) return std::ranges::all_of(args, IsModernConstant);
+  // An item that is no constant is looked for as it is, in its own type.
+  if (name == "in" && std::ranges::any_of(args, [&](const ExprPtr& item) {
+        return !item->is_literal() && item->type != args[0]->type;
+      }))
+    return false;
   if (name == "case") {
     Exprs tested{args.at(0)};
     for (size_t i = 1; i + 1 < args.size(); i += 2) tested.push_back(args[i]);

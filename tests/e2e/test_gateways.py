@@ -71,4 +71,5 @@ def test_a_url_that_beeline_takes(cleave, gateway):
     assert first.headers["cookie"] == "team=a b"
     assert base64.b64decode(first.headers["authorization"].split()[1]).decode() == "jörg:a;b+100%"
     assert b"set:hiveconf:hive.create.as.external.legacy" in first.body
+    assert "not supported" in ask(cleave, gateway, ";http.cookie.hive.server2.auth=x").stderr
     assert "no TLS" in ask(cleave, gateway, ";zooKeeperSSLEnable=true").stderr

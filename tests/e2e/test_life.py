@@ -106,6 +106,7 @@ class Life:
         self.years.add(year)
 
     def overwrite_with_none(self):
+        self.proxy.reload()  # An older config may not let an added column be filled from itself.
         year, items = self.chance.randint(2019, 2022), ", ".join(self.in_order()[:-1])
         self.client.run(
             f"INSERT OVERWRITE TABLE {self.table} PARTITION (year = {year})"

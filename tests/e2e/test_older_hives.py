@@ -45,7 +45,7 @@ def hive(request, tmp_path_factory):
 
 def installed(hive, folder, tables):
     public = hive.site() | {"staging": f"file://{folder}/out"}
-    return Cleave(folder / "cleave", tables, hive.site(), public)
+    return Cleave(folder / "cleave", tables, hive.site(), public, admin=0)
 
 
 def without_empty_fraction(text):
@@ -108,7 +108,11 @@ def test_a_table_of_every_type_is_split_written_collected_and_joined_back(hive, 
 
 def native_calls(cleave, section, calls, table):
     """`plan --workload` names the others without running them."""
-    queries = (awkward.query(section, [call], table).replace("\n", " ") for call in calls)
+    # Each has an alias of its own, since statements of one shape would be merged.
+    sources = ((call, f"{table} t{number}") for number, call in enumerate(calls))
+    queries = (
+        awkward.query(section, [call], source).replace("\n", " ") for call, source in sources
+    )
     (cleave.folder / "calls.sql").write_text("".join(f"{sql};\n" for sql in queries))
     report = cleave.run("plan", "--workload", "calls.sql")
     others = {int(line) for line in re.findall(r"calls.sql, line (\d+):", report)}
@@ -137,7 +141,7 @@ def test_a_native_call_gives_that_hives_answer(hive, file, tmp_path):
         wishes = layouts.wishes("private", {table: {"id": "int", **types}})
         cleave = installed(hive, tmp_path, wishes)
         cleave.run("apply", "--yes")
-        with cleave.session(configuration=ROW_MODE) as client:
+        with cleave.serve() as proxy, proxy.connect(configuration=ROW_MODE) as client:
             for section, listed in pool.calls().items():
                 calls = [call for call in listed if call in known and not known[call][1]]
                 calls = [call for call in calls if call not in KNOWN_TO_DIFFER.get(pool.name, [])]
@@ -147,5 +151,6 @@ def test_a_native_call_gives_that_hives_answer(hive, file, tmp_path):
                 got = awkward.ask(client, section, calls, table)
                 wrong += [call for call in calls if summary(got[call]) != summary(expected[call])]
                 compared += len(calls)
+            assert proxy.metric("cleave_statements_total", route="finish") <= 3
     assert compared > 1500
     assert not wrong, f"{len(wrong)} of {compared}: " + " ; ".join(wrong[:150])

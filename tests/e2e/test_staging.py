@@ -75,6 +75,10 @@ def test_s3(tmp_path, monkeypatch):
             "fs.s3a.aws.credentials.provider": "org.apache.hadoop.fs.s3a.SimpleAWSCredentialsProvider",
             "fs.s3a.access.key": stores.ACCESS_KEY,
             "fs.s3a.secret.key": stores.SECRET_KEY,
+            # By default Hive keeps the two keys from its jobs.
+            "hive.conf.hidden.list": "javax.jdo.option.ConnectionPassword",
+            # S3Proxy stalls on the request after an empty upload.
+            "fs.s3a.connection.timeout": 2000,
         }
         with running_hive(
             tmp_path / "hive", "--jars", stores.jars("s3a"), settings=settings
