@@ -87,7 +87,7 @@ class Executor {
   Executed Follow(const decision::Finish& decided) {
     const auto finish = WithResultOnly(Compile(decided.parsed.get()), statement_, session_);
     std::vector<std::string> lines{"finish on the private " + std::string(session_.backend->name()),
-                                   "  because: " + decided.reason};
+                                   "  because: " + WithoutAdvice(decided.reason)};
     if (statement_.reading.verb == "explain") {
       for (std::string& line : finish->Explain()) lines.push_back(std::move(line));
       return Explanation(lines);

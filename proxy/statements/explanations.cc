@@ -13,6 +13,10 @@ Answer Explanation(const std::vector<std::string>& lines) {
   return answer;
 }
 
+std::string WithoutAdvice(const std::string& reason) {
+  return reason.substr(0, reason.rfind(" Rewrite the statement (docs/sql.md)"));
+}
+
 Answer ExplanationInJson(const std::vector<std::string>& lines) {
   const nlohmann::json explained = {{"plan", lines}};
   return Explanation({explained.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace)});

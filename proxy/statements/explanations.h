@@ -8,6 +8,8 @@ namespace cleave {
 
 // A row for each line.
 Answer Explanation(const std::vector<std::string>& lines);
+// Why a statement finishes at the private site, less the advice that is for a site which cannot.
+std::string WithoutAdvice(const std::string& reason);
 // For EXPLAIN FORMATTED: one row of JSON, which has the lines as its "plan".
 Answer ExplanationInJson(const std::vector<std::string>& lines);
 // For EXPLAIN DEPENDENCY, of a plan that is not yet split. Nothing unless it reads only split

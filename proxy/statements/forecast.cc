@@ -3,6 +3,7 @@
 #include <tuple>
 
 #include "proxy/load/table_guard.h"
+#include "proxy/statements/explanations.h"
 #include "proxy/statements/marks/tracer.h"
 #include "proxy/statements/query_planner.h"
 #include "proxy/statements/router.h"
@@ -60,8 +61,9 @@ class Forecaster {
       reason = error.what();
     }
     if (names_split_table || !planner.names().split_tables.empty())
-      slow_ = {Forecast::Kind::kSlow,
-               "it would finish on the private site, over a copy of the rows: " + reason};
+      slow_ = {
+          Forecast::Kind::kSlow,
+          "it would finish on the private site, over a copy of the rows: " + WithoutAdvice(reason)};
     return std::nullopt;
   }
 

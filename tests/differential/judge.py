@@ -38,7 +38,7 @@ class Judge(ExitStack):
                 )
             )
             if not self.running.run("SHOW TABLES").rows:
-                self.suite.create(self.running)
+                self.suite.create(self.running, self.version)
         return self.running
 
     def cached(self, key, compute):

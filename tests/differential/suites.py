@@ -11,7 +11,7 @@ import duckdb
 import duckdb_extension_tpcds
 
 from support import random_sql, sql_files, tpch
-from support.hive import parquet_table
+from support.hive import parquet_table, text_table
 
 
 @dataclass(frozen=True)
@@ -38,8 +38,9 @@ class Suite:
             types[table] = {name.lower(): type_.lower() for name, type_, *_ in described}
         return dict(sorted(types.items()))
 
-    def create(self, hive):
-        definitions = [parquet_table(table, file) for table, file in self.files.items()]
+    def create(self, hive, version="4.0.1"):
+        define = parquet_table if version.startswith("4.") else text_table
+        definitions = [define(table, file) for table, file in self.files.items()]
         hive.run(*definitions, *self.statements)
 
 

@@ -234,7 +234,8 @@ def test_hive_is_handed_only_what_a_statement_needs(private_hive, tmp_path):
         assert client.rows(finished) == [("1",), ("1",)]
         fetched = proxy.metric("cleave_site_rows_total", site="private") - before
         assert fetched <= 2, "the private column, which the query does not need, was fetched"
-        assert "`name`" not in client.explain(finished).split("STAGE")[0]
+        explained = client.explain(finished).split("STAGE")[0]
+        assert "`name`" not in explained and "use a Hive" not in explained
     (tmp_path / "night.sql").write_text(f"USE handed;\n{added};\n{finished};\nDROP VIEW v;")
     found = [
         line

@@ -17,14 +17,27 @@ from support.paths import LOCAL_HIVE, LOCAL_SPARK, ROOT
 ROW_MODE = {"hive.vectorized.execution.enabled": "false"}
 
 
+def columns_of(file):
+    described = duckdb.execute("DESCRIBE FROM read_parquet(?)", [str(file)]).fetchall()
+    return ", ".join(f"`{c[0]}` {c[1].replace('VARCHAR', 'STRING')}" for c in described)
+
+
+def text_table(name, file):
+    """For an older Hive, which cannot read the decimals and timestamps of such a Parquet file."""
+    folder = file.parent / "text" / name
+    folder.mkdir(parents=True, exist_ok=True)
+    options = "HEADER false, DELIMITER '\1', QUOTE '', NULLSTR '\\N'"
+    duckdb.execute(f"COPY (FROM read_parquet('{file}')) TO '{folder}/rows' (FORMAT csv, {options})")
+    return f"CREATE EXTERNAL TABLE {name} ({columns_of(file)}) LOCATION 'file://{folder}'"
+
+
 def parquet_table(name, file):
     """The definition of a plain table on a link to the file."""
     folder = file.parent / "linked" / name
     folder.mkdir(parents=True, exist_ok=True)
     if not (folder / file.name).exists():
         (folder / file.name).hardlink_to(file)
-    described = duckdb.execute("DESCRIBE FROM read_parquet(?)", [str(file)]).fetchall()
-    columns = ", ".join(f"`{c[0]}` {c[1].replace('VARCHAR', 'STRING')}" for c in described)
+    columns = columns_of(file)
     return f"CREATE EXTERNAL TABLE {name} ({columns}) STORED AS PARQUET LOCATION 'file://{folder}'"
 
 
