@@ -6,7 +6,6 @@
 #include <unistd.h>
 
 #include <memory>
-#include <optional>
 
 #include "grammar/error.h"
 #include "grammar/text.h"
@@ -58,10 +57,10 @@ struct Transfer {
   }
 
   CURL* curl;
-  std::optional<File> source;
+  std::unique_ptr<File> source;
   uintmax_t next = 0;
   uintmax_t end = 0;
-  std::optional<File> sink;
+  std::unique_ptr<File> sink;
   WebReply reply;
   std::exception_ptr failure;
 };
@@ -70,7 +69,7 @@ void SetBodies(const WebRequest& request, Transfer& transfer) {
   CURL* curl = transfer.curl;
   if (const WebRequest::Upload& upload = request.upload; !upload.file.empty()) {
     const uintmax_t size = std::min(upload.size, file_size(upload.file) - upload.start);
-    transfer.source.emplace(upload.file, O_RDONLY);
+    transfer.source = std::make_unique<File>(upload.file, O_RDONLY);
     transfer.next = upload.start;
     transfer.end = upload.start + size;
     curl_easy_setopt(curl, CURLOPT_UPLOAD, 1L);
@@ -81,7 +80,7 @@ void SetBodies(const WebRequest& request, Transfer& transfer) {
     curl_easy_setopt(curl, CURLOPT_POSTFIELDS, request.text.c_str());
   }
   if (!request.download.empty())
-    transfer.sink.emplace(request.download, O_WRONLY | O_CREAT | O_TRUNC);
+    transfer.sink = std::make_unique<File>(request.download, O_WRONLY | O_CREAT | O_TRUNC);
   curl_easy_setopt(curl, CURLOPT_HEADERFUNCTION, Transfer::TakeHeader);
   curl_easy_setopt(curl, CURLOPT_HEADERDATA, &transfer);
   curl_easy_setopt(curl, CURLOPT_WRITEFUNCTION, Transfer::TakeBody);

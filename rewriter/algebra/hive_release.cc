@@ -39,6 +39,7 @@ enum class Need : uint8_t {
   kOneFamily,       // The values are all numbers, all texts, all times, or the like.
   kFewDigits,       // No decimal has over 18.
   kModernConstant,  // The arguments are constants, and no time among them is ancient.
+  kModernDay,       // The one argument is such a constant, with no time of day.
 };
 
 struct Agreement {
@@ -95,8 +96,9 @@ constexpr Agreement kAgreements[] = {
     {"cast:real", kNull | kTruths | kNumbers | kTexts, kNull | kTruths | kNumbers | kTexts},
     {"cast:decimal", kNull | kTruths | kNumbers, kNull | kTruths | kNumbers},
     {"cast:text", kSpeltOn3, kSpelt | kTruths | kTimes},
-    {"cast:time", kNull | kTimes, kNull | kTimes},
-    {"cast:time", kStrings, kNone, Need::kModernConstant},
+    {"cast:date cast:timestamp", kNull | kTimes, kNull | kTimes},
+    {"cast:date cast:timestamp", kStrings, kNone, Need::kModernConstant},
+    {"cast:date", kNone, kStrings, Need::kModernDay},
     {"cast:binary", kNull | kTexts | kBytes, kNull | kTexts | kBytes},
 };
 
@@ -168,6 +170,7 @@ bool Meets(Need need, std::string_view name, const Exprs& args, bool on_2) {
   if (need == Need::kNothing) return true;
   if (need == Need::kFewDigits)
     return std::ranges::all_of(args, [](const ExprPtr& arg) { return arg->type.precision <= 18; });
+  if (need == Need::kModernDay) return IsModern(*args.at(0), kDate);
   if (need == Need::kModernConstant) return std::ranges::all_of(args, IsModernConstant);
   // An item that is no constant is looked for as it is, in its own type.
   if (name == "in" && std::ranges::any_of(args, [&](const ExprPtr& item) {
@@ -242,10 +245,16 @@ const HiveRelease& HiveRelease::Of(std::string_view version) {
 std::string HiveRelease::CastName(Type to) {
   if (to.is_numeric())
     return to.is_integer() ? "cast:integer" : to.is_decimal() ? "cast:decimal" : "cast:real";
-  return "cast:" + (to.is_text() ? "text" : to.is_datetime() ? "time" : to.ToString());
+  return "cast:" + (to.is_text() ? "text" : to.ToString());
 }
 
 bool HiveRelease::Agrees(std::string_view name, const Exprs& args) const {
+  // The lists have these only because the binder gives each release its own answer.
+  const bool goes_by_release =
+      name == "year" || name == "month" ||
+      (name == "avg" && !args.empty() && args[0]->type.is_decimal()) ||
+      (name == "like" && args.size() == 2 && !IsPlainLikePattern(*args[1]));
+  if (goes_by_release && goes_by_list_2 && goes_by_list_3) return false;
   return (!goes_by_list_2 || IsListed(name, args, /*on_2=*/true)) &&
          (!goes_by_list_3 || IsListed(name, args, /*on_2=*/false));
 }

@@ -67,9 +67,11 @@ def test_s3(tmp_path, monkeypatch):
     with (
         stores.running_s3(tmp_path / "s3") as endpoint,
         running_gateway(int(endpoint.rsplit(":", 1)[1])) as gateway,
+        # S3Proxy would stall on Hive's empty uploads, which wait for leave to send their body.
+        running_gateway(int(endpoint.rsplit(":", 1)[1])) as for_hive,
     ):
         settings = {
-            "fs.s3a.endpoint": endpoint,
+            "fs.s3a.endpoint": f"http://127.0.0.1:{for_hive.port}",
             "fs.s3a.endpoint.region": "us-east-1",
             "fs.s3a.path.style.access": "true",
             "fs.s3a.aws.credentials.provider": "org.apache.hadoop.fs.s3a.SimpleAWSCredentialsProvider",
@@ -77,8 +79,6 @@ def test_s3(tmp_path, monkeypatch):
             "fs.s3a.secret.key": stores.SECRET_KEY,
             # By default Hive keeps the two keys from its jobs.
             "hive.conf.hidden.list": "javax.jdo.option.ConnectionPassword",
-            # S3Proxy stalls on the request after an empty upload.
-            "fs.s3a.connection.timeout": 2000,
         }
         with running_hive(
             tmp_path / "hive", "--jars", stores.jars("s3a"), settings=settings

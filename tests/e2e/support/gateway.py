@@ -33,7 +33,8 @@ def forwarded(target, call):
         kept = {k: v for k, v in call.headers.items() if k not in OF_ONE_HOP}
         connection.request(call.method, call.path, call.body, kept)
         reply = connection.getresponse()
-        headers = {k: v for k, v in reply.getheaders() if k.lower() not in OF_ONE_HOP}
+        dropped = OF_ONE_HOP - ({"content-length"} if call.method == "HEAD" else set())
+        headers = {k: v for k, v in reply.getheaders() if k.lower() not in dropped}
         return reply.status, headers, reply.read()
 
 
@@ -56,12 +57,12 @@ def running_gateway(target):
             status, headers, body = reply
             self.send_response_only(status)
             length = {} if gateway.ends_by_closing else {"Content-Length": len(body)}
-            for name, value in (headers | gateway.added_headers | length).items():
+            for name, value in (length | headers | gateway.added_headers).items():
                 self.send_header(name, value)
             self.end_headers()
             self.wfile.write(body)
 
-        do_GET = do_PUT = do_POST = do_DELETE = handle_any  # noqa: N815
+        do_HEAD = do_GET = do_PUT = do_POST = do_DELETE = handle_any  # noqa: N815
 
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
         gateway.port = server.server_port
