@@ -111,8 +111,12 @@ def test_real_sites_give_their_versions_and_try_their_staging(tmp_path, hive_sit
     cleave.sites["private"] = {"url": hive_sites["private"]["url"]}
     cleave.sites["public"] = hive_sites["public"] | {"staging": f"file://{tmp_path}/file"}
     cleave.configure({})
+    assert "`strict` refuses" in checks(cleave)["private staging"]["detail"]
+    cleave.settings["strict"] = False
+    cleave.configure({})
     assert troubles(cleave) == {
         "keyring": "warning",
+        "strict": "warning",
         "private staging": "warning",
         "public staging": "fault",
     }
