@@ -93,7 +93,8 @@ def test_included_files_are_read_again_on_sighup(tmp_path):
         client.run("CREATE TABLE a1 (id int, n int)")
         reload("default.b*: {public: [n]}\n")
         client.run("CREATE TABLE b1 (id int, n int)")
-        reload("default.*1: {}\n")  # Two patterns would take a1, so the old config holds.
+        # Two patterns would take a1, so the old config holds.
+        reload("default.*1: {}\ndefault.b2: {default: public}\n")
         client.run("CREATE TABLE b2 (id int, n int)")
     (folder / "b.yaml").write_text("\nDEFAULT.A*: {}\n")
     assert f"b.yaml:2: `default.a*` is listed twice: it is also at {folder}/a.yaml:2" in (
