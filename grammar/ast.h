@@ -60,6 +60,9 @@ struct SetOperation {
   SetKind kind;
   bool all;
   std::vector<QueryPtr> operands;  // Only a UNION ALL has more than two.
+  // Hive's parser numbers the aliases that it gives set operations. This is the last such number
+  // within the operation's query.
+  int alias_number = 0;
 };
 
 struct Join;

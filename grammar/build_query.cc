@@ -154,8 +154,24 @@ ast::Query BuildSetOperations(Syntax::QueryContext* syntax) {
   return left;
 }
 
+// Hive makes a sub-query of each UNION DISTINCT, of a chain that ends otherwise, and of one that
+// is then sorted or limited.
+int CountSetAliases(antlr4::tree::ParseTree* tree) {
+  int count = 0;
+  for (antlr4::tree::ParseTree* child : tree->children) count += CountSetAliases(child);
+  auto* query = dynamic_cast<Syntax::QueryContext*>(tree);
+  if (!query || !query->setOperation(0)) return count;
+  const std::vector<Syntax::SetOperationContext*> chain = query->setOperation();
+  for (Syntax::SetOperationContext* operation : chain)
+    count += operation == chain.back() || (operation->UNION() && !operation->ALL());
+  return count + (query->order || query->limit() || !query->distribution()->children.empty());
+}
+
 ast::Query BuildBareQuery(Syntax::QueryContext* syntax) {
   ast::Query query = BuildSetOperations(syntax);
+  auto& from = query.select.from;
+  if (auto* set = from ? std::get_if<ast::SetOperation>(&from->source) : nullptr)
+    set->alias_number = CountSetAliases(syntax);
   std::vector<ast::NamedQuery> with;
   for (Syntax::NamedQueryContext* named : syntax->namedQuery())
     with.push_back(

@@ -137,6 +137,7 @@ std::string SessionSettings::Substitute(std::string sql, const Settings& overlay
 BindContext SessionSettings::BindSettings(const Settings& overlay) {
   BindContext context{.release = &backend_.release()};
   context.nulls_last = context.release->nulls_last;
+  context.strict_timestamps = context.release->refuses_time_as_number;
   const auto read = [&](const char* name, bool& flag) { flag = Flag(name, flag, overlay); };
   read("hive.default.nulls.last", context.nulls_last);
   read("hive.resultset.use.unique.column.names", context.qualified_names);

@@ -37,6 +37,7 @@ constexpr unsigned kSpeltOn3 = kSpelt | kTruths | kTimes;
 enum class Need : uint8_t {
   kNothing,
   kOneFamily,       // The values are all numbers, all texts, all times, or the like.
+  kTextAsNumber,    // Any constant text is a small integer.
   kFewDigits,       // No decimal has over 18.
   kModernConstant,  // The arguments are constants, and no time among them is ancient.
   kModernDay,       // The one argument is such a constant, with no time of day.
@@ -66,6 +67,9 @@ constexpr Agreement kAgreements[] = {
     {"index", kComplex | kIntegers | kStrings, kComplex | kIntegers | kStrings},
     {"min max", kScalars | kBytes, kScalars | kBytes},
     {"+ - * / % div mod pmod negative positive", kNull | kNumbers, kNumbers},
+    {"+ - * / % mod pmod abs sign floor ceil ceiling sqrt exp ln log log2 log10 power pow sum",
+     kNumbers | kStrings, kNone},
+    {"= <> < <= > >= between", kIntegers | kReals | kStrings, kNone, Need::kTextAsNumber},
     {"+ -", kTimes | kIntervals, kTimes | kIntervals, Need::kModernConstant},
     {"& | ^ ~ shiftleft shiftright shiftrightunsigned factorial bin chr space", kIntegers,
      kIntegers},
@@ -74,6 +78,7 @@ constexpr Agreement kAgreements[] = {
      "regr_intercept",
      kNumbers, kNumbers},
     {"asin acos width_bucket avg", kNumbers, kNone},
+    {"avg", kStrings, kNone},
     {"avg", kNone, kDecimals | kReals, Need::kFewDigits},
     {"std stddev stddev_pop stddev_samp variance var_pop var_samp", kIntegers | kReals, kNone},
     {"percentile percentile_approx", kNumbers | kComplex, kNumbers | kComplex},
@@ -82,6 +87,11 @@ constexpr Agreement kAgreements[] = {
      "substring_index find_in_set locate split rlike regexp regexp_extract regexp_replace "
      "get_json_object parse_url str_to_map md5 sha sha1 sha2 crc32 hex unhex unbase64 conv hash",
      kSpeltOn3, kSpelt},
+    {"printf field elt encode decode base64 murmur_hash assert_true xpath xpath_string xpath_int "
+     "xpath_long xpath_short xpath_float xpath_double xpath_number xpath_boolean",
+     kSpeltOn3 | kBytes, kNone},
+    {"array_contains sort_array_by", kAny, kNone},
+    {"map", kNull | kTruths | kIntegers | kStrings, kNone},
     {"concat_ws like", kTexts, kTexts},
     {"year month day dayofmonth to_date last_day", kTimes, kNone},
     {"year month", kNone, kTimes},
@@ -90,8 +100,9 @@ constexpr Agreement kAgreements[] = {
     {"datediff dayofweek floor_year floor_quarter floor_month floor_week floor_day floor_hour "
      "floor_minute floor_second",
      kTimes, kNone},
-    {"date_add date_sub", kTimes | kIntegers, kTimes | kIntegers, Need::kModernConstant},
-    {"from_unixtime", kIntegers, kIntegers},
+    {"date_add date_sub", kTimes | kIntegers, kNone},
+    {"date_add date_sub", kNone, kTimes | kIntegers, Need::kModernConstant},
+    {"cast:integer cast:real", kTimestamps, kNone},
     {"cast:boolean cast:integer", kNull | kTruths | kNumbers | kTexts, kNull | kTruths | kNumbers},
     {"cast:real", kNull | kTruths | kNumbers | kTexts, kNull | kTruths | kNumbers | kTexts},
     {"cast:decimal", kNull | kTruths | kNumbers, kNull | kTruths | kNumbers},
@@ -132,6 +143,12 @@ bool IsModernConstant(const ExprPtr& arg) {
   return arg->type.is_datetime() ? IsModern(*arg, arg->type) : arg->is_literal();
 }
 
+bool IsOddTextConstant(const ExprPtr& arg) {
+  if (!arg->is_literal() || !arg->type.is_text() || IsNull(arg->value)) return false;
+  const auto number = FromText(AsBytes(arg->value), kTinyInt);
+  return !number || ToText(*number, kTinyInt) != AsBytes(arg->value);
+}
+
 // The arguments that a call brings to one type.
 Exprs ValuesOf(std::string_view name, const Exprs& args) {
   if (name != "if" && name != "when" && name != "case") return args;
@@ -170,6 +187,7 @@ bool Meets(Need need, std::string_view name, const Exprs& args, bool on_2) {
   if (need == Need::kNothing) return true;
   if (need == Need::kFewDigits)
     return std::ranges::all_of(args, [](const ExprPtr& arg) { return arg->type.precision <= 18; });
+  if (need == Need::kTextAsNumber) return std::ranges::none_of(args, IsOddTextConstant);
   if (need == Need::kModernDay) return IsModern(*args.at(0), kDate);
   if (need == Need::kModernConstant) return std::ranges::all_of(args, IsModernConstant);
   // An item that is no constant is looked for as it is, in its own type.
@@ -210,6 +228,10 @@ constexpr HiveRelease kHive3 = {.name = "3.1",
                                 .nulls_last = false,
                                 .averages_by_division = true,
                                 .has_julian_fields = true,
+                                .has_lenient_times = true,
+                                .refuses_time_as_number = false,
+                                .has_own_text_rules = true,
+                                .qualifies_set_columns = true,
                                 .like_crosses_lines = false,
                                 .reads_integer_decimals = false,
                                 .purges_external_tables = false,
@@ -217,6 +239,7 @@ constexpr HiveRelease kHive3 = {.name = "3.1",
 constexpr HiveRelease kHive2 = {.name = "2.3",
                                 .goes_by_list_2 = true,
                                 .nulls_last = false,
+                                .qualifies_set_columns = true,
                                 .like_crosses_lines = false,
                                 .reads_integer_decimals = false,
                                 .stores_julian_dates = true,
@@ -235,6 +258,7 @@ const HiveRelease& HiveRelease::Of(std::string_view version) {
     HiveRelease release = kHive3;
     release.name = "3";
     release.goes_by_list_2 = true;
+    release.has_lenient_times = release.has_own_text_rules = false;
     return release;
   }();
   if (version.starts_with("1.") || version.starts_with("2.")) return kHive2;

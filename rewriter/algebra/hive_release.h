@@ -25,10 +25,14 @@ struct HiveRelease {
   bool goes_by_list_3 = false;
 
   // Answers that Cleave gives as the release does.
-  bool nulls_last = true;             // Unless a setting says otherwise.
-  bool averages_by_division = false;  // The mean of decimals has the type of their sum / count.
-  bool has_julian_fields = false;     // Of year, month and day, before 15 October 1582.
-  bool like_crosses_lines = true;     // Whether an inner wildcard matches a line break.
+  bool nulls_last = true;              // Unless a setting says otherwise.
+  bool averages_by_division = false;   // The mean of decimals has the type of their sum / count.
+  bool has_julian_fields = false;      // Of year, month and day, before 15 October 1582.
+  bool has_lenient_times = false;      // See rewriter/functions/hive3_times.cc.
+  bool refuses_time_as_number = true;  // Unless a setting says otherwise.
+  bool has_own_text_rules = false;     // For instr, initcap and a cast to decimal.
+  bool qualifies_set_columns = false;  // Such as _u1.id, for the result of a UNION.
+  bool like_crosses_lines = true;      // Whether an inner wildcard matches a line break.
 
   // Storage.
   bool reads_integer_decimals = true;  // Parquet's form for up to 18 digits.

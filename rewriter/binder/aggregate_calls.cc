@@ -73,9 +73,10 @@ struct Builder {
     }
     const ExprPtr sum = Sum(args);
     const Type input = args[0]->type;
-    const ExprPtr count = Add("count", {input.is_text() ? CastTo(args[0], kDouble) : args[0]});
     const bool only_divides = here.context.release->averages_by_division && !call.over;
-    if (input.is_decimal() && only_divides) here.effort.averaged.push_back(args[0]);
+    const ExprPtr count =
+        Add("count", {input.is_text() && !only_divides ? CastTo(args[0], kDouble) : args[0]});
+    if (input.is_decimal() && only_divides) here.totals.averaged.push_back(args[0]);
     if (!input.is_decimal() || only_divides) return Scalar("/", {sum, count});
 
     // Unlike a division that a user writes, this one may keep fewer than six places.
@@ -122,7 +123,7 @@ ExprPtr BindAggregate(const ast::Expr& call, const Exprs& args, const Environmen
     RefuseArguments(call.text, args, call.position);
   RequireSameOnHive(call.text, args, call.position, here.context);
   if (call.text == "sum" && args.size() == 1 && args[0]->type.is_decimal())
-    here.effort.summed.push_back(args[0]);
+    here.totals.summed.push_back(args[0]);
   const Builder builder{call, here, take};
   if (call.text == "sum") return builder.Sum(args);
   if (call.text == "avg" && call.distinct && !args.empty() && args[0]->type.is_text())

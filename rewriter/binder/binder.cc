@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "rewriter/binder/hive3_times.h"
 #include "rewriter/binder/older_hives.h"
 #include "rewriter/binder/relations.h"
 #include "rewriter/binder/special_forms.h"
@@ -11,14 +12,17 @@ namespace cleave {
 BoundQuery Bind(const ast::Query& query, const BindContext& context) {
   BoundQuery bound;
   Effort effort;
+  DecimalTotals totals;
   bool skips_optimizer = false;
   const BoundSelect select =
-      BindQuery(query, {context, bound, effort, skips_optimizer, context.database});
-  RequireKnownMeans(*select.plan, effort, skips_optimizer);
-  bound.plan = select.plan;
+      BindQuery(query, {context, bound, effort, totals, skips_optimizer, context.database});
+  RequireKnownMeans(*select.plan, totals, skips_optimizer);
+  bound.plan = WithOutputsInEra(select.plan, bound.columns, context);
   std::set<std::pair<std::string, std::string>> taken;
   std::map<std::string, int> repeats;
-  for (const NamedColumn& output : select.outputs) {
+  const std::string set_alias = AliasOfSetOperation(query, context);
+  for (NamedColumn output : select.outputs) {
+    if (!set_alias.empty()) output.qualifier = set_alias;
     const std::string prefix =
         context.qualified_names && !output.qualifier.empty() ? output.qualifier + "." : "";
     const bool renamed = prefix.empty() && output.name.starts_with("_c") &&

@@ -44,13 +44,18 @@ Type StructOf(Type whole) { return whole.is_array() ? whole.member(0) : whole; }
 
 }  // namespace
 
-void RefuseArguments(std::string_view name, const Exprs& args, ast::Position position) {
+std::string ListOfTypes(const Exprs& args) {
   constexpr size_t kMostShown = 10;
   std::vector<std::string> types;
   for (const ExprPtr& arg : args) types.push_back(arg->type.ToString());
   types.resize(std::min(types.size(), kMostShown));
-  throw Unsupported(position,
-                    fmt::format("`{}` with these arguments ({})", name, fmt::join(types, ", ")));
+  return fmt::format("{}", fmt::join(types, ", "));
+}
+
+void RefuseArguments(std::string_view name, const Exprs& args, ast::Position position) {
+  // Of "hybrid year" and its kin, the user wrote only the last word.
+  throw Unsupported(position, fmt::format("`{}` with these arguments ({})",
+                                          name.substr(name.rfind(' ') + 1), ListOfTypes(args)));
 }
 
 std::optional<Signature> Convert(const Resolver& resolve, Exprs& args) {

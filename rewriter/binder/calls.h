@@ -19,6 +19,7 @@ ExprPtr BindCast(const ExprPtr& operand, Type type, ast::Position position,
 ExprPtr MemberAt(const ExprPtr& whole, size_t position);
 ExprPtr BindMember(const ExprPtr& whole, const std::string& name, ast::Position position);
 
+std::string ListOfTypes(const Exprs& args);  // For an error.
 [[noreturn]] void RefuseArguments(std::string_view name, const Exprs& args, ast::Position position);
 
 }  // namespace cleave

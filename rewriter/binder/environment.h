@@ -13,13 +13,15 @@ class Effort {
   void CountRelation(ast::Position position);
   void CountExpression(ast::Position position);
 
-  // The decimals in the statement's sums and means, for RequireKnownMeans.
-  Exprs summed;
-  Exprs averaged;
-
  private:
   int relations_ = 0;
   int expressions_ = 0;
+};
+
+// The decimals in a statement's sums and means, for RequireKnownMeans.
+struct DecimalTotals {
+  Exprs summed;
+  Exprs averaged;
 };
 
 // Throws if a relation or a clause is too wide to plan quickly.
@@ -43,6 +45,7 @@ struct Environment {
   const BindContext& context;
   Query& query;
   Effort& effort;
+  DecimalTotals& totals;
   // Set by any part for which Hive plans the whole statement without its cost-based optimizer.
   bool& skips_optimizer;
   std::string database;

@@ -8,6 +8,7 @@
 #include "grammar/error.h"
 #include "rewriter/binder/calls.h"
 #include "rewriter/binder/comparisons.h"
+#include "rewriter/binder/hive3_times.h"
 #include "rewriter/binder/literals.h"
 #include "rewriter/binder/older_hives.h"
 #include "rewriter/binder/special_forms.h"
@@ -91,14 +92,14 @@ ExprPtr ExprBinder::BindAny(const ast::Expr& expr) {
     if (!subqueries_) throw Unsupported(expr.position, "a sub-query in this place");
     return subqueries_->Add(expr, *this);
   }
-  return expr.kind == Kind::kCast ? BindWrittenCast(expr) : BindCall(expr);
+  return WithTextsInEra(expr.kind == Kind::kCast ? BindWrittenCast(expr) : BindCall(expr),
+                        expr.position, here_.context);
 }
 
 ExprPtr ExprBinder::BindWrittenCast(const ast::Expr& expr) {
   const auto type = Type::Parse(expr.text);
   if (!type) throw SyntaxError(expr.position, fmt::format("`{}` is not a valid type", expr.text));
-  const ExprPtr operand = Bind(expr.args[0]);
-  RequireSameOnHive(HiveRelease::CastName(*type), {operand}, expr.position, here_.context);
+  const ExprPtr operand = CastOperandFor(*type, Bind(expr.args[0]), expr.position, here_.context);
   // Hive converts nothing to a complex type: a value of any other type becomes NULL.
   if (type->members) return operand->type == *type ? operand : Literal({}, *type);
   return BindCast(operand, *type, expr.position, here_.context);

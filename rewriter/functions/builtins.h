@@ -15,6 +15,7 @@ std::vector<Function> DateFunctions();
 std::vector<Function> EncodingFunctions();
 std::vector<Function> ExtractionFunctions();
 std::vector<Function> FormatFunctions();
+std::vector<Function> Hive3TimeFunctions();
 std::vector<Function> IntervalFunctions();
 std::vector<Function> MaskFunctions();
 std::vector<Function> MathFunctions();

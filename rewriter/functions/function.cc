@@ -37,6 +37,7 @@ const Registry& Scalars() {
                 DateFunctions(),
                 IntervalFunctions(),
                 ClockFunctions(),
+                Hive3TimeFunctions(),
                 TextFunctions(),
                 SearchFunctions(),
                 EncodingFunctions(),

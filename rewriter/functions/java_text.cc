@@ -91,14 +91,14 @@ std::string Lower(std::string_view text) {
   return IsAscii(text) ? LowerAscii(text) : Encoded(Decoded(text).toLower(icu::Locale::getRoot()));
 }
 
-std::string Capitalized(std::string_view text) {
+std::string Capitalized(std::string_view text, bool knows_all_spaces) {
   const icu::UnicodeString lower = Decoded(Lower(text));
   icu::UnicodeString capitalized;
   bool starts_word = true;
   for (int32_t at = 0; at < lower.length(); at = lower.moveIndex32(at, 1)) {
     const UChar32 character = lower.char32At(at);
     capitalized.append(starts_word ? u_totitle(character) : character);
-    starts_word = character < 0x80 && u_isWhitespace(character);
+    starts_word = (knows_all_spaces || character < 0x80) && u_isWhitespace(character);
   }
   return Encoded(capitalized);
 }

@@ -225,6 +225,9 @@ std::vector<Function> TextFunctions() {
       CaseChange("lower", Lower),
       Simple("initcap", Takes({kString}, kString),
              [](Values v) -> Value { return Capitalized(AsBytes(v[0])); }),
+      Simple(
+          "unicode initcap", Takes({kString}, kString),  // As Hive 3.1 has it.
+          [](Values v) -> Value { return Capitalized(AsBytes(v[0]), /*knows_all_spaces=*/true); }),
       Trimming("trim", true, true),
       Trimming("ltrim", true, false),
       Trimming("rtrim", false, true),

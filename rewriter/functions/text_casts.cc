@@ -214,13 +214,17 @@ Value LeadingDate(std::string_view text) {
   return valid ? Value(FromCivil(date)) : Value();
 }
 
+std::optional<Int128> IsoOrZonedTimestamp(std::string_view text) {
+  const auto found = LocalTimestamp(text, true);
+  return found ? found : ZonedTimestamp(text);
+}
+
 Value TextToTimestamp(std::string_view text) {
   const std::string cut = WithNanosAtMost(Trim(text));
   // Text as long as a date is tried only as one.
   if (cut.size() != 10) {
     auto found = LocalTimestamp(cut, false);
-    if (!found) found = LocalTimestamp(cut, true);
-    if (!found) found = ZonedTimestamp(cut);
+    if (!found) found = IsoOrZonedTimestamp(cut);
     if (!found) found = TimeToday(cut);
     if (found) return *found;
   }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string_view>
 
 #include "rewriter/types/type.h"
@@ -22,5 +23,7 @@ Value ParseJavaReal(std::string_view text, Type to);
 Value ParseJavaInteger(std::string_view text, Type to);
 // The date that the text starts with, whatever follows. Some functions read text this way.
 Value LeadingDate(std::string_view text);
+// "2024-06-05T01:02", or "2024-06-05 01:02:03+02:00" without its zone.
+std::optional<Int128> IsoOrZonedTimestamp(std::string_view text);
 
 }  // namespace cleave

@@ -82,7 +82,8 @@ def deployment(suite, judge, layout, options, folder):
         cleave = Cleave(folder, tables, limits={"query_seconds": options.seconds}, **sites)
         if not (folder / "loaded").exists():
             if real:
-                suite.create(real["private"], options.version)
+                if not real["private"].run("SHOW TABLES").rows:
+                    suite.create(real["private"], options.version)
                 cleave.run("apply", "--yes")
             else:
                 imports = {table: [file] for table, file in suite.files.items()} | suite.imports

@@ -28,6 +28,7 @@ class Judge(ExitStack):
         self.folder = folder
         self.version = version
         self.running = None
+        self.databases = {"default"}
         (folder / "answers").mkdir(exist_ok=True)
 
     def hive(self):
@@ -56,14 +57,17 @@ class Judge(ExitStack):
 
     def shuffle(self, database):
         """Makes copies of the tables with their rows in another order."""
-        if (database,) in self.hive().run("SHOW DATABASES").rows:
+        if database in self.databases:
             return
         copies = [
-            f"CREATE TABLE {database}.{table} STORED AS ORC AS SELECT * FROM {table}"
+            f"CREATE TABLE IF NOT EXISTS {database}.{table} STORED AS ORC AS SELECT * FROM {table}"
             f" DISTRIBUTE BY 0 SORT BY rand({SHUFFLED.index(database)})"
             for table in self.columns()
         ]
-        self.hive().run(f"CREATE DATABASE {database}", *copies)
+        self.hive().run(
+            f"CREATE DATABASE IF NOT EXISTS {database}", *copies, configuration=ROW_MODE
+        )
+        self.databases.add(database)
 
     def columns(self):
         """Each table's column names and types."""

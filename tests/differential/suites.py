@@ -134,7 +134,7 @@ def hive_suite(data, _scale, corpus):
 
 
 def random_suite(data, scale, _corpus):
-    tables = sql_files.read_tables()
+    tables = [table for table in sql_files.read_tables() if table.name in random_sql.TABLES]
     return Suite(
         [Query(f"seed{seed}", random_sql.query(seed)) for seed in range(int(300 * scale))],
         statements=[table.hive_definition("default", data / table.name) for table in tables],

@@ -27,12 +27,37 @@ TEST(HiveRelease, TheMeanOfDecimalsHasItsReleasesType) {
 }
 
 TEST(HiveRelease, WhatIsNotKnownToAgreeIsLeftToThatHive) {
-  for (const std::string call : {"CAST(1.50 AS STRING)", "CAST('2024-02-30' AS DATE)",
-                                 "1 IN ('1', '2')", "instr('ab', 'b')", "typeof(1)"}) {
+  for (const std::string call : {"CAST(1.50 AS STRING)", "weekofyear('2024-02-30')",
+                                 "1 IN ('1', '2')", "1 = 'a'", "typeof(1)"}) {
     EXPECT_NO_THROW(BindFor("4.0.1", "SELECT " + call)) << call;
     EXPECT_THROW(BindFor("3.1.3", "SELECT " + call), Error) << call;
   }
   EXPECT_NO_THROW(BindFor("3.1.3", "SELECT DATE '1998-12-01' - INTERVAL '90' DAY"));
+}
+
+// The expected texts are Hive 3.1.3's.
+TEST(HiveRelease, Hive3ReadsTimesLenientlyAndInUtc) {
+  const std::map<std::string, std::string> cases = {
+      {"CAST('2024-02-30' AS DATE)", "2024-03-01"},
+      {"CAST('2025--8-31' AS TIMESTAMP)", "2024-05-01 00:00:00"},
+      {"CAST('2023-02-29 10:00:00' AS TIMESTAMP)", "2023-03-01 10:00:00"},
+      {"date_add('2024-13-01', 3)", "2025-01-04"},
+      {"unix_timestamp(DATE '1970-01-02')", "86400"},
+      {"from_unixtime(86400, 'dd/MM HH')", "02/01 00"}};
+  BindContext context{.time_zone = "Asia/Tokyo", .release = &HiveRelease::Of("3.1.3")};
+  for (const auto& [call, expected] : cases) {
+    const PlanPtr plan = BindSql("SELECT CAST(" + call + " AS STRING)", context).plan;
+    EXPECT_EQ(ExpressionsOf(plan->op).at(0)->value, Value(expected)) << call;
+  }
+}
+
+TEST(HiveRelease, TheColumnsOfASetOperationHaveItsParsersAlias) {
+  EXPECT_EQ(BindFor("4.0.1", "SELECT 1 a UNION SELECT 2").fields[0].name, "a");
+  EXPECT_EQ(BindFor("3.1.3", "SELECT 1 a UNION SELECT 2").fields[0].name, "_u1.a");
+  EXPECT_EQ(BindFor("3.1.3", "SELECT * FROM (SELECT 1 a EXCEPT SELECT 2) t UNION SELECT 2")
+                .fields[0]
+                .name,
+            "_u2.a");
 }
 
 TEST(HiveRelease, AnOlderSiteIsSentOnlyWhatItAnswersAlike) {
