@@ -75,6 +75,9 @@ Endpoint Endpoint::LoggingInAs(const hs2::Login& login) const {
   other.url.user = login.user;
   other.url.password = login.password;
   other.url.configuration.erase(kProxyUserKey);
+  // Any cookie may stand for the service account's login, and would then pass for the client's.
+  std::erase_if(other.url.parameters,
+                [](const auto& entry) { return entry.first.starts_with(kCookieParameter); });
   other.only_password = true;
   return other;
 }

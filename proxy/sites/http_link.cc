@@ -99,7 +99,6 @@ class HttpLink final : public Link {
 
   hs2::HttpHeaders Headers() const {
     constexpr std::string_view kCustom = "http.header.";
-    constexpr std::string_view kCustomCookie = "http.cookie.";
     std::unique_lock lock(cookies_.mutex);
     Settings sent = cookies_.values;
     lock.unlock();
@@ -111,7 +110,8 @@ class HttpLink final : public Link {
                                 {"X-CSRF-TOKEN", "true"}};
     for (const auto& [key, value] : endpoint_.url.parameters) {
       if (key.starts_with(kCustom)) headers.emplace(key.substr(kCustom.size()), value);
-      if (key.starts_with(kCustomCookie)) sent.emplace(key.substr(kCustomCookie.size()), value);
+      if (key.starts_with(kCookieParameter))
+        sent.emplace(key.substr(kCookieParameter.size()), value);
     }
     std::string cookies;
     for (const auto& [name, value] : sent)

@@ -57,10 +57,7 @@ const std::map<std::string, std::vector<std::string>>& KnownParameters() {
 void CheckParameter(const std::string& key, const std::string& value) {
   // An Authorization header is refused, because it would also replace the logins of clients.
   if (key.starts_with("http.header.") && LowerAscii(key) != "http.header.authorization") return;
-  // So are the cookies by which Hive and Knox know a login.
-  if (key.starts_with("http.cookie.") && key != "http.cookie.hive.server2.auth" &&
-      key != "http.cookie.hadoop-jwt")
-    return;
+  if (key.starts_with(kCookieParameter)) return;
   if (key == "zooKeeperSSLEnable" && LowerAscii(value) == "true") {
     throw Error(
         "Cleave's ZooKeeper client has no TLS. Give ZooKeeper's plain port, or list the "

@@ -10,6 +10,9 @@
 
 namespace cleave {
 
+// Starts the name of a parameter that adds a cookie to each HTTP request.
+constexpr std::string_view kCookieParameter = "http.cookie.";
+
 using Settings = std::map<std::string, std::string>;
 
 constexpr const char* kProxyUserKey = "hive.server2.proxy.user";

@@ -4,6 +4,7 @@ import base64
 
 import pytest
 
+from support.cleave import Cleave
 from support.gateway import HANG_UP, first_of, running_gateway
 
 
@@ -71,5 +72,13 @@ def test_a_url_that_beeline_takes(cleave, gateway):
     assert first.headers["cookie"] == "team=a b"
     assert base64.b64decode(first.headers["authorization"].split()[1]).decode() == "jörg:a;b+100%"
     assert b"set:hiveconf:hive.create.as.external.legacy" in first.body
-    assert "not supported" in ask(cleave, gateway, ";http.cookie.hive.server2.auth=x").stderr
     assert "no TLS" in ask(cleave, gateway, ";zooKeeperSSLEnable=true").stderr
+
+
+def test_the_sites_cookies_do_not_go_with_a_clients_login(gateway, tmp_path):
+    url = f"jdbc:hive2://127.0.0.1:{gateway.port}/;transportMode=http;user=service"
+    site = {"url": f"{url};cookieName=sso;http.cookie.sso=token"}
+    with Cleave(tmp_path / "front", private=site).session(user="ann") as client:
+        assert client.rows("SELECT current_user()") == [("ann",)]
+    logins = [call.headers for call in gateway.calls if "authorization" in call.headers]
+    assert logins and not any("token" in headers.get("cookie", "") for headers in logins)
