@@ -19,17 +19,6 @@ std::shared_ptr<const Snapshot> Catalog::Lease() {
   }
 }
 
-void Catalog::CommitPending(const PendingMove& move) {
-  CommitWithoutManifest({.name = move.table->name, .pending = move});
-}
-
-void Catalog::ForgetPending(const TableName& name) { CommitWithoutManifest({name}); }
-
-void Catalog::CommitWithoutManifest(const Entry& entry) {
-  const auto snapshot = Current();
-  Commit(ChangeTo(*snapshot, {entry}), snapshot->version);
-}
-
 Error Conflict(const TableName& name) {
   return Error(
       fmt::format("Another writer changed {} meanwhile, so nothing was changed. Try again.",

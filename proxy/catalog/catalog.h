@@ -38,7 +38,7 @@ class Catalog {
   // given twice, even if its row is never committed. A count of zero only asks for the next.
   virtual int64_t ReserveRowIds(const std::string& table_id, int64_t count) = 0;
 
-  // The first step of a commit that has a manifest. Announces the manifest, and gives each edit a
+  // The first step of a commit. Announces the manifest, and gives each edit a
   // new number. Throws Conflict if `expected_version` is stale. Earlier claims on the same names
   // can then no longer commit, so a name's newest manifest always builds on all of its commits.
   virtual void Claim(CatalogChange& change, int64_t expected_version) = 0;
@@ -50,10 +50,6 @@ class Catalog {
   // The segments of the manifests that `recover` would need: those from each name's last checkpoint
   // on. A commit makes garbage of the others.
   virtual std::set<std::string> ListManifests() = 0;
-
-  // Pending moves have no manifests. The caller holds the table's lock.
-  void CommitPending(const PendingMove& move);
-  void ForgetPending(const TableName& name);
 
   // Lists an object as garbage before it is put at a site, in case it is never committed.
   virtual void Announce(const SiteObject& object, const TableName& owner) = 0;
@@ -70,8 +66,6 @@ class Catalog {
   virtual void Scrub() = 0;
 
  private:
-  void CommitWithoutManifest(const Entry& entry);
-
   std::mutex lease_mutex_;
   std::weak_ptr<const Snapshot> leased_;
 };

@@ -9,8 +9,7 @@ struct CatalogChange {
   std::vector<Edit> edits;        // At most one for each name.
   SiteObjects released;           // No longer needed, and so garbage from this commit on.
   std::set<SiteObject> acquired;  // Needed from this commit on.
-  // The segment of ManifestTable() that records the edits. A pending move has none.
-  std::string manifest;
+  std::string manifest;           // The segment of ManifestTable() that records the edits.
 };
 
 enum class Extent : uint8_t { kDifference, kWhole };

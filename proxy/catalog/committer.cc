@@ -21,7 +21,7 @@ void Committer::Commit(const std::vector<Entry>& entries, Extent extent) {
 
   std::vector<Manifest> manifests;
   for (size_t i = 0; i < entries.size(); ++i) {
-    const TablePtr& table = entries[i].table;
+    const TablePtr& table = entries[i].stored();
     const Edit& edit = change.edits[i];
     manifests.push_back({.edit = edit,
                          .parent = edit.can_conflict() ? snapshot->HeadOf(edit.name).manifest : 0,

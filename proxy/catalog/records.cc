@@ -347,7 +347,7 @@ Entry Applied(const Entry& before, const Edit& edit, int64_t version,
   const Table nothing;
   Table table = TableReader(edit.is_whole ? nothing : *before.table, edit, keyring)
                     .Read(node.value("table", json()));
-  table.name = edit.name;
+  table.name = TableOfEntry(edit.name);
   table.revision = {edit.name, version};
   entry.table = std::make_shared<const Table>(std::move(table));
   if (node.contains("pending"))

@@ -68,8 +68,8 @@ void Replay(const std::vector<Manifest>& manifests, const crypto::Keyring& keyri
       edits.push_back(edit);
       const Entry& entry =
           entries.emplace_back(ApplyEdit(snapshot->EntryOf(edit.name), edit, 0, keyring));
-      if (entry.table)
-        next_rows[entry.table->id] = std::max(next_rows[entry.table->id], manifest.next_row);
+      if (const TablePtr& table = entry.stored())
+        next_rows[table->id] = std::max(next_rows[table->id], manifest.next_row);
     }
     if (edits.empty()) continue;
     CatalogChange change = ChangeTo(*snapshot, entries);

@@ -10,16 +10,25 @@ namespace {
 
 // No database has a dot in its name.
 constexpr std::string_view kMarksPrefix = "marks.";
+constexpr std::string_view kPartialCopyPrefix = "partial.";
 
-std::optional<TableName> MarkedTable(const TableName& name) {
-  if (!name.database.starts_with(kMarksPrefix)) return std::nullopt;
-  return TableName{name.database.substr(kMarksPrefix.size()), name.table};
+std::optional<TableName> WithoutPrefix(std::string_view prefix, const TableName& name) {
+  if (!name.database.starts_with(prefix)) return std::nullopt;
+  return TableName{name.database.substr(prefix.size()), name.table};
 }
 
 }  // namespace
 
 TableName MarksName(const TableName& table) {
   return {std::string(kMarksPrefix) + table.database, table.table};
+}
+
+TableName PartialCopyName(const TableName& table) {
+  return {std::string(kPartialCopyPrefix) + table.database, table.table};
+}
+
+TableName TableOfEntry(const TableName& entry) {
+  return WithoutPrefix(kPartialCopyPrefix, entry).value_or(entry);
 }
 
 TableName ManifestTable() { return {std::string(kPrivateDatabase), "cleave_manifests"}; }
@@ -37,8 +46,9 @@ SiteObjects ObjectsOf(const Entry& entry, std::span<const Segment* const> segmen
   SiteObjects objects;
   if (!entry.stored()) return objects;
   const Table& table = *entry.stored();
-  const auto add = [&](SiteObject object) { objects.emplace(std::move(object), entry.name); };
-  add({.table = table.name, .kind = SiteObject::Kind::kMarker});
+  const TableName owner = TableOfEntry(entry.name);
+  const auto add = [&](SiteObject object) { objects.emplace(std::move(object), owner); };
+  if (owner == entry.name) add({.table = table.name, .kind = SiteObject::Kind::kMarker});
   if (!table.kept_source.empty())
     add({.table = KeptSource(table), .kind = SiteObject::Kind::kKeptSource});
   if (entry.pending && !entry.pending->joined.empty())
@@ -83,6 +93,13 @@ std::vector<std::string> Snapshot::FilledFrom(const std::string& table) const {
   return filled;
 }
 
+std::set<TableName> Snapshot::UnfinishedMoves() const {
+  std::set<TableName> names;
+  for (const auto& entry : pending) names.insert(entry.first);
+  for (const auto& entry : partial_copies) names.insert(entry.first);
+  return names;
+}
+
 Head Snapshot::HeadOf(const TableName& name) const {
   const auto found = heads.find(name);
   return found == heads.end() ? Head() : found->second;
@@ -94,12 +111,20 @@ Entry Snapshot::EntryOf(const TableName& name) const {
               .is_database = name.table.empty() && databases.contains(name.database)};
   if (views.contains(name)) entry.view = views.at(name);
   if (pending.contains(name)) entry.pending = pending.at(name);
-  if (const auto table = MarkedTable(name)) entry.marks = MarksOf(*table);
+  if (const auto table = WithoutPrefix(kMarksPrefix, name)) entry.marks = MarksOf(*table);
+  if (const auto table = WithoutPrefix(kPartialCopyPrefix, name);
+      table && partial_copies.contains(*table))
+    entry.table = partial_copies.at(*table);
   return entry;
 }
 
 void Snapshot::Put(const Entry& entry) {
   const TableName& name = entry.name;
+  if (const auto table = WithoutPrefix(kPartialCopyPrefix, name)) {
+    partial_copies.erase(*table);
+    if (entry.table) partial_copies[*table] = entry.table;
+    return;
+  }
   tables.erase(name);
   views.erase(name);
   pending.erase(name);
@@ -108,7 +133,7 @@ void Snapshot::Put(const Entry& entry) {
   if (entry.view) views[name] = *entry.view;
   if (entry.pending) pending[name] = *entry.pending;
   if (entry.is_database) databases.insert(name.database);
-  if (const auto table = MarkedTable(name)) {
+  if (const auto table = WithoutPrefix(kMarksPrefix, name)) {
     marks.erase(*table);
     if (!entry.marks.empty()) marks[*table] = entry.marks;
   }
@@ -120,6 +145,8 @@ SiteObjects Snapshot::Objects() const {
     objects.merge(ObjectsOf(EntryOf(name), AllSegments(table)));
   for (const auto& [name, move] : pending)
     objects.merge(ObjectsOf(EntryOf(name), AllSegments(move.table)));
+  for (const auto& [name, partial] : partial_copies)
+    objects.merge(ObjectsOf(EntryOf(PartialCopyName(name)), AllSegments(partial)));
   return objects;
 }
 

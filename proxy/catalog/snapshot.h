@@ -38,6 +38,11 @@ struct Entry {
 // The name of the entry that has a table's marks. Tables that Cleave does not store have marks too,
 // and marks are committed before the rows that they describe.
 TableName MarksName(const TableName& table);
+// The name of the entry whose `table` is a table's *partial copy*: the segments that an unfinished
+// move has written. The partial copy itself has the table's name.
+TableName PartialCopyName(const TableName& table);
+// The table that an entry of that name holds, or holds the partial copy of.
+TableName TableOfEntry(const TableName& entry);
 
 // Something that Cleave has put at a site.
 struct SiteObject {
@@ -78,15 +83,18 @@ struct Snapshot {
   int64_t version = 0;  // Grows with each commit.
   std::map<TableName, StoredView> views;
   std::map<TableName, TablePtr> tables;
-  std::map<TableName, PendingMove> pending;  // Queries do not see these.
-  std::set<std::string> databases;           // Made by CREATE DATABASE, with no private Hive.
-  std::map<TableName, Marks> marks;          // By their tables' own names. None is empty.
-  std::map<TableName, Head> heads;           // Also of names that have been freed.
+  std::map<TableName, PendingMove> pending;      // Queries do not see these.
+  std::map<TableName, TablePtr> partial_copies;  // Nor these, which are by their tables' own names.
+  std::set<std::string> databases;               // Made by CREATE DATABASE, with no private Hive.
+  std::map<TableName, Marks> marks;              // By their tables' own names. None is empty.
+  std::map<TableName, Head> heads;               // Also of names that have been freed.
 
   TablePtr Find(const TableName& name) const;
   Marks MarksOf(const TableName& table) const;
   // The names of the tables that are marked as filled from that one. Each is database.table.
   std::vector<std::string> FilledFrom(const std::string& table) const;
+  // The tables that are pending, or have a partial copy.
+  std::set<TableName> UnfinishedMoves() const;
   Head HeadOf(const TableName& name) const;
   Entry EntryOf(const TableName& name) const;
   void Put(const Entry& entry);

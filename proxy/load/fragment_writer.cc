@@ -28,7 +28,7 @@ FragmentWriter::FragmentWriter(const LoadContext& context, const Table& table, S
       groups_(table.groups()),
       digest_(context.keyring, table, side),
       bundles_(site_.takes_bundles()) {
-  if (side == Side::kPrivate && context.floors->strict && !site_.DraftOf("")) {
+  if (side == Side::kPrivate && context.floors->strict && !site_.takes_files()) {
     throw Error(
         "The private site has no staging, so private values would go to it in the text of "
         "statements, which it may log. `strict` refuses that. Set sites.private.staging.");
@@ -37,7 +37,10 @@ FragmentWriter::FragmentWriter(const LoadContext& context, const Table& table, S
   for (const auto& entry : groups_)
     ciphers_.try_emplace(entry.first, context.keyring, table.key, table.generation, entry.first);
   const SiteObject fragment{side, FragmentName(table, side)};
-  if (!ObjectsOf(catalog_.Current()->EntryOf(table.name), {}).contains(fragment))
+  const auto is_needed_by = [&, snapshot = catalog_.Current()](const TableName& name) {
+    return ObjectsOf(snapshot->EntryOf(name), {}).contains(fragment);
+  };
+  if (!is_needed_by(table.name) && !is_needed_by(PartialCopyName(table.name)))
     catalog_.Announce(fragment, table.name);
   SegmentFile::CreateFragment(site_, fragment.table, fields_);
 }
@@ -101,18 +104,23 @@ void FragmentWriter::Finish(Segment& segment) {
   if (held_.size() == kMostPartitionsAtOnce || held_bytes_ > 2 * row_group_bytes_) DeliverHeld();
 }
 
-void FragmentWriter::Deliver(Segment& segment, std::unique_ptr<SegmentFile> file) {
+void FragmentWriter::Dispatch(std::unique_ptr<SegmentFile> file,
+                              std::function<Sizes(SegmentFile&, const TableName&)> deliver) {
   AwaitLast();
   delivery_ = std::async(std::launch::async,
-                         [&site = site_, fragment = FragmentName(table_, side_), &segment,
-                          name = segment.name(), own = std::move(file)]() mutable {
+                         [fragment = FragmentName(table_, side_), deliver = std::move(deliver),
+                          own = std::move(file)]() mutable {
                            // Moved here, so that the rows are freed when the delivery ends.
                            const std::unique_ptr<SegmentFile> rows = std::move(own);
-                           std::map<Segment*, int64_t> sizes;
-                           if (const auto bytes = rows->Deliver(site, fragment, name))
-                             sizes[&segment] = *bytes;
-                           return sizes;
+                           return deliver(*rows, fragment);
                          });
+}
+
+void FragmentWriter::Deliver(Segment& segment, std::unique_ptr<SegmentFile> file) {
+  Dispatch(std::move(file), [&site = site_, &segment, name = segment.name()](
+                                SegmentFile& rows, const TableName& fragment) {
+    return Sizes{{&segment, rows.Deliver(site, fragment, name)}};
+  });
 }
 
 void FragmentWriter::DeliverHeld() {
@@ -127,11 +135,11 @@ void FragmentWriter::DeliverBundle(std::vector<Held> bundle) {
   fields.push_back({std::string(kSegmentColumn), kString});
   auto file = std::make_unique<SegmentFile>(database_, fields, row_group_bytes_);
   std::vector<std::string> names;
-  std::map<Segment*, int64_t> sizes;
+  std::map<Segment*, int64_t> shares;
   int64_t all_bytes = 0;
   for (Held& held : bundle) {
     names.push_back(held.segment->name());
-    all_bytes += sizes[held.segment] = static_cast<int64_t>(held.bytes) + 1;
+    all_bytes += shares[held.segment] = static_cast<int64_t>(held.bytes) + 1;
     for (Batch& batch : held.batches) {
       Vector labels(kString);
       while (labels.size() < RowCount(batch)) labels.Append(names.back());
@@ -139,20 +147,22 @@ void FragmentWriter::DeliverBundle(std::vector<Held> bundle) {
       file->Append(batch);
     }
   }
-  AwaitLast();
-  delivery_ =
-      std::async(std::launch::async, [&site = site_, fragment = FragmentName(table_, side_), names,
-                                      sizes, all_bytes, own = std::move(file)]() mutable {
-        const std::unique_ptr<SegmentFile> rows = std::move(own);
-        const int64_t bytes = rows->DeliverBundle(site, fragment, names);
-        for (auto& [segment, size] : sizes) size = size * bytes / all_bytes + 1;
-        return sizes;
-      });
+  Dispatch(std::move(file),
+           [&site = site_, names, shares, all_bytes](SegmentFile& rows, const TableName& fragment) {
+             const int64_t bytes = rows.DeliverBundle(site, fragment, names);
+             Sizes sizes;
+             for (const auto& [segment, share] : shares)
+               sizes[segment] = share * bytes / all_bytes + 1;
+             return sizes;
+           });
 }
 
 void FragmentWriter::AwaitLast() {
   if (!delivery_.valid()) return;
-  for (const auto& [segment, bytes] : delivery_.get()) segment->bytes[side_] = bytes;
+  for (const auto& [segment, bytes] : delivery_.get()) {
+    if (bytes) segment->bytes[side_] = *bytes;
+    delivered_.insert(segment);
+  }
 }
 
 void FragmentWriter::AwaitDelivery() {

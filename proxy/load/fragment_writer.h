@@ -23,8 +23,13 @@ class FragmentWriter {
   void Finish(Segment& segment);
   // Delivers all that is finished, or throws.
   void AwaitDelivery();
+  // Whether the segment is known to be at the site.
+  bool HasDelivered(const Segment& segment) const { return delivered_.contains(&segment); }
 
  private:
+  // Of the segments in one delivery, where they are known.
+  using Sizes = std::map<Segment*, std::optional<int64_t>>;
+
   // The rows of a segment that is small enough to go in a bundle.
   struct Held {
     Segment* segment = nullptr;
@@ -36,6 +41,8 @@ class FragmentWriter {
   void Deliver(Segment& segment, std::unique_ptr<SegmentFile> file);
   void DeliverHeld();
   void DeliverBundle(std::vector<Held> bundle);
+  void Dispatch(std::unique_ptr<SegmentFile> file,
+                std::function<Sizes(SegmentFile&, const TableName&)> deliver);
   void AwaitLast();
   Vector Seal(int group, const Segment& segment, const Vector& row_ids, const Batch& rows);
 
@@ -56,8 +63,8 @@ class FragmentWriter {
   std::unique_ptr<SegmentFile> file_;
   std::vector<Held> held_;
   size_t held_bytes_ = 0;
-  // Gives the sizes of the segments that it has delivered, where they are known.
-  std::future<std::map<Segment*, int64_t>> delivery_;
+  std::set<const Segment*> delivered_;
+  std::future<Sizes> delivery_;
 };
 
 }  // namespace cleave

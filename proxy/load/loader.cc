@@ -39,17 +39,21 @@ RowSource Counted(const RowSource& rows, const Report& report, const std::stop_t
 }  // namespace
 
 Load::Load(const LoadContext& context, std::vector<Type> types, const RowSource& rows,
-           Report report, std::stop_token stop)
+           Report report, std::stop_token stop, SegmentSink on_delivery)
     : context_(context),
       report_(std::move(report)),
       stop_(std::move(stop)),
+      on_delivery_(std::move(on_delivery)),
       spooled_(context.scratch, std::move(types), Counted(rows, report_, stop_),
                LoadLimits(context.query_memory)) {}
 
 void Load::WriteSegments(Table& table, const std::vector<Survey>& surveys) {
   const duck::Database database(context_.scratch, std::nullopt);
   database.LimitMemory(context_.query_memory);
-  SegmentCutter cutter(context_, table, database, rows(), ChoosePacking(table, surveys));
+  SegmentCutter cutter(context_, table, database, rows(), ChoosePacking(table, surveys),
+                       [&](const Segment& segment) {
+                         if (on_delivery_) on_delivery_(table, segment);
+                       });
   int64_t written = 0;
   auto said_at = std::chrono::steady_clock::now();
   const auto say = [&] {
@@ -120,14 +124,22 @@ Table Load::AddedTo(Table table, bool has_new_rows) {
   return table;
 }
 
+Table Load::Completing(Table table) {
+  IndexCutter(context_, spooled_, report_).CheckIndexes(table, /*has_new_rows=*/false);
+  WriteSegments(table, spooled_.SurveyFor(table));
+  return table;
+}
+
 Table LoadNewTable(const LoadContext& context, const Table& source,
                    const std::vector<ColumnSpec>& specs, const RowSource& rows,
-                   const Report& report, const std::stop_token& stop) {
+                   const Report& report, const std::stop_token& stop,
+                   const SegmentSink& on_delivery) {
   // A table that is stored already can always be written anew, however wide it is.
   if (source.is_plain())
     LoadLimits(context.query_memory).RequireFewEnoughColumns(source.columns.size());
   NewGeneration(source, specs, context.keyring);  // Its checks should not wait for the rows.
-  return Load(context, TypesOf(source.columns), rows, report, stop).AsNewGeneration(source, specs);
+  return Load(context, TypesOf(source.columns), rows, report, stop, on_delivery)
+      .AsNewGeneration(source, specs);
 }
 
 void CheckRowCount(const LoadContext& context, const Table& table, Side side) {
@@ -149,6 +161,8 @@ void CheckRowCount(const LoadContext& context, const Table& table, Side side) {
 }
 
 void DropFragments(const LoadContext& context, const Table& table) {
+  const TablePtr partial = context.catalog.Current()->EntryOf(PartialCopyName(table.name)).table;
+  if (partial && partial->generation == table.generation) return;
   for (const Side side : table.sides()) {
     const TableName fragment = FragmentName(table, side);
     try {

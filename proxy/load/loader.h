@@ -6,12 +6,15 @@
 
 namespace cleave {
 
+// Gets the table that is being loaded, and each of its new segments once that is at the sites.
+using SegmentSink = std::function<void(const Table&, const Segment&)>;
+
 // One batch of rows on its way to the sites. Whoever loads holds the table's lock.
 class Load {
  public:
   // Reads all of the rows into a spool.
   Load(const LoadContext& context, std::vector<Type> types, const RowSource& rows, Report report,
-       std::stop_token stop);
+       std::stop_token stop, SegmentSink on_delivery = {});
 
   int64_t rows() const { return spooled_.size(); }
 
@@ -20,6 +23,8 @@ class Load {
   Table AsNewGeneration(const Table& source, const std::vector<ColumnSpec>& specs);
   // `has_new_rows` is false if all are copies of rows that the sites hold.
   Table AddedTo(Table table, bool has_new_rows = true);
+  // For a table that lacks just these of the rows that its indexes and statistics were made from.
+  Table Completing(Table table);
 
  private:
   void WriteSegments(Table& table, const std::vector<Survey>& surveys);
@@ -27,16 +32,19 @@ class Load {
   const LoadContext context_;
   const Report report_;
   const std::stop_token stop_;
+  const SegmentSink on_delivery_;
   const SpooledRows spooled_;
 };
 
 Table LoadNewTable(const LoadContext& context, const Table& source,
                    const std::vector<ColumnSpec>& specs, const RowSource& rows,
-                   const Report& report, const std::stop_token& stop = {});
+                   const Report& report, const std::stop_token& stop = {},
+                   const SegmentSink& on_delivery = {});
 
 // Throws unless the site holds as many rows as the table has. The table must have one layout.
 void CheckRowCount(const LoadContext& context, const Table& table, Side side);
-// Drops the fragments of a table that was never committed. What fails is left for `gc`.
+// Drops the fragments of a table that was never committed, unless its partial copy needs them. What
+// fails is left for `gc`.
 void DropFragments(const LoadContext& context, const Table& table);
 
 }  // namespace cleave

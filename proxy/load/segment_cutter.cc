@@ -1,5 +1,6 @@
 #include "proxy/load/segment_cutter.h"
 
+#include <algorithm>
 #include <bit>
 #include <utility>
 
@@ -7,11 +8,12 @@ namespace cleave {
 
 SegmentCutter::SegmentCutter(const LoadContext& context, const Table& table,
                              const duck::Database& database, int64_t rows,
-                             std::shared_ptr<const Packing> packing)
+                             std::shared_ptr<const Packing> packing, Notice on_delivery)
     : limits_(context.query_memory),
       next_row_(context.catalog.ReserveRowIds(table.id, rows)),
       packing_(std::move(packing)),
-      packing_id_(packing_ ? crypto::RandomWord() : 0) {
+      packing_id_(packing_ ? crypto::RandomWord() : 0),
+      on_delivery_(std::move(on_delivery)) {
   for (const Side side : table.sides()) writers_.emplace_back(context, table, side, database);
   for (size_t i = 0; i < table.columns.size(); ++i) {
     if (table.columns[i].cuts_segments()) keys_.push_back(i);
@@ -53,9 +55,19 @@ bool SegmentCutter::HasRoomAfter(size_t bytes) {
          fill_.vector_bytes < limits_.row_group * (std::has_single_bit(in_vector) ? 1 : 3);
 }
 
+void SegmentCutter::NoteDeliveries() {
+  std::erase_if(on_their_way_, [&](const Segment* segment) {
+    const bool is_there = std::ranges::all_of(
+        writers_, [&](const FragmentWriter& writer) { return writer.HasDelivered(*segment); });
+    if (is_there) on_delivery_(*segment);
+    return is_there;
+  });
+}
+
 std::vector<Segment> SegmentCutter::Finish() {
   if (open_.rows > 0) CloseSegment();
   for (FragmentWriter& writer : writers_) writer.AwaitDelivery();
+  NoteDeliveries();
   return {closed_.begin(), closed_.end()};
 }
 
@@ -90,6 +102,8 @@ void SegmentCutter::CloseSegment() {
   fill_ = {};
   closed_.push_back(std::exchange(open_, {}));
   for (FragmentWriter& writer : writers_) writer.Finish(closed_.back());
+  on_their_way_.push_back(&closed_.back());
+  NoteDeliveries();
 }
 
 }  // namespace cleave

@@ -13,9 +13,11 @@ class SegmentCutter {
  public:
   static constexpr int64_t kMostRows = 1'000'000;
 
-  // `rows` is how many will come.
+  using Notice = std::function<void(const Segment&)>;
+
+  // `rows` is how many will come. `on_delivery` gets each segment once it is at every site.
   SegmentCutter(const LoadContext& context, const Table& table, const duck::Database& database,
-                int64_t rows, std::shared_ptr<const Packing> packing);
+                int64_t rows, std::shared_ptr<const Packing> packing, Notice on_delivery);
 
   // The columns by which the rows must come sorted.
   const std::vector<size_t>& keys() const { return keys_; }
@@ -29,6 +31,7 @@ class SegmentCutter {
   void Extend(const Batch& rows);
   void Widen(size_t position, const Vector& values);
   void CloseSegment();
+  void NoteDeliveries();
 
   struct Fill {
     size_t rows = 0;
@@ -41,11 +44,13 @@ class SegmentCutter {
   int64_t next_row_;
   std::shared_ptr<const Packing> packing_;
   uint64_t packing_id_;
+  Notice on_delivery_;
   std::list<FragmentWriter> writers_;
   std::vector<size_t> keys_;
   std::vector<size_t> spanned_;
   Segment open_;
   std::list<Segment> closed_;
+  std::vector<const Segment*> on_their_way_;
 };
 
 }  // namespace cleave

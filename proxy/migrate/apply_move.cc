@@ -3,14 +3,13 @@
 #include <algorithm>
 
 #include "grammar/error.h"
-#include "proxy/load/checksum.h"
 #include "proxy/load/source_table.h"
-#include "proxy/load/stored_rows.h"
 #include "proxy/migrate/join_back.h"
 #include "proxy/migrate/moves.h"
 #include "proxy/migrate/originals.h"
+#include "proxy/migrate/partial_copies.h"
 #include "proxy/migrate/plain_rows.h"
-#include "proxy/migrate/plain_tables.h"
+#include "proxy/migrate/table_copy.h"
 
 namespace cleave {
 namespace {
@@ -24,8 +23,10 @@ class Mover {
         plain_tables_(plain_tables),
         move_(move),
         report_(report),
-        lock_(store.locks().OnTables({move.name}, Locks::Purpose::kMoving)),
-        plain_(move.kind == Kind::kRewrite ? nullptr : plain_tables.Open(move.name)) {}
+        lock_(store.locks().OnTables({move.name, PartialCopyName(move.name)},
+                                     Locks::Purpose::kMoving)),
+        plain_(move.kind == Kind::kRewrite ? nullptr : plain_tables.Open(move.name)),
+        copy_(store, move, plain_.get(), report) {}
 
   void Run() {
     if (move_.kind == Kind::kRewrite) return Rewrite(Current());
@@ -50,57 +51,11 @@ class Mover {
 
   void Say(const std::string& what) { report_(move_.name.ToString() + ": " + what); }
 
-  void Read(const TablePtr& table, const BatchSink& sink) {
-    if (table->is_plain()) return ReadSource(store_, plain_->reader(), table, sink);
-    ReadVerified(store_, *table, {}, [&](const Vector&, Batch batch) { sink(std::move(batch)); });
-  }
-
-  RowSource Summed(const TablePtr& table) {
-    return [this, table](const BatchSink& sink) {
-      const std::vector<size_t> keys = PartitionKeys(*table);
-      const BatchSink summing = [&](Batch batch) {
-        read_.Add(batch);
-        AddPartitionsOf(batch, keys, filled_);
-        sink(std::move(batch));
-      };
-      if (!move_.left_out) return Read(table, summing);
-      const RowSet left_out = move_.left_out(table);
-      ReadVerified(store_, *table, {}, [&](const Vector& ids, Batch batch) {
-        batch = left_out.DropFrom(ids, std::move(batch));
-        if (RowCount(batch) > 0) summing(std::move(batch));
-      });
-    };
-  }
-
-  bool HasSameRows(const Table& copy) {
-    report_("  comparing row counts and checksums");
-    Checksum written;
-    Read(std::make_shared<const Table>(copy), [&](const Batch& batch) { written.Add(batch); });
-    return written == read_;
-  }
-
-  Error OtherRows() const {
-    return Error(
-        fmt::format("The copy of {} does not hold the rows that were written to it, so the "
-                    "table is left as it was. Check the sites, and run `cleave gc`.",
-                    move_.name.ToString()));
-  }
-
-  Table Copy(const TablePtr& source) {
-    Table table = LoadNewTable(store_, *source, move_.specs, Summed(source), report_);
-    if (!HasSameRows(table)) throw OtherRows();
-    std::erase_if(table.empty_partitions, [&](const Row& each) { return filled_.contains(each); });
-    if (move_.left_out && !HasClearPartitions(table)) ForgetPartitionNames(table);
-    return table;
-  }
-
-  // They may be values of the rows that are left out.
-  static void ForgetPartitionNames(Table& table) {
-    table.empty_partitions.clear();
-    if (!table.definition) return;
-    Definition definition = *table.definition;
-    definition.loaded_folders.clear();
-    table.definition = std::make_shared<const Definition>(std::move(definition));
+  // The partial copy goes in the same commit, so that its segments are never garbage.
+  void CommitCopy(const Entry& entry) {
+    std::vector<Entry> entries = WithoutPartialCopy(*store_.catalog().Current(), move_.name);
+    entries.push_back(entry);
+    Commit(store_, entries);
   }
 
   // A view would stay with the kept source, and so never see another write.
@@ -120,12 +75,25 @@ class Mover {
     Partitions empty;
     for (const std::string& name : plain_->PartitionNames()) {
       const Row partition = PartitionNamed(table, name);
-      if (!filled_.contains(partition)) empty.insert(partition);
+      if (!copy_.filled().contains(partition)) empty.insert(partition);
       definition.loaded_folders.insert(PartitionName(table, partition));
     }
     table.empty_partitions.assign(empty.begin(), empty.end());
     if (OwnsFiles(table) && !definition.location.empty() && !FolderFollowsName(table))
       table.definition = std::make_shared<const Definition>(std::move(definition));
+  }
+
+  void PrepareWithoutRename(Table table) {
+    if (table.is_plain()) table.original = std::make_shared<const Original>(plain_->Record());
+    if (IsSet(StatedProperties(table), "transactional") ||
+        DefinitionOf(table).storage.find("STORED BY") != std::string::npos) {
+      throw Error(fmt::format(
+          "The private site's metastore cannot rename tables, and {} has transactions or a storage "
+          "handler, so its files cannot pass to another table. Copy it to a table without, and "
+          "split that.",
+          move_.name.ToString()));
+    }
+    report_("  the metastore cannot rename tables, so a new table will take over its files");
   }
 
   void SaySplit(const Table& table) {
@@ -135,11 +103,11 @@ class Mover {
 
   void Rewrite(const TablePtr& source) {
     Say("writing a new generation");
-    Table table = Copy(source);
+    Table table = copy_.Write(source);
     const bool keeps_source = !plain_tables_.exist() && !source->HasFragment(Side::kPublic) &&
                               table.HasFragment(Side::kPublic);
     if (keeps_source) table.kept_source = FragmentName(*source, Side::kPrivate).table;
-    Commit(store_, table);
+    CommitCopy({move_.name, std::make_shared<const Table>(table)});
     keeps_source ? SaySplit(table) : Say(fmt::format("switched, with {} rows", table.rows()));
   }
 
@@ -149,12 +117,14 @@ class Mover {
         now->Find(move_.name) || now->pending.contains(move_.name))
       throw Error(move_.name.ToString() + " was split meanwhile. Run the command again.");
     RefuseMaterializedViews();
+    if (!plain_->CanBeRenamed()) PrepareWithoutRename(*move_.source);
     const std::string checksum = plain_->Checksum();
-    Table table = Copy(move_.source);
+    Table table = copy_.Write(move_.source);
     table.kept_source = plain_->NameAside(table, "source");
     table.original = std::make_shared<const Original>(plain_->Record());
     TakePartitions(table);
-    store_.catalog().CommitPending({std::make_shared<const Table>(std::move(table)), checksum});
+    CommitCopy({.name = move_.name,
+                .pending = PendingMove{std::make_shared<const Table>(std::move(table)), checksum}});
   }
 
   // The commit makes garbage of the source, so `status` shows it until it is dropped.
@@ -180,7 +150,7 @@ class Mover {
       Commit(store_, table);
       return SaySplit(table);
     }
-    store_.catalog().ForgetPending(table.name);
+    Commit(store_, std::vector{Entry{move_.name}});
     store_.catalog().ForgetGarbage(
         {.table = KeptSource(table), .kind = SiteObject::Kind::kKeptSource});
     DropFragments(store_, table);
@@ -192,21 +162,33 @@ class Mover {
 
   void Join(const TablePtr& source) {
     Say("joining back");
+    if (!plain_->CanBeRenamed()) PrepareWithoutRename(*source);
     const std::string aside = plain_->NameAside(*source, "joined");
     Table plain{SetAside(*source, aside), source->columns};
     store_.catalog().Announce({.table = plain.name}, move_.name);
     for (TableColumn& column : plain.columns) column = {column.name, column.type};
-    WithCarrier(store_, *source, *plain_, Summed(source), report_, [&](const Table& carrier) {
-      JoinRequest request{*source, plain.name, carrier, filled_, [&] { return HasSameRows(plain); },
-                          report_};
+    WithCarrier(store_, *source, *plain_, copy_.RowsOf(source), report_, [&](const Table& carrier) {
+      JoinRequest request{
+          *source, plain.name, carrier, copy_.filled(), [&] { return copy_.HasSameRows(plain); },
+          report_};
       request.partitions.insert(source->empty_partitions.begin(), source->empty_partitions.end());
-      if (!JoinBack(store_.sites().at(Side::kPrivate), plain_tables_, request)) throw OtherRows();
+      if (!JoinBack(store_.sites().at(Side::kPrivate), plain_tables_, request))
+        throw copy_.OtherRows();
     });
-    store_.catalog().CommitPending({.table = source, .joined = aside});
+    CommitCopy({.name = move_.name, .pending = PendingMove{.table = source, .joined = aside}});
   }
 
   void GiveBackName(const PendingMove& join) {
-    plain_->Reinstate(join);
+    if (!plain_->Reinstate(join)) {
+      plain_tables_.LeaveMarker(*join.table);
+      Table split = *join.table;
+      split.revision = {};
+      Commit(store_, std::move(split));
+      throw Error(
+          fmt::format("{}, which was to become {}, is gone or has changed, so the table stays "
+                      "split. Run `cleave apply` again.",
+                      SetAside(*join.table, join.joined).ToString(), move_.name.ToString()));
+    }
     Commit(store_, std::vector{Entry{move_.name}});
     Say(fmt::format("joined {} rows back, as a plain table", join.table->rows()));
   }
@@ -217,8 +199,7 @@ class Mover {
   const Report& report_;
   const Locks::Held lock_;
   const std::unique_ptr<PlainTable> plain_;  // Null for a rewrite.
-  Checksum read_;
-  Partitions filled_;  // Of the rows that were read.
+  TableCopy copy_;
 };
 
 }  // namespace

@@ -57,7 +57,10 @@ class Joiner {
 
   bool AsDefined() {
     TakeConstraintsFromSource();
-    const std::string folder = OwnFolderOf(table_);
+    // Only a rename would bring the files from a folder of Hive's choice to their old place.
+    const std::string folder = FolderFollowsName(table_) && !joined_->CanBeRenamed()
+                                   ? definition_.location
+                                   : OwnFolderOf(table_);
     if (!folder.empty()) {
       if (!table_.kept_source.empty()) plain_tables_.KeepFiles(KeptSource(table_), folder);
       Create(folder);

@@ -24,6 +24,8 @@ struct Move {
   std::vector<ColumnSpec> specs;
   std::vector<std::string> description;  // For the operator.
   bool keeps_source = true;  // False for a split whose source holds only what one statement wrote.
+  // Whether it keeps a partial copy, and uses an earlier one. A new key calls for a new start.
+  bool is_resumable = false;
   // For a rewrite: gives the rows that the copy leaves out, once the table is locked. May be empty.
   std::function<RowSet(const TablePtr&)> left_out;
   std::vector<std::string> personal;  // What a ClearCheck finds in the columns that it publishes.

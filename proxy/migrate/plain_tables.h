@@ -44,13 +44,16 @@ class PlainTable {
   virtual std::string Checksum() = 0;
   // How the table looks to clients, so that the split table can look the same.
   virtual Original Record() = 0;
+  // False if the metastore renames no table. Retire and Reinstate then hand its files to a new one.
+  virtual bool CanBeRenamed() = 0;
   // A name for SetAside.
   virtual std::string NameAside(const Table& split, std::string_view role) = 0;
   // Moves the source table out of its users' reach, and leaves a marker view with its grants.
   // Returns false, and changes nothing, if the source has changed since its checksum was taken.
   [[nodiscard]] virtual bool Retire(const PendingMove& split, const Report& report) = 0;
-  // Gives the marker view's name and grants to the plain table that was set aside.
-  virtual void Reinstate(const PendingMove& join) = 0;
+  // Gives the marker view's name and grants to the plain table that was set aside. False if that is
+  // gone.
+  [[nodiscard]] virtual bool Reinstate(const PendingMove& join) = 0;
 };
 
 // The private site's own, unsplit tables, as the service account handles them. proxy/backend

@@ -8,6 +8,7 @@
 #include "proxy/migrate/find_tables.h"
 #include "proxy/migrate/idle_entries.h"
 #include "proxy/migrate/moves.h"
+#include "proxy/migrate/partial_copies.h"
 #include "proxy/migrate/plain_tables.h"
 
 namespace cleave {
@@ -202,6 +203,15 @@ void DescribeAll(Store& store, PlainTables& plain_tables, const ListedTables& li
   });
 }
 
+void MakeResumable(Store& store, Move& move) {
+  move.is_resumable = move.kind == Kind::kSplit || move.kind == Kind::kRewrite;
+  if (!move.is_resumable) return;
+  if (const auto partial = ResumedGeneration(store, *move.source, move.specs))
+    move.description.push_back(
+        fmt::format("  an earlier run wrote {} rows, which are kept if the table still has them",
+                    partial->rows()));
+}
+
 // `strict` refuses the columns of all tables at once, so that one edit can name them all.
 void GuardPersonalColumns(const std::vector<TableSpec>& specs, std::vector<Move>& moves) {
   std::vector<std::string> refused;
@@ -236,6 +246,7 @@ MovePlan PlanMoves(Store& store, PlainTables& plain_tables, const ListedTables& 
   AddUnlisted(listed, *snapshot, chosen, plain_tables.exist(), moves);
   CheckSplits(store, *snapshot, moves);
   DescribeAll(store, plain_tables, listed, moves, counter);
+  for (Move& move : moves) MakeResumable(store, move);
   for (size_t i = 0; i < specs.size(); ++i) GuardChosenRows(moves[i], specs[i], *snapshot);
   GuardPersonalColumns(specs, moves);
   if (!specs.empty()) NoteFinishing(plain_tables.AskPolicies(), specs, moves);

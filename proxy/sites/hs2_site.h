@@ -28,6 +28,9 @@ class Hs2Site final : public Site {
   // How long it lets a session go without a call. May connect to the site.
   std::chrono::milliseconds idle_timeout();
   void CreateDatabase(const std::string& database);
+  // Whether the metastore can rename a table. Glue's cannot. The first call tries it on a table in
+  // Cleave's database, which is named after `subject`, whose lock the caller holds.
+  bool RenamesTables(const TableName& subject);
 
   const Dialect& dialect() override;
   const Dialect& presumed_dialect() override;
@@ -39,6 +42,7 @@ class Hs2Site final : public Site {
                     const std::string& segment) override;
   bool is_in_process() const override { return false; }
   void CreateFragment(const TableName& fragment, const std::vector<Field>& fields) override;
+  bool takes_files() const override { return staging_.exists(); }
   std::optional<std::filesystem::path> DraftOf(const std::string& segment) override;
   void AddSegment(const TableName& fragment, const std::string& segment,
                   const std::filesystem::path& file) override;
@@ -87,6 +91,7 @@ class Hs2Site final : public Site {
   double bytes_per_second_;
   std::atomic<bool> exports_;
   std::atomic<bool> has_warned_of_inserts_ = false;
+  std::atomic<std::optional<bool>> renames_tables_;
   std::atomic<bool> is_one_process_ = false;
   std::atomic<std::chrono::milliseconds> idle_timeout_{};  // Zero until it has been asked for.
   std::atomic<const ServerDialect*> server_ = nullptr;     // Null until the site has been reached.

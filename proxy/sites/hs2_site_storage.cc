@@ -58,6 +58,25 @@ void Hs2Site::DropAndProve(const TableName& fragment, const std::vector<Field>& 
   }
 }
 
+bool Hs2Site::RenamesTables(const TableName& subject) {
+  if (const std::optional<bool> known = renames_tables_) return *known;
+  const TableName before = FragmentName({.name = subject, .generation = "trial"}, Side::kPrivate);
+  const TableName after{before.database, before.table + "_renamed"};
+  CreateFragment(before, {{"cleave_row", kBigInt}});
+  DropFragment(after);
+  bool renames = true;
+  try {
+    Execute(fmt::format("ALTER TABLE {} RENAME TO {}", dialect().QualifiedName(before),
+                        dialect().QualifiedName(after)));
+  } catch (const hs2::ServerError& error) {
+    if (!SaysRenameIsUnsupported(error)) throw;
+    renames = false;
+  }
+  DropFragment(renames ? after : before);
+  renames_tables_ = renames;
+  return renames;
+}
+
 std::optional<fs::path> Hs2Site::DraftOf(const std::string& segment) {
   if (!staging_.exists()) return std::nullopt;
   return staging_.folder() / DraftName(segment);

@@ -27,6 +27,10 @@ bool SaysFolderIsTaken(const Error& error) {
          std::string_view::npos;
 }
 
+bool SaysRenameIsUnsupported(const Error& error) {
+  return Says(error.what(), "rename is not supported");
+}
+
 bool SaysManagedTablesAreStrict(const Error& error) {
   return Says(error.what(), "strict managed table");
 }

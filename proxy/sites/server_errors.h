@@ -15,6 +15,8 @@ bool SaysAbsent(const Error& error);
 bool SaysNotADirectory(const Error& error);
 // Whether a rename could not move a table's folder, as there is one of the new name.
 bool SaysFolderIsTaken(const Error& error);
+// Whether the metastore renames no table, as Glue's client says.
+bool SaysRenameIsUnsupported(const Error& error);
 // Whether a table cannot be managed, since it is not transactional.
 bool SaysManagedTablesAreStrict(const Error& error);
 // Whether the file system has denied the server access to a file.

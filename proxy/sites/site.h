@@ -80,6 +80,7 @@ class Site {
 
   // Does nothing if the fragment exists.
   virtual void CreateFragment(const TableName& fragment, const std::vector<Field>& fields) = 0;
+  virtual bool takes_files() const { return true; }  // Or else it takes rows, by InsertRows.
   // Where to write the Parquet file of a segment. Nothing if the site takes rows instead.
   virtual std::optional<std::filesystem::path> DraftOf(const std::string& segment) = 0;
   // Whether a file that has ciphertext is still worth compressing, for its other columns.

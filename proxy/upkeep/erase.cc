@@ -10,6 +10,7 @@
 
 #include "proxy/migrate/moves.h"
 #include "proxy/migrate/originals.h"
+#include "proxy/migrate/partial_copies.h"
 #include "proxy/system/files.h"
 #include "proxy/upkeep/catalog_copies.h"
 #include "proxy/upkeep/stale_manifests.h"
@@ -53,6 +54,8 @@ class Eraser {
     Matches matches = Find(request_.table);
     Describe(matches.count);
     request_.confirm();
+    // The partial copy of any table may have the rows, under an old name, or their values as cuts.
+    DiscardAllPartialCopies(store_, report_);
     Rewrite(matches);
 
     Sweeper sweeper(store_, plain_tables_, {.with_sources = {name_}, .skips_trash = true}, report_);

@@ -1,6 +1,7 @@
 #include "grammar/error.h"
 #include "proxy/load/edits.h"
 #include "proxy/migrate/alterations.h"
+#include "proxy/migrate/partial_copies.h"
 #include "proxy/upkeep/sweeper.h"
 #include "proxy/upkeep/upkeep.h"
 
@@ -48,6 +49,10 @@ void CollectGarbage(Store& store, PlainTables& plain_tables, const GcRequest& re
     sweeper.ReleaseSource(name);
     Compact(store, name, report);
     store.committer().Checkpoint(name);
+  }
+  for (const auto& entry : listed->partial_copies) {
+    if (request.tables.empty() || request.tables.contains(entry.first))
+      DiscardUselessPartialCopy(store, plain_tables, entry.first, report);
   }
   sweeper.Sweep();
   sweeper.RequireSourcesDropped();

@@ -62,6 +62,8 @@ void Recover(const StoreConfig& config, const Report& report) {
   Sync(config.state);
   for (const auto& [name, table] : snapshot->tables)
     report(fmt::format("{}: {} rows", name.ToString(), table->rows()));
+  for (const TableName& name : snapshot->UnfinishedMoves())
+    report(name.ToString() + ": its move has not ended. `cleave apply` goes on with it.");
   if (manifests.unopened > 0)
     report(fmt::format("warning: {} manifests are damaged, or another installation's",
                        manifests.unopened));

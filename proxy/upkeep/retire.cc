@@ -4,6 +4,7 @@
 
 #include <thread>
 
+#include "proxy/migrate/partial_copies.h"
 #include "proxy/upkeep/stale_manifests.h"
 #include "proxy/upkeep/sweeper.h"
 #include "proxy/upkeep/upkeep.h"
@@ -67,6 +68,7 @@ void RetireKeys(Store& store, PlainTables& plain_tables, const Report& report) {
         fmt::format("No key can be destroyed. Key {} is the newest, which always stays.", newest));
     return ReportOldKeys(users, newest, report);
   }
+  DiscardAllPartialCopies(store, report);  // They may need those keys.
   // `recover` must neither need a manifest that no longer opens, nor meet one that names such a
   // key.
   ReleaseStaleManifests(store, unused);

@@ -153,10 +153,9 @@ std::string Status(Store& store, const std::vector<TablePtr>& tables, bool as_js
   for (const TablePtr& table : tables)
     text += InWords(status["tables"].emplace_back(TableStatus(store, table)));
   if (tables.empty()) text += "Cleave stores no tables.\n";
-  for (const auto& entry : snapshot->pending) {
-    status["interrupted_moves"].push_back(entry.first.ToString());
-    text +=
-        entry.first.ToString() + ": its move has not ended. If none runs, run `cleave apply`.\n";
+  for (const TableName& name : snapshot->UnfinishedMoves()) {
+    status["interrupted_moves"].push_back(name.ToString());
+    text += name.ToString() + ": its move has not ended. If none runs, run `cleave apply`.\n";
   }
   for (const auto& [owner, source] : ListKeptSources(store)) {
     if (const TablePtr table = snapshot->Find(owner); table && KeptSource(*table) == source)

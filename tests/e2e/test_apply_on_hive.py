@@ -11,7 +11,7 @@ from support.cleave import Cleave
 from support.client import SqlError
 from support.hive import running_hive
 from support.paths import CLEAVE
-from support.tap import Tap
+from support.tap import Tap, is_step
 
 pytestmark = pytest.mark.jvm
 LAYOUT = {"public": ["id"], "encrypted": {"pay": "range"}}
@@ -87,7 +87,7 @@ def test_a_write_during_the_split_is_not_lost(private_hive, tmp_path):
     with Tap(private_hive.port) as tap:
 
         def write_just_before_the_switch(data):
-            if b"RENAME TO `cleave_private`" in data:
+            if is_step(data, "RENAME TO `cleave_private`"):
                 private_hive.run(
                     "INSERT OVERWRITE TABLE raced.t VALUES (1, 'ash', 20), (2, 'elm', 10)"
                 )
@@ -113,7 +113,7 @@ def test_a_killed_apply_is_finished_by_the_next(private_hive, tmp_path, step):
     with Tap(private_hive.port) as tap:
         cleave = Cleave(tmp_path, {table: LAYOUT}, private_hive.site(tap.port))
         with subprocess.Popen([CLEAVE, "apply", "--yes", "--config", cleave.config]) as applying:
-            tap.on_data = lambda data: step.encode() not in data or bool(applying.kill())
+            tap.on_data = lambda data: not is_step(data, step) or bool(applying.kill())
         assert applying.returncode == -9
         tap.on_data = lambda data: None
         kept = kept_source(cleave.run("apply", "--yes"))

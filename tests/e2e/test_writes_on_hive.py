@@ -9,7 +9,7 @@ from support import suites
 from support.cleave import Cleave
 from support.client import SqlError, State, outcome
 from support.hive import ROW_MODE
-from support.tap import Tap
+from support.tap import Tap, is_step
 
 pytestmark = pytest.mark.jvm
 LAYOUT = {"public": ["id"], "encrypted": {"pay": "range"}}
@@ -160,7 +160,7 @@ def test_an_interrupted_join_is_finished_by_the_next_apply(private_hive, tmp_pat
         cleave = Cleave(tmp_path, {table: LAYOUT}, private_hive.site(tap.port))
         cleave.load(table, "id,name,pay\n1,ash,10\n2,elm,20\n")
         cleave.configure({})
-        tap.on_data = lambda data: step.encode() not in data
+        tap.on_data = lambda data: not is_step(data, step)
         cleave.fail("apply", "--yes")
         tap.on_data = lambda data: None
         cleave.run("gc")

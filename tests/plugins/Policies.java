@@ -41,6 +41,14 @@ public class Policies implements HiveAuthorizerFactory {
               return null;
             case "applyRowFilterAndColumnMasking":
               return mask(logins.getUserName(), (List<HivePrivilegeObject>) arguments[1]);
+            // Ranger lists a policy that denies as if it granted.
+            case "showPrivileges":
+              HivePrincipal clerk = new HivePrincipal("clerk", HivePrincipal.HivePrincipalType.USER);
+              return new ArrayList<>(List.of(new HivePrivilegeInfo(clerk, new HivePrivilege("SELECT", null),
+                  (HivePrivilegeObject) arguments[1], clerk, false, 0)));
+            case "grantPrivileges":
+            case "revokePrivileges":
+              throw new HiveAccessControlException("A denial was taken for a grant");
             case "needTransform":
               return true;
             case "filterListCmdObjects":

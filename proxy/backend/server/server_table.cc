@@ -115,18 +115,23 @@ void ServerTable::CheckGrants(const TableName& table) {
 }
 
 std::string ServerTable::ChecksumOf(const TableName& table) {
-  const auto rows = session_.Execute(session_.dialect().ChecksumQuery(Sql(table)));
+  const auto rows = session_.Execute(session_.dialect().ChecksumQuery(Sql(table)),
+                                     SqlQuery{.needs_row_mode = true}.settings());
   return fmt::format("{}", fmt::join(rows.at(0), " "));
 }
 
 Original ServerTable::Record() {
   Original original;
-  const auto ask = [&](const char* question, const std::string& about) {
+  // Hive 3.1 fails GetColumns, for one, if a SerDe gives the table its columns.
+  const auto record = [&](const char* question, const std::function<Answer()>& answer) {
     try {
-      original[question] = session_.Ask(question + about);
+      original[question] = answer();
     } catch (const hs2::ServerError& error) {
       spdlog::debug("{} is left to Cleave: {}", question, error.what());
     }
+  };
+  const auto ask = [&](const char* question, const std::string& about) {
+    record(question, [&] { return session_.Ask(question + about); });
   };
   for (const char* question : {"DESCRIBE", "DESCRIBE FORMATTED", "DESCRIBE EXTENDED",
                                "SHOW CREATE TABLE", "SHOW TBLPROPERTIES"})
@@ -139,9 +144,12 @@ Original ServerTable::Record() {
   request.__set_schemaName(name_.database);
   request.__set_tableName(name_.table);
   for (const char* call : {"GetTables", "GetColumns"}) {
-    Answer& answer = original[call] = session_.Browse(hs2::WriteCall({call}, request));
-    std::erase_if(answer.rows, [&](const Row& row) {  // An underscore is a wildcard.
-      return row.at(1) != Value(name_.database) || row.at(2) != Value(name_.table);
+    record(call, [&] {
+      Answer answer = session_.Browse(hs2::WriteCall({call}, request));
+      std::erase_if(answer.rows, [&](const Row& row) {  // An underscore is a wildcard.
+        return row.at(1) != Value(name_.database) || row.at(2) != Value(name_.table);
+      });
+      return answer;
     });
   }
   return original;
@@ -157,13 +165,26 @@ void ServerTable::Rename(const TableName& from, const TableName& to) {
   session_.Execute(fmt::format("ALTER TABLE {} RENAME TO {}", Sql(from), Sql(to)));
 }
 
+bool ServerTable::CanBeRenamed() {
+  if (site_.RenamesTables(name_)) return true;
+  if (session_.dialect().is_hive()) return false;
+  throw Error(
+      "The private site's metastore cannot rename tables, which a Spark needs to split one or to "
+      "join it back. Point sites.private at a Hive on that metastore.");
+}
+
+bool ServerTable::IsCopyOf(const TableName& table, const PendingMove& split) {
+  return ChecksumOf(table) == split.source_checksum &&
+         std::stoll(split.source_checksum) == split.table->rows();
+}
+
 bool ServerTable::Retire(const PendingMove& split, const Report& report) {
   const TableName kept = KeptSource(*split.table);
   site_.CreateDatabase(kept.database);
+  if (!CanBeRenamed()) return RetireWithoutRename(split, report);
   if (!DescribeHiveTable(session_, kept)) Rename(name_, kept);
   // Only now can no one write to it.
-  if (ChecksumOf(kept) != split.source_checksum ||
-      std::stoll(split.source_checksum) != split.table->rows()) {
+  if (!IsCopyOf(kept, split)) {
     if (HasMarker()) session_.Execute("DROP VIEW " + Sql(name_));
     Rename(kept, name_);
     return false;
@@ -173,29 +194,34 @@ bool ServerTable::Retire(const PendingMove& split, const Report& report) {
   return true;
 }
 
-void ServerTable::Reinstate(const PendingMove& join) {
+bool ServerTable::Reinstate(const PendingMove& join) {
   const TableName aside = SetAside(*join.table, join.joined);
+  const bool renames = CanBeRenamed();
   if (DescribeHiveTable(session_, aside)) {
-    if (HasMarker()) {
+    if (!renames) DropIfUnfinished();
+    if (renames ? HasMarker() : Describe() && IsMarker()) {
       CopyGrants(name_, aside);
       session_.Execute("DROP VIEW " + Sql(name_));
     }
     site_.CreateDatabase(name_.database);
+    if (!renames && !ServerTable(site_, aside).HandFilesTo(*this)) return false;
     try {
-      Rename(aside, name_);
+      if (renames) Rename(aside, name_);
     } catch (const hs2::ServerError& error) {
       if (!SaysFolderIsTaken(error)) throw;
       ServerTable(site_, aside).PinFolder();
       Rename(aside, name_);
     }
   } else if (!Describe() || IsMarker()) {
-    throw Error(
-        fmt::format("{}, which was to become {}, is gone. `cleave recover` brings back the "
-                    "split table.",
-                    aside.ToString(), name_.ToString()));
+    return false;
   }
-  RestoreFileProperties(*join.table);
-  const Definition definition = DefinitionOf(*join.table);
+  renames ? RestoreFileProperties(*join.table) : TakeFiles(*join.table);
+  RestoreOwner(*join.table);
+  return true;
+}
+
+void ServerTable::RestoreOwner(const Table& table) {
+  const Definition definition = DefinitionOf(table);
   if (!definition.owner.empty() && session_.dialect().is_hive() && release().sets_owner)
     SetOwner(name_, definition.owner, definition.owner_kind);
 }

@@ -29,9 +29,10 @@ class ServerTable final : public PlainTable {
   void InsertFrom(const Table& carrier, const Table& table) override;
   std::string Checksum() override { return ChecksumOf(name_); }
   Original Record() override;
+  bool CanBeRenamed() override;
   std::string NameAside(const Table& split, std::string_view role) override;
   [[nodiscard]] bool Retire(const PendingMove& split, const Report& report) override;
-  void Reinstate(const PendingMove& join) override;
+  [[nodiscard]] bool Reinstate(const PendingMove& join) override;
 
   // As in PlainTables.
   void LeaveMarker(const Table& table);
@@ -41,6 +42,8 @@ class ServerTable final : public PlainTable {
   void CopyGrantsFrom(const TableName& other) { CopyGrants(other, name_); }
 
  private:
+  static constexpr const char* kPurge = "external.table.purge";
+
   struct Grant {
     std::string privilege;
     std::string principal;  // As SQL.
@@ -61,6 +64,21 @@ class ServerTable final : public PlainTable {
   bool IsMarker();
   bool HasMarker();
   void Rename(const TableName& from, const TableName& to);
+  bool IsCopyOf(const TableName& table, const PendingMove& split);
+  void RestoreOwner(const Table& table);
+
+  // For a metastore that renames no table.
+  bool RetireWithoutRename(const PendingMove& split, const Report& report);
+  // Drops this table, and leaves its files to a new one, which does not own them. False, with
+  // nothing changed, if the new one does not give the same rows.
+  [[nodiscard]] bool HandFilesTo(ServerTable& heir);
+  void CreateOverFilesOf(ServerTable& other);
+  void DropLeavingFiles();
+  // Makes the files go with this table, if they went with `table`.
+  void TakeFiles(const Table& table);
+  void DropIfUnfinished();
+  std::string Location(const std::string& partition = "");
+
   // The number of rows, then a hash of them.
   std::string ChecksumOf(const TableName& table);
   std::vector<Grant> GrantsOn(const TableName& table);

@@ -15,7 +15,6 @@
 namespace cleave {
 namespace {
 
-constexpr const char* kPurge = "external.table.purge";
 // Hive refuses to rename a table that has this, unless it can move the folder too.
 constexpr const char* kTranslated = "TRANSLATED_TO_EXTERNAL";
 
@@ -42,7 +41,10 @@ void ServerTable::CreateAsDefined(const Table& table, const std::string& folder,
   session_.Execute(CreateStatement(named, ddl, QuotedToRun));
   // It gets the folder only once dropping it would leave the files.
   if (!folder.empty() && (purges || ddl.kind.empty())) SetProperty(kPurge, "false");
-  if (!folder.empty() && ddl.kind.empty()) PinFolder();
+  if (!folder.empty() && ddl.kind.empty()) {
+    PinFolder();
+    if (!release().purges_external_tables) SetProperty("EXTERNAL", "TRUE");
+  }
   if (!folder.empty()) Alter("SET LOCATION " + QuotedToRun(folder));
   for (const Constraint& constraint : later) {
     try {

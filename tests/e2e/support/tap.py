@@ -7,6 +7,11 @@ import time
 from contextlib import suppress
 
 
+def is_step(data, words):
+    """Whether that is sent for a move itself, and not for its trial of renaming."""
+    return words.encode() in data and b"_trial`" not in data and b"_trial_renamed`" not in data
+
+
 class Tap:
     def __init__(self, port, bytes_per_second=math.inf):
         self._pace = 1 / bytes_per_second

@@ -183,7 +183,10 @@ TEST_P(AnyCatalog, ARenameMakesNoGarbageOfRows) {
 }
 
 TEST_P(AnyCatalog, HidesAPendingTableUntilItIsCommitted) {
-  catalog->CommitPending({EntryFor(MadeUp("t", 2)).table, "checksum"});
+  const auto empty = catalog->Current();
+  const Entry entry{.name = {"db", "t"},
+                    .pending = PendingMove{EntryFor(MadeUp("t", 2)).table, "checksum"}};
+  catalog->Commit(ChangeTo(*empty, {entry}), empty->version);
   EXPECT_THAT(catalog->Current()->tables, IsEmpty());
   const PendingMove pending = catalog->Current()->pending.at({"db", "t"});
   EXPECT_EQ(pending.source_checksum, "checksum");
