@@ -3,13 +3,15 @@
 import json
 import os
 import urllib.request
+from contextlib import ExitStack
 
 import pytest
 
 from support import stores
 from support.cleave import Cleave
+from support.client import SqlError
 from support.gateway import first_of, running_gateway
-from support.hive import free_port, running_hive
+from support.hive import free_port, running_hive, running_spark
 
 pytestmark = [pytest.mark.jvm, pytest.mark.full("stores")]
 LAYOUT = {"public": ["city"], "encrypted": {"secret": "hash"}}
@@ -58,6 +60,41 @@ def test_webhdfs(public_hive, tmp_path):
             assert json.load(reply) == {"FileStatuses": {"FileStatus": []}}
 
 
+def test_a_file_that_hive_may_not_read(public_hive, tmp_path, monkeypatch):
+    with monkeypatch.context() as patch, ExitStack() as stack:
+        patch.setenv("HADOOP_USER_NAME", "hdfs")
+        address = stack.enter_context(stores.running_hdfs(tmp_path / "hdfs"))
+        url = f"http://{address}/webhdfs/v1/in?op=MKDIRS&permission=777&user.name=hdfs"
+        urllib.request.urlopen(urllib.request.Request(url, method="PUT")).close()
+        site = public_hive.site(url=f"jdbc:hive2://127.0.0.1:{public_hive.port}/;user=cleave")
+        site["staging"] = f"webhdfs://{address}/in"
+        cleave = Cleave(tmp_path / "cleave", {"denied.t": LAYOUT}, public=site)
+        (cleave.folder / "input.csv").write_text(ROWS)
+        message = cleave.fail("import", "denied.t", "input.csv")
+    assert "into that group" in message and len(message.splitlines()) < 5, message
+
+
+def test_a_private_spark_finishes_through_webhdfs(tmp_path):
+    with (
+        stores.running_hdfs(tmp_path / "hdfs") as address,
+        running_spark(tmp_path / "spark") as spark,
+    ):
+        site = spark.site() | {"staging": f"webhdfs://{address}/in", "log": "private.log"}
+        cleave = Cleave(tmp_path / "cleave", {"spark.t": LAYOUT}, site, strict=True)
+        check(cleave, "spark.t")
+        finished = "SELECT reflect('java.lang.String', 'valueOf', secret) FROM spark.t"
+        assert cleave.rows(finished) == [("sealedmarker",)] * 2
+    assert "marker" not in (cleave.folder / "private.log").read_text()
+
+
+def test_strict_refuses_to_finish_by_literals(public_hive, tmp_path):
+    layout = {"literals.t": {"public": ["name", "city"], "encrypted": ["secret"]}}
+    cleave = Cleave(tmp_path, layout, {"url": public_hive.site()["url"]}, strict=True)
+    cleave.load("literals.t", ROWS)
+    with pytest.raises(SqlError, match="`strict` refuses this"):
+        cleave.rows("SELECT reflect('java.lang.String', 'valueOf', secret) FROM literals.t")
+
+
 def print_keys(file, secret):
     keys = {"AccessKeyId": stores.ACCESS_KEY, "SecretAccessKey": secret}
     file.write_text(json.dumps(keys | {"Version": 1, "Expiration": "2999-01-01T00:00:00Z"}))
@@ -67,19 +104,8 @@ def test_s3(tmp_path, monkeypatch):
     with (
         stores.running_s3(tmp_path / "s3") as endpoint,
         running_gateway(int(endpoint.rsplit(":", 1)[1])) as gateway,
-        # S3Proxy would stall on Hive's empty uploads, which wait for leave to send their body.
-        running_gateway(int(endpoint.rsplit(":", 1)[1])) as for_hive,
     ):
-        settings = {
-            "fs.s3a.endpoint": f"http://127.0.0.1:{for_hive.port}",
-            "fs.s3a.endpoint.region": "us-east-1",
-            "fs.s3a.path.style.access": "true",
-            "fs.s3a.aws.credentials.provider": "org.apache.hadoop.fs.s3a.SimpleAWSCredentialsProvider",
-            "fs.s3a.access.key": stores.ACCESS_KEY,
-            "fs.s3a.secret.key": stores.SECRET_KEY,
-            # By default Hive keeps the two keys from its jobs.
-            "hive.conf.hidden.list": "javax.jdo.option.ConnectionPassword",
-        }
+        settings = stores.s3_settings(endpoint)
         with running_hive(
             tmp_path / "hive", "--jars", stores.jars("s3a"), settings=settings
         ) as hive:

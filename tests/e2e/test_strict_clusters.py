@@ -6,7 +6,8 @@ import pytest
 
 from support.cleave import Cleave
 from support.client import SqlError
-from support.hive import running_hive
+from support.hive import eventually, free_port, running_hive
+from support.services import running_zookeeper
 from support.tap import Tap
 
 pytestmark = [pytest.mark.jvm, pytest.mark.full("hives")]
@@ -67,3 +68,22 @@ def test_more_partitions_than_the_metastore_takes_in_a_filter(hive, tmp_path):
     assert "630 unused segments" in cleave.run("gc")
     assert cleave.rows("SELECT count(pay) FROM days") == [(10,)]
     assert len((tmp_path / "public.log").read_text().splitlines()) < 60
+
+
+def test_the_leader_of_an_active_passive_pair_is_found(tmp_path):
+    (tmp_path / "zookeeper").mkdir()
+    with running_zookeeper(tmp_path / "zookeeper") as port:
+        settings = {
+            "hive.server2.support.dynamic.service.discovery": "true",
+            "hive.server2.active.passive.ha.enable": "true",
+            "hive.zookeeper.quorum": f"127.0.0.1:{port}",
+            "hive.server2.webui.host": "127.0.0.1",
+            "hive.server2.webui.port": free_port(),
+        }
+        url = f"jdbc:hive2://127.0.0.1:{port}/;serviceDiscoveryMode=zooKeeperHA"
+        cleave = Cleave(tmp_path / "cleave")
+        assert "lists no server" in cleave.fail("sql", "-u", url, "-e", "SELECT 1")
+        with running_hive(tmp_path / "hive", settings=settings):
+            eventually(
+                lambda: "42" in cleave.attempt("sql", "-u", url, "-e", "SELECT 6 * 7").stdout, 1
+            )

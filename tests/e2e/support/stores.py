@@ -15,6 +15,30 @@ def jars(name):
     return subprocess.check_output([TESTS / "stores" / "jars", name], text=True).strip()
 
 
+def write_settings(file, settings):
+    properties = "".join(
+        f"<property><name>{k}</name><value>{v}</value></property>" for k, v in settings.items()
+    )
+    file.parent.mkdir(parents=True, exist_ok=True)
+    file.write_text(f"<configuration>{properties}</configuration>")
+
+
+def s3_settings(endpoint):
+    """For a Hive."""
+    return {
+        "fs.s3a.endpoint": endpoint,
+        "fs.s3a.endpoint.region": "us-east-1",
+        "fs.s3a.path.style.access": "true",
+        "fs.s3a.aws.credentials.provider": "org.apache.hadoop.fs.s3a.SimpleAWSCredentialsProvider",
+        "fs.s3a.access.key": ACCESS_KEY,
+        "fs.s3a.secret.key": SECRET_KEY,
+        # S3Proxy takes ten seconds to fail to delete the marker of a folder that has files.
+        "fs.s3a.directory.marker.retention": "keep",
+        # By default Hive keeps the two keys from its jobs.
+        "hive.conf.hidden.list": "javax.jdo.option.ConnectionPassword",
+    }
+
+
 @contextmanager
 def running_s3(folder):
     """Gives its endpoint. The bucket `staging` is that folder under `folder`."""
@@ -25,13 +49,14 @@ def running_s3(folder):
         f"s3proxy.identity={ACCESS_KEY}\ns3proxy.credential={SECRET_KEY}\n"
         f"jclouds.provider=filesystem\njclouds.filesystem.basedir={folder}\n"
     )
-    command = ["java", "-cp", f"{jars('s3proxy')}/*", "org.gaul.s3proxy.Main"]
+    (folder / "logback.xml").write_text('<configuration><root level="OFF"/></configuration>')
+    command = ["java", "-cp", f"{folder}:{jars('s3proxy')}/*", "org.gaul.s3proxy.Main"]
     with background([*command, "--properties", folder / "properties"], port, folder):
         yield f"http://127.0.0.1:{port}"
 
 
 @contextmanager
-def running_hdfs(folder):
+def running_hdfs(folder, more=None):
     """Gives the address of its WebHDFS."""
     web, data = free_port(), free_port()
     settings = {
@@ -43,14 +68,11 @@ def running_hdfs(folder):
         "dfs.datanode.address": "127.0.0.1:0",
         "dfs.datanode.ipc.address": "127.0.0.1:0",
         "dfs.datanode.http.address": f"127.0.0.1:{data}",
-    }
+    } | (more or {})
     for pages in ("hdfs", "datanode", "static"):
         (folder / "webapps" / pages).mkdir(parents=True)
-    properties = "".join(
-        f"<property><name>{k}</name><value>{v}</value></property>" for k, v in settings.items()
-    )
-    (folder / "core-site.xml").write_text(f"<configuration>{properties}</configuration>")
-    (folder / "hdfs-site.xml").write_text(f"<configuration>{properties}</configuration>")
+    write_settings(folder / "core-site.xml", settings)
+    write_settings(folder / "hdfs-site.xml", settings)
     java = [
         "java",
         "-XX:TieredStopAtLevel=1",
