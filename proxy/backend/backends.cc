@@ -5,7 +5,6 @@
 #include "proxy/backend/hive/row_file.h"
 #include "proxy/backend/spark/spark_backend.h"
 #include "proxy/sites/server_errors.h"
-#include "rewriter/emit/dialect.h"
 
 namespace cleave {
 namespace {
@@ -55,12 +54,7 @@ void RequireKnownErrors(const Sites& sites) {
       {{"id", kInt}}};
   ServerTable view(*site, table.name);
   view.LeaveMarker(table);
-  std::string message;
-  try {
-    view.reader().Execute("EXPLAIN SELECT 1 FROM " + HiveDialect().QualifiedName(table.name));
-  } catch (const Error& error) {
-    message = error.what();
-  }
+  const std::string message = RefusalToRead(view.reader(), table.name);
   view.DropMarker();
   if (SaysMarkerIsAbsent(message, table.name) && QuotedDefinition(message, table.name)) return;
   throw Error(

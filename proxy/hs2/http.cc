@@ -2,11 +2,10 @@
 
 #include <fmt/core.h>
 
-#include <charconv>
-
 #include "crypto/primitives.h"
 #include "grammar/error.h"
 #include "grammar/text.h"
+#include "proxy/system/percent.h"
 
 namespace cleave::hs2 {
 namespace {
@@ -20,19 +19,6 @@ std::optional<std::string_view> Find(std::string_view list, char separator, std:
     if (LowerAscii(Trim(key)) == LowerAscii(name)) return value;
   }
   return std::nullopt;
-}
-
-std::string PercentDecoded(std::string_view text) {
-  std::string decoded;
-  for (size_t i = 0; i < text.size(); ++i) {
-    uint8_t byte = text[i] == '+' ? ' ' : text[i];
-    if (byte == '%' && i + 2 < text.size()) {
-      std::from_chars(text.data() + i + 1, text.data() + i + 3, byte, 16);
-      i += 2;
-    }
-    decoded += static_cast<char>(byte);
-  }
-  return decoded;
 }
 
 }  // namespace
@@ -51,7 +37,7 @@ std::optional<std::string> HttpMessage::Cookie(std::string_view name) const {
 std::optional<std::string> HttpMessage::Parameter(std::string_view name) const {
   std::string_view path = target;
   const auto value = Find(CutAt(path, '?'), '&', name);
-  return value ? std::optional(PercentDecoded(*value)) : std::nullopt;
+  return value ? std::optional(PercentDecoded(ReplaceAll(*value, "+", " "))) : std::nullopt;
 }
 
 std::string EncodeHttp(std::string_view first_line, const HttpHeaders& headers,

@@ -3,11 +3,11 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <charconv>
 
 #include "grammar/text.h"
 #include "proxy/load/source_table.h"
 #include "proxy/load/stored_rows.h"
+#include "proxy/system/percent.h"
 #include "rewriter/emit/dialect.h"
 #include "rewriter/functions/cast.h"
 #include "rewriter/schema/layout.h"
@@ -27,19 +27,6 @@ std::string EscapedForFolder(std::string_view text) {
     escaped += special ? fmt::format("%{:02X}", static_cast<int>(c)) : std::string(1, c);
   }
   return escaped;
-}
-
-std::string UnescapedFromFolder(std::string_view text) {
-  std::string plain;
-  for (size_t i = 0; i < text.size(); ++i) {
-    unsigned code = 0;
-    const char* digits = text.data() + i + 1;
-    const bool is_escape = text[i] == '%' && i + 2 < text.size() &&
-                           std::from_chars(digits, digits + 2, code, 16).ptr == digits + 2;
-    plain += is_escape ? static_cast<char>(code) : text[i];
-    if (is_escape) i += 2;
-  }
-  return plain;
 }
 
 bool WasCut(const std::string& given, const Value& value, Type type) {
@@ -109,7 +96,7 @@ Row PartitionNamed(const Table& table, std::string_view name) {
     const TableColumn& key = table.columns[position];
     std::string_view part = name;
     name = CutAt(part, '/');
-    const std::string text = UnescapedFromFolder(CutAt(part, '='));
+    const std::string text = PercentDecoded(CutAt(part, '='));
     partition.push_back(AsStored(CastValue(text, kString, key.type), key));
   }
   return partition;

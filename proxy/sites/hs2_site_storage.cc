@@ -7,6 +7,7 @@
 #include "proxy/sites/hive_table.h"
 #include "proxy/sites/hs2_site.h"
 #include "proxy/sites/server_errors.h"
+#include "proxy/sites/temporary_objects.h"
 #include "rewriter/emit/dialect.h"
 
 namespace cleave {
@@ -68,7 +69,7 @@ bool Hs2Site::RenamesTables(const TableName& subject) {
   try {
     Execute(fmt::format("ALTER TABLE {} RENAME TO {}", dialect().QualifiedName(before),
                         dialect().QualifiedName(after)));
-  } catch (const hs2::ServerError& error) {
+  } catch (const Error& error) {
     if (!SaysRenameIsUnsupported(error)) throw;
     renames = false;
   }
@@ -131,17 +132,13 @@ void Hs2Site::AddBundle(const TableName& fragment, const std::vector<Field>& fie
   settings.merge(DynamicPartitionSettings());
   settings["hive.stats.autogather"] = settings["hive.stats.column.autogather"] = "false";
   WithSession({}, {}, [&](Hs2Session& session) {
-    try {
-      session.Execute(fmt::format("CREATE TEMPORARY TABLE {} ({}) STORED AS PARQUET", bundle,
-                                  ColumnDefinitions(fields)));
-      LoadFile(session, file, bundle);
-      log_.Note(insert);
-      session.Execute(insert, settings);
-      session.Execute("DROP TABLE " + bundle + " PURGE");
-    } catch (const Error&) {
-      session.connection().Break();  // The temporary table goes with the session.
-      throw;
-    }
+    TemporaryObjects objects(session);
+    objects.Create(fmt::format("CREATE TEMPORARY TABLE {} ({}) STORED AS PARQUET", bundle,
+                               ColumnDefinitions(fields)),
+                   "DROP TABLE " + bundle + " PURGE");
+    LoadFile(session, file, bundle);
+    log_.Note(insert);
+    session.Execute(insert, settings);
   });
 }
 

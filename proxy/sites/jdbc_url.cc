@@ -8,6 +8,7 @@
 
 #include "grammar/error.h"
 #include "grammar/text.h"
+#include "proxy/system/percent.h"
 #include "proxy/system/sasl_kerberos.h"
 #include "proxy/system/secrets.h"
 
@@ -79,24 +80,9 @@ void CheckParameter(const std::string& key, const std::string& value) {
     throw Error("the URL's `saslQop` should be auth, auth-int or auth-conf.");
 }
 
-// As in Hive's driver, a plus sign is itself. So is a percent sign that starts no escape.
-std::string Unescaped(std::string_view text) {
-  std::string plain;
-  for (size_t i = 0; i < text.size(); ++i) {
-    const std::string_view digits = text.substr(i + 1, 2);
-    uint8_t byte = 0;
-    const bool is_escape =
-        text[i] == '%' && digits.size() == 2 &&
-        std::from_chars(digits.begin(), digits.end(), byte, 16).ptr == digits.end();
-    plain += is_escape ? static_cast<char>(byte) : text[i];
-    if (is_escape) i += 2;
-  }
-  return plain;
-}
-
 // A secret from a file or a variable is taken as it is.
 std::string ValueOf(const std::string& written, const std::string& base) {
-  return written.starts_with("${") ? ResolveSecret(written, base) : Unescaped(written);
+  return written.starts_with("${") ? ResolveSecret(written, base) : PercentDecoded(written);
 }
 
 // Older URLs give some parameters under the server's own names, even among the settings.
@@ -166,7 +152,7 @@ JdbcUrl JdbcUrl::Parse(std::string_view text, const std::string& base) {
   for (const auto& [key, value] : settings)
     url.configuration["set:hiveconf:" + key] = ValueOf(value, base);
   if (const std::string_view database = CutAt(text, '/'); !database.empty())
-    url.configuration["use:database"] = Unescaped(database);
+    url.configuration["use:database"] = PercentDecoded(database);
   url.servers = ParseServers(text, url.asks_zookeeper() ? 2181 : 10000);
 
   for (auto& [key, value] : parameters) {

@@ -2,6 +2,8 @@
 
 #include <cctype>
 
+#include "proxy/sites/hs2_session.h"
+#include "rewriter/emit/dialect.h"
 #include "rewriter/schema/fragment.h"
 
 namespace cleave {
@@ -12,6 +14,15 @@ bool Says(std::string_view message, std::string_view words) {
 }
 
 }  // namespace
+
+std::string RefusalToRead(Hs2Session& session, const TableName& name) {
+  try {
+    session.Execute("EXPLAIN SELECT 1 FROM " + HiveDialect().QualifiedName(name));
+  } catch (const Error& error) {
+    return error.what();
+  }
+  return "";
+}
 
 bool SaysAbsent(const Error& error) {
   const auto code = static_cast<HiveCode>(error.code());

@@ -7,7 +7,12 @@
 
 namespace cleave {
 
+class Hs2Session;
+
 // Everything that Cleave reads from the wording of a server's errors.
+
+// The message with which the server refuses to read a table or view. Empty if it would read it.
+std::string RefusalToRead(Hs2Session& session, const TableName& name);
 
 // Whether a table or a database is not there.
 bool SaysAbsent(const Error& error);

@@ -7,9 +7,9 @@
 #include "proxy/backend/hive/write_privileges.h"
 #include "proxy/backend/name_finder.h"
 #include "proxy/backend/server/listings.h"
-#include "proxy/backend/server/temporary_objects.h"
 #include "proxy/backend/table_ddl.h"
 #include "proxy/sites/server_errors.h"
+#include "proxy/sites/temporary_objects.h"
 #include "rewriter/emit/dialect.h"
 
 namespace cleave {
@@ -17,12 +17,7 @@ namespace cleave {
 // Hive's error quotes the view's query exactly, with every name qualified. DESCRIBE and SHOW CREATE
 // TABLE would cut it at its tabs.
 std::optional<View> HiveBackend::FindView(const TableName& name) {
-  std::string message;
-  try {
-    session().Execute("EXPLAIN SELECT 1 FROM " + HiveDialect().QualifiedName(name));
-  } catch (const Error& error) {
-    message = error.what();
-  }
+  const std::string message = RefusalToRead(session(), name);
   if (!NamesMarker(message)) return std::nullopt;
   const auto text = QuotedDefinition(message, name);
   if (!text) throw Error("Hive did not give the definition of " + name.ToString());

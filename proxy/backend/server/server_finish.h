@@ -1,8 +1,8 @@
 #pragma once
 
 #include "proxy/backend/finish.h"
-#include "proxy/backend/server/temporary_objects.h"
 #include "proxy/load/store.h"
+#include "proxy/sites/temporary_objects.h"
 
 namespace cleave {
 

@@ -2,10 +2,10 @@
 
 #include <thread>
 
-#include "proxy/backend/server/temporary_objects.h"
 #include "proxy/migrate/plain_tables.h"
 #include "proxy/sites/hive_table.h"
 #include "proxy/sites/hs2_site.h"
+#include "proxy/sites/temporary_objects.h"
 
 namespace cleave {
 

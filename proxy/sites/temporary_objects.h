@@ -4,7 +4,7 @@
 
 namespace cleave {
 
-// Temporary tables or views in a client's session. They are dropped when this goes, since one that
+// Temporary tables or views in a session. They are dropped when this goes, since one that
 // stayed would give a stale answer. If one cannot be dropped, the session is cut.
 class TemporaryObjects {
  public:

@@ -1,4 +1,4 @@
-#include "proxy/backend/server/temporary_objects.h"
+#include "proxy/sites/temporary_objects.h"
 
 #include <spdlog/spdlog.h>
 
