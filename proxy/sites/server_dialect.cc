@@ -70,11 +70,12 @@ class HiveServerDialect final : public ServerDialect {
   bool renames_across_databases() const override { return true; }
 
   // Each row's hash is hashed again. Hive adds up the hashes of a row's fields, so a plain sum
-  // would not notice values that moved between rows.
-  std::string ChecksumQuery(std::string_view table) const override {
-    return fmt::format("SELECT count(*), sum({}) FROM (SELECT {}(*) AS h FROM {}) hashed",
+  // would not notice values that moved between rows. As an argument, `*` would leave out the
+  // partition keys.
+  std::string ChecksumQuery(std::string_view table, std::string_view columns) const override {
+    return fmt::format("SELECT count(*), sum({}) FROM (SELECT {}({}) AS h FROM {}) hashed",
                        release_.has_murmur_hash ? "murmur_hash(h)" : "crc32(CAST(h AS STRING))",
-                       release_.has_murmur_hash ? "murmur_hash" : "hash", table);
+                       release_.has_murmur_hash ? "murmur_hash" : "hash", columns, table);
   }
 
   std::string ExportStatement(std::string_view folder, bool is_local,
@@ -160,7 +161,7 @@ class SparkServerDialect final : public ServerDialect {
   std::string_view create_table() const override { return "CREATE TABLE"; }
   bool renames_across_databases() const override { return false; }
 
-  std::string ChecksumQuery(std::string_view table) const override {
+  std::string ChecksumQuery(std::string_view table, std::string_view) const override {
     return fmt::format("SELECT count(*), sum(CAST(xxhash64(*) AS DECIMAL(20,0))) FROM {}", table);
   }
 

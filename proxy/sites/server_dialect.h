@@ -47,7 +47,7 @@ class ServerDialect {
   virtual std::string_view create_table() const = 0;
   virtual bool renames_across_databases() const = 0;
   // A query for the table's row count, and a hash of its rows that ignores their order.
-  virtual std::string ChecksumQuery(std::string_view table) const = 0;
+  virtual std::string ChecksumQuery(std::string_view table, std::string_view columns) const = 0;
   // A statement that writes the query's rows as Parquet. `folder` is an SQL literal.
   virtual std::string ExportStatement(std::string_view folder, bool is_local,
                                       std::string_view query) const = 0;

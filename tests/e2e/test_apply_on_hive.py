@@ -101,6 +101,26 @@ def test_a_write_during_the_split_is_not_lost(private_hive, tmp_path):
         assert cleave.rows("SELECT pay FROM raced.t ORDER BY id") == [(20,), (10,)]
 
 
+def test_a_partition_that_is_renamed_during_the_split_is_noticed(private_hive, tmp_path):
+    private_hive.run(
+        "CREATE TABLE wards (id int, pay int) PARTITIONED BY (ward string)",
+        "INSERT INTO wards PARTITION (ward = 'old') VALUES (1, 10)",
+    )
+    with Tap(private_hive.port) as tap:
+
+        def rename_just_before_the_switch(data):
+            if is_step(data, "`wards` RENAME TO"):
+                private_hive.run(
+                    "ALTER TABLE wards PARTITION (ward = 'old') RENAME TO PARTITION (ward = 'new')"
+                )
+
+        tap.on_data = rename_just_before_the_switch
+        cleave = Cleave(tmp_path, {"default.wards": LAYOUT}, private_hive.site(tap.port))
+        assert "was written to while it was being split" in cleave.fail("apply", "--yes")
+    assert private_hive.run("SELECT * FROM wards").rows == [(1, 10, "new")]
+    private_hive.run("DROP TABLE wards")
+
+
 @pytest.mark.parametrize(
     "step",
     suites.one_by_default(

@@ -115,7 +115,13 @@ void ServerTable::CheckGrants(const TableName& table) {
 }
 
 std::string ServerTable::ChecksumOf(const TableName& table) {
-  const auto rows = session_.Execute(session_.dialect().ChecksumQuery(Sql(table)),
+  const std::optional<Table> described = DescribeHiveTable(session_, table);
+  if (!described) throw Error(table.ToString() + " is gone from the private site.");
+  std::vector<std::string> names;
+  for (const TableColumn& column : described->columns)
+    names.push_back(HiveDialect().Name(column.name));
+  const std::string columns = fmt::format("{}", fmt::join(names, ", "));
+  const auto rows = session_.Execute(session_.dialect().ChecksumQuery(Sql(table), columns),
                                      SqlQuery{.needs_row_mode = true}.settings());
   return fmt::format("{}", fmt::join(rows.at(0), " "));
 }
