@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <sstream>
+#include <utility>
 
 #include "rewriter/types/calendar.h"
 #include "rewriter/types/value_text.h"
@@ -37,7 +38,10 @@ constexpr unsigned kSpeltOn3 = kSpelt | kTruths | kTimes;
 enum class Need : uint8_t {
   kNothing,
   kOneFamily,       // The values are all numbers, all texts, all times, or the like.
+  kLikeRows,        // They are structs, as of VALUES, and each member is of one family.
   kTextAsNumber,    // Any constant text is a small integer.
+  kPlainNumbers,    // The arguments are constants, and any text is digits or NaN.
+  kVaryingTime,     // No time is a constant.
   kFewDigits,       // No decimal has over 18.
   kModernConstant,  // The arguments are constants, and no time among them is ancient.
   kModernDay,       // The one argument is such a constant, with no time of day.
@@ -56,20 +60,28 @@ constexpr Agreement kAgreements[] = {
     {"between case if when coalesce nvl", kScalars, kScalars, Need::kOneFamily},
     {"in", kScalars & ~(kReals | kChars), kScalars & ~(kReals | kChars | kDecimals),
      Need::kOneFamily},
-    {"greatest least array", kScalars, kScalars, Need::kOneFamily},
+    {"array", kScalars, kScalars, Need::kOneFamily},
+    {"array", kComplex, kComplex, Need::kLikeRows},
+    {"greatest least", kScalars & ~kNull, kScalars & ~kNull, Need::kOneFamily},
+    {"greatest least", kNull | kIntegers, kNone},
+    {"lag lead", kAny, kAny, Need::kOneFamily},
     {"nullif", kScalars, kNone, Need::kOneFamily},
     {"and or not", kNull | kTruths, kNull | kTruths},
     {"istrue isfalse isnottrue isnotfalse", kNull | kTruths, kNone},
     {"isnull isnotnull count size struct named_struct map_keys map_values sort_array grouping "
-     "first_value last_value lag lead rank dense_rank percent_rank cume_dist row_number ntile "
+     "first_value last_value rank dense_rank percent_rank cume_dist row_number ntile "
      "current_database current_date current_timestamp rand collect_list collect_set",
      kAny, kAny},
     {"index", kComplex | kIntegers | kStrings, kComplex | kIntegers | kStrings},
-    {"min max", kScalars | kBytes, kScalars | kBytes},
+    {"min max", kScalars | kBytes, (kScalars & ~kReals) | kBytes},
     {"+ - * / % div mod pmod negative positive", kNull | kNumbers, kNumbers},
     {"+ - * / % mod pmod abs sign floor ceil ceiling sqrt exp ln log log2 log10 power pow sum",
      kNumbers | kStrings, kNone},
-    {"= <> < <= > >= between", kIntegers | kReals | kStrings, kNone, Need::kTextAsNumber},
+    {"= < <= > >= between", kIntegers | kReals | kStrings, kNone, Need::kTextAsNumber},
+    {"= <> < <= > >=", kDecimals | kStrings, kNone, Need::kPlainNumbers},
+    {"= <> < <= > >=", kTruths | kIntegers, kNone},
+    {"= <> < <= > >=", kTimestamps | kExact, kNone, Need::kVaryingTime},
+    {"round sin cos tan asin acos atan", kNull, kNone},
     {"+ -", kTimes | kIntervals, kTimes | kIntervals, Need::kModernConstant},
     {"& | ^ ~ shiftleft shiftright shiftrightunsigned factorial bin chr space", kIntegers,
      kIntegers},
@@ -149,14 +161,39 @@ bool IsOddTextConstant(const ExprPtr& arg) {
   return !number || ToText(*number, kTinyInt) != AsBytes(arg->value);
 }
 
+bool IsPlainNumber(const ExprPtr& arg) {
+  if (!arg->is_literal() || !arg->type.is_text() || IsNull(arg->value)) return arg->is_literal();
+  const std::string& text = AsBytes(arg->value);
+  return text == "NaN" || text.find_first_not_of("-.0123456789") == std::string::npos;
+}
+
 // The arguments that a call brings to one type.
 Exprs ValuesOf(std::string_view name, const Exprs& args) {
+  if (name == "lag" || name == "lead") return args.size() == 3 ? Exprs{args[0], args[2]} : Exprs();
   if (name != "if" && name != "when" && name != "case") return args;
   const size_t first = name == "case" ? 2 : 1;
   Exprs values;
   for (size_t i = first; i < args.size(); i += 2) values.push_back(args[i]);
   if (!args.empty()) values.push_back(args.back());
   return values;
+}
+
+bool IsOneFamily(unsigned kinds) {
+  return std::ranges::any_of(std::array{kTruths, kNumbers, kTexts, kTimes, kBytes},
+                             [&](unsigned family) { return (kinds & ~family) == 0; });
+}
+
+bool AreLikeRows(const Exprs& rows) {
+  std::vector<unsigned> kinds;
+  for (const ExprPtr& row : rows) {
+    if (row->type.kind != TypeKind::kStruct) return false;
+    kinds.resize(std::max(kinds.size(), row->type.members->size()));
+    for (size_t i = 0; i < row->type.members->size(); ++i)
+      kinds[i] |= KindOf(row->type.member(i)) & ~kNull;
+  }
+  return std::ranges::all_of(kinds, [](unsigned each) {
+    return each == kComplex || IsOneFamily(each) || (each & ~(kIntegers | kStrings)) == 0;
+  });
 }
 
 bool AreOneFamily(const Exprs& values, bool compares, bool on_2) {
@@ -167,6 +204,15 @@ bool AreOneFamily(const Exprs& values, bool compares, bool on_2) {
       return !value->type.is_text() || IsModern(*value, kinds & kDates ? kDate : kTimestamp) ||
              (!on_2 && IsModern(*value, kDate));
     });
+  }
+  // They cut a constant to the length of the CHAR that it meets.
+  for (const ExprPtr& value : values) {
+    const auto is_longer = [&](const ExprPtr& other) {
+      return other->is_literal() && other->type.is_text() && !IsNull(other->value) &&
+             std::cmp_greater(AsBytes(other->value).size(), value->type.precision);
+    };
+    if (compares && KindOf(value->type) == kChars && std::ranges::any_of(values, is_longer))
+      return false;
   }
   // They give other types to a decimal that meets an integer, unless that is a small constant.
   const auto is_wide_integer = [](const ExprPtr& value) {
@@ -179,15 +225,19 @@ bool AreOneFamily(const Exprs& values, bool compares, bool on_2) {
     return value->type.is_decimal() && value->type.precision - value->type.scale > 20;
   };
   if ((kinds & kReals) && std::ranges::any_of(values, is_long_decimal)) return false;
-  return std::ranges::any_of(std::array{kTruths, kNumbers, kTexts, kTimes, kBytes},
-                             [&](unsigned family) { return (kinds & ~family) == 0; });
+  return IsOneFamily(kinds);
 }
 
 bool Meets(Need need, std::string_view name, const Exprs& args, bool on_2) {
   if (need == Need::kNothing) return true;
+  if (need == Need::kLikeRows) return AreLikeRows(args);
   if (need == Need::kFewDigits)
     return std::ranges::all_of(args, [](const ExprPtr& arg) { return arg->type.precision <= 18; });
   if (need == Need::kTextAsNumber) return std::ranges::none_of(args, IsOddTextConstant);
+  if (need == Need::kPlainNumbers) return std::ranges::all_of(args, IsPlainNumber);
+  if (need == Need::kVaryingTime)
+    return std::ranges::none_of(
+        args, [](const ExprPtr& arg) { return arg->type.is_datetime() && arg->is_literal(); });
   if (need == Need::kModernDay) return IsModern(*args.at(0), kDate);
   if (need == Need::kModernConstant) return std::ranges::all_of(args, IsModernConstant);
   // An item that is no constant is looked for as it is, in its own type.

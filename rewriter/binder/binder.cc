@@ -16,10 +16,12 @@ BoundQuery Bind(const ast::Query& query, const BindContext& context) {
   bool skips_optimizer = false;
   const BoundSelect select =
       BindQuery(query, {context, bound, effort, totals, skips_optimizer, context.database});
-  RequireKnownMeans(*select.plan, totals, skips_optimizer);
+  RequireKnownPlan(select, totals, skips_optimizer, context);
   bound.plan = WithOutputsInEra(select.plan, bound.columns, context);
   std::set<std::pair<std::string, std::string>> taken;
   std::map<std::string, int> repeats;
+  // Only the optimizer of Hive 4 makes repeated names unique.
+  const bool renames_repeats = !skips_optimizer && context.release == &HiveRelease::Current();
   const std::string set_alias = AliasOfSetOperation(query, context);
   for (NamedColumn output : select.outputs) {
     if (!set_alias.empty()) output.qualifier = set_alias;
@@ -28,8 +30,7 @@ BoundQuery Bind(const ast::Query& query, const BindContext& context) {
     const bool renamed = prefix.empty() && output.name.starts_with("_c") &&
                          !output.plan_name.empty() && !taken.contains({"", output.plan_name});
     std::string unique = renamed ? output.plan_name : output.name;
-    // Hive makes repeated names unique only in its optimizer.
-    while (!taken.emplace(output.qualifier, unique).second && !skips_optimizer)
+    while (!taken.emplace(output.qualifier, unique).second && renames_repeats)
       unique = fmt::format("{}_{}", output.name, ++repeats[output.qualifier + "." + output.name]);
     bound.fields.push_back({prefix + unique, output.column.type});
   }

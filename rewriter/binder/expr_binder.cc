@@ -76,7 +76,12 @@ ExprPtr ExprBinder::Bind(const ast::Expr& expr) {
 }
 
 ExprPtr ExprBinder::BindAny(const ast::Expr& expr) {
-  if (ExprPtr literal = BindLiteral(expr)) return literal;
+  if (ExprPtr literal = BindLiteral(expr)) {
+    // Older Hives give no type to a decimal that is too large.
+    const bool is_untyped =
+        IsNull(literal->value) && here_.context.release != &HiveRelease::Current();
+    return is_untyped ? Literal({}, kVoid) : literal;
+  }
   if (ExprPtr overridden = override_ ? override_(expr) : nullptr) return overridden;
   if (ExprPtr named = Scope::IsReference(expr) ? BindName(expr) : nullptr) return named;
   if (expr.over || IsAggregateCall(expr)) {

@@ -6,6 +6,7 @@
 #include "grammar/error.h"
 #include "rewriter/binder/aggregate_calls.h"
 #include "rewriter/binder/calls.h"
+#include "rewriter/binder/older_hives.h"
 
 namespace cleave {
 namespace {
@@ -39,6 +40,7 @@ Grouping::Grouping(const ast::Select& select, const std::vector<const ast::Expr*
 
 void Grouping::ListSets(const ast::Select& select) {
   constexpr size_t kMostCubed = 12;
+  RequireKnownTotals(select, here_.context);
   const ast::Position at = select.group_by.front().position;
   const size_t count = keys_.size();
   const bool listed = select.totals == Totals::kListed;

@@ -18,6 +18,12 @@ void ReadWith(const char* reader, ExprPtr& arg, const BindContext& context) {
   if (arg->type.is_text()) arg = ResolveCall(reader, {arg}, {}, {}, context);
 }
 
+// The optimizer casts the argument of such a function, and a cast takes more spellings.
+bool IsExtracted(std::string_view name) {
+  if (name.starts_with("hybrid ")) name.remove_prefix(name.find(' ') + 1);
+  return name == "year" || name == "quarter" || name == "month" || name == "day";
+}
+
 bool MayGiveAnyYear(const Expr& part) {
   return part.Calls(kAsDate) || part.Calls(kCastToDate) || part.Calls(kAsTimestamp) ||
          part.Calls("date_add") || part.Calls("date_sub");
@@ -47,7 +53,8 @@ void ReadTimesLeniently(std::string_view name, Exprs& args, const BindContext& c
       {"second", kAsTimestamp},  {"cast:timestamp", kAsTimestamp}};
   if (!context.release->has_lenient_times || args.empty()) return;
   if (kReaders.contains(name)) {
-    ReadWith(kReaders.at(name), args[0], context);
+    const bool is_cast = !args[0]->is_literal() && IsExtracted(name);
+    ReadWith(is_cast ? kCastToDate : kReaders.at(name), args[0], context);
     if (name == "datediff") ReadWith(kCastToDate, args.back(), context);
   }
   if (args.size() != 2 || !IsComparison(std::string(name))) return;
@@ -57,6 +64,10 @@ void ReadTimesLeniently(std::string_view name, Exprs& args, const BindContext& c
     if (args[side]->type == kString && !args[side]->is_literal() && other.is_datetime())
       ReadWith(other == kDate ? kCastToDate : kAsTimestamp, args[side], context);
   }
+}
+
+bool ExtractsFromText(const Expr& part) {
+  return part.function && IsExtracted(part.function->name) && part.args[0]->Calls(kCastToDate);
 }
 
 // Both go by UTC, whatever the session's zone.

@@ -8,6 +8,8 @@ namespace cleave {
 
 // Reads the texts that the call takes as times. `name` is as for HiveRelease::Agrees.
 void ReadTimesLeniently(std::string_view name, Exprs& args, const BindContext& context);
+// Whether that takes a year, month or day of a text, as the release does only with its optimizer.
+bool ExtractsFromText(const Expr& part);
 // Null unless the call converts a time from or to seconds since 1970.
 ExprPtr BindUnixTime(const ast::Expr& call, const Exprs& args, const BindContext& context);
 

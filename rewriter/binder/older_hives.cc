@@ -18,6 +18,15 @@ namespace {
                                           what, context.release->name));
 }
 
+// What their cast to STRING takes, so a larger decimal gives NULL.
+constexpr Type kParameterDecimal = Type::Decimal(38, 18);
+
+// Whether that is a decimal, which the release writes without its last zeros. A vendor's may not.
+bool SpellsShortest(Type type, const HiveRelease& release) {
+  return release.goes_by_list_2 != release.goes_by_list_3 && type.is_decimal() &&
+         type.scale <= kParameterDecimal.scale;
+}
+
 bool IsPresentConstant(const ExprPtr& arg) { return arg->is_literal() && !IsNull(arg->value); }
 
 // Such a pattern becomes one of Java's regular expressions, whose dot matches no line break.
@@ -45,8 +54,9 @@ ExprPtr BindHive3Text(const ast::Expr& call, const Exprs& args, const BindContex
 void RequireSameOnHive(std::string_view name, const Exprs& args, ast::Position position,
                        const BindContext& context) {
   if (context.release == &HiveRelease::Current()) return;
-  // Their optimizers take a constant such as 2Y for an INT.
-  const bool has_narrow_constant = std::ranges::any_of(args, [](const ExprPtr& arg) {
+  // Their optimizers take a constant such as 2Y for an INT. A call of constants is folded earlier.
+  const bool is_folded = std::ranges::all_of(args, &Expr::is_literal) && !FindAggregate(name);
+  const bool has_narrow_constant = !is_folded && std::ranges::any_of(args, [](const ExprPtr& arg) {
     return arg->is_literal() && (arg->type == kTinyInt || arg->type == kSmallInt);
   });
   if (!has_narrow_constant && context.release->Agrees(name, args)) return;
@@ -56,15 +66,55 @@ void RequireSameOnHive(std::string_view name, const Exprs& args, ast::Position p
 
 ExprPtr CastOperandFor(Type to, const ExprPtr& operand, ast::Position position,
                        const BindContext& context) {
-  // Unlike Hive 4, it takes no vertical tab for a space.
+  if (to.is_text() && SpellsShortest(operand->type, *context.release)) {
+    const ExprPtr taken = to == kString ? CastTo(operand, kParameterDecimal) : operand;
+    return Call(GetFunction("shortest text"), kString, {taken});
+  }
+  // Unlike Hive 4, it trims nothing but spaces.
   if (context.release->has_own_text_rules && to.is_decimal() && operand->type == kString)
-    return ResolveCall("translate", {operand, Literal("\v", kString), Literal("?", kString)}, {},
+    return ResolveCall("translate",
+                       {operand, Literal("\t\n\v\f\r", kString), Literal("?????", kString)}, {},
                        position, context);
   Exprs args{operand};
   const std::string name = HiveRelease::CastName(to);
   ReadTimesLeniently(name, args, context);
   RequireSameOnHive(name, args, position, context);
   return args[0];
+}
+
+ExprPtr ConversionOn(const HiveRelease& release, const ExprPtr& value, Type to) {
+  const BindContext context{.release = &release};
+  try {
+    const ExprPtr cast =
+        WithTextsInEra(CastTo(CastOperandFor(to, value, {}, context), to), {}, context);
+    return release.has_lenient_times && to.is_datetime() && value->type.is_text()
+               ? Call(GetFunction("time in era"), to, {cast})
+               : cast;
+  } catch (const Error&) {
+    return nullptr;
+  }
+}
+
+void RequireKnownTotals(const ast::Select& select, const BindContext& context) {
+  using Kind = ast::Expr::Kind;
+  if (context.release == &HiveRelease::Current()) return;
+  const ast::Position at = select.group_by.front().position;
+  if (context.release->goes_by_list_2) Refuse("grouping sets", at, context);
+  // Its optimizer puts the constant for such a key even in the rows of totals.
+  const auto is_name = [](const ast::Expr& part) {
+    return part.kind == Kind::kColumn || part.kind == Kind::kField;
+  };
+  const auto is_key = [&](const ast::Expr& part) {
+    return is_name(part) && std::ranges::any_of(select.group_by, [&](const ast::Expr& key) {
+             return key.text == part.text;
+           });
+  };
+  const auto pins_key = [&](const ast::Expr& part) {
+    return (part.text == "=" || part.text == "==" || part.text == "in") && part.args.size() == 2 &&
+           std::ranges::any_of(part.args, is_key) && !std::ranges::all_of(part.args, is_name);
+  };
+  if (select.where && AnyPart(*select.where, pins_key))
+    Refuse("grouping sets of a key that WHERE fixes", at, context);
 }
 
 std::string AliasOfSetOperation(const ast::Query& query, const BindContext& context) {
@@ -89,11 +139,12 @@ ExprPtr BindForOlderHive(const ast::Expr& call, Exprs& args, bool negated,
   if (ExprPtr unix_time = BindUnixTime(call, args, context)) return unix_time;
   ReadTimesLeniently(name, args, context);
   RequireSameOnHive(name, args, call.position, context);
-  // Its optimizer casts text for the other comparisons, and a cast takes fewer spellings.
-  for (size_t side = 0; name == "<>" && side < 2; ++side) {
-    if (args[side]->type == kString && !args[side]->is_literal() && args[1 - side]->type == kInt)
-      args[side] = Call(GetFunction("convert"), kDouble, {args[side]});
-  }
+  if (name == "upper" || name == "ucase")
+    return ResolveCall("java8 upper", args, {}, call.position, context);
+  if (name == "lower" || name == "lcase")
+    return ResolveCall("java8 lower", args, {}, call.position, context);
+  if (name == "last_day" && release.has_lenient_times)
+    return ResolveCall("last_day in era", {CastTo(args[0], kDate)}, {}, call.position, context);
   if (name == "between" && negated && !(IsPresentConstant(args[1]) && IsPresentConstant(args[2])))
     Refuse("NOT BETWEEN with a bound that may be NULL", call.position, context);
   if (name == "like" && args.size() == 2 && !release.like_crosses_lines &&
@@ -105,11 +156,29 @@ ExprPtr BindForOlderHive(const ast::Expr& call, Exprs& args, bool negated,
   return nullptr;
 }
 
-void RequireKnownMeans(const Plan& plan, const DecimalTotals& totals, bool skips_optimizer) {
-  if (totals.averaged.empty()) return;
-  Walk(plan, [&](const Plan& node) { skips_optimizer |= node.As<Unnest>() != nullptr; });
+void RequireKnownPlan(const BoundSelect& select, const DecimalTotals& totals, bool skips_optimizer,
+                      const BindContext& context) {
+  if (context.release == &HiveRelease::Current()) return;
+  bool extracts_from_text = false;
+  bool groups = false;
+  Walk(*select.plan, [&](const Plan& node) {
+    skips_optimizer |= node.As<Unnest>() != nullptr;
+    groups |= node.As<Aggregate>() != nullptr;
+    for (const ExprPtr& expr : ExpressionsOf(node.op))
+      extracts_from_text |= AnyPart(*expr, ExtractsFromText);
+  });
+  std::set<std::pair<std::string, std::string>> names;
+  for (const NamedColumn& output : select.outputs) {
+    skips_optimizer |= !names.emplace(output.qualifier, output.name).second;
+    if (groups && output.name.starts_with("_c") &&
+        output.plan_name.find("_window_") != std::string::npos)
+      Refuse("a window without an alias, over groups", {}, context);
+  }
+  if (skips_optimizer && extracts_from_text)
+    throw Unsupported({}, "a part of a date in text, which Hive 3.1 reads by the query's plan");
   const auto is_summed = [&](const ExprPtr& value) { return Contains(totals.summed, *value); };
-  if (skips_optimizer || std::ranges::any_of(totals.averaged, is_summed))
+  if (!totals.averaged.empty() &&
+      (skips_optimizer || std::ranges::any_of(totals.averaged, is_summed)))
     throw Unsupported({}, "`avg` of a decimal, whose type in Hive 3.1 depends on the query's plan");
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "rewriter/binder/environment.h"
+#include "rewriter/binder/relations.h"
 
 // Binding for a private Hive that is older than Hive 4. What is not known to answer alike there is
 // refused, and so left to that Hive.
@@ -18,10 +18,17 @@ ExprPtr BindForOlderHive(const ast::Expr& call, Exprs& args, bool negated,
 ExprPtr CastOperandFor(Type to, const ExprPtr& operand, ast::Position position,
                        const BindContext& context);
 
+// The value as that Hive converts it for a column of that type. Null if that is not known.
+ExprPtr ConversionOn(const HiveRelease& release, const ExprPtr& value, Type to);
+
+// For a SELECT with grouping sets. Throws if that Hive's rows are not known.
+void RequireKnownTotals(const ast::Select& select, const BindContext& context);
+
 // What qualifies the columns of the query, if it is a set operation. Otherwise empty.
 std::string AliasOfSetOperation(const ast::Query& query, const BindContext& context);
 
-// Hive 3.1 gives the mean of decimals yet other types beside their sum, and without its optimizer.
-void RequireKnownMeans(const Plan& plan, const DecimalTotals& totals, bool skips_optimizer);
+// Throws for the answers of Hive 3.1 that change with its plan, such as the type of a mean.
+void RequireKnownPlan(const BoundSelect& select, const DecimalTotals& totals, bool skips_optimizer,
+                      const BindContext& context);
 
 }  // namespace cleave

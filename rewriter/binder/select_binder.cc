@@ -235,6 +235,10 @@ class SelectBinder {
     const bool by_position = here_.context.order_by_position && !query_.order_by.empty();
     Sort sort;
     for (const ast::SortKey& key : query_.order_by.empty() ? query_.sort_by : query_.order_by) {
+      // Hive 3.1 ignores the setting in some plans.
+      if (!by_position && key.expr.kind == ast::Expr::Kind::kNumber &&
+          here_.context.release->goes_by_list_3)
+        throw Unsupported(key.expr.position, "a number as a key to sort by, in Hive 3");
       const SelectItem* item = by_position ? list_.AtPosition(key.expr) : nullptr;
       const auto [bound, descending, nulls_first] = OrderingOf(
           key, item ? item->bound : Binder(Aliases::kFirst, nullptr).Bind(key.expr), here_.context);

@@ -35,7 +35,7 @@ std::optional<ast::Frame> FrameOfNullKey(const WindowCall& window, ast::Position
   const bool starts_later = start.value_or(0) > 0;
   if (!context.nulls_last && !key.descending) {
     if (key.nulls_first && !starts_later && end.value_or(0) >= 0) return std::nullopt;
-    throw Unsupported(position, "this RANGE while hive.default.nulls.last is off");
+    throw Unsupported(position, "this RANGE where NULLs sort first by default");
   }
   if (starts_later) return ast::Frame{.by_rows = true, .start = 2, .end = 1};  // No rows.
   if (!key.nulls_first || end.value_or(0) == 0) return std::nullopt;

@@ -16,11 +16,14 @@ std::optional<std::string> WriteGuard::Check(const Marks& written, bool is_trace
     const Origins origins = written.Of(column);
     if (origins.empty() || is_exempt(column)) continue;
     throw Error(
-        fmt::format("The public site can read {0}.{1}, and this statement {2} fill it from {3}, "
-                    "which is sensitive. Nothing was changed. Make `{1}` private or encrypted. If "
-                    "the provider may see it, list it under the table's `fill_from_sensitive`.",
-                    target.ToString(), column, is_traced ? "would" : "could",
-                    origins.begin()->ToString()),
+        fmt::format(
+            "The public site can read {0}.{1}, and this statement {2} fill it from {3}, "
+            "which is sensitive. Nothing was changed. Make `{1}` private or encrypted. If "
+            "the provider may see it, list it under the table's `fill_from_sensitive`.{4}",
+            target.ToString(), column, is_traced ? "would" : "could", origins.begin()->ToString(),
+            is_traced ? ""
+                      : " Or rewrite the query so that Cleave runs it itself, and can see "
+                        "which column fills which. EXPLAIN of the query names the obstacle."),
         "42000");
   }
   const bool shows_only_exempt = !exempt.empty() &&

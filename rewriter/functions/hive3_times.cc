@@ -4,6 +4,7 @@
 
 #include <array>
 
+#include "grammar/error.h"
 #include "grammar/text.h"
 #include "rewriter/functions/builtins.h"
 #include "rewriter/functions/text_casts.h"
@@ -89,7 +90,8 @@ std::optional<Int128> LenientTimestamp(std::string_view given) {
   const Int128 midnight = Int128{fields.Days()} * kNanosPerDay;
   const int64_t nanos = fields.NanosOfDay();
   if (fields.is_whole()) return midnight + nanos;
-  if (const auto found = IsoOrZonedTimestamp(text)) return found;
+  const bool has_later_zone = text.ends_with("GMT0") && !text.ends_with("/GMT0");  // Than Java 8.
+  if (const auto found = has_later_zone ? std::nullopt : IsoOrZonedTimestamp(text)) return found;
   const auto days = LenientDays(text);
   return days ? std::optional(Int128{*days} * kNanosPerDay) : std::nullopt;
 }
@@ -112,7 +114,14 @@ Value LenientCastToDate(Values v) {
 
 int64_t DaysInEra(int64_t days) {
   const CivilDate date = ToCivil(days);
-  return date.year > 0 ? days : FromCivil({YearOfEra(date.year), date.month, date.day});
+  if (date.year > 0) return days;
+  if (date.month == 2 && date.day == 29) {
+    throw Error(fmt::format("Hive 3.1 writes {} as a 29 February that does not exist. Leave out "
+                            "the rows with that date.",
+                            DateText(days)),
+                "22008");
+  }
+  return FromCivil({YearOfEra(date.year), date.month, date.day});
 }
 
 Value TimeInEra(const Signature& signature, Values v) {
@@ -121,8 +130,17 @@ Value TimeInEra(const Signature& signature, Values v) {
 }
 
 Value TextInEra(const Signature& signature, Values v) {
+  constexpr size_t kUsualSize = 19;
   const Value time = TimeInEra(signature, v);
-  return signature.parameters[0] == kDate ? DateText(AsInt(time)) : TimestampText(AsWide(time));
+  if (signature.parameters[0] == kDate) return DateText(AsInt(time));
+  // It takes the last digits of a whole second in a long year for a fraction, and adds them again.
+  const std::string text = TimestampText(AsWide(time));
+  return AsWide(time) % kNanosPerSecond == 0 ? text + text.substr(kUsualSize) : text;
+}
+
+Value LastDayInEra(Values v) {
+  const CivilDate date = ToCivil(AsInt(v[0]));
+  return DateText(DaysInEra(AddMonths(FromCivil({date.year, date.month, 1}), 1) - 1));
 }
 
 constexpr std::array<std::string_view, 6> kPlainFields{"yyyy", "MM", "dd", "HH", "mm", "ss"};
@@ -173,6 +191,7 @@ std::vector<Function> Hive3TimeFunctions() {
       // It writes the year 0 as 1, the year before that as 2, and so on.
       {.name = "time in era", .evaluate = TimeInEra},
       {.name = "text in era", .evaluate = TextInEra},
+      Simple("last_day in era", Takes({kDate}, kString), LastDayInEra),
   };
 }
 

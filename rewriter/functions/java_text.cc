@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <array>
 #include <cstring>
+#include <utility>
 
 #include "grammar/text.h"
 #include "rewriter/types/allowance.h"
@@ -22,6 +23,30 @@ std::string Encoded(const icu::UnicodeString& text) {
   for (int32_t i = 0; i < text.length(); i = text.moveIndex32(i, 1))
     AppendUtf8(utf8, text.char32At(i));
   return utf8;
+}
+
+// Java 8 has Unicode 6.2, in which Georgian and Cherokee, for two, have one case.
+bool HasJava8Cases(UChar32 character) {
+  return std::ranges::all_of(std::array{character, u_toupper(character), u_tolower(character)},
+                             [](UChar32 each) {
+                               UVersionInfo age;
+                               u_charAge(each, age);
+                               return std::pair<int, int>(age[0], age[1]) <= std::pair(6, 2);
+                             });
+}
+
+std::string WithJava8Letters(std::string_view text, std::string (*change)(std::string_view)) {
+  if (IsAscii(text)) return change(text);
+  const icu::UnicodeString decoded = Decoded(text);
+  std::string changed;
+  std::string run;
+  for (int32_t at = 0; at < decoded.length(); at = decoded.moveIndex32(at, 1)) {
+    const UChar32 character = decoded.char32At(at);
+    const bool is_known = HasJava8Cases(character);
+    if (!is_known) changed += change(std::exchange(run, {}));
+    AppendUtf8(is_known ? run : changed, character);
+  }
+  return changed + change(run);
 }
 
 // Empty for any other.
@@ -91,14 +116,18 @@ std::string Lower(std::string_view text) {
   return IsAscii(text) ? LowerAscii(text) : Encoded(Decoded(text).toLower(icu::Locale::getRoot()));
 }
 
-std::string Capitalized(std::string_view text, bool knows_all_spaces) {
-  const icu::UnicodeString lower = Decoded(Lower(text));
+std::string UpperInJava8(std::string_view text) { return WithJava8Letters(text, Upper); }
+std::string LowerInJava8(std::string_view text) { return WithJava8Letters(text, Lower); }
+
+std::string Capitalized(std::string_view text, bool as_hive3) {
+  const icu::UnicodeString lower = Decoded(as_hive3 ? LowerInJava8(text) : Lower(text));
   icu::UnicodeString capitalized;
   bool starts_word = true;
   for (int32_t at = 0; at < lower.length(); at = lower.moveIndex32(at, 1)) {
     const UChar32 character = lower.char32At(at);
-    capitalized.append(starts_word ? u_totitle(character) : character);
-    starts_word = (knows_all_spaces || character < 0x80) && u_isWhitespace(character);
+    const bool has_title = !as_hive3 || (U_IS_BMP(character) && HasJava8Cases(character));
+    capitalized.append(starts_word && has_title ? u_totitle(character) : character);
+    starts_word = (as_hive3 || character < 0x80) && u_isWhitespace(character);
   }
   return Encoded(capitalized);
 }

@@ -18,8 +18,10 @@ std::string ValidUtf8(std::string_view bytes);
 
 std::string Upper(std::string_view text);
 std::string Lower(std::string_view text);
-// Each word in lower case but for its first letter.
-std::string Capitalized(std::string_view text, bool knows_all_spaces = false);
+std::string UpperInJava8(std::string_view text);
+std::string LowerInJava8(std::string_view text);
+// Each word in lower case but for its first letter. Hive 3.1 knows more spaces, and fewer letters.
+std::string Capitalized(std::string_view text, bool as_hive3 = false);
 bool IsAscii(std::string_view text);
 
 // Removes the first character, if there is one, and returns it.

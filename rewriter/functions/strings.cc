@@ -9,6 +9,7 @@
 #include "rewriter/functions/builtins.h"
 #include "rewriter/functions/java_text.h"
 #include "rewriter/types/allowance.h"
+#include "rewriter/types/decimal.h"
 #include "rewriter/types/nested.h"
 #include "rewriter/types/value_text.h"
 
@@ -223,11 +224,16 @@ std::vector<Function> TextFunctions() {
       // Java changes case by the server's locale, which a site need not share.
       CaseChange("upper", Upper),
       CaseChange("lower", Lower),
+      CaseChange("java8 upper", UpperInJava8),
+      CaseChange("java8 lower", LowerInJava8),
       Simple("initcap", Takes({kString}, kString),
              [](Values v) -> Value { return Capitalized(AsBytes(v[0])); }),
-      Simple(
-          "unicode initcap", Takes({kString}, kString),  // As Hive 3.1 has it.
-          [](Values v) -> Value { return Capitalized(AsBytes(v[0]), /*knows_all_spaces=*/true); }),
+      Simple("unicode initcap", Takes({kString}, kString),  // As Hive 3.1 has it.
+             [](Values v) -> Value { return Capitalized(AsBytes(v[0]), /*as_hive3=*/true); }),
+      {.name = "shortest text",  // Of a decimal, as Hive wrote it before 4.0.
+       .evaluate = [](const Signature& s, Values v) -> Value {
+         return DecimalText(WithoutTrailingZeros({AsWide(v[0]), s.parameters[0].scale}));
+       }},
       Trimming("trim", true, true),
       Trimming("ltrim", true, false),
       Trimming("rtrim", false, true),

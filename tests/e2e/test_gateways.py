@@ -1,6 +1,7 @@
 """Cleave as a client behind a gateway. `cleave sql` has the client that the sites get."""
 
 import base64
+import time
 
 import pytest
 
@@ -82,3 +83,18 @@ def test_the_sites_cookies_do_not_go_with_a_clients_login(gateway, tmp_path):
         assert client.rows("SELECT current_user()") == [("ann",)]
     logins = [call.headers for call in gateway.calls if "authorization" in call.headers]
     assert logins and not any("token" in headers.get("cookie", "") for headers in logins)
+
+
+def test_a_site_may_take_longer_than_its_timeout_to_say_what_it_is(gateway, tmp_path):
+    """A Kyuubi answers GetInfo only once its engine has started."""
+    started = time.monotonic() + 5
+
+    def hold_until_started(call):
+        if named("GetInfo")(call):
+            time.sleep(max(0, started - time.monotonic()))
+
+    gateway.intercept = hold_until_started
+    url = f"jdbc:hive2://127.0.0.1:{gateway.port}/;transportMode=http;user=service"
+    with Cleave(tmp_path / "front", private={"url": url, "timeout": 1}).session() as client:
+        assert client.rows("SELECT 40 + 2") == [(42,)]
+    assert time.monotonic() > started

@@ -2,12 +2,14 @@
 
 import re
 import shutil
+from collections import Counter
 
 import pytest
 
 from support import awkward, layouts
 from support.awkward import Answer, Pool
 from support.cleave import Cleave
+from support.client import SqlError
 from support.hive import ROW_MODE, is_isolated, running_hive
 from test_awkward_values import KNOWN_TO_DIFFER, recorded
 
@@ -106,6 +108,64 @@ def test_a_table_of_every_type_is_split_written_collected_and_joined_back(hive, 
         same(direct, "SELECT * FROM {} ORDER BY id")
 
 
+def test_a_statement_that_finishes_in_vectorized_mode_reads_each_field_whole(hive, tmp_path):
+    hive.run(
+        "CREATE TABLE pairs (k string, v string) STORED AS ORC",
+        r"INSERT INTO pairs VALUES ('128', ''), ('146', 'a\nb')",
+    )
+    cleave = installed(hive, tmp_path, {"default.pairs": {"encrypted": ["k", "v"]}})
+    cleave.run("apply", "--yes")
+    with cleave.session(configuration={"hive.vectorized.execution.enabled": "true"}) as client:
+        sql = "SELECT DISTINCT k FROM (SELECT * FROM pairs WHERE k IN (128, 146)) t"
+        assert client.explain(sql).startswith("finish")
+        assert sorted(client.rows(sql)) == [("128",), ("146",)]
+        assert client.run("SELECT k, k FROM pairs").names == ["k", "k"]
+
+
+WRITTEN = "(id int, s string, d decimal(7,2), dt date, ts timestamp, b boolean) STORED AS ORC"
+# Cleave must take these on each release.
+PLAIN_ROWS = [
+    "VALUES (1, 'a', 1.50, '2024-02-29', '2024-02-29 10:00:00.50', true), (2, NULL, 3, NULL, NULL, NULL)",
+    "SELECT '3', CAST(1.5 AS DECIMAL(5,2)), '12.50', DATE '2024-01-01', DATE '2024-01-01', 'true'",
+]
+# It may refuse these, but must not store other values than Hive does.
+ODD_ROWS = [
+    "SELECT 4, 'a', 1, '2024-02-30', '2024-02-30 10:00:00', true",
+    "SELECT 5, 'a', 1, '2024-01-05x', '2024-01-05T10:11:12', true",
+    "SELECT ' 6 ', 'a', 1, NULL, NULL, true",
+    "SELECT 7, 'a', 1, NULL, NULL, 'false'",
+    "VALUES (8, 1.50, 1, NULL, NULL, 0)",
+]
+QUERIES = [
+    "SELECT * FROM {}",
+    "SELECT id, lag(s, 1, d) OVER (ORDER BY id) a, lag(dt, 1, '2024-02-30') OVER (ORDER BY id) b FROM {}",
+    "SELECT s, count(*) FROM {} WHERE id > 100 GROUP BY s WITH ROLLUP",
+    "SELECT s, count(*) FROM {} WHERE s = 'a' GROUP BY s WITH ROLLUP",
+    "SELECT s, b, grouping__id g FROM {} GROUP BY CUBE(s, b)",
+    "SELECT greatest(s, NULL) g, greatest(id, NULL) h FROM {}",
+]
+
+
+def test_writes_convert_and_queries_answer_as_that_hive_does(hive, tmp_path):
+    hive.run("CREATE DATABASE twin", "CREATE DATABASE halves", f"CREATE TABLE twin.t {WRITTEN}")
+    cleave = installed(hive, tmp_path, {"halves.t": {"public": ["id"], "encrypted": ["s", "d"]}})
+    with cleave.session(configuration=ROW_MODE) as client:
+        client.run(f"CREATE TABLE halves.t {WRITTEN}")
+        for rows in PLAIN_ROWS + ODD_ROWS:
+            try:
+                client.run(f"INSERT INTO halves.t {rows}")
+            except SqlError as error:
+                assert rows in ODD_ROWS and "cannot tell what" in str(error), rows
+                continue
+            client.run(f"INSERT INTO twin.t {rows}")
+        for sql in QUERIES:
+            got, expected = (client.run(sql.format(f"{name}.t")) for name in ("halves", "twin"))
+            assert (got.names, got.types) == (expected.names, expected.types), sql
+            assert Counter(map(without_empty_fraction, got.rows)) == Counter(
+                map(without_empty_fraction, expected.rows)
+            ), sql
+
+
 def native_calls(cleave, section, calls, table):
     """`plan --workload` names the others without running them."""
     # Each has an alias of its own, since statements of one shape would be merged.
@@ -129,6 +189,8 @@ def summary(answer):
 @pytest.mark.parametrize("file", awkward.POOLS, ids=lambda file: file.stem)
 def test_a_native_call_gives_that_hives_answer(hive, file, tmp_path):
     pool, known = Pool(file), recorded(file)
+    for values in pool.columns.values():  # Cleave refuses to write this day as Hive 3.1 does.
+        values[:] = [None if value == "0000-02-29" else value for value in values]
     types = {f"{kind}{place}": awkward.TYPES[kind] for kind, place in awkward.COLUMNS}
     table = f"default.split_{pool.name}"
     wrong, compared = [], 0

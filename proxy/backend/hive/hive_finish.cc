@@ -202,6 +202,13 @@ class StandInFinder {
   std::vector<std::pair<TablePtr, TableName>> needed_;  // Each with its stand-in's name.
 };
 
+// Hive 3.1's vectorized reader of delimited text joins an empty last field to the one before.
+Settings ToReadStandIns(const HiveContext& hive, Settings overlay) {
+  if (!hive.session.dialect().release().reads_json)
+    overlay["hive.vectorized.use.vector.serde.deserialize"] = "false";
+  return overlay;
+}
+
 ServerFinish::Maker MakerFor(const HiveContext& hive) {
   return std::bind_front(CreateTemporaryTableFrom, std::ref(hive.store),
                          std::cref(hive.site.staging()));
@@ -230,15 +237,16 @@ std::unique_ptr<Finish> PlanHiveHandOver(const HiveContext& hive, const HandOver
       hive.store, hive.session,
       fmt::format("{}\nSELECT {} FROM {}", request.head, fmt::join(items, ", "),
                   sql.QualifiedName(name)),
-      request.overlay, std::vector{stand_in}, MakerFor(hive));
+      ToReadStandIns(hive, request.overlay), std::vector{stand_in}, MakerFor(hive));
 }
 
 std::unique_ptr<Finish> PlanHiveFinish(const HiveContext& hive, const FinishRequest& request) {
   StandInFinder finder(hive, request);
   std::vector<StandIn> stand_ins = finder.Find();
   return std::make_unique<ServerFinish>(hive.store, hive.session, request.statement.text,
-                                        request.statement.overlay, std::move(stand_ins),
-                                        MakerFor(hive), NamesOf(finder.inputs()));
+                                        ToReadStandIns(hive, request.statement.overlay),
+                                        std::move(stand_ins), MakerFor(hive),
+                                        NamesOf(finder.inputs()));
 }
 
 std::set<TableName> DependenciesOf(Hs2Session& session, const TableName& view) {

@@ -39,7 +39,7 @@ void ServerTable::TakeFiles(const Table& table) {
     SetProperty(kPurge, "true");
   } else {
     Alter(fmt::format("UNSET TBLPROPERTIES IF EXISTS ('{}')", kPurge));
-    if (OwnsFiles(table)) SetProperty("EXTERNAL", "FALSE");
+    if (OwnsFiles(table)) Alter("UNSET TBLPROPERTIES IF EXISTS ('EXTERNAL')");
   }
   RestoreFileProperties(table);
 }

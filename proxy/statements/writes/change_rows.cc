@@ -153,7 +153,8 @@ class Change {
       const auto first = batch.begin() + static_cast<long>(starts_[i]) + 1;
       Batch rows = Pick({first, first + std::ssize(table_->columns)}, taken[i]);
       for (size_t column = 0; column < rows.size(); ++column)
-        rows[column] = Converted(std::move(rows[column]), table_->columns[column]);
+        rows[column] =
+            Converted(std::move(rows[column]), table_->columns[column], job_.backend().release());
       constraints_.Check(rows);
       sink(std::move(rows));
     }

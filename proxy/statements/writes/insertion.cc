@@ -45,9 +45,14 @@ void Insertion::Admit(Marks written, bool is_traced) {
 
 int64_t Insertion::From(const ast::Body& query) {
   SourceQuery source(job_, constraints_.WithDefaults(query, fed_));
+  const bool is_taken_as_text =
+      job_.backend().release().goes_by_list_2 && job_.Derive(query.text).reading.verb == "values";
   const auto check = [&](const std::vector<Type>& types) {
     RequireColumnCount(*table_, fed_.size(), types.size());
-    for (size_t i = 0; i < fed_.size(); ++i) RequireConvertible(types[i], table_->columns[fed_[i]]);
+    for (size_t i = 0; i < fed_.size(); ++i) {
+      RequireConvertible(types[i], table_->columns[fed_[i]]);
+      if (is_taken_as_text) RequireSameAsText(types[i], table_->columns[fed_[i]]);
+    }
   };
   if (source.bound()) check(TypesOf(source.bound()->fields));
   std::vector<std::string> names;
@@ -119,7 +124,7 @@ Batch Insertion::Completed(Batch given) const {
     const size_t position = whole.size();
     const size_t from = std::ranges::find(fed_, position) - fed_.begin();
     whole.push_back(from < fed_.size()
-                        ? Converted(std::move(given[from]), column)
+                        ? Converted(std::move(given[from]), column, job_.backend().release())
                         : Repeated(fixed_.contains(position) ? fixed_.at(position)
                                                              : constraints_.DefaultOf(position),
                                    column, rows));

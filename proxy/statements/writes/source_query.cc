@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "proxy/statements/explanations.h"
 #include "proxy/statements/marks/tracer.h"
 #include "rewriter/functions/cast.h"
 #include "rewriter/types/value_text.h"
@@ -14,8 +15,16 @@ SourceQuery::SourceQuery(WriteJob& job, const ast::Body& body)
     : job_(job), planner_(job.session, *job.snapshot, job.overlay) {
   try {
     Bind(*body.query(), std::nullopt);
-  } catch (const Error&) {
+  } catch (const Error& error) {
     if (!job.session.has_engine()) throw;
+    if (&job.backend().release() != &HiveRelease::Current() &&
+        job.Derive(body.text).reading.verb == "values") {
+      throw Error(
+          fmt::format(
+              "{} This Hive takes VALUES only for its own tables, so write the rows as a SELECT.",
+              WithoutAdvice(error.what())),
+          error.sql_state());
+    }
     LeaveToSite(body.text);
   }
 }

@@ -27,8 +27,8 @@ TEST(HiveRelease, TheMeanOfDecimalsHasItsReleasesType) {
 }
 
 TEST(HiveRelease, WhatIsNotKnownToAgreeIsLeftToThatHive) {
-  for (const std::string call : {"CAST(1.50 AS STRING)", "weekofyear('2024-02-30')",
-                                 "1 IN ('1', '2')", "1 = 'a'", "typeof(1)"}) {
+  for (const std::string call : {"concat(1.50, 'a')", "weekofyear('2024-02-30')", "1 IN ('1', '2')",
+                                 "1 = 'a'", "typeof(1)", "greatest('a', NULL)"}) {
     EXPECT_NO_THROW(BindFor("4.0.1", "SELECT " + call)) << call;
     EXPECT_THROW(BindFor("3.1.3", "SELECT " + call), Error) << call;
   }
@@ -41,6 +41,9 @@ TEST(HiveRelease, Hive3ReadsTimesLenientlyAndInUtc) {
       {"CAST('2024-02-30' AS DATE)", "2024-03-01"},
       {"CAST('2025--8-31' AS TIMESTAMP)", "2024-05-01 00:00:00"},
       {"CAST('2023-02-29 10:00:00' AS TIMESTAMP)", "2023-03-01 10:00:00"},
+      {"CAST('12024-06-15' AS TIMESTAMP)", "+12024-06-15 00:00:0000"},
+      {"last_day('0000-00-00')", "0002-11-30"},
+      {"upper('\u10d0\u00e9')", "\u10d0\u00c9"},
       {"date_add('2024-13-01', 3)", "2025-01-04"},
       {"unix_timestamp(DATE '1970-01-02')", "86400"},
       {"from_unixtime(86400, 'dd/MM HH')", "02/01 00"}};
@@ -49,6 +52,12 @@ TEST(HiveRelease, Hive3ReadsTimesLenientlyAndInUtc) {
     const PlanPtr plan = BindSql("SELECT CAST(" + call + " AS STRING)", context).plan;
     EXPECT_EQ(ExpressionsOf(plan->op).at(0)->value, Value(expected)) << call;
   }
+}
+
+TEST(HiveRelease, OlderHivesKeepRepeatedNamesAndGiveAnOverflowNoType) {
+  EXPECT_EQ(BindFor("4.0.1", "SELECT 1 a, 2 a").fields[1].name, "a_1");
+  EXPECT_EQ(BindFor("3.1.3", "SELECT 1 a, 2 a").fields[1].name, "a");
+  EXPECT_EQ(BindFor("3.1.3", "SELECT 1E99BD").fields[0].type, kVoid);
 }
 
 TEST(HiveRelease, TheColumnsOfASetOperationHaveItsParsersAlias) {
