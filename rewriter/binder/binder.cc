@@ -4,6 +4,7 @@
 
 #include "rewriter/binder/hive3_times.h"
 #include "rewriter/binder/older_hives.h"
+#include "rewriter/binder/older_plans.h"
 #include "rewriter/binder/relations.h"
 #include "rewriter/binder/special_forms.h"
 

@@ -156,30 +156,4 @@ ExprPtr BindForOlderHive(const ast::Expr& call, Exprs& args, bool negated,
   return nullptr;
 }
 
-void RequireKnownPlan(const BoundSelect& select, const DecimalTotals& totals, bool skips_optimizer,
-                      const BindContext& context) {
-  if (context.release == &HiveRelease::Current()) return;
-  bool extracts_from_text = false;
-  bool groups = false;
-  Walk(*select.plan, [&](const Plan& node) {
-    skips_optimizer |= node.As<Unnest>() != nullptr;
-    groups |= node.As<Aggregate>() != nullptr;
-    for (const ExprPtr& expr : ExpressionsOf(node.op))
-      extracts_from_text |= AnyPart(*expr, ExtractsFromText);
-  });
-  std::set<std::pair<std::string, std::string>> names;
-  for (const NamedColumn& output : select.outputs) {
-    skips_optimizer |= !names.emplace(output.qualifier, output.name).second;
-    if (groups && output.name.starts_with("_c") &&
-        output.plan_name.find("_window_") != std::string::npos)
-      Refuse("a window without an alias, over groups", {}, context);
-  }
-  if (skips_optimizer && extracts_from_text)
-    throw Unsupported({}, "a part of a date in text, which Hive 3.1 reads by the query's plan");
-  const auto is_summed = [&](const ExprPtr& value) { return Contains(totals.summed, *value); };
-  if (!totals.averaged.empty() &&
-      (skips_optimizer || std::ranges::any_of(totals.averaged, is_summed)))
-    throw Unsupported({}, "`avg` of a decimal, whose type in Hive 3.1 depends on the query's plan");
-}
-
 }  // namespace cleave

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "rewriter/binder/relations.h"
+#include "rewriter/binder/environment.h"
 
 // Binding for a private Hive that is older than Hive 4. What is not known to answer alike there is
 // refused, and so left to that Hive.
@@ -26,9 +26,5 @@ void RequireKnownTotals(const ast::Select& select, const BindContext& context);
 
 // What qualifies the columns of the query, if it is a set operation. Otherwise empty.
 std::string AliasOfSetOperation(const ast::Query& query, const BindContext& context);
-
-// Throws for the answers of Hive 3.1 that change with its plan, such as the type of a mean.
-void RequireKnownPlan(const BoundSelect& select, const DecimalTotals& totals, bool skips_optimizer,
-                      const BindContext& context);
 
 }  // namespace cleave

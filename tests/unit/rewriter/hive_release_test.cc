@@ -60,6 +60,19 @@ TEST(HiveRelease, OlderHivesKeepRepeatedNamesAndGiveAnOverflowNoType) {
   EXPECT_EQ(BindFor("3.1.3", "SELECT 1E99BD").fields[0].type, kVoid);
 }
 
+TEST(HiveRelease, WhatItsOptimizerGetsWrongIsLeftToThatHive) {
+  const std::string rows = "(SELECT explode(array(1, 2)) x)";
+  const std::string exists = "EXISTS (SELECT 1 FROM " + rows + " u WHERE u.x = t.x)";
+  for (const std::string& sql : {"SELECT x FROM " + rows + " t WHERE x <=> 1 AND x IS NOT NULL",
+                                 "SELECT DISTINCT 'a', x FROM " + rows + " t WHERE " + exists,
+                                 "SELECT 1 FROM " + rows + " t, " + rows +
+                                     " s WHERE (t.x = s.x OR t.x > 1) AND " + exists}) {
+    EXPECT_NO_THROW(BindFor("4.0.1", sql)) << sql;
+    EXPECT_THROW(BindFor("3.1.3", sql), Error) << sql;
+  }
+  EXPECT_NO_THROW(BindFor("3.1.3", "SELECT DISTINCT x FROM " + rows + " t WHERE " + exists));
+}
+
 TEST(HiveRelease, TheColumnsOfASetOperationHaveItsParsersAlias) {
   EXPECT_EQ(BindFor("4.0.1", "SELECT 1 a UNION SELECT 2").fields[0].name, "a");
   EXPECT_EQ(BindFor("3.1.3", "SELECT 1 a UNION SELECT 2").fields[0].name, "_u1.a");
