@@ -38,7 +38,9 @@ struct Traits {
         return part.Calls("or") && AnyPart(part, EquatesColumns);
       });
       compares_nulls |= AnyPart(*expr, [](const Expr& part) { return part.Calls("<=>"); });
-      drops_nulls |= AnyPart(*expr, [](const Expr& part) { return part.Calls("isnotnull"); });
+      drops_nulls |= AnyPart(*expr, [](const Expr& part) {
+        return part.Calls("not") && part.args[0]->Calls("isnull");
+      });
     }
   }
 
@@ -78,7 +80,7 @@ void RequireKnownPlan(const BoundSelect& select, const DecimalTotals& totals, bo
                                       context.release->name));
   };
   const Traits has(*select.plan);
-  skips_optimizer |= has.unnests || RepeatsAName(select.outputs);
+  skips_optimizer |= has.unnests || has.compares_nulls || RepeatsAName(select.outputs);
   const auto is_summed = [&](const ExprPtr& value) { return Contains(totals.summed, *value); };
   refuse_if(!totals.averaged.empty() &&
                 (skips_optimizer || std::ranges::any_of(totals.averaged, is_summed)),
@@ -86,7 +88,7 @@ void RequireKnownPlan(const BoundSelect& select, const DecimalTotals& totals, bo
   refuse_if(skips_optimizer && has.extracts_from_text, "a part of a date in text");
   refuse_if(has.groups && std::ranges::any_of(select.outputs, IsUnnamedWindow),
             "the name of a window over groups");
-  // Its optimizer takes <=> to drop NULLs, as the other comparisons do.
+  // It takes <=> to drop NULLs, as the other comparisons do.
   refuse_if(has.compares_nulls && has.drops_nulls, "<=> beside IS NOT NULL");
   // In turning such a sub-query into a join, it may swap columns or lose a condition.
   refuse_if(has.correlates && has.groups_by_constant(),

@@ -142,6 +142,7 @@ QUERIES = [
     "SELECT s, count(*) FROM {} WHERE id > 100 GROUP BY s WITH ROLLUP",
     "SELECT s, count(*) FROM {} WHERE s = 'a' GROUP BY s WITH ROLLUP",
     "SELECT s, b, grouping__id g FROM {} GROUP BY CUBE(s, b)",
+    "SELECT reflect('java.lang.Math', 'abs', x) r FROM (SELECT 1 x) one WHERE x < (SELECT max(id) FROM {})",
     "SELECT greatest(s, NULL) g, greatest(id, NULL) h FROM {}",
 ]
 

@@ -75,11 +75,13 @@ def test_a_file_that_hive_may_not_read(public_hive, tmp_path, monkeypatch):
 
 
 def test_a_private_spark_finishes_through_webhdfs(tmp_path):
+    root = f"hdfs://127.0.0.1:{free_port()}"
     with (
-        stores.running_hdfs(tmp_path / "hdfs") as address,
+        stores.running_hdfs(tmp_path / "hdfs", {"fs.defaultFS": root}) as address,
         running_spark(tmp_path / "spark") as spark,
     ):
-        site = spark.site() | {"staging": f"webhdfs://{address}/in", "log": "private.log"}
+        staging = {"url": f"webhdfs://{address}/in", "at_site": f"{root}/in"}
+        site = spark.site() | {"staging": staging, "log": "private.log"}
         cleave = Cleave(tmp_path / "cleave", {"spark.t": LAYOUT}, site, strict=True)
         check(cleave, "spark.t")
         finished = "SELECT reflect('java.lang.String', 'valueOf', secret) FROM spark.t"

@@ -62,7 +62,7 @@ void HiveBackend::RequireMayRename(const TableName& from, const TableName& to) {
 // The name may be a column's or a temporary table's, which relaying tells. But Hive objects to
 // sampling a view before it looks into the view.
 bool HiveBackend::FinishesUnasked(const StatementReading& reading, bool) const {
-  return reading.Has("tablesample");
+  return reading.Has("tablesample") || MayHideMarkers(reading, session().dialect().release());
 }
 
 std::unique_ptr<Finish> HiveBackend::PlanFinish(const FinishRequest& request) {

@@ -139,17 +139,40 @@ class StandInFinder {
       }
     }
     std::vector<Input> inputs;
-    WithMarkers(
-        *statement_.snapshot, [&](const TablePtr& table) { add(table, MarkerName(table->name)); },
-        [&] {
-          try {
-            inputs = AskDependencies();
-          } catch (const Error& error) {
-            if (explains()) throw;
-            throw OneLineUp(error);
-          }
-        });
-    return explains() && !needed_.empty() ? AskExplainedDependencies() : inputs;
+    const auto provide = [&](const TablePtr& table) { add(table, MarkerName(table->name)); };
+    const auto compile = [&] {
+      try {
+        inputs = AskDependencies();
+      } catch (const Error& error) {
+        if (explains()) throw;
+        throw OneLineUp(error);
+      }
+    };
+    std::vector<TablePtr> guessed;
+    try {
+      WithMarkers(*statement_.snapshot, provide, compile);
+    } catch (const Error&) {
+      if (MayHideMarkers(reading, hive_.session.dialect().release()))
+        guessed = NamedWithoutStandIn();
+      if (guessed.empty()) throw;
+      std::ranges::for_each(guessed, provide);
+      WithMarkers(*statement_.snapshot, provide, compile);
+    }
+    if (explains() && !needed_.empty()) inputs = AskExplainedDependencies();
+    const std::set<TableName> read = NamesOf(inputs);
+    std::erase_if(needed_, [&](const auto& each) {
+      return !read.empty() && !read.contains(each.second) &&
+             std::ranges::count(guessed, each.first) > 0;
+    });
+    return inputs;
+  }
+
+  std::vector<TablePtr> NamedWithoutStandIn() const {
+    std::vector<TablePtr> tables;
+    for (const auto& [name, uses] : statement_.reading.named)
+      tables.push_back(statement_.snapshot->Find(name));
+    for (const auto& [table, name] : needed_) std::erase(tables, table);
+    return tables;
   }
 
   // Filters and masks hang on the table's name, so nothing else may lead to the rows under it. With
@@ -215,6 +238,12 @@ ServerFinish::Maker MakerFor(const HiveContext& hive) {
 }
 
 }  // namespace
+
+bool MayHideMarkers(const StatementReading& reading, const HiveRelease& release) {
+  const auto is_select = [](const Token& token) { return token.Is("select"); };
+  return &release != &HiveRelease::Current() &&
+         std::ranges::count_if(reading.tokens, is_select) > 1;
+}
 
 std::unique_ptr<Finish> PlanHiveHandOver(const HiveContext& hive, const HandOver& request) {
   const Dialect& sql = HiveDialect();

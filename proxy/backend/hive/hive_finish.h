@@ -28,4 +28,9 @@ std::set<TableName> DependenciesOf(Hs2Session& session, const TableName& view);
 // Runs a CREATE or ALTER VIEW that reaches split tables.
 void DefineViewInHive(const HiveContext& hive, const Statement& statement);
 
+// Whether Hive's error may not name a marker that the statement reaches. Before 4.0, Hive meets
+// that of a sub-query only in its optimizer, and then reports that it cannot do without the
+// optimizer.
+bool MayHideMarkers(const StatementReading& reading, const HiveRelease& release);
+
 }  // namespace cleave
