@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 #include <spdlog/spdlog.h>
 
+#include <algorithm>
 #include <pugixml.hpp>
 #include <utility>
 
@@ -60,7 +61,10 @@ class S3 final : public FileStore {
   void Remove(const std::string& name) override { Call({"DELETE", UrlOf(name)}, kHttpNotFound); }
 
   void RemoveFolder(const std::string& name) override {
-    for (const std::string& inner : AllUnder(name)) Remove(fmt::format("{}/{}", name, inner));
+    std::vector<std::string> inside = AllUnder(name);
+    // A store on a file system cannot remove a folder's marker before its files.
+    std::ranges::sort(inside, std::greater());
+    for (const std::string& inner : inside) Remove(fmt::format("{}/{}", name, inner));
   }
 
  private:

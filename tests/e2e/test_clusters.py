@@ -39,7 +39,8 @@ def test_the_tutorial(tmp_path):
         cleave = Cleave(
             tmp_path, {}, private, public, logins={"password_file": "passwords"}, **settings
         )
-        assert "fault" not in cleave.run("doctor").lower()
+        checked = cleave.run("doctor").lower()
+        assert "fault" not in checked and "large results cannot" not in checked
         with cleave.session(user="ann", auth="LDAP", password="ann-secret") as client:
             client.run("CREATE DATABASE sales")
             client.run(CREATE)

@@ -142,9 +142,10 @@ QUERIES = [
     "SELECT s, count(*) FROM {} WHERE id > 100 GROUP BY s WITH ROLLUP",
     "SELECT s, count(*) FROM {} WHERE s = 'a' GROUP BY s WITH ROLLUP",
     "SELECT s, b, grouping__id g FROM {} GROUP BY CUBE(s, b)",
-    "SELECT reflect('java.lang.Math', 'abs', x) r FROM (SELECT 1 x) one WHERE x < (SELECT max(id) FROM {})",
     "SELECT greatest(s, NULL) g, greatest(id, NULL) h FROM {}",
 ]
+# Hive 2.3 rejects this one. The error of 3.1 does not say that it has met a split table.
+IN_SUBQUERY = "SELECT reflect('java.lang.Math', 'abs', x) r FROM (SELECT 1 x) one WHERE x < (SELECT max(id) FROM {})"
 
 
 def test_writes_convert_and_queries_answer_as_that_hive_does(hive, tmp_path):
@@ -159,7 +160,8 @@ def test_writes_convert_and_queries_answer_as_that_hive_does(hive, tmp_path):
                 assert rows in ODD_ROWS and "cannot tell what" in str(error), rows
                 continue
             client.run(f"INSERT INTO twin.t {rows}")
-        for sql in QUERIES:
+        is_hive3 = client.rows("SELECT version()")[0][0].startswith("3.")
+        for sql in QUERIES + [IN_SUBQUERY] * is_hive3:
             got, expected = (client.run(sql.format(f"{name}.t")) for name in ("halves", "twin"))
             assert (got.names, got.types) == (expected.names, expected.types), sql
             assert Counter(map(without_empty_fraction, got.rows)) == Counter(

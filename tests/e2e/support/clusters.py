@@ -56,8 +56,8 @@ def running_private(folder):
         keytab, principal = secure["dfs.namenode.keytab.file"], f"{HADOOP}/localhost@{REALM}"
         kdc.run("kinit", "-k", "-t", keytab, principal, user=HADOOP)
         shell = ["java", "-cp", f"{folder}/hdfs:{classpath()}", "org.apache.hadoop.fs.FsShell"]
-        for step in ("-mkdir /staging", "-chown cleave /staging"):
-            subprocess.run([*shell, *step.split()], check=True, capture_output=True)
+        for step in ("-mkdir", "-chown cleave", "-setfacl -m default:user:cleave:rwx"):
+            subprocess.run([*shell, *step.split(), "/staging"], check=True, capture_output=True)
         stores.write_settings(folder / "hive" / "conf" / "core-site.xml", secure)
         settings = {
             "hive.server2.authentication": "KERBEROS",
