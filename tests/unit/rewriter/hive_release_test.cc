@@ -63,10 +63,11 @@ TEST(HiveRelease, OlderHivesKeepRepeatedNamesAndGiveAnOverflowNoType) {
 TEST(HiveRelease, WhatItsOptimizerGetsWrongIsLeftToThatHive) {
   const std::string rows = "(SELECT explode(array(1, 2)) x)";
   const std::string exists = "EXISTS (SELECT 1 FROM " + rows + " u WHERE u.x = t.x)";
-  for (const std::string& sql : {"SELECT x FROM " + rows + " t WHERE x <=> 1 AND x IS NOT NULL",
-                                 "SELECT DISTINCT 'a', x FROM " + rows + " t WHERE " + exists,
-                                 "SELECT 1 FROM " + rows + " t, " + rows +
-                                     " s WHERE (t.x = s.x OR t.x > 1) AND " + exists}) {
+  const std::vector<std::string> queries = {
+      "SELECT x FROM " + rows + " t WHERE x <=> 1 AND x IS NOT NULL",
+      "SELECT DISTINCT 'a', x FROM " + rows + " t WHERE " + exists,
+      "SELECT 1 FROM " + rows + " t, " + rows + " s WHERE (t.x = s.x OR t.x > 1) AND " + exists};
+  for (const std::string& sql : queries) {
     EXPECT_NO_THROW(BindFor("4.0.1", sql)) << sql;
     EXPECT_THROW(BindFor("3.1.3", sql), Error) << sql;
   }
