@@ -61,6 +61,7 @@ class BucketIndex {
   BucketIndex& operator=(const BucketIndex&) = delete;
 
   const Domain& domain() const { return domain_; }
+  const Secret& key() const { return key_; }
   std::vector<BucketId> Buckets(std::span<const IndexKey> keys) const;
   BucketId Bucket(IndexKey key) const { return Buckets({&key, 1}).front(); }
   // In key order, without a bucket that missing values have to themselves. Empty for a hash.

@@ -5,8 +5,11 @@
 namespace cleave::crypto {
 
 CellCipher::CellCipher(const Keyring& keyring, int key, std::string_view generation, int group)
-    : siv_(keyring.Derive(key, fmt::format("cell/{}/{}/{}", kFormatVersion, generation, group),
-                          64)) {}
+    : siv_(KeyOf(keyring, key, generation, group)) {}
+
+Secret CellCipher::KeyOf(const Keyring& keyring, int key, std::string_view generation, int group) {
+  return keyring.Derive(key, fmt::format("cell/{}/{}/{}", kFormatVersion, generation, group), 64);
+}
 
 void CellCipher::Seal(std::span<const CellAddress> addresses, const ByteStrings& plain,
                       ByteStrings& sealed) {

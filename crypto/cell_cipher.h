@@ -23,6 +23,7 @@ class CellCipher {
   static constexpr int kFormatVersion = 1;
 
   CellCipher(const Keyring& keyring, int key, std::string_view generation, int group);
+  static Secret KeyOf(const Keyring& keyring, int key, std::string_view generation, int group);
 
   void Seal(std::span<const CellAddress> addresses, const ByteStrings& plain, ByteStrings& sealed);
   // One answer for every kind of tampering.

@@ -14,6 +14,8 @@ install(FILES ${made}/cleave.1 DESTINATION share/man/man1)
 install(FILES ${made}/cleave.bash DESTINATION share/bash-completion/completions RENAME cleave)
 install(FILES ${made}/_cleave DESTINATION share/zsh/vendor-completions)
 
+# deploy/package builds the jar first. Without it, everything but `offload` works.
+install(FILES ${PROJECT_BINARY_DIR}/jvm/cleave-functions.jar DESTINATION share/cleave OPTIONAL)
 install(FILES systemd/cleave.service DESTINATION lib/systemd/system)
 install(FILES ../README.md ../LICENSE DESTINATION share/doc/cleave)
 install(DIRECTORY ../docs example DESTINATION share/doc/cleave)

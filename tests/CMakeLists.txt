@@ -26,7 +26,7 @@ cleave_test(statements cleave_statements)
 target_sources(statements_test PRIVATE unit/rewriter/fixtures.cc)
 cleave_test(storage cleave_upkeep cleave_backend cleave_binder nlohmann_json::nlohmann_json)
 cleave_test(engine cleave_load cleave_binder)
-target_sources(engine_test PRIVATE unit/storage/tables.cc)
+target_sources(engine_test PRIVATE unit/storage/tables.cc unit/rewriter/fixtures.cc)
 
 add_library(loopback_only MODULE loopback/loopback_only.cc)
 target_compile_options(loopback_only PRIVATE ${CLEAVE_WARNINGS})

@@ -99,6 +99,17 @@ Finding OfStaging(Store& store, Side side) {
   return Ok("Values of every type were stored, read back and dropped.");
 }
 
+Finding OfOffload(Store& store) {
+  const Cluster::Reach reach = TryOffloading(store);
+  const std::string works = "The private cluster sealed and opened values of every type.";
+  if (reach.writes) return Ok(works);
+  return Warning(
+      fmt::format(
+          "{} But it cannot {} the public site's staging, so those files pass through Cleave.",
+          works, reach.reads ? "write to" : "read"),
+      "Give every node of the cluster access to that staging.");
+}
+
 Finding OfTables(Store& store, const Config& config) {
   RequireNewestCatalog(store);
   const size_t changes =
@@ -203,6 +214,9 @@ void CheckUp(const std::string& config, const std::function<void(const Finding&)
           [&] { return OfStaging(*store, side); });
     has_sites = has_sites && is_up;
   }
+  if (loaded.private_site.offload != Offload::kNever)
+    check(has_sites, "offload", "Do as it says, or remove sites.private.offload.",
+          [&] { return OfOffload(*store); });
   check(has_sites, "logins", "Check `logins`.", [&] { return OfLogins(loaded, *store); });
   check(has_sites, "tables", "Do as it says, or mend `tables`.",
         [&] { return OfTables(*store, loaded); });

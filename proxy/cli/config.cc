@@ -21,6 +21,8 @@ void ReadSites(const ConfigNode& node, const fs::path& base, Config& config) {
   if (sites.size() < 2) node.Fail("`sites` needs both `private` and `public`.");
   config.private_site = ReadSite(sites.at("private"), base);
   config.public_site = ReadSite(sites.at("public"), base);
+  if (config.public_site.offload != Offload::kNever)
+    sites.at("public").Fail("`offload` hands keys to a site, so only the private one may have it.");
   config.public_site.audit_log = config.service.audit_log;
   for (const fs::path& secret : {config.state, config.private_site.folder, config.private_site.log,
                                  config.service.query_log, config.service.audit_log}) {

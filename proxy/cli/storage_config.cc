@@ -118,11 +118,20 @@ void ReadStaging(const ConfigNode& node, const fs::path& base, const Endpoint& s
   site.remote_staging = std::move(staging);
 }
 
+Offload ReadOffload(const ConfigNode& node, bool has_staging) {
+  const auto mode =
+      static_cast<size_t>(std::ranges::find(kOffloadNames, node.Text()) - kOffloadNames.begin());
+  if (mode == kOffloadNames.size()) node.Fail("`offload` is never, auto or always.");
+  if (static_cast<Offload>(mode) != Offload::kNever && !has_staging)
+    node.Fail("`offload` needs a `staging` that every node of this site can reach.");
+  return static_cast<Offload>(mode);
+}
+
 }  // namespace
 
 SiteConfig ReadSite(const ConfigNode& node, const fs::path& base) {
   const auto keys = node.Keys({"url", "embedded", "staging", "log", "keytab", "principal",
-                               "timeout", "bandwidth", "reveal_matches"});
+                               "timeout", "bandwidth", "reveal_matches", "offload"});
   if (keys.contains("url") == keys.contains("embedded"))
     node.Fail("a site needs either `url` or `embedded`, and not both.");
   SiteConfig site;
@@ -149,6 +158,8 @@ SiteConfig ReadSite(const ConfigNode& node, const fs::path& base) {
   if (keys.contains("bandwidth"))
     site.bytes_per_second = static_cast<double>(keys.at("bandwidth").Bytes());
   if (keys.contains("staging")) ReadStaging(keys.at("staging"), base, server, site);
+  if (keys.contains("offload"))
+    site.offload = ReadOffload(keys.at("offload"), keys.contains("staging"));
   return site;
 }
 

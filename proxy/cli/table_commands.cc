@@ -127,6 +127,7 @@ void RunApply(const std::string& config, const std::vector<std::string>& tables,
   const Config loaded = Config::Load(config);
   Store store(loaded);
   const auto lock = store.locks().ForUpkeep();
+  SweepRowFiles(store);
   const MovePlan plan = PlanMoves(store, *OpenPlainTables(store.sites()), loaded.tables(),
                                   TablesOrPatterns(tables), CounterOnConsole());
   const size_t changes = ShowMoves(plan);

@@ -71,6 +71,7 @@ void RunStatus(const std::string& config, const std::vector<std::string>& tables
 void RunVerify(const std::string& config, const std::vector<std::string>& tables, bool json) {
   Store store(Config::Load(config));
   const auto snapshot = store.Lease();
+  SweepRowFiles(store);
   int damaged = 0;
   Json verified = Json::array();
   for (const TablePtr& table : Chosen(*snapshot, tables)) {
@@ -110,6 +111,7 @@ void RunRotate(const std::string& config, const std::vector<std::string>& tables
     return;
   }
   Store store(loaded);
+  SweepRowFiles(store);
   const auto plain_tables = OpenPlainTables(store.sites());
   if (rotates) {
     const auto snapshot = store.catalog().Current();
@@ -128,6 +130,7 @@ void RunGc(const std::string& config, const std::vector<std::string>& tables, bo
            bool confirmed) {
   Store store(Config::Load(config));
   const auto lock = store.locks().ForUpkeep();
+  SweepRowFiles(store);
   GcRequest request{.tables = TablesToCollect(store, tables)};
   // A script has no terminal, and is not asked.
   const bool asks = !confirmed && isatty(STDIN_FILENO);

@@ -1,7 +1,5 @@
 #include "proxy/engine/decryptor.h"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 
 #include "grammar/error.h"
@@ -12,15 +10,9 @@ Decryptor::Decryptor(SealedCell cell, const crypto::Keyring& keyring)
     : cell_(std::move(cell)), members_(cell_.table->groups().at(cell_.group)), keyring_(keyring) {}
 
 void Decryptor::Refuse() const {
-  std::vector<std::string> names;
-  for (const DecryptedColumn& each : cell_.columns)
-    names.push_back(cell_.table->columns[each.position].name);
-  throw Error(
-      fmt::format(
-          "Table {}, column {}: a ciphertext from the public site is not authentic. It was "
-          "altered or moved there. Restore that site's files for this table, or load it again.",
-          cell_.table->name.ToString(), fmt::join(names, ", ")),
-      "XX001");
+  std::vector<size_t> positions;
+  for (const DecryptedColumn& each : cell_.columns) positions.push_back(each.position);
+  throw ForgedCell(*cell_.table, positions);
 }
 
 Batch Decryptor::Open(const Vector& row_ids, const Vector& cells) {

@@ -164,6 +164,7 @@ void Execution::AwaitFetches(const Plan& plan) {
 // The sending input is stored in a table, so that the join sees exactly the rows whose keys were
 // sent.
 void Execution::SendKeys(const Plan& plan) {
+  if (plan.As<Fetch>()) return;  // The cluster sends those of its own joins.
   const auto* join = plan.As<Join>();
   if (!join || !join->sent) {
     for (const PlanPtr& input : plan.inputs) SendKeys(*input);

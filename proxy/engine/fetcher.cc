@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "proxy/engine/cluster_run.h"
 #include "proxy/engine/row_check.h"
 #include "rewriter/cost/cardinality.h"
 #include "rewriter/emit/emitter.h"
@@ -47,7 +48,8 @@ Fetcher::Fetcher(CheckedSubquery subquery, std::string table, bool is_wanted_ear
       site_(context.sites.at(SideOf(source_))),
       step_(step),
       expected_rows_(Estimator().Rows(subquery.plan())),
-      streams_(source_ != Source::kClientSession && (is_wanted_early || site_.is_in_process())),
+      streams_(source_ != Source::kClientSession && source_ != Source::kCluster &&
+               (is_wanted_early || site_.is_in_process())),
       subquery_(std::move(subquery)),
       from_(std::move(table)) {
   for (const Column& column : subquery_.plan().outputs)
@@ -72,7 +74,7 @@ duck::Stream Fetcher::Open() {
 }
 
 std::unique_ptr<RowCheck> Fetcher::NewCheck() const {
-  if (!context_.marks) return nullptr;
+  if (!context_.marks || source_ == Source::kCluster) return nullptr;  // That checks its inputs.
   return RowCheck::For(subquery_.plan(), context_.keyring, *context_.marks);
 }
 
@@ -99,6 +101,8 @@ void Fetcher::Load() {
     };
     if (source_ == Source::kClientSession) {
       context_.client->Query(SqlQuery::For(subquery_, site_.dialect()), context_.stop, append);
+    } else if (source_ == Source::kCluster) {
+      QueryCluster(append);
     } else {
       site_.Query(ForSite(), context_.stop, append);
     }
@@ -107,11 +111,21 @@ void Fetcher::Load() {
   });
 }
 
+void Fetcher::QueryCluster(const BatchSink& sink) {
+  ClusterJob job(*context_.sites.cluster(), context_.stop,
+                 [&](const std::string& line) { step_.Say(line); });
+  ClusterRun run(job, subquery_,
+                 {context_.keyring, context_.marks, context_.client, step_.statement()});
+  job.Query("combining the rows", run.Prepare(), TypesOf(fields_), sink);
+  step_.Count(0, job.copied_bytes());
+}
+
 bool Fetcher::LoadExport() {
   const std::vector<Column>& columns = subquery_.plan().outputs;
   const bool is_large =
       expected_rows_ * static_cast<double>(columns.size()) >= kLeastExportedValues;
-  if (source_ == Source::kClientSession || context_.exporting == Exporting::kNever ||
+  if (source_ == Source::kClientSession || source_ == Source::kCluster ||
+      context_.exporting == Exporting::kNever ||
       (context_.exporting == Exporting::kAuto && !is_large) ||
       !std::all_of(columns.begin(), columns.end(), SurvivesExport))
     return false;

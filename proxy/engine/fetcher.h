@@ -48,6 +48,7 @@ class Fetcher {
  private:
   Subquery ForSite() const { return {subquery_, step_.statement()}; }
   duck::Stream Open();
+  void QueryCluster(const BatchSink& sink);
   bool LoadExport();
   // For one result of the sub-query. May be null.
   std::unique_ptr<RowCheck> NewCheck() const;

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "proxy/engine/cluster_reader.h"
 #include "proxy/engine/segment_check.h"
 #include "proxy/engine/whole_fetch.h"
 #include "rewriter/schema/layout.h"
@@ -131,6 +132,38 @@ bool Inspector::AreAllSound(const TablePtr& view, Side side, const Segments& seg
   for (const Segment* segment : segments)
     marks_.Remove(side, *segment, DamageMarks::Grade::kDamaged);
   return true;
+}
+
+// The cluster only finds the segments. What is wrong with each is then worked out here.
+void Inspector::VerifyInCluster(ClusterJob& job, const TablePtr& view, Side side,
+                                const std::function<void(const Faults&)>& report) {
+  const Segments all = SegmentsWhere(*view, [](const Segment&) { return true; });
+  std::set<const Segment*> doubtful;
+  for (std::span<const Segment* const> rest(all); !rest.empty();) {
+    const Segments some = TakeForCount(rest, INT64_MAX);
+    if (!Count(*view, side, some, /*in_background=*/false, {}).empty()) {
+      const DamageMarks::List marks = marks_.Read();
+      std::ranges::copy_if(
+          some, std::inserter(doubtful, doubtful.end()),
+          [&](const Segment* segment) { return marks.GradeOf(side, *segment).has_value(); });
+    }
+  }
+  if (doubtful.size() < all.size()) {
+    Table counted = WithLayout(*view, CurrentLayout(*view));
+    for (const Segment* segment : all) {
+      if (!doubtful.contains(segment)) counted.segments.push_back(*segment);
+    }
+    const auto shared = std::make_shared<const Table>(std::move(counted));
+    for (const Segment* segment : UnsoundSegments(job, keyring_, shared, side))
+      doubtful.insert(view->SegmentOfRow(segment->first_row));
+  }
+  for (const Segment* segment : all) {
+    if (!doubtful.contains(segment)) {
+      marks_.Remove(side, *segment, DamageMarks::Grade::kDamaged);
+    } else if (const Faults faults = Verify(view, side, *segment, {}); !faults.empty()) {
+      report(faults);
+    }
+  }
 }
 
 void Inspector::VerifyAll(const TablePtr& view, Side side,

@@ -8,6 +8,7 @@
 
 namespace cleave {
 
+class ClusterJob;
 class Engine;
 
 // Compares the sites' segments with the catalog, and keeps the damage marks up to date with what it
@@ -34,6 +35,9 @@ class Inspector {
   // The same for each segment of a table of one layout. Reports those that have faults.
   void VerifyAll(const TablePtr& view, Side side, const std::function<void(const Faults&)>& report);
 
+  // Likewise, but the private cluster reads the rows. The table must not have ordered digests.
+  void VerifyInCluster(ClusterJob& job, const TablePtr& view, Side side,
+                       const std::function<void(const Faults&)>& report);
   // Looks again at the table's marked segments, until one is still damaged. Gives its fault.
   std::optional<std::string> Recheck(const TablePtr& table, bool in_background,
                                      const std::stop_token& stop);

@@ -39,6 +39,7 @@ class Progress {
     }
     // Counts false positives.
     void Reject(size_t rows) { rejected_ += rows; }
+    void Say(const std::string& news) const { progress_.Say(name_ + ": " + news); }
     std::string Summary() const;
     const std::string& statement() const { return progress_.statement(); }
 

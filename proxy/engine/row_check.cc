@@ -119,6 +119,33 @@ void RowCheck::Add(size_t rows, const ColumnReader& read) {
   if (is_one_group_ && rows > 0) RequireCount(total_);
 }
 
+std::map<size_t, size_t> RowCheck::hashed() const {
+  std::map<size_t, size_t> outputs;
+  for (const Summed& each : summed_) outputs[each.column] = each.output;
+  if (bucket_output_) outputs[coverage_.bucket_column.value_or(0)] = *bucket_output_;
+  return outputs;
+}
+
+void RowCheck::AddSums(const std::map<std::string, ClusterDigest>& by_segment) {
+  size_t known = 0;
+  for (Account& account : accounts_) {
+    const auto found = by_segment.find(account.segment->name());
+    if (found == by_segment.end()) continue;
+    ++known;
+    results_ += account.rows = found->second.rows;
+    account.sums = found->second.sums;
+    if (account.rows > account.most) FailExcess(account.segment);
+  }
+  if (known < by_segment.size()) Fail(nullptr, "a row that does not belong there");
+}
+
+void RowCheck::AddCounts(int64_t results, int64_t rows, std::pair<int64_t, int64_t> ends) {
+  results_ = results;
+  total_.rows = rows;
+  if (ends.first < 0 || ends.second > total_.most || rows > total_.most) FailExcess(nullptr);
+  if (is_one_group_ && results > 0) RequireCount(total_);
+}
+
 std::vector<RowCheck::Run> RowCheck::Locate(const Vector& row_ids) {
   std::vector<Run> runs;
   const std::vector<int64_t>& ids = row_ids.ints;

@@ -2,7 +2,7 @@
 
 #include "proxy/engine/damage_marks.h"
 #include "rewriter/algebra/coverage.h"
-#include "rewriter/schema/digest.h"
+#include "rewriter/schema/ticket.h"
 
 namespace cleave {
 
@@ -22,6 +22,19 @@ class RowCheck {
   // The outputs that Add reads.
   std::vector<size_t> outputs() const;
   void Add(size_t rows, const ColumnReader& read);
+
+  // For a result that the private cluster adds up, in place of Add.
+  const Table& table() const { return *coverage_.scan->table; }
+  // The outputs to hash, by their columns in the fragment. Empty if the rows are only counted.
+  std::map<size_t, size_t> hashed() const;
+  bool is_weighted() const { return bucket_output_.has_value(); }
+  // By the names of the segments that the rows' ids are in.
+  void AddSums(const std::map<std::string, ClusterDigest>& by_segment);
+  // If it is set, each row of the result stands for that output's number of rows.
+  std::optional<size_t> count_output() const { return count_output_; }
+  // `ends` has the least and the greatest of those numbers, as their sum may have wrapped around.
+  void AddCounts(int64_t results, int64_t rows, std::pair<int64_t, int64_t> ends);
+
   // After the last row. A reader that stops early does not call it, as it cannot miss a row.
   void Finish();
 

@@ -36,7 +36,7 @@ struct TOperationHandle {
 
 // TCloseSessionReq TGetCatalogsReq TGetTableTypesReq TGetTypeInfoReq TSetClientInfoReq TGetDelegationTokenReq TCancelDelegationTokenReq TRenewDelegationTokenReq TUploadDataReq TDownloadDataReq
 struct SessionRequest { 1: required TSessionHandle sessionHandle }
-// TGetOperationStatusReq TCancelOperationReq TCloseOperationReq TGetResultSetMetadataReq TGetQueryIdReq
+// TCancelOperationReq TCloseOperationReq TGetResultSetMetadataReq TGetQueryIdReq
 struct OperationRequest { 1: required TOperationHandle operationHandle }
 // TCloseSessionResp TCancelOperationResp TCloseOperationResp TSetClientInfoResp
 struct StatusReply { 1: required TStatus status }
@@ -182,6 +182,7 @@ enum TOperationState {
   INITIALIZED_STATE = 0, RUNNING_STATE = 1, FINISHED_STATE = 2, CANCELED_STATE = 3, CLOSED_STATE = 4,
   ERROR_STATE = 5, PENDING_STATE = 7, TIMEDOUT_STATE = 8
 }
+struct TGetOperationStatusReq { 1: required TOperationHandle operationHandle, 2: optional bool getProgressUpdate }
 struct TGetOperationStatusResp {
   1: required TStatus status
   2: optional TOperationState operationState

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "proxy/load/cluster_rows.h"
 #include "proxy/load/segment_cutter.h"
 #include "proxy/load/source_table.h"
 #include "proxy/load/stored_rows.h"
@@ -16,8 +17,11 @@ constexpr int64_t kSmallRows = SegmentCutter::kMostRows / 4;
 
 class Editor {
  public:
-  Editor(Store& store, const RowSet& removed, const Report& report, const std::stop_token& stop)
+  // `offloaded` has the added rows, unless it is null.
+  Editor(Store& store, const RowSet& removed, const ClusterRows* offloaded, const Report& report,
+         const std::stop_token& stop)
       : store_(store),
+        offloaded_(offloaded),
         removed_(removed),
         report_(report),
         stop_(stop),
@@ -29,6 +33,7 @@ class Editor {
     Table after = Rewritten(*views.front(), added, /*is_current=*/true);
     for (const TablePtr& view : std::span(views).subspan(1))
       AddSegmentsOf(Rewritten(*view, nullptr, /*is_current=*/false), after);
+    if (offloaded_) ReadBack(after);
     after.empty_partitions = EmptyPartitions(after);
     if (stop_.stop_requested()) throw Cancelled();
     const bool has_changed = has_new_rows_ || after.empty_partitions != before_.empty_partitions ||
@@ -53,7 +58,10 @@ class Editor {
         });
       ReadSurvivors(view, noting);
     };
-    Load load(store_, TypesOf(before_.columns), rows, report_, stop_);
+    const bool is_offloaded = is_current && offloaded_;
+    Load load = is_offloaded ? Load(store_, *offloaded_, report_)
+                             : Load(store_, TypesOf(before_.columns), rows, report_, stop_);
+    has_new_rows_ |= is_offloaded && load.rows() > 0;
     Table after = WithLayout(view, CurrentLayout(view));
     for (const Segment& segment : view.segments) {
       if (!removed_.Touches(segment)) {
@@ -69,6 +77,25 @@ class Editor {
     if (is_current && after.segments.empty())
       return load.AsNewGeneration(before_, SpecsAsStored(before_));
     return load.AddedTo(std::move(after), is_current && has_new_rows_);
+  }
+
+  // The cluster wrote the files in one statement, and added up their digests in another.
+  void ReadBack(const Table& after) const {
+    Table added = WithLayout(after, CurrentLayout(after));
+    std::ranges::copy_if(after.segments, std::back_inserter(added.segments),
+                         [&](const Segment& segment) {
+                           const Segment* old = before_.SegmentOfRow(segment.first_row);
+                           return !segment.layout && (!old || old->id != segment.id);
+                         });
+    if (added.segments.empty()) return;
+    const auto shared = std::make_shared<const Table>(std::move(added));
+    for (const Side side : shared->sides()) {
+      if (UnsoundSegments(offloaded_->job(), store_.keyring(), shared, side).empty()) continue;
+      throw Error(
+          fmt::format("The {} site does not give back the rows that the private cluster wrote "
+                      "for {}, so nothing was changed. Run `cleave doctor`.",
+                      NameOf(side), after.name.ToString()));
+    }
   }
 
   // The rows that stay, of the view's segments that are replaced. A segment that loses all of its
@@ -98,6 +125,7 @@ class Editor {
   }
 
   Store& store_;
+  const ClusterRows* offloaded_;
   const RowSet& removed_;
   const Report& report_;
   const std::stop_token& stop_;
@@ -112,7 +140,12 @@ class Editor {
 
 std::optional<Table> Edited(Store& store, const RowSet& removed, const RowSource& added,
                             const Report& report, const std::stop_token& stop) {
-  return Editor(store, removed, report, stop).Run(added);
+  return Editor(store, removed, nullptr, report, stop).Run(added);
+}
+
+std::optional<Table> Edited(Store& store, const RowSet& removed, const ClusterRows& added,
+                            const Report& report, const std::stop_token& stop) {
+  return Editor(store, removed, &added, report, stop).Run(nullptr);
 }
 
 void EditRows(Store& store, const RowSet& removed, const RowSource& added, const Report& report,

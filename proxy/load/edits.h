@@ -14,7 +14,11 @@ namespace cleave {
 // A partition outlasts its rows.
 std::optional<Table> Edited(Store& store, const RowSet& removed, const RowSource& added,
                             const Report& report, const std::stop_token& stop = {});
-// The same, committed.
+// For rows that the private cluster has. `removed` may have only whole segments of the current
+// generation.
+std::optional<Table> Edited(Store& store, const RowSet& removed, const ClusterRows& added,
+                            const Report& report, const std::stop_token& stop);
+// As the first, but committed.
 void EditRows(Store& store, const RowSet& removed, const RowSource& added, const Report& report,
               const std::stop_token& stop = {});
 

@@ -1,11 +1,9 @@
 #include "proxy/load/fragment_writer.h"
 
-#include <numeric>
 #include <utility>
 
 #include "grammar/error.h"
 #include "proxy/load/load_limits.h"
-#include "rewriter/schema/index_key.h"
 
 namespace cleave {
 namespace {
@@ -16,60 +14,51 @@ constexpr size_t kLeastInBundle = 32;
 
 }  // namespace
 
+void OpenFragment(const LoadContext& context, const Table& table, Side side) {
+  Site& site = context.sites.at(side);
+  if (side == Side::kPrivate && context.floors->strict && !site.takes_files()) {
+    throw Error(
+        "The private site has no staging, so private values would go to it in the text of "
+        "statements, which it may log. `strict` refuses that. Set sites.private.staging.");
+  }
+  const SiteObject fragment{side, FragmentName(table, side)};
+  const auto is_needed_by = [&, snapshot = context.catalog.Current()](const TableName& name) {
+    return ObjectsOf(snapshot->EntryOf(name), {}).contains(fragment);
+  };
+  if (!is_needed_by(table.name) && !is_needed_by(PartialCopyName(table.name)))
+    context.catalog.Announce(fragment, table.name);
+  SegmentFile::CreateFragment(site, fragment.table, FragmentFields(table, side));
+}
+
 FragmentWriter::FragmentWriter(const LoadContext& context, const Table& table, Side side,
                                const duck::Database& database)
     : catalog_(context.catalog),
+      keyring_(context.keyring),
       table_(table),
       side_(side),
       site_(context.sites.at(side)),
       database_(database),
       row_group_bytes_(LoadLimits(context.query_memory).row_group),
-      columns_(FragmentColumns(table, side)),
-      groups_(table.groups()),
-      digest_(context.keyring, table, side),
+      fields_(FragmentFields(table, side)),
+      most_encoders_(LoadLimits(context.query_memory).encoders),
       bundles_(site_.takes_bundles()) {
-  if (side == Side::kPrivate && context.floors->strict && !site_.takes_files()) {
-    throw Error(
-        "The private site has no staging, so private values would go to it in the text of "
-        "statements, which it may log. `strict` refuses that. Set sites.private.staging.");
-  }
-  for (const FragmentColumn& stored : columns_) fields_.push_back({stored.name, stored.type});
-  for (const auto& entry : groups_)
-    ciphers_.try_emplace(entry.first, context.keyring, table.key, table.generation, entry.first);
-  const SiteObject fragment{side, FragmentName(table, side)};
-  const auto is_needed_by = [&, snapshot = catalog_.Current()](const TableName& name) {
-    return ObjectsOf(snapshot->EntryOf(name), {}).contains(fragment);
-  };
-  if (!is_needed_by(table.name) && !is_needed_by(PartialCopyName(table.name)))
-    catalog_.Announce(fragment, table.name);
-  SegmentFile::CreateFragment(site_, fragment.table, fields_);
+  OpenFragment(context, table, side);
 }
 
-void FragmentWriter::Append(const Segment& segment, const Batch& rows) {
-  Vector row_ids(kBigInt);
-  row_ids.nulls.resize(RowCount(rows));
-  row_ids.ints.resize(RowCount(rows));
-  std::iota(row_ids.ints.begin(), row_ids.ints.end(), segment.end_row());
+// A segment's first batch may be its only one, and is not worth a thread.
+void FragmentWriter::Append(const Segment& segment, const std::shared_ptr<const Batch>& rows) {
+  const size_t turn = batches_++ % most_encoders_;
+  if (turn == encoders_.size()) encoders_.emplace_back(keyring_, table_, side_);
+  if (encoding_.size() == most_encoders_) TakeEncoded();
+  const FragmentEncoder::Place place{segment.id, segment.end_row(), segment.packing};
+  encoding_.push_back(std::async(
+      batches_ == 1 ? std::launch::deferred : std::launch::async,
+      [&encoder = encoders_[turn], place, rows] { return encoder.Encode(place, *rows); }));
+}
 
-  Batch batch;
-  for (const FragmentColumn& stored : columns_) {
-    using Role = FragmentColumn::Role;
-    switch (stored.role) {
-      case Role::kRowId:
-        batch.push_back(row_ids);
-        break;
-      case Role::kClear:
-        batch.push_back(rows[stored.position]);
-        break;
-      case Role::kCell:
-        batch.push_back(Seal(static_cast<int>(stored.position), segment, row_ids, rows));
-        break;
-      case Role::kBucket:
-        batch.push_back(BucketsOf(*table_.columns[stored.position].index, rows[stored.position]));
-        break;
-    }
-  }
-  digest_.Add(batch);
+void FragmentWriter::TakeEncoded() {
+  Batch batch = encoding_.front().get();
+  encoding_.pop_front();
   if (file_) return file_->Append(batch);
   open_.bytes += BytesIn(batch);
   open_.batches.push_back(std::move(batch));
@@ -82,20 +71,13 @@ std::unique_ptr<SegmentFile> FragmentWriter::FileOf(const Held& held) const {
   return file;
 }
 
-Vector FragmentWriter::Seal(int group, const Segment& segment, const Vector& row_ids,
-                            const Batch& rows) {
-  std::vector<crypto::CellAddress> addresses;
-  for (const int64_t row_id : row_ids.ints)
-    addresses.push_back({segment.id, static_cast<uint64_t>(row_id)});
-  Vector cells(kBinary);
-  cells.nulls.resize(addresses.size());
-  ciphers_.at(group).Seal(addresses, EncodeGroup(segment.packing.get(), groups_.at(group), rows),
-                          cells.bytes);
-  return cells;
-}
-
 void FragmentWriter::Finish(Segment& segment) {
-  segment.digests[side_] = std::make_shared<const FragmentDigest>(digest_.Finish());
+  while (!encoding_.empty()) TakeEncoded();
+  DigestBuilder& digest = encoders_.front().digest();
+  for (size_t i = 1; i < std::min(encoders_.size(), batches_); ++i)
+    digest.Absorb(encoders_[i].digest());
+  batches_ = 0;
+  segment.digests[side_] = std::make_shared<const FragmentDigest>(digest.Finish());
   catalog_.Announce({side_, FragmentName(table_, side_), segment.name()}, table_.name);
   if (file_) return Deliver(segment, std::move(file_));
   open_.segment = &segment;

@@ -1,23 +1,25 @@
 #pragma once
 
+#include <deque>
 #include <future>
 
-#include "crypto/cell_cipher.h"
 #include "proxy/load/contexts.h"
+#include "proxy/load/fragment_encoder.h"
 #include "proxy/sites/segment_file.h"
-#include "rewriter/schema/digest.h"
 
 namespace cleave {
 
-// Writes one site's part of a table's new segments. This is the only way by which rows reach the
-// public site, and it writes just what FragmentColumns lists for the side.
+// Announces the fragment, and creates it if it is not there.
+void OpenFragment(const LoadContext& context, const Table& table, Side side);
+
+// Writes one site's part of a table's new segments, and encodes the rows on all cores.
 class FragmentWriter {
  public:
   FragmentWriter(const LoadContext& context, const Table& table, Side side,
                  const duck::Database& database);
 
   // Whole rows of the table, which follow the `segment.rows` that the segment already has.
-  void Append(const Segment& segment, const Batch& rows);
+  void Append(const Segment& segment, const std::shared_ptr<const Batch>& rows);
   // Records the segment's digest, and delivers it in the background, perhaps with later ones. The
   // segment must stay in place until AwaitDelivery, by which its size is recorded.
   void Finish(Segment& segment);
@@ -44,19 +46,21 @@ class FragmentWriter {
   void Dispatch(std::unique_ptr<SegmentFile> file,
                 std::function<Sizes(SegmentFile&, const TableName&)> deliver);
   void AwaitLast();
-  Vector Seal(int group, const Segment& segment, const Vector& row_ids, const Batch& rows);
+  void TakeEncoded();
 
   Catalog& catalog_;
+  const crypto::Keyring& keyring_;
   const Table& table_;
   Side side_;
   Site& site_;
   const duck::Database& database_;
   size_t row_group_bytes_;
-  std::vector<FragmentColumn> columns_;
   std::vector<Field> fields_;
-  std::map<int, std::vector<size_t>> groups_;
-  std::map<int, crypto::CellCipher> ciphers_;
-  DigestBuilder digest_;
+  // The batches of a segment go to the encoders by turns. Each has at most one at a time.
+  size_t most_encoders_;
+  std::deque<FragmentEncoder> encoders_;
+  std::deque<std::future<Batch>> encoding_;
+  size_t batches_ = 0;
   const bool bundles_;
   // The open segment's rows are in one of these two.
   Held open_;

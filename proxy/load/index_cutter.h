@@ -1,7 +1,7 @@
 #pragma once
 
 #include "proxy/load/contexts.h"
-#include "proxy/load/spooled_rows.h"
+#include "proxy/load/surveyed_rows.h"
 #include "proxy/load/table_spec.h"
 
 namespace cleave {
@@ -9,7 +9,7 @@ namespace cleave {
 // Chooses the buckets for the rows of one load, and warns of thin ones before any row is sent.
 class IndexCutter {
  public:
-  IndexCutter(const LoadContext& context, const SpooledRows& rows, const Report& report)
+  IndexCutter(const LoadContext& context, const SurveyedRows& rows, const Report& report)
       : context_(context), rows_(rows), report_(report) {}
 
   // Gives a column of a new generation its index: that of its domain, or one cut from the rows.
@@ -27,7 +27,7 @@ class IndexCutter {
   void Warn(const Table& table, size_t position, const BucketCensus& census, bool may_refuse) const;
 
   const LoadContext& context_;
-  const SpooledRows& rows_;
+  const SurveyedRows& rows_;
   const Report& report_;
 };
 

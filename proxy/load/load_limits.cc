@@ -3,8 +3,9 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <thread>
 
-#include "grammar/error.h"
+#include "rewriter/types/size_text.h"
 
 namespace cleave {
 namespace {
@@ -15,6 +16,12 @@ constexpr size_t kMostColumns = 4096;
 // private site has a quarter of a query's memory.
 constexpr size_t kBytesPerColumn = 800'000;
 
+// One for each core, unless an eighth of the memory does not hold that many.
+size_t WorkersFor(size_t query_memory, size_t bytes_each) {
+  const size_t cores = std::max(1U, std::thread::hardware_concurrency());
+  return std::clamp<size_t>(query_memory / 8 / bytes_each, 1, cores);
+}
+
 }  // namespace
 
 LoadLimits::LoadLimits(size_t query_memory)
@@ -23,7 +30,9 @@ LoadLimits::LoadLimits(size_t query_memory)
       row_group(std::min(query_memory / 48, 128 * kMebibyte)),
       segment(query_memory / 2),
       sorted(std::clamp(query_memory / 16, 4 * kMebibyte, 32 * kMebibyte)),
-      spooled(std::min<size_t>(query_memory / 8, 100'000'000)) {}
+      spooled(std::min<size_t>(query_memory / 8, 100'000'000)),
+      sorters(WorkersFor(query_memory, 2 * sorted)),
+      encoders(WorkersFor(query_memory, 4 * std::max(kLoadBatchBytes, row / 16))) {}
 
 void LoadLimits::RequireFewEnoughColumns(size_t columns) const {
   if (columns <= most_columns) return;
@@ -42,6 +51,13 @@ bool LoadLimits::IsSmall(const Table& table, const Segment& stored) const {
   const size_t bytes = BytesIn(table, stored);
   const size_t vectors = stored.rows / kLoadBatchRows + 1;
   return bytes < segment / 4 && bytes / vectors < row_group / 2;
+}
+
+Error RowTooLarge(size_t most) {
+  return Error(fmt::format("A row is over {}, the most that this much memory allows. Nothing was "
+                           "changed. Raise limits.memory and limits.query_memory.",
+                           SizeText(static_cast<double>(most))),
+               "54000");
 }
 
 std::vector<size_t> BytesByRow(const Batch& batch) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "grammar/error.h"
 #include "rewriter/schema/table.h"
 #include "rewriter/types/batch.h"
 
@@ -25,7 +26,14 @@ struct LoadLimits {
   size_t segment;
   size_t sorted;   // What the shuffle sorts at once.
   size_t spooled;  // What a spool holds in memory before it uses its file.
+
+  // The threads that share a step.
+  size_t sorters;
+  size_t encoders;  // Of each fragment.
 };
+
+// For a row of over `most` bytes.
+Error RowTooLarge(size_t most);
 
 // BytesIn of each row.
 std::vector<size_t> BytesByRow(const Batch& batch);

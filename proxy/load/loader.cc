@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "grammar/error.h"
+#include "proxy/load/cluster_writer.h"
 #include "proxy/load/index_cutter.h"
 #include "proxy/load/segment_cutter.h"
 #include "proxy/load/shuffle.h"
@@ -44,56 +45,65 @@ Load::Load(const LoadContext& context, std::vector<Type> types, const RowSource&
       report_(std::move(report)),
       stop_(std::move(stop)),
       on_delivery_(std::move(on_delivery)),
-      spooled_(context.scratch, std::move(types), Counted(rows, report_, stop_),
-               LoadLimits(context.query_memory)) {}
+      spooled_(std::make_unique<SpooledRows>(context.scratch, std::move(types),
+                                             Counted(rows, report_, stop_),
+                                             LoadLimits(context.query_memory))),
+      rows_(*spooled_) {}
 
-void Load::WriteSegments(Table& table, const std::vector<Survey>& surveys) {
+Load::Load(const LoadContext& context, const ClusterRows& rows, Report report,
+           SegmentSink on_delivery)
+    : context_(context),
+      report_(std::move(report)),
+      on_delivery_(std::move(on_delivery)),
+      offloaded_(&rows),
+      rows_(rows) {}
+
+std::vector<Segment> Load::WriteSpooled(const Table& table, std::shared_ptr<const Packing> packing,
+                                        const std::function<void(const Segment&)>& on_delivery) {
   const duck::Database database(context_.scratch, std::nullopt);
   database.LimitMemory(context_.query_memory);
-  SegmentCutter cutter(context_, table, database, rows(), ChoosePacking(table, surveys),
-                       [&](const Segment& segment) {
-                         if (on_delivery_) on_delivery_(table, segment);
-                       });
+  SegmentCutter cutter(context_, table, database, rows(), std::move(packing), on_delivery);
   int64_t written = 0;
   auto said_at = std::chrono::steady_clock::now();
   const auto say = [&] {
     said_at = std::chrono::steady_clock::now();
     report_(fmt::format("  wrote {} of {} rows", written, rows()));
   };
-  const auto append = [&](const Batch& batch) {
+  const auto append = [&](Batch batch) {
     if (stop_.stop_requested()) throw Cancelled();
-    cutter.Append(batch);
     Count(written, batch, say);
+    cutter.Append(std::move(batch));
     if (std::chrono::steady_clock::now() - said_at > kLongestSilence) say();
   };
   // Rows for the public site are shuffled, as the source is often sorted by a sensitive column.
   if (table.HasFragment(Side::kPublic)) {
-    std::vector<size_t> keys = cutter.keys();
-    const std::vector<size_t> order = OrderOf(table);
-    keys.insert(keys.end(), order.begin(), order.end());
-    // Sorting by the exact day would scatter the rows of each key, and slow the joins on that key.
-    const bool by_period =
-        !table.has_configured_order && order.size() > 1 && !table.columns[order[0]].index &&
-        table.columns[order[0]].type.is_datetime() && !table.columns[order[0]].cuts_segments();
-    ReadShuffled(spooled_, table, keys, by_period ? std::optional(order[0]) : std::nullopt,
-                 context_.scratch, append);
+    ReadShuffled(*spooled_, table, context_.scratch, append);
   } else {
-    spooled_.Read(AllPositions(table), 1, append);
+    spooled_->Read(AllPositions(table), 1, append);
   }
+  return cutter.Finish();
+}
+
+void Load::WriteSegments(Table& table, const std::vector<Survey>& surveys) {
+  const std::shared_ptr<const Packing> packing = ChoosePacking(table, surveys);
+  const auto note = [&](const Segment& segment) {
+    if (on_delivery_) on_delivery_(table, segment);
+  };
   Table added = WithLayout(table, CurrentLayout(table));
-  added.segments = cutter.Finish();
+  added.segments = offloaded_ ? WriteInCluster(context_, *offloaded_, table, packing, report_, note)
+                              : WriteSpooled(table, packing, note);
   for (const Side side : table.sides()) CheckRowCount(context_, added, side);
   table.segments.insert(table.segments.end(), added.segments.begin(), added.segments.end());
 }
 
 Table Load::AsNewGeneration(const Table& source, const std::vector<ColumnSpec>& specs) {
   Table table = NewGeneration(source, specs, context_.keyring);
-  const std::vector<Survey> surveys = spooled_.SurveyFor(table);
+  const std::vector<Survey> surveys = rows_.SurveyFor(table);
   std::set<size_t> grouped;
   for (size_t i = 0; i < specs.size(); ++i) {
     table.columns[i].statistics = surveys[i].statistics;
     if (!specs[i].group.empty()) grouped.insert(i);
-    if (specs[i].index) IndexCutter(context_, spooled_, report_).MakeIndex(table, i, specs[i]);
+    if (specs[i].index) IndexCutter(context_, rows_, report_).MakeIndex(table, i, specs[i]);
   }
   ChooseGroups(table, grouped, surveys);
   ChooseOrder(table);
@@ -107,8 +117,8 @@ Table Load::AsNewGeneration(const Table& source, const std::vector<ColumnSpec>& 
 }
 
 Table Load::AddedTo(Table table, bool has_new_rows) {
-  IndexCutter(context_, spooled_, report_).CheckIndexes(table, has_new_rows);
-  const std::vector<Survey> surveys = spooled_.SurveyFor(table);
+  IndexCutter(context_, rows_, report_).CheckIndexes(table, has_new_rows);
+  const std::vector<Survey> surveys = rows_.SurveyFor(table);
   const int64_t had = table.rows();
   for (size_t i = 0; i < surveys.size(); ++i) {
     Statistics& known = table.columns[i].statistics;
@@ -125,19 +135,24 @@ Table Load::AddedTo(Table table, bool has_new_rows) {
 }
 
 Table Load::Completing(Table table) {
-  IndexCutter(context_, spooled_, report_).CheckIndexes(table, /*has_new_rows=*/false);
-  WriteSegments(table, spooled_.SurveyFor(table));
+  IndexCutter(context_, rows_, report_).CheckIndexes(table, /*has_new_rows=*/false);
+  WriteSegments(table, rows_.SurveyFor(table));
   return table;
+}
+
+void RequireLoadable(const LoadContext& context, const Table& source,
+                     const std::vector<ColumnSpec>& specs) {
+  // A table that is stored already can always be written anew, however wide it is.
+  if (source.is_plain())
+    LoadLimits(context.query_memory).RequireFewEnoughColumns(source.columns.size());
+  NewGeneration(source, specs, context.keyring);
 }
 
 Table LoadNewTable(const LoadContext& context, const Table& source,
                    const std::vector<ColumnSpec>& specs, const RowSource& rows,
                    const Report& report, const std::stop_token& stop,
                    const SegmentSink& on_delivery) {
-  // A table that is stored already can always be written anew, however wide it is.
-  if (source.is_plain())
-    LoadLimits(context.query_memory).RequireFewEnoughColumns(source.columns.size());
-  NewGeneration(source, specs, context.keyring);  // Its checks should not wait for the rows.
+  RequireLoadable(context, source, specs);
   return Load(context, TypesOf(source.columns), rows, report, stop, on_delivery)
       .AsNewGeneration(source, specs);
 }

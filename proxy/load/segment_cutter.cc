@@ -4,6 +4,8 @@
 #include <bit>
 #include <utility>
 
+#include "proxy/load/shuffle.h"
+
 namespace cleave {
 
 SegmentCutter::SegmentCutter(const LoadContext& context, const Table& table,
@@ -13,16 +15,18 @@ SegmentCutter::SegmentCutter(const LoadContext& context, const Table& table,
       next_row_(context.catalog.ReserveRowIds(table.id, rows)),
       packing_(std::move(packing)),
       packing_id_(packing_ ? crypto::RandomWord() : 0),
-      on_delivery_(std::move(on_delivery)) {
+      on_delivery_(std::move(on_delivery)),
+      keys_(SegmentKeysOf(table)) {
   for (const Side side : table.sides()) writers_.emplace_back(context, table, side, database);
   for (size_t i = 0; i < table.columns.size(); ++i) {
-    if (table.columns[i].cuts_segments()) keys_.push_back(i);
     if (table.columns[i].placement == Placement::kPublic && table.columns[i].type.is_datetime())
       spanned_.push_back(i);
   }
 }
 
-void SegmentCutter::Append(const Batch& batch) {
+void SegmentCutter::Append(Batch rows) {
+  const auto shared = std::make_shared<const Batch>(std::move(rows));
+  const Batch& batch = *shared;
   const std::vector<size_t> sizes = BytesByRow(batch);
   for (size_t first = 0; first < sizes.size();) {
     if (open_.rows == 0)
@@ -34,9 +38,9 @@ void SegmentCutter::Append(const Batch& batch) {
            (keys_.empty() || fill_.rows == 0 || PartitionOf(batch, end) == open_.partition))
       has_room = HasRoomAfter(sizes[end++]);
     if (end - first == sizes.size()) {
-      Extend(batch);
+      Extend(shared);
     } else if (end > first) {
-      Extend(Slice(batch, first, end - first));
+      Extend(std::make_shared<const Batch>(Slice(batch, first, end - first)));
     }
     if (!has_room || end < sizes.size()) CloseSegment();
     first = end;
@@ -77,10 +81,10 @@ Row SegmentCutter::PartitionOf(const Batch& batch, size_t row) const {
   return values;
 }
 
-void SegmentCutter::Extend(const Batch& rows) {
+void SegmentCutter::Extend(const std::shared_ptr<const Batch>& rows) {
   for (FragmentWriter& writer : writers_) writer.Append(open_, rows);
-  for (const size_t position : spanned_) Widen(position, rows[position]);
-  open_.rows += static_cast<int64_t>(RowCount(rows));
+  for (const size_t position : spanned_) Widen(position, rows->at(position));
+  open_.rows += static_cast<int64_t>(RowCount(*rows));
 }
 
 void SegmentCutter::Widen(size_t position, const Vector& values) {

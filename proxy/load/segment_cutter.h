@@ -19,16 +19,15 @@ class SegmentCutter {
   SegmentCutter(const LoadContext& context, const Table& table, const duck::Database& database,
                 int64_t rows, std::shared_ptr<const Packing> packing, Notice on_delivery);
 
-  // The columns by which the rows must come sorted.
-  const std::vector<size_t>& keys() const { return keys_; }
-  void Append(const Batch& batch);
+  // The rows must come sorted by the SegmentKeysOf the table.
+  void Append(Batch rows);
   std::vector<Segment> Finish();
 
  private:
   Row PartitionOf(const Batch& batch, size_t row) const;
   // Counts a row that the open segment will get. False if that row should be its last.
   bool HasRoomAfter(size_t bytes);
-  void Extend(const Batch& rows);
+  void Extend(const std::shared_ptr<const Batch>& rows);
   void Widen(size_t position, const Vector& values);
   void CloseSegment();
   void NoteDeliveries();

@@ -3,6 +3,7 @@
 #include "proxy/load/shuffle.h"
 
 #include <algorithm>
+#include <deque>
 #include <future>
 
 #include "grammar/text.h"
@@ -23,13 +24,8 @@ constexpr size_t kSortedBytes = 256;  // How much of a text counts in a sort key
 // Bytes that sort as the rows should.
 class SortKeys {
  public:
-  SortKeys(const SpooledRows& rows, const Table& table, const std::vector<size_t>& keys,
-           std::optional<size_t> coarse)
-      : table_(table), keys_(keys), coarse_(coarse) {
-    const auto periods =
-        static_cast<int>(std::clamp(rows.size() / kLeastPeriodRows, int64_t{1}, kMostPeriods));
-    if (coarse) periods_ = rows.CutRanges(*coarse, periods);
-  }
+  SortKeys(const SpooledRows& rows, const Table& table, const SortOrder& order)
+      : table_(table), keys_(order.keys), coarse_(order.coarse), periods_(PeriodsOf(rows, order)) {}
 
   // `column` gives the values of the i-th key.
   Vector Of(size_t rows, const std::function<const Vector&(size_t)>& column) const {
@@ -73,7 +69,7 @@ class SortKeys {
   const Table& table_;
   const std::vector<size_t>& keys_;
   std::optional<size_t> coarse_;
-  std::vector<std::string> periods_;  // The least value of each but the first.
+  std::vector<std::string> periods_;
 };
 
 // The least sort key of each range but the first.
@@ -135,10 +131,34 @@ std::vector<Batch> Sorted(Batch rows) {
 
 }  // namespace
 
-void ReadShuffled(const SpooledRows& rows, const Table& table, const std::vector<size_t>& keys,
-                  std::optional<size_t> coarse, const std::filesystem::path& scratch,
+std::vector<size_t> SegmentKeysOf(const Table& table) {
+  std::vector<size_t> keys = AllPositions(table);
+  std::erase_if(keys, [&](size_t position) { return !table.columns[position].cuts_segments(); });
+  return keys;
+}
+
+SortOrder SortOrderOf(const Table& table) {
+  SortOrder sorting{SegmentKeysOf(table)};
+  const std::vector<size_t> order = OrderOf(table);
+  sorting.keys.insert(sorting.keys.end(), order.begin(), order.end());
+  if (table.has_configured_order || order.size() < 2) return sorting;
+  // Sorting by the exact day would scatter the rows of each key, and slow the joins on that key.
+  const TableColumn& first = table.columns[order[0]];
+  if (!first.index && first.type.is_datetime() && !first.cuts_segments()) sorting.coarse = order[0];
+  return sorting;
+}
+
+std::vector<std::string> PeriodsOf(const SurveyedRows& rows, const SortOrder& order) {
+  const auto periods = static_cast<int>(std::min(rows.size() / kLeastPeriodRows, kMostPeriods));
+  return order.coarse && periods > 1 ? rows.CutRanges(*order.coarse, periods)
+                                     : std::vector<std::string>();
+}
+
+void ReadShuffled(const SpooledRows& rows, const Table& table, const std::filesystem::path& scratch,
                   const BatchSink& sink) {
-  const SortKeys sort_keys(rows, table, keys, coarse);
+  const SortOrder order = SortOrderOf(table);
+  const std::vector<size_t>& keys = order.keys;
+  const SortKeys sort_keys(rows, table, order);
   const std::vector<std::string> bounds = Bounds(rows, sort_keys, keys);
   Spool spool(scratch, rows.limits().spooled);
   std::vector<std::vector<Spool::Place>> ranges(bounds.size() + 1);
@@ -168,10 +188,12 @@ void ReadShuffled(const SpooledRows& rows, const Table& table, const std::vector
     for (const Spool::Place place : ranges[range]) spool.Get(place, batch);
     return Sorted(std::move(batch));
   };
-  auto sorting = std::async(std::launch::deferred, sort, 0);
-  for (size_t next = 1; next <= ranges.size(); ++next) {
-    std::vector<Batch> sorted = sorting.get();
-    if (next < ranges.size()) sorting = std::async(std::launch::async, sort, next);
+  std::deque<std::future<std::vector<Batch>>> sorting;
+  sorting.push_back(std::async(std::launch::deferred, sort, 0));
+  for (size_t next = 1; !sorting.empty(); sorting.pop_front()) {
+    std::vector<Batch> sorted = sorting.front().get();
+    while (next < ranges.size() && sorting.size() <= rows.limits().sorters)
+      sorting.push_back(std::async(std::launch::async, sort, next++));
     for (Batch& batch : sorted) sink(std::move(batch));
   }
 }

@@ -4,10 +4,21 @@
 
 namespace cleave {
 
-// Gives the rows sorted by what the public site sees of the `keys`, with ties in a secret random
-// order. The `coarse` key must be clear. It only divides the rows into a few periods of equal size.
-void ReadShuffled(const SpooledRows& rows, const Table& table, const std::vector<size_t>& keys,
-                  std::optional<size_t> coarse, const std::filesystem::path& scratch,
+// The columns by which a load sorts its rows. Only what the public site sees of them counts.
+struct SortOrder {
+  std::vector<size_t> keys;
+  // A clear key that only divides the rows into a few periods of equal size.
+  std::optional<size_t> coarse;
+};
+
+// The clear partition keys. A segment has one value of each.
+std::vector<size_t> SegmentKeysOf(const Table& table);
+SortOrder SortOrderOf(const Table& table);
+// The least index key of each of the coarse key's periods but the first.
+std::vector<std::string> PeriodsOf(const SurveyedRows& rows, const SortOrder& order);
+
+// Gives the rows in the table's SortOrder, with ties in a secret random order.
+void ReadShuffled(const SpooledRows& rows, const Table& table, const std::filesystem::path& scratch,
                   const BatchSink& sink);
 
 }  // namespace cleave

@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "proxy/engine/engine.h"
+#include "rewriter/emit/cluster_dialect.h"
 #include "rewriter/emit/emitter.h"
 
 namespace cleave {
@@ -32,11 +33,14 @@ std::vector<size_t> PartitionKeys(const Table& table) {
 }
 
 RewriteOptions RewriteOptionsFor(const Sites& sites) {
-  return {
-      .reveal_matches = sites.reveals_matches(),
-      .supports = [&sites](Source source,
-                           const Expr& expr) { return sites.at(SideOf(source)).Supports(expr); },
-      .weights = [&sites](Source source) { return sites.at(SideOf(source)).weights(); }};
+  return {.reveal_matches = sites.reveals_matches(),
+          .supports =
+              [&sites](Source source, const Expr& expr) {
+                Site& site = sites.at(SideOf(source));
+                return source == Source::kCluster ? ClusterDialect(site.dialect()).Supports(expr)
+                                                  : site.Supports(expr);
+              },
+          .weights = [&sites](Source source) { return sites.at(SideOf(source)).weights(); }};
 }
 
 Scan ScanOf(const TablePtr& table, const std::vector<size_t>& positions, ColumnFactory& columns) {

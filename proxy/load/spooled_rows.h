@@ -5,8 +5,7 @@
 
 #include "proxy/load/load_limits.h"
 #include "proxy/load/spool.h"
-#include "rewriter/schema/arrangement.h"
-#include "rewriter/schema/bucket_census.h"
+#include "proxy/load/surveyed_rows.h"
 
 namespace cleave {
 
@@ -15,19 +14,15 @@ using RowSource = std::function<void(const BatchSink&)>;
 
 // The rows of one load. Buckets are cut from all of them, and the shuffle spans all of them, so
 // nothing can be written until the last has come.
-class SpooledRows {
+class SpooledRows final : public SurveyedRows {
  public:
   SpooledRows(const std::filesystem::path& scratch, std::vector<Type> types,
               const RowSource& source, const LoadLimits& limits);
 
-  int64_t size() const { return size_; }
+  int64_t size() const override { return size_; }
   size_t bytes() const { return bytes_; }  // In memory.
   const LoadLimits& limits() const { return limits_; }
-  std::vector<Survey> SurveyFor(const Table& table) const;
-  // The least key of each range but the first. `least_rows` applies only without `buckets`.
-  std::vector<std::string> CutRanges(size_t column, std::optional<int> buckets,
-                                     int64_t least_rows = 1) const;
-  BucketCensus Census(size_t column, const crypto::BucketIndex& index) const;
+  BucketCensus Census(size_t column, const crypto::BucketIndex& index) const override;
 
   // Gives the rows in the order in which they came, about `bytes` at a time.
   void Read(const std::vector<size_t>& columns, size_t bytes, const BatchSink& sink) const;
@@ -35,10 +30,16 @@ class SpooledRows {
  private:
   void Keep(const std::vector<Batch>& batches);
   void Observe(const Batch& batch);
-  int64_t DistinctIn(size_t column) const;
-  std::optional<ColumnPacking> FitPacking(size_t column) const;
+  template <typename Visit>
+  void ReadFilled(size_t column, Visit visit) const;
 
-  std::vector<Type> types_;
+  const std::vector<Row>& drawn() const override { return drawn_; }
+  int64_t DistinctIn(size_t column) const override;
+  size_t TextBytesIn(size_t column) const override { return text_bytes_[column]; }
+  std::optional<std::set<std::string, std::less<>>> WordsIn(size_t column) const override;
+  std::pair<Int128, Int128> EndsOf(size_t column) const override;
+  KeySample SampleKeys(size_t column, int64_t buckets) const override;
+
   LoadLimits limits_;
   Spool spool_;
   std::vector<std::vector<Spool::Place>> places_;  // By batch, and then by column.

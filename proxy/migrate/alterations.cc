@@ -58,7 +58,7 @@ void RewritePrivatePart(Store& store, const Table& table, FragmentWriter& writer
     Batch whole;
     for (const TableColumn& column : table.columns) whole.push_back(NullVector(column.type, count));
     for (size_t i = 1; i < columns.size(); ++i) whole[stored[i].position] = std::move(columns[i]);
-    writer.Append(segment, whole);
+    writer.Append(segment, std::make_shared<const Batch>(std::move(whole)));
     segment.rows += static_cast<int64_t>(count);
   };
   if (before->HasFragment(Side::kPrivate)) {

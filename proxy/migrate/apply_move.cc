@@ -103,7 +103,7 @@ class Mover {
 
   void Rewrite(const TablePtr& source) {
     Say("writing a new generation");
-    Table table = copy_.Write(source);
+    Table table = copy_.Write(source, source->rows());
     const bool keeps_source = !plain_tables_.exist() && !source->HasFragment(Side::kPublic) &&
                               table.HasFragment(Side::kPublic);
     if (keeps_source) table.kept_source = FragmentName(*source, Side::kPrivate).table;
@@ -119,7 +119,7 @@ class Mover {
     RefuseMaterializedViews();
     if (!plain_->CanBeRenamed()) PrepareWithoutRename(*move_.source);
     const std::string checksum = plain_->Checksum();
-    Table table = copy_.Write(move_.source);
+    Table table = copy_.Write(move_.source, std::stoll(checksum));
     table.kept_source = plain_->NameAside(table, "source");
     table.original = std::make_shared<const Original>(plain_->Record());
     TakePartitions(table);

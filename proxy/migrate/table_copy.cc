@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <thread>
 
 #include "proxy/load/row_difference.h"
 #include "proxy/load/source_table.h"
@@ -11,6 +12,31 @@
 
 namespace cleave {
 namespace {
+
+constexpr double kLeastForetoldSeconds = 2;
+
+// A copy reads the source, encodes the rows, sends them, and reads them back.
+double SecondsToCopy(const Sites& sites, const Table& source, int64_t rows) {
+  constexpr double kValueOverThrift = 330e-9;
+  constexpr double kValueOnOneCore = 400e-9;
+  const Weights away = sites.at(Side::kPublic).weights();
+  const double cores = std::max(1U, std::thread::hardware_concurrency());
+  double row = 0;
+  for (const TableColumn& column : source.columns) {
+    const double fetching = away.value + away.byte * BytesOf(column.type, column.statistics);
+    row += (source.is_plain() ? kValueOverThrift : fetching) + kValueOnOneCore / cores + fetching;
+  }
+  return row * static_cast<double>(rows);
+}
+
+std::string RoughDuration(double seconds) {
+  constexpr std::pair<double, const char*> kUnits[] = {
+      {86'400, "days"}, {3'600, "hours"}, {60, "minutes"}};
+  for (const auto& [length, name] : kUnits) {
+    if (seconds >= 2 * length) return fmt::format("{:.0f} {}", seconds / length, name);
+  }
+  return fmt::format("{:.0f} seconds", seconds);
+}
 
 // They may be values of the rows that are left out.
 void ForgetPartitionNames(Table& table) {
@@ -76,12 +102,25 @@ bool TableCopy::HasFragments(const Table& partial) const {
   });
 }
 
+std::optional<Table> TableCopy::FindPartialCopy(const Table& source) const {
+  std::optional<Table> partial = ResumedGeneration(store_, source, move_.specs);
+  if (!partial || !HasFragments(*partial)) return std::nullopt;
+  report_(fmt::format("  going on from the {} rows that an earlier run wrote", partial->rows()));
+  return partial;
+}
+
+SegmentSink TableCopy::StartAnew(SegmentKeeper& keeper) {
+  if (store_.catalog().Current()->partial_copies.contains(move_.name))
+    report_("  starting again, as the copy that an earlier run began no longer fits");
+  DiscardPartialCopy();
+  return move_.is_resumable ? std::bind_front(&SegmentKeeper::Add, &keeper) : SegmentSink();
+}
+
 // A source has no order that could be relied on, so the partial copy's rows are read back and
 // looked for in it.
 std::optional<Table> TableCopy::Resume(const TablePtr& source) {
-  const std::optional<Table> partial = ResumedGeneration(store_, *source, move_.specs);
-  if (!partial || !HasFragments(*partial)) return std::nullopt;
-  report_(fmt::format("  going on from the {} rows that an earlier run wrote", partial->rows()));
+  const std::optional<Table> partial = FindPartialCopy(*source);
+  if (!partial) return std::nullopt;
   const std::vector<Type> types = TypesOf(source->columns);
   std::optional<RowDifference> rest(std::in_place, store_, types, RowsOf(source));
   Checksum kept;
@@ -110,24 +149,26 @@ std::optional<Table> TableCopy::Resume(const TablePtr& source) {
   throw OtherRows();
 }
 
-Table TableCopy::Write(const TablePtr& source) {
-  std::optional<Table> table = move_.is_resumable ? Resume(source) : std::nullopt;
-  if (!table) {
-    if (store_.catalog().Current()->partial_copies.contains(move_.name))
-      report_("  starting again, as the copy that an earlier run began no longer fits");
-    DiscardPartialCopy();
-    SegmentKeeper keeper(store_);
-    table = LoadNewTable(
-        store_, *source, move_.specs, RowsOf(source), report_, {},
-        move_.is_resumable ? std::bind_front(&SegmentKeeper::Add, &keeper) : SegmentSink());
-    if (!HasSameRows(*table)) {
-      DiscardPartialCopy();
-      throw OtherRows();
-    }
-  }
-  std::erase_if(table->empty_partitions, [&](const Row& each) { return filled_.contains(each); });
-  if (move_.left_out && !HasClearPartitions(*table)) ForgetPartitionNames(*table);
-  return std::move(*table);
+Table TableCopy::WriteInProxy(const TablePtr& source) {
+  if (std::optional<Table> resumed = move_.is_resumable ? Resume(source) : std::nullopt)
+    return std::move(*resumed);
+  SegmentKeeper keeper(store_);
+  Table table =
+      LoadNewTable(store_, *source, move_.specs, RowsOf(source), report_, {}, StartAnew(keeper));
+  if (HasSameRows(table)) return table;
+  DiscardPartialCopy();
+  throw OtherRows();
+}
+
+Table TableCopy::Write(const TablePtr& source, int64_t rows) {
+  const bool is_offloaded = IsForCluster(*source, rows);
+  const double seconds = SecondsToCopy(store_.sites(), *source, rows);
+  if (!is_offloaded && seconds >= kLeastForetoldSeconds)
+    report_(fmt::format("  {} rows should take about {}", rows, RoughDuration(seconds)));
+  Table table = is_offloaded ? WriteInCluster(*source) : WriteInProxy(source);
+  std::erase_if(table.empty_partitions, [&](const Row& each) { return filled_.contains(each); });
+  if (move_.left_out && !HasClearPartitions(table)) ForgetPartitionNames(table);
+  return table;
 }
 
 }  // namespace cleave

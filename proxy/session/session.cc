@@ -38,12 +38,18 @@ ClientLogin LoginFor(const Caller& caller, const std::optional<std::string>& act
           .protocol = ProtocolFor(request)};
 }
 
+RewriteOptions RewritingFor(const Store& store) {
+  RewriteOptions options = store.rewriting();
+  if (const Cluster* cluster = store.sites().cluster()) options.offload = cluster->mode();
+  return options;
+}
+
 }  // namespace
 
 Session::Session(Store& store, const Caller& caller, const std::optional<std::string>& acts_as,
                  const hs2::TOpenSessionReq& request)
     : SessionState(OpenBackend(store, LoginFor(caller, acts_as, request)),
-                   acts_as.value_or(caller.user), DatabaseFor(request), store.rewriting()),
+                   acts_as.value_or(caller.user), DatabaseFor(request), RewritingFor(store)),
       owner(caller.user) {
   for (const auto& [key, value] : request.configuration) {
     if (key != kDatabaseKey && settings.Keeps(SettingName(key)))

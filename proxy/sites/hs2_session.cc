@@ -8,6 +8,7 @@
 #include "proxy/hs2/fetched_rows.h"
 #include "proxy/hs2/message.h"
 #include "proxy/hs2/row_set.h"
+#include "rewriter/emit/dialect.h"
 #include "rewriter/types/value_text.h"
 
 namespace cleave {
@@ -182,6 +183,27 @@ void Hs2Session::Query(const SqlQuery& query, const std::stop_token& stop, const
           [&](const TOperationHandle& operation) { FetchAll(operation, types, stop, sink); });
 }
 
+bool Hs2Session::TryExport(const SqlQuery& query, const std::string& url,
+                           const std::stop_token& stop) {
+  const std::scoped_lock lock(query_mutex_);
+  try {
+    Execute(dialect().ExportStatement(HiveDialect().Literal(url, kString), /*is_local=*/false,
+                                      query.sql),
+            query.settings(), stop);
+    return true;
+  } catch (const hs2::ServerError&) {
+    return false;
+  }
+}
+
+void Hs2Session::TakeAdminRole() {
+  try {
+    if (AskAuthorization().checks_privileges) Execute("SET ROLE ADMIN");
+  } catch (const Error& error) {
+    spdlog::debug("no admin role, which only some authorizers need: {}", error.what());
+  }
+}
+
 std::string Hs2Session::StatementCall(const std::string& sql, const Settings& settings) const {
   if (watcher_) watcher_(sql, settings);
   hs2::TExecuteStatementReq request;
@@ -223,10 +245,18 @@ int64_t Hs2Session::AwaitEnd(const TOperationHandle& operation, const std::stop_
   const std::stop_callback on_stop(stop, [&] {
     Attempt([&] { connection_.ExchangeAside(About("CancelOperation", operation)); });
   });
+  hs2::TGetOperationStatusReq request;
+  request.operationHandle = operation;
+  if (progress_reader_) request.__set_getProgressUpdate(true);
+  const std::string poll = hs2::WriteCall({"GetOperationStatus"}, request);
   while (true) {
-    const auto reply =
-        Call<hs2::TGetOperationStatusResp>(connection_, About("GetOperationStatus", operation));
+    const auto reply = Call<hs2::TGetOperationStatusResp>(connection_, poll);
     CheckStop(stop);
+    if (progress_reader_) {
+      const hs2::TProgressUpdateResp& update = reply.progressUpdateResponse;
+      progress_reader_(update.rows.empty() ? std::nullopt
+                                           : std::optional(update.progressedPercentage));
+    }
     if (log_reader_) FetchLog(operation);
     switch (reply.operationState) {
       case TOperationState::FINISHED_STATE:

@@ -38,6 +38,11 @@ class Hs2Session final : public QuerySource {
   using LogReader = std::function<void(std::string_view)>;
   void ReadLogs(LogReader reader) { log_reader_ = std::move(reader); }
 
+  // `reader` is called at each poll of a statement, with the share that is done if the server says.
+  // Not thread-safe.
+  using ProgressReader = std::function<void(std::optional<double>)>;
+  void ReadProgress(ProgressReader reader) { progress_reader_ = std::move(reader); }
+
   // Runs any statement, and returns the number of rows that it changed. If there is a result, calls
   // `on_schema` first. Values stay in the form that the server sent, to be passed on to a client.
   using SchemaSink = std::function<void(const std::vector<Field>&)>;
@@ -55,8 +60,12 @@ class Hs2Session final : public QuerySource {
   // A setting, or a variable such as hivevar:x. Nothing if it is not defined.
   std::optional<std::string> Lookup(const std::string& name);
   Authorization AskAuthorization() { return dialect().AuthorizationOf(*this); }
+  // For the service account, where the server checks privileges and has such a role.
+  void TakeAdminRole();
 
   void Query(const SqlQuery& query, const std::stop_token& stop, const BatchSink& sink) override;
+  bool TryExport(const SqlQuery& query, const std::string& url,
+                 const std::stop_token& stop) override;
 
  private:
   using ResultReader = std::function<void(const hs2::TOperationHandle&)>;
@@ -76,6 +85,7 @@ class Hs2Session final : public QuerySource {
   std::unique_ptr<hs2::TOpenSessionResp> opened_;
   Watcher watcher_;
   LogReader log_reader_;
+  ProgressReader progress_reader_;
   std::chrono::steady_clock::time_point kept_alive_at_;
   std::mutex identity_mutex_;
   const ServerDialect* dialect_ = nullptr;

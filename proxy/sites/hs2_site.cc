@@ -10,7 +10,7 @@
 #include "proxy/sites/hive_duration.h"
 #include "proxy/sites/row_stream.h"
 #include "proxy/sites/server_errors.h"
-#include "rewriter/emit/dialect.h"
+#include "rewriter/emit/cluster_sql.h"
 
 namespace cleave {
 namespace {
@@ -66,14 +66,32 @@ bool Hs2Site::HasRoomFor(const std::stop_token& stop) const {
                                            std::count(busy_.begin(), busy_.end(), stop) > 0);
 }
 
+// The turn lasts as long as the result.
+std::shared_ptr<const void> Hs2Site::AwaitTurn(const std::stop_token& stop) {
+  std::unique_lock lock(mutex_);
+  if (!released_.wait(lock, stop, [&] { return HasRoomFor(stop); })) throw Cancelled();
+  busy_.push_back(stop);
+  lock.unlock();
+  return {this, [stop](Hs2Site* site) {
+            const std::scoped_lock again(site->mutex_);
+            site->busy_.erase(std::ranges::find(site->busy_, stop));
+            site->released_.notify_all();
+          }};
+}
+
+void Hs2Site::InTurn(const std::string& sql, const std::stop_token& stop,
+                     const std::function<void()>& work) {
+  const auto turn = AwaitTurn(stop);
+  log_.Note(sql);
+  work();
+}
+
 void Hs2Site::WithSession(const SqlQuery& about, const std::stop_token& stop,
                           const std::function<void(Hs2Session&)>& use, bool waits_its_turn) {
+  const auto turn = waits_its_turn ? AwaitTurn(stop) : nullptr;
   std::unique_ptr<Hs2Session> session;
   {
-    std::unique_lock lock(mutex_);
-    if (!released_.wait(lock, stop, [&] { return !waits_its_turn || HasRoomFor(stop); }))
-      throw Cancelled();
-    if (waits_its_turn) busy_.push_back(stop);
+    const std::scoped_lock lock(mutex_);
     if (!idle_.empty()) {
       session = std::move(idle_.back());
       idle_.pop_back();
@@ -83,8 +101,6 @@ void Hs2Site::WithSession(const SqlQuery& about, const std::stop_token& stop,
     const std::scoped_lock lock(mutex_);
     if (session && !session->connection().is_broken() && idle_.size() < kMostSessions)
       idle_.push_back(std::move(session));
-    if (waits_its_turn) busy_.erase(std::find(busy_.begin(), busy_.end(), stop));
-    released_.notify_all();
   };
   const std::unique_ptr<Hs2Site, decltype(release)> releaser(this, release);
   try {
@@ -150,6 +166,31 @@ duck::Stream Hs2Site::OpenSql(const SqlQuery& query, const std::stop_token& stop
       stop);
 }
 
+void Hs2Site::WriteResult(const SqlQuery& query, const std::string& url,
+                          const std::stop_token& stop) {
+  const std::string sql =
+      server().ExportStatement(dialect().Literal(url, kString), !staging_.is_remote(), query.sql);
+  Settings settings = query.settings();
+  settings.merge(server().write_settings());
+  WithSession({.sql = sql, .cause = query.cause}, stop,
+              [&](Hs2Session& session) { session.Execute(sql, settings, stop); });
+}
+
+void Hs2Site::ExportCarried(const Subquery& subquery, const std::string& url,
+                            const std::stop_token& stop) {
+  SqlQuery query = SqlFor(subquery, /*named=*/true);
+  const std::vector<Field> fields = NamedFields(subquery.checked.plan());
+  query.sql = CarriedRows("(" + query.sql + ")", fields);
+  query.needs_row_mode |=
+      std::ranges::any_of(fields, [](const Field& field) { return field.type.is_datetime(); });
+  try {
+    return WriteResult(query, url, stop);
+  } catch (const Error&) {
+    if (stop.stop_requested() || !std::exchange(query.hashes_joins, false)) throw;
+  }
+  WriteResult(query, url, stop);
+}
+
 std::unique_ptr<ExportedRows> Hs2Site::ExportSql(const SqlQuery& query,
                                                  const std::stop_token& stop) {
   // DuckDB would take such a server's Julian dates for others.
@@ -159,13 +200,8 @@ std::unique_ptr<ExportedRows> Hs2Site::ExportSql(const SqlQuery& query,
   std::string reason;
   bool is_writing = false;
   const auto write = [&](const std::string& url) {
-    const std::string sql =
-        server().ExportStatement(dialect().Literal(url, kString), !staging_.is_remote(), query.sql);
-    Settings settings = query.settings();
-    settings.merge(server().write_settings());
     is_writing = true;
-    WithSession({.sql = sql, .cause = query.cause}, stop,
-                [&](Hs2Session& session) { session.Execute(sql, settings, stop); });
+    WriteResult(query, url, stop);
     is_writing = false;
   };
   try {

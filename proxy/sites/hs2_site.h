@@ -32,6 +32,16 @@ class Hs2Site final : public Site {
   // Cleave's database, which is named after `subject`, whose lock the caller holds.
   bool RenamesTables(const TableName& subject);
 
+  // For a job of the private cluster.
+  // Runs `work`, which sends that statement in a session of its own, when the site has room for it.
+  void InTurn(const std::string& sql, const std::stop_token& stop,
+              const std::function<void()>& work);
+  // Writes the sub-query's rows to that folder of its staging, in their carried types.
+  void ExportCarried(const Subquery& subquery, const std::string& url, const std::stop_token& stop);
+  // Stores a file that is already in its remote staging.
+  void AddStagedSegment(const TableName& fragment, const std::string& segment,
+                        const std::string& url);
+
   const Dialect& dialect() override;
   const Dialect& presumed_dialect() override;
   Weights weights() const override;
@@ -72,12 +82,15 @@ class Hs2Site final : public Site {
   // For the statements that this class writes itself.
   std::vector<std::vector<std::string>> ExecuteOwn(const std::string& sql,
                                                    const Settings& settings = {});
+  void WriteResult(const SqlQuery& query, const std::string& url, const std::stop_token& stop);
+  void LoadOffer(Hs2Session& session, const Staging::Offer& offer, const std::string& target);
   void LoadFile(Hs2Session& session, const std::filesystem::path& file, const std::string& target);
   // Runs a statement that drops the table or some of its partitions, with their files.
   void Purge(const TableName& table, const std::string& drop);
   RowTallies TallyAtOnce(const TableName& fragment, const std::vector<std::string>& segments,
                          bool in_background, const std::stop_token& stop);
   std::unique_ptr<Hs2Session> OpenSession();
+  std::shared_ptr<const void> AwaitTurn(const std::stop_token& stop);
   bool HasRoomFor(const std::stop_token& stop) const;
   void Audit(Hs2Session& session, const std::string& cause) const;
   void WithSession(const SqlQuery& about, const std::stop_token& stop,

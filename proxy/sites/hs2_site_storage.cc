@@ -100,7 +100,11 @@ void Hs2Site::CreateFragment(const TableName& fragment, const std::vector<Field>
 }
 
 void Hs2Site::LoadFile(Hs2Session& session, const fs::path& file, const std::string& target) {
-  const Staging::Offer offer = staging_.MakeOffer(file);
+  LoadOffer(session, staging_.MakeOffer(file), target);
+}
+
+void Hs2Site::LoadOffer(Hs2Session& session, const Staging::Offer& offer,
+                        const std::string& target) {
   const std::string sql = fmt::format("LOAD DATA {} INTO TABLE {}", offer.clause, target);
   log_.Note(sql);
   try {
@@ -116,6 +120,13 @@ void Hs2Site::AddSegment(const TableName& fragment, const std::string& segment,
   log_.AuditFile(fragment, segment, file);
   const std::string target = dialect().QualifiedName(fragment) + " " + PartitionOf(segment);
   WithSession({}, {}, [&](Hs2Session& session) { LoadFile(session, file, target); });
+}
+
+void Hs2Site::AddStagedSegment(const TableName& fragment, const std::string& segment,
+                               const std::string& url) {
+  const Staging::Offer offer{url, "INPATH " + dialect().Literal(url, kString)};
+  const std::string target = dialect().QualifiedName(fragment) + " " + PartitionOf(segment);
+  WithSession({}, {}, [&](Hs2Session& session) { LoadOffer(session, offer, target); });
 }
 
 // One job deals the rows out to their partitions.

@@ -10,10 +10,24 @@
 #include "proxy/hs2/message.h"
 #include "proxy/sites/hs2_session.h"
 #include "proxy/sites/server_errors.h"
-#include "rewriter/emit/dialect.h"
+#include "rewriter/emit/cluster_sql.h"
 
 namespace cleave {
 namespace {
+
+// The columns of a table over carried rows, and a FROM item that gives them the fields' names.
+std::pair<std::string, std::string> MountedColumns(
+    const std::string& table, const std::vector<Field>& fields,
+    const std::function<std::string(size_t)>& name_of) {
+  std::vector<std::string> definitions;
+  std::vector<std::string> items;
+  for (const auto& [name, type] : fields) {
+    definitions.push_back(name_of(items.size()) + " " + CarriedType(type).ToString());
+    items.push_back(name_of(items.size()) + " AS " + name);
+  }
+  return {fmt::format("{}", fmt::join(definitions, ", ")),
+          fmt::format("(SELECT {} FROM {})", fmt::join(items, ", "), table)};
+}
 
 class HiveServerDialect final : public ServerDialect {
  public:
@@ -104,6 +118,31 @@ class HiveServerDialect final : public ServerDialect {
     return {{"hive.parquet.date.proleptic.gregorian", "true"}};
   }
 
+  // A cached result would keep decrypted rows, and the statistics of a column some of its values.
+  void PrepareForJobs(Hs2Session& session) const override {
+    for (const char* setting :
+         {"hive.query.results.cache.enabled=false", "hive.stats.autogather=false",
+          "hive.stats.column.autogather=false"})
+      Prefer(session, setting);
+  }
+
+  Settings PrepareToWriteFor(Hs2Session&, const ServerDialect* reader) const override {
+    const bool is_julian = reader && reader->release().stores_julian_dates;
+    return {{"hive.parquet.date.proleptic.gregorian", is_julian ? "false" : "true"}};
+  }
+
+  // Hive's planner takes names such as _col0 for its own, so the columns go by position.
+  Mounting Mount(const std::string& name, const std::vector<Field>& fields,
+                 const std::string& url) const override {
+    const std::string table = sql().QualifiedName({std::string(kPrivateDatabase), name});
+    auto [columns, from] =
+        MountedColumns(table, fields, [](size_t i) { return fmt::format("f{}", i); });
+    return {fmt::format("CREATE TEMPORARY EXTERNAL TABLE {} ({}) STORED AS PARQUET LOCATION {} "
+                        "TBLPROPERTIES ('parquet.column.index.access' = 'true')",
+                        table, columns, sql().Literal(url, kString)),
+            "DROP TABLE " + table, std::move(from)};
+  }
+
   bool sends_exact_complex_values() const override { return true; }
 
  private:
@@ -138,6 +177,8 @@ class SparkServerDialect final : public ServerDialect {
     session.Execute("SET spark.sql.ansi.enabled=false");
     session.Execute("SET spark.sql.parquet.datetimeRebaseModeInRead=CORRECTED");
     session.Execute("SET spark.sql.parquet.datetimeRebaseModeInWrite=CORRECTED");
+    // A Hive before 4.0 reads no other form of decimals.
+    session.Execute("SET spark.sql.parquet.writeLegacyFormat=true");
   }
 
   // Spark keeps variables among its settings, and answers with a key and a value.
@@ -168,6 +209,28 @@ class SparkServerDialect final : public ServerDialect {
   std::string ExportStatement(std::string_view folder, bool,
                               std::string_view query) const override {
     return fmt::format("INSERT OVERWRITE DIRECTORY {} USING parquet {}", folder, query);
+  }
+
+  void PrepareForJobs(Hs2Session& session) const override {
+    if (Lookup(session, "spark.sql.hive.thriftServer.singleSession") != "true") return;
+    throw Error(
+        "Every client of this Spark would get Cleave's functions. Unset its "
+        "spark.sql.hive.thriftServer.singleSession, or remove sites.private.offload.");
+  }
+
+  // A Hive takes the dates of Spark's files for Julian ones.
+  Settings PrepareToWriteFor(Hs2Session& session, const ServerDialect* reader) const override {
+    session.Execute(fmt::format("SET spark.sql.parquet.datetimeRebaseModeInWrite={}",
+                                reader && reader->is_hive() ? "LEGACY" : "CORRECTED"));
+    return {};
+  }
+
+  Mounting Mount(const std::string& name, const std::vector<Field>& fields,
+                 const std::string& url) const override {
+    auto [columns, from] = MountedColumns(name, fields, CarriedName);
+    return {fmt::format("CREATE TEMPORARY VIEW {} ({}) USING parquet OPTIONS (path {})", name,
+                        columns, sql().Literal(url, kString)),
+            "DROP VIEW " + name, std::move(from)};
   }
 
   bool sends_exact_complex_values() const override { return false; }

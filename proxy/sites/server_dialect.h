@@ -56,6 +56,21 @@ class ServerDialect {
   virtual void PrepareToPurge(Hs2Session&, const std::string& /*table*/) const {}
   // For a statement that writes Parquet.
   virtual Settings write_settings() const { return {}; }
+
+  // Sets up a session for the private cluster's jobs. Throws if others would share its functions.
+  virtual void PrepareForJobs(Hs2Session& session) const = 0;
+  // Lets such a session write dates that `reader` takes for the same, and gives the settings for
+  // the statement. `reader` is null for an embedded site.
+  virtual Settings PrepareToWriteFor(Hs2Session& session, const ServerDialect* reader) const = 0;
+  // A temporary table or view over the Parquet files of CarriedRows.
+  struct Mounting {
+    std::string create;
+    std::string drop;
+    std::string from;  // A FROM item that has the fields.
+  };
+  virtual Mounting Mount(const std::string& name, const std::vector<Field>& fields,
+                         const std::string& url) const = 0;
+
   // Whether the text in which the server sends an array, a map or a struct can be read back
   // exactly.
   virtual bool sends_exact_complex_values() const = 0;

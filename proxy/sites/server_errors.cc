@@ -24,6 +24,15 @@ std::string RefusalToRead(Hs2Session& session, const TableName& name) {
   return "";
 }
 
+std::string RefusalOfFunction(const Error& error) {
+  constexpr std::string_view kStart = "<cleave>";
+  const std::string_view message = error.what();
+  const size_t start = message.find(kStart);
+  const size_t end = message.find("</cleave>", start);
+  if (end == std::string_view::npos) return "";
+  return std::string(message.substr(start + kStart.size(), end - start - kStart.size()));
+}
+
 bool SaysAbsent(const Error& error) {
   const auto code = static_cast<HiveCode>(error.code());
   const bool says_spark =

@@ -26,6 +26,8 @@ bool SaysRenameIsUnsupported(const Error& error);
 bool SaysManagedTablesAreStrict(const Error& error);
 // Whether the file system has denied the server access to a file.
 bool SaysFileIsDenied(const Error& error);
+// The message of a function of crypto/jvm that has refused its input. Empty for another error.
+std::string RefusalOfFunction(const Error& error);
 // Whether a LOAD DATA found nothing to load.
 bool SaysNoFilesMatch(const Error& error);
 // Whether a statement has reached a split table's name, and so its marker.

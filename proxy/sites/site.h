@@ -120,9 +120,9 @@ class Site {
   // The query of ReadNumbered. `from` and `segment` are SQL.
   static SqlQuery NumberedRows(std::string_view from, const std::vector<Field>& fields,
                                std::string_view segment, int64_t least);
+  SqlQuery SqlFor(const Subquery& subquery, bool named = false);
 
  private:
-  SqlQuery SqlFor(const Subquery& subquery, bool named = false);
   virtual void QuerySql(const SqlQuery& query, const std::stop_token& stop,
                         const BatchSink& sink) = 0;
   virtual duck::Stream OpenSql(const SqlQuery& query, const std::stop_token& stop) = 0;

@@ -19,6 +19,9 @@ Sites::Sites(const SiteConfig& private_site, const SiteConfig& public_site,
     : private_(OpenSite(Side::kPrivate, private_site, scratch)),
       public_(OpenSite(Side::kPublic, public_site, scratch)),
       reveals_matches_(public_site.reveal_matches) {
+  if (private_site.offload != Offload::kNever)
+    cluster_ = std::make_unique<Cluster>(private_site.offload, dynamic_cast<Hs2Site&>(*private_),
+                                         *public_, scratch);
   for (const SiteConfig* site : {&private_site, &public_site}) {
     if (site->server && !site->folder.empty()) export_folders_.push_back(site->folder);
     if (site->remote_staging) export_folders_.push_back(Staging::DownloadsIn(scratch));

@@ -35,6 +35,10 @@ class QuerySource {
 
   // Blocks until every row has gone to `sink`. Thread-safe. Throws Error.
   virtual void Query(const SqlQuery& query, const std::stop_token& stop, const BatchSink& sink) = 0;
+  // Has the site write the rows to a folder, as Parquet. False if it will not.
+  virtual bool TryExport(const SqlQuery&, const std::string& /*url*/, const std::stop_token&) {
+    return false;
+  }
 };
 
 }  // namespace cleave

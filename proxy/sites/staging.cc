@@ -6,6 +6,7 @@
 #include <atomic>
 #include <future>
 
+#include "crypto/primitives.h"
 #include "proxy/sites/server_errors.h"
 #include "rewriter/emit/dialect.h"
 
@@ -103,6 +104,23 @@ void Staging::Download(const std::string& from, const fs::path& to,
     }));
   }
   for (std::future<void>& worker : workers) worker.get();
+}
+
+// A Spark keeps each jar by its name alone, and later fetches it from where it first was.
+std::string Staging::Install(const fs::path& jar) const {
+  const std::string jars = "cleave-functions";
+  const std::string contents = ReadFile(jar);
+  const std::string root = store_ ? at_site_ : "file://" + folder().string();
+  const std::string name = fmt::format(
+      "cleave-{}.jar", crypto::ToHex(crypto::Digest("SHA256", root + contents).substr(0, 12)));
+  if (store_) {
+    if (std::ranges::count(store_->List(jars), name) == 0) store_->Put(jar, jars + "/" + name);
+  } else {
+    fs::create_directory(shared_ / jars, shared_);
+    if (CreatePrivateFile(shared_ / jars / name, contents))
+      fs::permissions(shared_ / jars / name, fs::perms::group_read, fs::perm_options::add);
+  }
+  return fmt::format("{}/{}/{}", root, jars, name);
 }
 
 void Staging::RemoveCopy(const fs::path& local) const {

@@ -46,7 +46,12 @@ class Staging {
   // Removes the remote copy of a file or folder that was in folder(), if there is one.
   void RemoveCopy(const std::filesystem::path& local) const;
 
+  // Puts a copy of the jar where it stays, unless it is there, and gives its URL.
+  std::string Install(const std::filesystem::path& jar) const;
+
  private:
+  friend class StagedFolder;
+
   void Download(const std::string& from, const std::filesystem::path& to,
                 const std::stop_token& stop) const;
 

@@ -186,6 +186,7 @@ class Executor {
                                              sites.at(Side::kPublic).dialect());
     for (std::string& line : ExplainWithheld(*native.plan, native.bound))
       lines.push_back(std::move(line));
+    if (sites.cluster()) lines.push_back(ExplainOffloading(*native.plan));
     return form == ast::Explain::Form::kJson ? ExplanationInJson(lines) : Explanation(lines);
   }
 

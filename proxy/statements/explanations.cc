@@ -4,6 +4,9 @@
 
 #include "proxy/backend/table_properties.h"
 #include "proxy/load/source_table.h"
+#include "rewriter/algebra/analysis.h"
+#include "rewriter/cost/cost_model.h"
+#include "rewriter/types/size_text.h"
 
 namespace cleave {
 
@@ -38,6 +41,19 @@ std::optional<Answer> ExplainDependencies(const Plan& plan, const Snapshot& snap
   if (!is_known || listed.empty()) return std::nullopt;
   const Json explained = {{"input_tables", tables}, {"input_partitions", Json::array()}};
   return Explanation({explained.dump()});
+}
+
+std::string ExplainOffloading(const Plan& plan) {
+  Estimator estimator;
+  double offloaded = -1;
+  for (const auto& [fetch, uses] : FetchesOf(plan)) {
+    if (IsOffloaded(*fetch))
+      offloaded = std::max(offloaded, 0.0) + EstimateFetchedBytes(estimator, *fetch->input());
+  }
+  const std::string fetched =
+      "the proxy fetches about " + SizeText(EstimateFetchedBytes(estimator, plan));
+  if (offloaded < 0) return "not offloaded: " + fetched;
+  return "offloaded: the private cluster reads about " + SizeText(offloaded) + ", and " + fetched;
 }
 
 }  // namespace cleave

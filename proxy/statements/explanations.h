@@ -16,4 +16,7 @@ Answer ExplanationInJson(const std::vector<std::string>& lines);
 // tables without partitions, as Hive lists the partitions that its own optimizer leaves.
 std::optional<Answer> ExplainDependencies(const Plan& plan, const Snapshot& snapshot);
 
+// A line that says how much of a split plan is offloaded, by the planner's estimates.
+std::string ExplainOffloading(const Plan& plan);
+
 }  // namespace cleave

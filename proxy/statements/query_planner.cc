@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "proxy/statements/marks/tracer.h"
+#include "rewriter/algebra/analysis.h"
 
 namespace cleave {
 namespace {
@@ -63,10 +64,40 @@ std::string QueryPlanner::ReasonNotToFetch(const Plan& split) const {
                      std::ceil(bytes / 1e6));
 }
 
-CheckedPlan QueryPlanner::Split(const Query& bound, bool checks_rows) {
+// What the proxy may not fetch is worth the cluster's while.
+RewriteOptions QueryPlanner::Options() {
   RewriteOptions options = session_.settings.RewriteSettings(overlay_, session_.rewriting);
+  options.least_offloaded_bytes =
+      std::min(options.least_offloaded_bytes, session_.config->finishing.most_fetched_bytes);
+  return options;
+}
+
+CheckedPlan QueryPlanner::Split(const Query& bound, bool checks_rows) {
+  RewriteOptions options = Options();
   options.checks_rows = checks_rows;
   return Rewrite(bound, options).plan;
+}
+
+std::optional<CheckedPlan> QueryPlanner::OffloadWhole(const Query& bound) {
+  RewriteOptions options = Options();
+  if (options.offload == Offload::kNever) return std::nullopt;
+  options.offloads_whole = true;
+  CheckedPlan plan = Rewrite(bound, options).plan;
+  if (!IsOffloaded(*plan)) return std::nullopt;
+  if (options.offload == Offload::kAlways) return plan;
+
+  // The planner does not know the sizes of plain tables.
+  Estimator estimator;
+  double bytes = EstimateFetchedBytes(estimator, *plan);
+  Walk(*plan, [&](const Plan& node) {
+    const auto* scan = node.As<Scan>();
+    if (!scan || session_.backend->IsTemporary(scan->table->name)) return;
+    const auto rows =
+        static_cast<double>(session_.backend->plain_tables().EstimateRows(scan->table->name));
+    for (const Column& column : node.outputs)
+      bytes += rows * BytesOf(column.type, column.statistics);
+  });
+  return bytes >= options.least_offloaded_bytes ? std::optional(std::move(plan)) : std::nullopt;
 }
 
 }  // namespace cleave

@@ -21,8 +21,13 @@ class QueryPlanner {
 
   bool ChecksRows() { return session_.settings.ChecksRows(overlay_); }
   CheckedPlan Split(const Query& bound, bool checks_rows = true);
+  // For a load: a plan that is one fetch from the private cluster. Nothing if the cluster cannot
+  // run all of it, or if the rows are too few.
+  std::optional<CheckedPlan> OffloadWhole(const Query& bound);
 
  private:
+  RewriteOptions Options();
+
   SessionState& session_;
   const Settings overlay_;
   NameFinder names_;

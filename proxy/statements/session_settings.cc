@@ -18,6 +18,7 @@ constexpr const char* kBucketJoin = "cleave.bucket_join";
 constexpr const char* kCheckRows = "cleave.check_rows";
 constexpr const char* kExport = "cleave.export";
 constexpr const char* kForceRules = "cleave.force_rules";
+constexpr const char* kOffload = "cleave.offload";
 constexpr const char* kRulesOff = "cleave.rules_off";
 constexpr int kMostSubstitutionDepth = 40;  // As Hive.
 constexpr size_t kMostSubstitutedBytes = size_t{100} << 20;
@@ -46,6 +47,11 @@ Exporting ParseExporting(const std::string& value) {
       Choose("export mode", LowerAscii(value), {"auto", "always", "never"}));
 }
 
+Offload ParseOffload(const std::string& value) {
+  return static_cast<Offload>(
+      Choose("offload mode", LowerAscii(value), {kOffloadNames.begin(), kOffloadNames.end()}));
+}
+
 bool ParseTruth(const std::string& value) {
   return Choose("truth value", LowerAscii(value), {"false", "true"}) == 1;
 }
@@ -67,8 +73,9 @@ bool SessionSettings::IsOurs(std::string_view name) {
 void SessionSettings::Set(std::string_view name, const std::string& value) {
   const std::string key = Canonical(name);
   if (IsOurs(key))
-    Choose("setting", key, {kBucketJoin, kCheckRows, kExport, kForceRules, kRulesOff});
+    Choose("setting", key, {kBucketJoin, kCheckRows, kExport, kForceRules, kOffload, kRulesOff});
   if (key == kExport) ParseExporting(value);
+  if (key == kOffload) ParseOffload(value);
   if (key == kBucketJoin) ParseBucketJoin(value);
   if (key == kForceRules || key == kCheckRows) ParseTruth(value);
   if (key == kRulesOff) ParseRules(value);
@@ -178,6 +185,12 @@ RewriteOptions SessionSettings::RewriteSettings(const Settings& overlay, Rewrite
   defaults.force_rules = ParseTruth(Get(kForceRules, overlay).value_or("false"));
   defaults.rules_off = ParseRules(Get(kRulesOff, overlay).value_or(""));
   defaults.checks_rows = true;
+  if (const auto mode = Get(kOffload, overlay)) {
+    const bool has_cluster =
+        std::exchange(defaults.offload, ParseOffload(*mode)) != Offload::kNever;
+    if (!has_cluster && defaults.offload != Offload::kNever)
+      throw Error("cleave.offload needs sites.private.offload in the config. RESET it.", "42000");
+  }
   return defaults;
 }
 

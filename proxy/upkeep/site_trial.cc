@@ -6,7 +6,9 @@
 
 #include "grammar/error.h"
 #include "proxy/engine/whole_fetch.h"
+#include "proxy/load/cluster_rows.h"
 #include "proxy/load/loader.h"
+#include "proxy/load/stored_rows.h"
 #include "rewriter/types/value_text.h"
 
 namespace cleave {
@@ -54,31 +56,80 @@ void RequireAsStored(Store& store, const TablePtr& table, Side side, const Row& 
   }
 }
 
+// A table of the specimens. It has a row of them, and a row of NULLs.
+struct Specimens {
+  explicit Specimens(std::string name) : source{.name = {"doctor", std::move(name)}} {
+    for (const auto& [type_name, text] : kSpecimens) {
+      const Type type = Type::Parse(type_name).value_or(kVoid);
+      source.columns.push_back({fmt::format("c{}", values.size()), type});
+      values.push_back(type == kBinary ? std::string(text)
+                                       : FromText(text, type).value_or(Value()));
+    }
+  }
+
+  std::vector<ColumnSpec> Specs(Placement placement) const {
+    return SpecsFor({.name = source.name, .otherwise = placement}, source);
+  }
+
+  Table Loaded(Store& store, Placement placement) const {
+    const auto rows = [&](const BatchSink& sink) {
+      Batch batch = EmptyBatch(source.fields());
+      AppendRow(batch, values);
+      AppendRow(batch, Row(values.size()));
+      sink(std::move(batch));
+    };
+    return LoadNewTable(store, source, Specs(placement), rows, [](const std::string&) {});
+  }
+
+  Table source;
+  Row values;
+};
+
+// The table's fragments go with the last copy of the pointer.
+TablePtr ForTrial(Store& store, Table table) {
+  const auto kept = std::make_shared<const Table>(std::move(table));
+  return {kept.get(), [&store, kept](const Table* tried) { DropFragments(store, *tried); }};
+}
+
 }  // namespace
 
-void TryStoring(Store& store, Side side) {
-  Table source{.name = {"doctor", std::string(NameOf(side))}};
-  Row values;
-  for (const auto& [name, text] : kSpecimens) {
-    const Type type = Type::Parse(name).value_or(kVoid);
-    source.columns.push_back({fmt::format("c{}", values.size()), type});
-    values.push_back(type == kBinary ? std::string(text) : FromText(text, type).value_or(Value()));
+Cluster::Reach TryOffloading(Store& store) {
+  const Specimens specimens("offload");
+  const auto lock = store.locks().OnTables({specimens.source.name}, Locks::Purpose::kWriting);
+  const TablePtr by_proxy = ForTrial(store, specimens.Loaded(store, Placement::kEncrypted));
+  const Report ignored = [](const std::string&) {};
+  ClusterJob job(*store.sites().cluster(), {}, ignored);
+  const auto opened =
+      VerifiedRows(job, store.keyring(), store.engine().inspector().marks(), by_proxy);
+  if (!opened) throw Error("The private cluster's digests are not the proxy's.");
+  const ClusterRows rows(store, job, TypesOf(by_proxy->columns), *opened);
+
+  // Engines store clear dates and decimals in more than one way.
+  std::vector<ColumnSpec> specs = specimens.Specs(Placement::kEncrypted);
+  for (size_t i = 0; i < specs.size(); ++i) {
+    const Type type = specimens.source.columns[i].type;
+    if (type == kDate || type.is_decimal()) specs[i].placement = Placement::kPublic;
+    if (type == kTimestamp) specs[i].placement = Placement::kPrivate;
   }
-  const TableSpec spec{
-      .name = source.name,
-      .otherwise = side == Side::kPrivate ? Placement::kPrivate : Placement::kPublic};
-  const auto rows = [&](const BatchSink& sink) {
-    Batch batch = EmptyBatch(source.fields());
-    AppendRow(batch, values);
-    AppendRow(batch, Row(values.size()));
-    sink(std::move(batch));
-  };
-  const auto lock = store.locks().OnTables({source.name}, Locks::Purpose::kWriting);
-  const auto table = std::make_shared<const Table>(
-      LoadNewTable(store, source, SpecsFor(spec, source), rows, [](const std::string&) {}));
-  const auto drop = [&](const Table* tried) { DropFragments(store, *tried); };
-  const std::unique_ptr<const Table, decltype(drop)> dropper(table.get(), drop);
-  RequireAsStored(store, table, side, values);
+  specs.front().index = crypto::IndexKind::kHash;
+  const TablePtr by_cluster =
+      ForTrial(store, Load(store, rows, ignored).AsNewGeneration(specimens.source, specs));
+  std::set<Row> found;
+  ReadVerified(store, *by_cluster, {}, [&](const Vector&, const Batch& batch) {
+    for (size_t row = 0; row < RowCount(batch); ++row) found.insert(RowAt(batch, row));
+  });
+  if (found != std::set{specimens.values, Row(specimens.values.size())})
+    throw Error("The private cluster changes values, so Cleave cannot offload to this version.");
+  return job.reach();
+}
+
+void TryStoring(Store& store, Side side) {
+  const Specimens specimens{std::string(NameOf(side))};
+  const auto lock = store.locks().OnTables({specimens.source.name}, Locks::Purpose::kWriting);
+  const TablePtr table = ForTrial(
+      store,
+      specimens.Loaded(store, side == Side::kPrivate ? Placement::kPrivate : Placement::kPublic));
+  RequireAsStored(store, table, side, specimens.values);
   store.sites().at(side).DropAndProve(FragmentName(*table, side), {{"cleave_row", kBigInt}},
                                       table->segments[0].name());
 }

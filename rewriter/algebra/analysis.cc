@@ -108,19 +108,31 @@ bool StandsAlone(const Plan& plan) {
 std::vector<std::pair<const Plan*, int>> FetchesOf(const Plan& plan) {
   std::vector<std::pair<const Plan*, int>> fetches;
   std::map<const Plan*, size_t> places;
-  Walk(plan, [&](const Plan& node) {
-    if (!node.As<Fetch>()) return;
+  const std::function<void(const Plan&)> visit = [&](const Plan& node) {
+    if (!node.As<Fetch>()) {
+      for (const PlanPtr& input : node.inputs) visit(*input);
+      return;
+    }
     const auto [place, fresh] = places.emplace(&node, fetches.size());
     if (fresh) fetches.emplace_back(&node, 0);
     ++fetches[place->second].second;
-  });
+  };
+  visit(plan);
   return fetches;
+}
+
+bool IsOffloaded(const Plan& plan) {
+  const auto* fetch = plan.As<Fetch>();
+  return fetch && fetch->source == Source::kCluster;
 }
 
 ColumnSet SentListsOf(const Plan& plan) {
   ColumnSet lists;
   WalkExpressions(plan, [&](const Expr& part) {
     if (part.kind == Expr::Kind::kInSentKeys) lists.insert(part.column.id);
+  });
+  Walk(plan, [&](const Plan& node) {
+    if (const auto* join = node.As<Join>(); join && join->sent) lists.erase(join->sent->list.id);
   });
   return lists;
 }

@@ -38,8 +38,11 @@ std::map<ColumnId, ExprPtr> SourcesIn(const SetOperation& set, size_t input);
 // Whether it reads nothing of an outer query, and gives the same rows each time.
 bool StandsAlone(const Plan& plan);
 
-// Each once, in order, with the number of places that read it.
+// Each once, in order, with the number of places that read it. Those inside another are left out.
 std::vector<std::pair<const Plan*, int>> FetchesOf(const Plan& plan);
+
+// Whether the node is a fetch from the private cluster.
+bool IsOffloaded(const Plan& plan);
 
 // The lists of keys that must be sent before the plan can run.
 ColumnSet SentListsOf(const Plan& plan);

@@ -1,9 +1,7 @@
 #include "rewriter/algebra/deleted_rows.h"
 
 namespace cleave {
-namespace {
 
-// IN, under another name and with no SQL for a site.
 const Function& IsDeleted() {
   static const Function kFunction = [] {
     Function function = GetFunction("in");
@@ -13,8 +11,6 @@ const Function& IsDeleted() {
   }();
   return kFunction;
 }
-
-}  // namespace
 
 ExprPtr IsLive(const Column& row_id, const Table& table) {
   Exprs list{Ref(row_id)};

@@ -7,6 +7,8 @@
 // since its ids would show the provider which rows a sensitive key chose.
 namespace cleave {
 
+// IN, under another name and with no SQL for a site.
+const Function& IsDeleted();
 // Requires a table that has deleted rows.
 ExprPtr IsLive(const Column& row_id, const Table& table);
 // The number of rows that the expression skips, if IsLive made it. Otherwise zero.

@@ -137,7 +137,9 @@ struct Limit {
 };
 
 // Who runs a sub-query. Plain tables are read as the client, so that Hive's grants apply to them.
-enum class Source : uint8_t { kPublic, kPrivate, kClientSession };
+// The cluster is the private site with the functions of crypto/jvm. Only its sub-queries have
+// fetches of their own, which it decrypts.
+enum class Source : uint8_t { kPublic, kPrivate, kClientSession, kCluster };
 
 struct DecryptedColumn {
   size_t position;  // In the table.

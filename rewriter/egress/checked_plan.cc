@@ -47,6 +47,7 @@ PlanPtr WithList(const PlanPtr& plan, const SentKeys& sent, const std::vector<Va
   const auto tests_list = [&](const Expr& part) {
     return part.kind == Expr::Kind::kInSentKeys && part.column.id == sent.list.id;
   };
+  if (!AnyPart(*filter->predicate, tests_list)) return filled;  // So shared fetches stay shared.
   const ExprPtr predicate = Replace(filter->predicate, [&](const Expr& part) {
     return tests_list(part) ? IsAmong(part.args[0]->column, keys, sent.index) : nullptr;
   });
@@ -66,11 +67,15 @@ CheckedSubquery CheckedSubquery::WithKeys(const SentKeys& sent,
   return {source_, WithList(plan_, sent, keys)};
 }
 
-std::map<const Plan*, CheckedSubquery> CheckedPlan::Subqueries() const {
+std::map<const Plan*, CheckedSubquery> CheckedSubquery::Subqueries() const {
   std::map<const Plan*, CheckedSubquery> subqueries;
   for (const auto& [node, uses] : FetchesOf(*plan_))
     subqueries.emplace(node, CheckedSubquery(std::get<Fetch>(node->op).source, node->input()));
   return subqueries;
+}
+
+std::map<const Plan*, CheckedSubquery> CheckedPlan::Subqueries() const {
+  return CheckedSubquery(Source::kCluster, plan_).Subqueries();
 }
 
 }  // namespace cleave

@@ -22,6 +22,8 @@ class CheckedSubquery {
   // list, based on where its keys come from. With over kMostSentKeys keys, the filter is dropped
   // instead.
   CheckedSubquery WithKeys(const SentKeys& sent, const std::vector<Value>& keys) const;
+  // The sub-query of each Fetch node inside it. Only the cluster's has any.
+  std::map<const Plan*, CheckedSubquery> Subqueries() const;
 
  private:
   friend class CheckedPlan;

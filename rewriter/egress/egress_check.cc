@@ -56,7 +56,8 @@ bool ReadsSensitiveData(const Plan& plan) {
   bool reads = false;
   Walk(plan, [&](const Plan& node) {
     const auto* fetch = node.As<Fetch>();
-    reads |= fetch && (fetch->source != Source::kPublic || !fetch->cells.empty());
+    reads |= fetch && fetch->source != Source::kCluster &&
+             (fetch->source != Source::kPublic || !fetch->cells.empty());
   });
   return reads;
 }
@@ -166,9 +167,10 @@ ColumnSet PublicColumnsOf(const Plan& plan) {
 
 bool ReadsPublicSite(const Plan& plan) {
   const auto* fetch = plan.As<Fetch>();
-  return fetch ? fetch->source == Source::kPublic
-               : std::any_of(plan.inputs.begin(), plan.inputs.end(),
-                             [](const PlanPtr& input) { return ReadsPublicSite(*input); });
+  return fetch && fetch->source != Source::kCluster
+             ? fetch->source == Source::kPublic
+             : std::any_of(plan.inputs.begin(), plan.inputs.end(),
+                           [](const PlanPtr& input) { return ReadsPublicSite(*input); });
 }
 
 // A table counts whole, as its number of rows shows even if none of its columns is read.

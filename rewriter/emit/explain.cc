@@ -5,8 +5,10 @@
 #include <array>
 
 #include "grammar/text.h"
+#include "rewriter/algebra/analysis.h"
 #include "rewriter/algebra/deleted_rows.h"
 #include "rewriter/egress/sensitive_constants.h"
+#include "rewriter/emit/cluster_sql.h"
 #include "rewriter/emit/emitter.h"
 #include "rewriter/emit/expressions.h"
 
@@ -91,6 +93,7 @@ struct Explainer {
       return;
     }
     shown[&plan] = lines.size() + 1;
+    if (fetch->source == Source::kCluster) return AddOffloaded(*plan.input(), indent, note);
     std::vector<std::string> decrypted;
     for (const SealedCell& cell : fetch->cells) {
       for (const DecryptedColumn& each : cell.columns)
@@ -100,11 +103,29 @@ struct Explainer {
       lines.push_back(fmt::format("{}decrypt {}", indent, fmt::join(decrypted, ", ")));
       indent += "  ";
     }
+    AddSubquery(plan, indent, note);
+  }
+
+  void AddSubquery(const Plan& fetch, const std::string& start, const std::string& note) {
     constexpr std::array kSources = {"public", "private", "private, in your session"};
-    lines.push_back(
-        fmt::format("{}{}{}: {}", indent, kSources.at(static_cast<size_t>(fetch->source)), note,
-                    EmitSql(*plan.input(),
-                            fetch->source == Source::kPublic ? public_dialect : private_dialect)));
+    const Source source = std::get<Fetch>(fetch.op).source;
+    lines.push_back(fmt::format(
+        "{}{}{}: {}", start, kSources.at(static_cast<size_t>(source)), note,
+        EmitSql(*fetch.input(), source == Source::kPublic ? public_dialect : private_dialect)));
+  }
+
+  void AddOffloaded(const Plan& plan, const std::string& indent, const std::string& note) {
+    std::vector<const Plan*> staged;
+    for (const auto& [fetch, uses] : FetchesOf(plan)) {
+      if (IsStagedForCluster(*fetch)) staged.push_back(fetch);
+    }
+    const auto label = [&](const Plan& fetch) {
+      return fmt::format("<rows {}>", std::ranges::find(staged, &fetch) - staged.begin() + 1);
+    };
+    const auto ticket = [](const TablePtr&) { return "<ticket>"; };
+    lines.push_back(fmt::format("{}private cluster{}: {}", indent, note,
+                                EmitClusterSql(plan, private_dialect, {label, ticket})));
+    for (const Plan* fetch : staged) AddSubquery(*fetch, indent + "  " + label(*fetch) + " ", "");
   }
 
   const Dialect& private_dialect;

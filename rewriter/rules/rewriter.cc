@@ -76,6 +76,7 @@ SplitPlan Rewrite(const Query& query, const RewriteOptions& options) {
   if (!std::equal(plan->outputs.begin(), plan->outputs.end(), wanted.begin(), wanted.end(),
                   [](const Column& a, const Column& b) { return a.id == b.id; }))
     plan = MakePlan(KeepColumns(wanted), {plan});
+  plan = OffloadToCluster(plan, context);
   return {CheckEgress(query, std::move(plan), options.reveal_matches, options.least_rows),
           std::move(fired)};
 }

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "rewriter/algebra/offload.h"
 #include "rewriter/algebra/query.h"
 #include "rewriter/cost/cost_model.h"
 #include "rewriter/egress/checked_plan.h"
@@ -27,6 +28,10 @@ struct RewriteOptions {
   SampledShares* shares = nullptr;  // For one who plans a query many times.
   // Whether sub-queries also return what the engine needs to check their rows.
   bool checks_rows = false;
+  Offload offload = Offload::kNever;
+  double least_offloaded_bytes = kLeastOffloadedBytes;  // For kAuto.
+  // For a load: the cluster gets all of the plan, whatever its size, or else none of it.
+  bool offloads_whole = false;
 };
 
 struct SplitPlan {

@@ -52,5 +52,6 @@ PlanPtr SendKeys(const PlanPtr& plan, const RuleContext& context);
 PlanPtr ShareFetches(const PlanPtr& plan, const RuleContext& context);
 PlanPtr DecryptLate(const PlanPtr& plan, const RuleContext& context);
 PlanPtr PrepareChecks(const PlanPtr& plan, const RuleContext& context);
+PlanPtr OffloadToCluster(const PlanPtr& plan, const RuleContext& context);
 
 }  // namespace cleave

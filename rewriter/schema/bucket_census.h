@@ -40,6 +40,8 @@ class BucketCensus {
   explicit BucketCensus(const crypto::BucketIndex& index) : index_(index) {}
 
   void Add(const Vector& values);
+  // For a bucket whose rows were counted elsewhere.
+  void Set(crypto::BucketId id, const BucketContents& contents) { buckets_[id] = contents; }
 
   // Those that have rows. Of an index with very many, only the first that came.
   const std::unordered_map<crypto::BucketId, BucketContents>& buckets() const { return buckets_; }

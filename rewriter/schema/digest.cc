@@ -78,7 +78,11 @@ crypto::Secret DigestKey(const crypto::Keyring& keyring, std::string_view purpos
 }  // namespace
 
 ValueHasher::ValueHasher(const crypto::Keyring& keyring, const Table& table, Side side)
-    : columns_(FragmentColumns(table, side)), prf_(DigestKey(keyring, "multiset", table, side)) {}
+    : columns_(FragmentColumns(table, side)), prf_(KeyOf(keyring, table, side)) {}
+
+crypto::Secret ValueHasher::KeyOf(const crypto::Keyring& keyring, const Table& table, Side side) {
+  return DigestKey(keyring, "multiset", table, side);
+}
 
 const std::vector<UInt128>& ValueHasher::Hash(size_t column, const Vector& row_ids,
                                               const Vector& values) {
@@ -128,7 +132,10 @@ void DigestBuilder::Index::Add(const BucketDigest& rows) {
 }
 
 void DigestBuilder::Index::ShareIfMany() {
-  if (buckets.size() <= kMostOwnDigests) return;
+  if (buckets.size() > kMostOwnDigests) Share();
+}
+
+void DigestBuilder::Index::Share() {
   modulus = kSharedDigests;
   for (const auto& [id, bucket] : std::exchange(buckets, {})) Add({id, bucket.rows, bucket.sum});
 }
@@ -147,6 +154,18 @@ void DigestBuilder::Add(const Batch& rows) {
         index.Add({static_cast<crypto::BucketId>(ids[row]), 1, static_cast<uint64_t>(hashes[row])});
       index.ShareIfMany();
     }
+  }
+}
+
+void DigestBuilder::Absorb(DigestBuilder& other) {
+  const FragmentDigest more = other.Finish();
+  digest_.rows += more.rows;
+  for (size_t i = 0; i < more.columns.size(); ++i) digest_.columns[i] += more.columns[i];
+  for (const auto& [column, added] : more.indexes) {
+    Index& index = indexes_.at(column);
+    if (added.modulus != 0) index.Share();
+    for (const BucketDigest& bucket : added.buckets) index.Add(bucket);
+    index.ShareIfMany();
   }
 }
 

@@ -44,6 +44,7 @@ struct FragmentDigest {
 class ValueHasher {
  public:
   ValueHasher(const crypto::Keyring& keyring, const Table& table, Side side);
+  static crypto::Secret KeyOf(const crypto::Keyring& keyring, const Table& table, Side side);
 
   // One hash for each row. The result is good until the next call.
   const std::vector<UInt128>& Hash(size_t column, const Vector& row_ids, const Vector& values);
@@ -62,6 +63,8 @@ class DigestBuilder {
 
   // All of the fragment's columns, for any of the segment's rows.
   void Add(const Batch& rows);
+  // Takes over the rows that were added to another builder, of the same fragment.
+  void Absorb(DigestBuilder& other);
   // The digest of the rows since the last call.
   FragmentDigest Finish();
 
@@ -69,6 +72,7 @@ class DigestBuilder {
   struct Index {
     void Add(const BucketDigest& rows);
     void ShareIfMany();
+    void Share();
 
     int modulus = 0;
     std::unordered_map<crypto::BucketId, BucketDigest> buckets;

@@ -51,9 +51,28 @@ std::vector<FragmentColumn> FragmentColumns(const Table& table, Side side) {
   return stored;
 }
 
+std::vector<Field> FragmentFields(const Table& table, Side side) {
+  std::vector<Field> fields;
+  for (const FragmentColumn& stored : FragmentColumns(table, side))
+    fields.push_back({stored.name, stored.type});
+  return fields;
+}
+
 Type StoredType(Type type) {
   if (type.is_complex()) return kBinary;
   return type.is_text() || type == kTimestamp ? kString : type;
+}
+
+Error ForgedCell(const Table& table, const std::vector<size_t>& positions) {
+  std::string names;
+  for (const size_t position : positions)
+    names += (names.empty() ? "" : ", ") + table.columns.at(position).name;
+  return Error(
+      fmt::format(
+          "Table {}, column {}: a ciphertext from the public site is not authentic. It was "
+          "altered or moved there. Restore that site's files for this table, or load it again.",
+          table.name.ToString(), names),
+      "XX001");
 }
 
 TableName MarkerName(const TableName& table) {

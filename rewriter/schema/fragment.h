@@ -4,6 +4,7 @@
 #include <string_view>
 #include <vector>
 
+#include "grammar/error.h"
 #include "rewriter/schema/table.h"
 
 // What a table looks like at the sites (docs/formats.md).
@@ -25,11 +26,15 @@ struct FragmentColumn {
 TableName FragmentName(const Table& table, Side side);
 // The row id comes first.
 std::vector<FragmentColumn> FragmentColumns(const Table& table, Side side);
+std::vector<Field> FragmentFields(const Table& table, Side side);
 
 // The type of a clear column in a fragment's files. Timestamps are text, as no Parquet type holds
 // their range and precision in both engines. CHAR and VARCHAR are STRING, which needs no padding.
 // A complex value is BINARY, packed as in memory.
 Type StoredType(Type type);
+
+// For a cell that does not open. It names the columns that were wanted from it.
+Error ForgedCell(const Table& table, const std::vector<size_t>& positions);
 
 // A split table's old name is a view of this table, which does not exist: whoever bypasses Cleave
 // gets an error with its name. It is in `default`, where any user may make a temporary table of

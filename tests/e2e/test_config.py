@@ -53,6 +53,9 @@ def test_a_mistake_in_a_table_stops_every_load(cleave, text, message):
     ("site", "message"),
     [
         ({"embeded": "x"}, "Did you mean `embedded`?"),
+        ({"embedded": "x", "offload": "auto"}, "needs no `offload`"),
+        ({"url": "jdbc:hive2://127.0.0.1:1/", "offload": "auto"}, "needs a `staging`"),
+        ({"url": "jdbc:hive2://127.0.0.1:1/", "offload": "yes"}, "never, auto or always"),
         ({"embedded": "x", "url": "jdbc:hive2://127.0.0.1/"}, "either `url` or `embedded`"),
         ({"embedded": "."}, "which is private"),
         ({"embedded": "private/"}, "which is private"),

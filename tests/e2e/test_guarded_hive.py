@@ -146,6 +146,22 @@ def test_column_privileges_hold_without_finishing_on_hive(installation):
             assert "finish on" not in client.explain(QUERIES[0])
 
 
+@pytest.mark.full("offload")
+def test_masks_and_privileges_hold_with_offload(installation):
+    cleave, before, _ = installation
+    cleave.sites["private"]["offload"] = "always"
+    try:
+        for layout, users in ((LAYOUT, USERS), (LAYOUT | {"finish_on_hive": False}, USERS[:2])):
+            cleave.configure({"hr.staff": layout})
+            with cleave.serve() as proxy:
+                assert seen_by_each(partial(log_in, proxy), users).items() <= before.items()
+                with log_in(proxy, "boss") as client:
+                    assert "private cluster: " in client.explain(QUERIES[3])
+    finally:
+        del cleave.sites["private"]["offload"]
+        cleave.configure({"hr.staff": LAYOUT})
+
+
 @pytest.mark.parametrize("http", [False, True], ids=["binary", "http"])
 def test_hive_judges_passwords(guarded, tmp_path, http):
     hive, trust = guarded.hive, guarded.certificate.trust_store("pkcs12")

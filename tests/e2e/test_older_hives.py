@@ -219,3 +219,9 @@ def test_a_native_call_gives_that_hives_answer(hive, file, tmp_path):
             assert proxy.metric("cleave_statements_total", route="finish") <= 3
     assert compared > 1500
     assert not wrong, f"{len(wrong)} of {compared}: " + " ; ".join(wrong[:150])
+
+
+def test_doctor_proves_offloading(hive, tmp_path):
+    public = hive.site() | {"staging": f"file://{tmp_path}/out"}
+    cleave = Cleave(tmp_path, {}, hive.site() | {"offload": "auto"}, public)
+    assert "sealed and opened values of every type" in cleave.run("doctor")

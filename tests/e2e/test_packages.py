@@ -45,6 +45,7 @@ def test_the_debian_package(tmp_path, monkeypatch):
     depends = output("dpkg-deb", "--field", package, "Depends")
     assert "libssl3" in depends and "duckdb" not in depends
     output("dpkg-deb", "--extract", package, tmp_path / "root")
+    assert (tmp_path / "root/usr/share/cleave/cleave-functions.jar").exists()
     check_installation(tmp_path / "root/usr", tmp_path / "home", monkeypatch)
 
 

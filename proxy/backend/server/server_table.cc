@@ -31,11 +31,7 @@ ServerTable::ServerTable(Hs2Site& site, TableName name)
   // Under Kerberos, the URL does not say.
   if (authorization_.checks_privileges)
     service_user_ = session_.Execute("SELECT current_user()").at(0).at(0);
-  try {
-    if (authorization_.checks_privileges) session_.Execute("SET ROLE ADMIN");
-  } catch (const Error& error) {
-    spdlog::debug("no admin role, which only some authorizers need: {}", error.what());
-  }
+  if (authorization_.checks_privileges) session_.TakeAdminRole();
   keeper_ = Periodically(std::chrono::seconds(1), [this] {
     session_.KeepAlive(std::chrono::steady_clock::now(), [this] { return site_.idle_timeout(); });
   });

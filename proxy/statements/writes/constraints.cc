@@ -128,6 +128,12 @@ ast::Body Constraints::WithDefaults(const ast::Body& rows, const std::vector<siz
   return {rows.text, std::make_shared<const ast::Query>(std::move(query)), rows.head};
 }
 
+bool Constraints::checks_rows() const {
+  return std::ranges::any_of(enabled_, [](const Constraint& constraint) {
+    return constraint.kind == ConstraintKind::kNotNull || constraint.kind == ConstraintKind::kCheck;
+  });
+}
+
 // As in Hive, a condition that is NULL passes.
 void Constraints::Check(const Batch& rows) {
   for (const Constraint& constraint : enabled_) {

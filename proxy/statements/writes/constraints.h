@@ -17,6 +17,8 @@ class Constraints {
   // The query with each DEFAULT of its VALUES replaced. `fed` has the columns that it fills.
   ast::Body WithDefaults(const ast::Body& rows, const std::vector<size_t>& fed) const;
 
+  // Whether a row could break one.
+  bool checks_rows() const;
   // Throws if a row breaks one. The batch has all of the table's columns.
   void Check(const Batch& rows);
   // Throws unless Cleave can evaluate the constraint.

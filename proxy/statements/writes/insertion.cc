@@ -61,6 +61,7 @@ int64_t Insertion::From(const ast::Body& query) {
     names.push_back(table_->columns[position].name);
   }
   Admit(source.Written(names), source.bound() != nullptr);
+  if (const std::optional<int64_t> rows = InCluster(source)) return *rows;
   return From([&](const BatchSink& sink) { source.Run(TypesOf(fed()), check, sink); },
               /*checks_constraints=*/true);
 }
@@ -78,34 +79,42 @@ int64_t Insertion::FromFiles(LoadRequest::Kind kind, const std::string& path,
   return count;
 }
 
+// Of the partitions that are not fixed, only those that get rows are replaced.
+std::optional<Insertion::Replacement> Insertion::Replacing() const {
+  Replacement replacement{RowSet(table_)};
+  if (fixed_.size() != keys_.size()) return replacement;
+  Row partition;
+  for (const auto& entry : fixed_) partition.push_back(entry.second);
+  if (into_.if_absent &&
+      (keys_.empty() ? !table_->segments.empty()
+                     : PartitionsOf(job_.store, table_, job_.stop).contains(partition)))
+    return std::nullopt;
+  if (!keys_.empty()) replacement.removed.Keep(partition);
+  replacement.partitions.insert(std::move(partition));
+  return replacement;
+}
+
+void Insertion::RemoveReplaced(Replacement& replacement) const {
+  const auto is_replaced = [&](const Row& each) { return replacement.partitions.contains(each); };
+  if (into_.overwrites) AddPartitions(job_.store, replacement.removed, is_replaced, job_.stop);
+}
+
 int64_t Insertion::From(const RowSource& rows, bool checks_constraints) {
-  RowSet removed(table_);
-  // Of the partitions that are not fixed, only those that get rows are replaced.
-  Partitions replaced;
-  if (fixed_.size() == keys_.size()) {
-    Row partition;
-    for (const auto& entry : fixed_) partition.push_back(entry.second);
-    if (into_.if_absent &&
-        (keys_.empty() ? !table_->segments.empty()
-                       : PartitionsOf(job_.store, table_, job_.stop).contains(partition)))
-      return 0;
-    if (!keys_.empty()) removed.Keep(partition);
-    replaced.insert(std::move(partition));
-  }
+  std::optional<Replacement> replacing = Replacing();
+  if (!replacing) return 0;
+  Replacement& replacement = *replacing;
   int64_t count = 0;
   const RowSource whole_rows = [&](const BatchSink& sink) {
     rows([&](Batch batch) {
       count += static_cast<int64_t>(RowCount(batch));
       batch = Completed(std::move(batch));
       if (checks_constraints) constraints_.Check(batch);
-      if (into_.overwrites) AddPartitionsOf(batch, keys_, replaced);
+      if (into_.overwrites) AddPartitionsOf(batch, keys_, replacement.partitions);
       sink(std::move(batch));
     });
-    if (into_.overwrites)
-      AddPartitions(
-          job_.store, removed, [&](const Row& each) { return replaced.contains(each); }, job_.stop);
+    RemoveReplaced(replacement);
   };
-  if (auto edited = Edited(job_.store, removed, whole_rows, job_.reporter(), job_.stop))
+  if (auto edited = Edited(job_.store, replacement.removed, whole_rows, job_.reporter(), job_.stop))
     job_.Stage(std::move(*edited));
   return count;
 }

@@ -6,6 +6,8 @@
 
 namespace cleave {
 
+class SourceQuery;
+
 // Rows on their way into a stored table, and where each of their columns comes from.
 class Insertion {
  public:
@@ -25,7 +27,19 @@ class Insertion {
                     const std::function<void(int64_t)>& once_staged);
 
  private:
+  // The partitions that get rows or are named, and the rows that an overwrite removes from them.
+  struct Replacement {
+    RowSet removed;
+    Partitions partitions;
+  };
+
+  // Nothing if IF NOT EXISTS leaves nothing to do.
+  std::optional<Replacement> Replacing() const;
+  void RemoveReplaced(Replacement& replacement) const;
   int64_t From(const RowSource& rows, bool checks_constraints);
+  // Nothing if the rows are to pass through the proxy.
+  std::optional<int64_t> InCluster(SourceQuery& source);
+  std::optional<std::string> ColumnsInCluster(const Plan& source) const;
   void CheckFilled(const TableColumn& column, int64_t times) const;
   Batch Completed(Batch given) const;
 

@@ -89,6 +89,13 @@ Batch SourceQuery::AsTyped(Batch sent, const std::vector<Field>& fields) const {
   return sent;
 }
 
+std::optional<CheckedSubquery> SourceQuery::Offloaded() {
+  const std::optional<CheckedPlan> plan = bound_ ? planner_.OffloadWhole(*bound_) : std::nullopt;
+  if (!plan) return std::nullopt;
+  job_.backend().RequireMayRead(planner_.names(), **plan);
+  return plan->Subqueries().begin()->second;
+}
+
 void SourceQuery::Run(const std::vector<Type>& wanted,
                       const std::function<void(const std::vector<Type>&)>& on_types,
                       const BatchSink& sink) {

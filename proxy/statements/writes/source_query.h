@@ -24,6 +24,9 @@ class SourceQuery {
   // The same, for the columns that CREATE TABLE AS makes.
   Marks WrittenAsNewTable() const;
 
+  // All of the query as one sub-query of the private cluster, if that is to load its rows. Throws
+  // unless the user may read them.
+  std::optional<CheckedSubquery> Offloaded();
   // `on_types` is called before the first rows. Hive does not say what a complex value's parts are,
   // so they are read as the `wanted` types have them.
   void Run(const std::vector<Type>& wanted,

@@ -125,6 +125,13 @@ def running_spark(folder):
     return running(LOCAL_SPARK, Hive(free_port(), folder), [])
 
 
+def running_spark_cluster(folder):
+    """With two executor processes. Its `http_port` has its web pages."""
+    spark = Hive(free_port(), folder, free_port())
+    options = ["--executors", "2", "--set", "spark.ui.enabled=true"]
+    return running(LOCAL_SPARK, spark, [*options, "--set", f"spark.ui.port={spark.http_port}"])
+
+
 def classpath(script=LOCAL_HIVE):
     return subprocess.check_output([script, "classpath"], text=True).strip()
 

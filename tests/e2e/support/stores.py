@@ -97,3 +97,8 @@ def running_hdfs(folder, more=None):
         stack.enter_context(background(data_node, data, folder / "webapps" / "datanode"))
         eventually(has_data_node)
         yield f"127.0.0.1:{web}"
+
+
+def listing(address, path):
+    with urllib.request.urlopen(f"http://{address}/webhdfs/v1{path}?op=LISTSTATUS") as reply:
+        return [entry["pathSuffix"] for entry in json.load(reply)["FileStatuses"]["FileStatus"]]

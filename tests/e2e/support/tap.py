@@ -17,6 +17,7 @@ class Tap:
         self._pace = 1 / bytes_per_second
         self._link = threading.Lock()
         self._free_at = 0
+        self.crossed = 0  # Bytes, either way.
         self.sent = []  # What each connection has sent towards the server.
         self.on_data = lambda data: None  # Runs before the data goes on. False cuts the connection.
         self.rewrite = lambda data: data  # Of what goes towards the server.
@@ -44,6 +45,7 @@ class Tap:
     def _cross(self, size):
         """All connections share one link."""
         with self._link:
+            self.crossed += size
             self._free_at = max(self._free_at, time.monotonic() - 0.002) + size * self._pace
             time.sleep(max(0, self._free_at - time.monotonic()))
 

@@ -9,6 +9,7 @@
 #include <sstream>
 
 #include "grammar/error.h"
+#include "rewriter/emit/cluster_dialect.h"
 #include "rewriter/emit/explain.h"
 #include "rewriter/rules/rewriter.h"
 #include "tests/unit/rewriter/fixtures.h"
@@ -17,7 +18,7 @@ namespace cleave {
 namespace {
 
 // A case's first line: "plan", then any of fires=RULE, never=RULE, bucket_join=always, force_rules,
-// check_rows, reveal_matches and least_rows=1.
+// check_rows, reveal_matches, least_rows=1, offload=always and offload=auto.
 struct Directive {
   RewriteOptions options;
   std::map<std::string, bool> fires;  // By rule.
@@ -37,6 +38,11 @@ Directive ReadDirective(const std::string& line) {
       directive.options.checks_rows = true;
     } else if (word == "least_rows=1") {
       directive.options.least_rows = [](const TableName&) { return 1; };
+    } else if (word == "offload=always" || word == "offload=auto") {
+      directive.options.offload = rule == "auto" ? Offload::kAuto : Offload::kAlways;
+      directive.options.supports = [](Source source, const Expr& expr) {
+        return source != Source::kCluster || ClusterDialect(HiveDialect()).Supports(expr);
+      };
     } else if (word == "reveal_matches") {
       directive.options.reveal_matches = true;
     } else if ((word.starts_with("fires=") || word.starts_with("never=")) &&
