@@ -142,7 +142,7 @@ def test_a_long_job_tells_of_itself_and_is_cancelled(spark, tmp_path):
     cleave.run("apply", "--yes")
     with cleave.session(configuration={"cleave.offload": "always"}) as client:
         sql = "SELECT count(*) FROM slow a, slow b WHERE a.pay * b.pay + a.id < b.id AND a.card < b.card"
-        operation = client.start(sql)
+        operation = client.start(sql, runAsync=True)
         said = []
         eventually(
             lambda: (

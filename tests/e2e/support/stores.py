@@ -1,5 +1,6 @@
 """Real stores for staging: HDFS with its web interface, and S3Proxy."""
 
+import json
 import subprocess
 import urllib.request
 from contextlib import ExitStack, contextmanager
