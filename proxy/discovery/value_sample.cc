@@ -8,7 +8,6 @@
 namespace cleave {
 namespace {
 
-constexpr size_t kKeptValues = 300;
 constexpr size_t kKeptCharacters = 2000;
 // Past the first rows, only one in kSampleStride is looked at, so that a large load is not slowed.
 constexpr size_t kRowsSeenWhole = 30'000;

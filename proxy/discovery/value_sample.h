@@ -12,6 +12,8 @@ namespace cleave {
 // placeholder such as "N/A" counts once, however often it occurs.
 class ValueSample {
  public:
+  static constexpr size_t kKeptValues = 300;
+
   void Add(const Vector& values);
   // None is NULL or blank.
   std::vector<std::string_view> values() const;

@@ -149,12 +149,22 @@ void DescribeMove(Store& store, PlainTables& plain_tables, Move& move, bool is_b
   const bool samples_indexed = !is_brief || move.source->is_plain();
   ClearCheck check(*move.source, move.specs);
   check.SkipPublished();
-  const std::vector<size_t> unnamed = check.positions();
+  // With `offload`, the rows of the sample would be most of what reaches the proxy.
+  const bool sifts_at_site = store.sites().cluster() && move.source->is_plain() && !is_brief;
+  std::vector<size_t> unnamed;
+  std::vector<size_t> sifted;
+  for (const size_t position : check.positions()) {
+    const bool has_text = StoredType(move.source->columns[position].type) != kBinary;
+    (sifts_at_site && has_text ? sifted : unnamed).push_back(position);
+  }
   std::vector<size_t> positions = unnamed;
   if (samples_indexed) positions.insert(positions.end(), indexed.begin(), indexed.end());
   TableSample sample = DrawSample(store, plain_tables, move.source, positions, is_brief);
   for (size_t i = 0; i < unnamed.size(); ++i) check.AddValues(unnamed[i], sample.rows[i]);
   sample.rows.erase(sample.rows.begin(), sample.rows.begin() + std::ssize(unnamed));
+  const auto distinct =
+      DrawDistinctValues(store, plain_tables, *move.source, sample.table_rows, sifted);
+  for (size_t i = 0; i < sifted.size(); ++i) check.AddValues(sifted[i], distinct[i]);
   move.personal = check.Findings();
   const bool was_split = move.source->HasFragment(Side::kPublic);
   const bool comes_home =

@@ -4,10 +4,12 @@
 
 #include <algorithm>
 
+#include "proxy/discovery/value_sample.h"
 #include "proxy/load/source_table.h"
 #include "rewriter/egress/egress_check.h"
 #include "rewriter/egress/row_sample.h"
 #include "rewriter/emit/emitter.h"
+#include "rewriter/functions/cast.h"
 
 namespace cleave {
 namespace {
@@ -21,6 +23,11 @@ BatchSink AppendingTo(Batch& rows) {
       for (size_t row = 0; row < RowCount(batch); ++row) rows[i].Append(batch[i].Get(row));
     }
   };
+}
+
+std::string SampleClause(int64_t table_rows) {
+  return fmt::format(" WHERE rand(1) < {:e}",
+                     kSampledRows / std::max(kSampledRows, static_cast<double>(table_rows)));
 }
 
 // `none` has the sample's columns, and no rows.
@@ -49,10 +56,7 @@ TableSample SampleOfPlain(Store& store, PlainTables& plain_tables, const TablePt
   }
   sample.table_rows = CountSource(store, plain_tables.reader(), table);
   if (none.empty()) return sample;
-  const double share =
-      kSampledRows / std::max(kSampledRows, static_cast<double>(sample.table_rows));
-  sample.table_rows =
-      std::max(sample.table_rows, read(fmt::format(" WHERE rand(1) < {:e}", share)));
+  sample.table_rows = std::max(sample.table_rows, read(SampleClause(sample.table_rows)));
   return sample;
 }
 
@@ -72,6 +76,33 @@ TableSample DrawSample(Store& store, PlainTables& plain_tables, const TablePtr& 
     RunPlan(store, CheckEgress(query, SampleOf(Rewrite(query, store.rewriting()).plan.shared())),
             nullptr, {}, AppendingTo(sample.rows));
   return sample;
+}
+
+std::vector<Vector> DrawDistinctValues(Store& store, PlainTables& plain_tables, const Table& table,
+                                       int64_t table_rows, const std::vector<size_t>& positions) {
+  if (positions.empty()) return {};
+  const Dialect& dialect = store.sites().at(Side::kPrivate).dialect();
+  std::vector<Vector> values;
+  std::vector<std::string> texts;
+  for (const size_t position : positions) {
+    values.emplace_back(table.columns[position].type);
+    texts.push_back(fmt::format("CAST({} AS STRING)", dialect.Name(table.columns[position].name)));
+  }
+  const std::string sql = fmt::format(
+      "SELECT place, v FROM (SELECT place, v, row_number() OVER (PARTITION BY place ORDER BY "
+      "md5(v)) AS n FROM "
+      "(SELECT DISTINCT place, v FROM (SELECT posexplode(array({})) AS (place, v) FROM {}{}) "
+      "spread "
+      "WHERE trim(v) <> '') different) numbered WHERE n <= {}",
+      fmt::join(texts, ", "), dialect.QualifiedName(table.name), SampleClause(table_rows),
+      ValueSample::kKeptValues);
+  plain_tables.reader().Query({sql, {kInt, kString}, true}, {}, [&](const Batch& batch) {
+    for (size_t row = 0; row < RowCount(batch); ++row) {
+      Vector& column = values.at(batch[0].ints[row]);
+      column.Append(CastValue(batch[1].Get(row), kString, column.type));
+    }
+  });
+  return values;
 }
 
 }  // namespace cleave

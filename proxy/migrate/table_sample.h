@@ -18,4 +18,9 @@ struct TableSample {
 TableSample DrawSample(Store& store, PlainTables& plain_tables, const TablePtr& table,
                        const std::vector<size_t>& positions, bool is_brief = false);
 
+// Has the private site draw such a sample of a plain table, and send only what a ValueSample would
+// keep of each column. None may be binary or complex. The vectors may differ in length.
+std::vector<Vector> DrawDistinctValues(Store& store, PlainTables& plain_tables, const Table& table,
+                                       int64_t table_rows, const std::vector<size_t>& positions);
+
 }  // namespace cleave

@@ -44,11 +44,9 @@ class Meter:
         figures |= {name: b - a for name, a, b in zip(names, before, after, strict=True)}
 
 
-def split(cleave, meter):
+def command(cleave, meter, *arguments):
     figures = {}
-    process = subprocess.Popen(
-        [CLEAVE, "apply", "--yes"], cwd=cleave.folder, stdout=subprocess.DEVNULL
-    )
+    process = subprocess.Popen([CLEAVE, *arguments], cwd=cleave.folder, stdout=subprocess.DEVNULL)
     with meter.measuring(process.pid, figures):
         os.waitid(os.P_PID, process.pid, os.WEXITED | os.WNOWAIT)  # Its figures are still there.
     _, status, usage = os.wait4(process.pid, 0)
@@ -102,7 +100,9 @@ def main():
                 del site["log"]
             cleave.configure(tpch.layout(options.layout, database))
 
-            figures = split(cleave, meter)
+            planning = command(cleave, meter, "plan")
+            print(f"scale {scale}, plan: the proxy handled {planning['bytes'] / 1e6:.1f} MB")
+            figures = command(cleave, meter, "apply", "--yes")
             fragments = work.glob(f"*/warehouse/cleave_*.db/{database}_*/*/[!.]*")
             show(f"scale {scale}, split", figures, sum(file.stat().st_size for file in fragments))
             expected, native = query(cleave, meter, database, "never")

@@ -348,3 +348,16 @@ def test_remote_stagings(private_hive, tmp_path):
         assert stores.listing(hdfs, "/home") == ["cleave-functions"]
         assert stores.listing(hdfs, "/away") == []
     assert not [file for file in tmp_path.glob("s3/staging/in/**/*") if file.is_file()]
+
+
+@pytest.mark.full("offload")
+def test_plan_finds_personal_values_in_what_the_site_sifts(cluster, tmp_path):
+    cluster.run(
+        "CREATE TABLE sifted STORED AS ORC AS SELECT i, CAST(i AS double) AS d, concat('u', i, '@example.com') AS c"
+        " FROM (SELECT posexplode(split(repeat(',', 2000), ',')) AS (i, unused)) numbers"
+    )
+    layout = {"default.sifted": {"default": "public"}}
+    plans = [
+        offloading(tmp_path, layout, cluster, mode=mode).run("plan") for mode in ("auto", "never")
+    ]
+    assert plans[0] == plans[1] and "mail" in plans[0]
