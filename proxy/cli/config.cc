@@ -23,6 +23,9 @@ void ReadSites(const ConfigNode& node, const fs::path& base, Config& config) {
   config.public_site = ReadSite(sites.at("public"), base);
   if (config.public_site.offload != Offload::kNever)
     sites.at("public").Fail("`offload` hands keys to a site, so only the private one may have it.");
+  if (config.private_site.offload != Offload::kNever && config.public_site.folder.empty() &&
+      !config.public_site.remote_staging)
+    sites.at("public").Fail("the private site has `offload`, so this one needs a `staging`.");
   config.public_site.audit_log = config.service.audit_log;
   for (const fs::path& secret : {config.state, config.private_site.folder, config.private_site.log,
                                  config.service.query_log, config.service.audit_log}) {

@@ -1,6 +1,7 @@
 #include "proxy/engine/inspector.h"
 
 #include <fmt/core.h>
+#include <spdlog/spdlog.h>
 
 #include <algorithm>
 
@@ -154,8 +155,14 @@ void Inspector::VerifyInCluster(ClusterJob& job, const TablePtr& view, Side side
       if (!doubtful.contains(segment)) counted.segments.push_back(*segment);
     }
     const auto shared = std::make_shared<const Table>(std::move(counted));
-    for (const Segment* segment : UnsoundSegments(job, keyring_, shared, side))
-      doubtful.insert(view->SegmentOfRow(segment->first_row));
+    try {
+      for (const Segment* segment : UnsoundSegments(job, keyring_, shared, side))
+        doubtful.insert(view->SegmentOfRow(segment->first_row));
+    } catch (const Error& error) {
+      // One file that cannot be read fails the whole job.
+      spdlog::warn("{} is verified in the proxy: {}", view->name.ToString(), error.what());
+      return VerifyAll(view, side, report);
+    }
   }
   for (const Segment* segment : all) {
     if (!doubtful.contains(segment)) {

@@ -54,6 +54,9 @@ void FragmentWriter::Append(const Segment& segment, const std::shared_ptr<const 
   encoding_.push_back(std::async(
       batches_ == 1 ? std::launch::deferred : std::launch::async,
       [&encoder = encoders_[turn], place, rows] { return encoder.Encode(place, *rows); }));
+  // Memory has room for only a few very long rows.
+  if (BytesIn(*rows) <= 2 * kLoadBatchBytes) return;
+  while (!encoding_.empty()) TakeEncoded();
 }
 
 void FragmentWriter::TakeEncoded() {

@@ -32,7 +32,7 @@ LoadLimits::LoadLimits(size_t query_memory)
       sorted(std::clamp(query_memory / 16, 4 * kMebibyte, 32 * kMebibyte)),
       spooled(std::min<size_t>(query_memory / 8, 100'000'000)),
       sorters(WorkersFor(query_memory, 2 * sorted)),
-      encoders(WorkersFor(query_memory, 4 * std::max(kLoadBatchBytes, row / 16))) {}
+      encoders(WorkersFor(query_memory, 4 * kLoadBatchBytes)) {}
 
 void LoadLimits::RequireFewEnoughColumns(size_t columns) const {
   if (columns <= most_columns) return;

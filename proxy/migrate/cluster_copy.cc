@@ -63,7 +63,7 @@ std::optional<Table> TableCopy::ResumeInCluster(const Table& source, const Clust
 Table TableCopy::WriteInCluster(const Table& source) {
   RequireLoadable(store_, source, move_.specs);
   report_("  offloaded to the private cluster");
-  ClusterJob job(*store_.sites().cluster(), {},
+  ClusterJob job(*store_.sites().cluster(), move_.stop,
                  [&](const std::string& line) { report_("  " + line); });
   const std::optional<std::string> from = ReadInCluster(job, source);
   if (!from) throw Damaged(source);

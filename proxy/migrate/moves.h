@@ -29,6 +29,7 @@ struct Move {
   // For a rewrite: gives the rows that the copy leaves out, once the table is locked. May be empty.
   std::function<RowSet(const TablePtr&)> left_out;
   std::vector<std::string> personal;  // What a ClearCheck finds in the columns that it publishes.
+  std::stop_token stop;               // Cancels the private cluster's jobs.
 };
 
 struct MovePlan {

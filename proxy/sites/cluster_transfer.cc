@@ -184,8 +184,6 @@ std::map<std::string, int64_t> ClusterJob::Deliver(const Delivery& delivery) {
     Insert(delivery.fragment, delivery);
     return sizes;
   }
-  if (!cluster_.away_.takes_files())
-    throw Error("sites.private.offload sends files to the public site. Set sites.public.staging.");
 
   const StagedFolder& folder = reach().writes ? *away_ : *home_;
   const std::string name = NewName("segments");

@@ -121,8 +121,8 @@ class HiveServerDialect final : public ServerDialect {
   // A cached result would keep decrypted rows, and the statistics of a column some of its values.
   void PrepareForJobs(Hs2Session& session) const override {
     for (const char* setting :
-         {"hive.query.results.cache.enabled=false", "hive.stats.autogather=false",
-          "hive.stats.column.autogather=false"})
+         {"hive.query.results.cache.enabled=false", "hive.compute.query.using.stats=false",
+          "hive.stats.autogather=false", "hive.stats.column.autogather=false"})
       Prefer(session, setting);
   }
 

@@ -65,9 +65,11 @@ def test_a_session_cannot_offload_without_the_config(cleave):
         client.run("SELECT 1")
 
 
-def test_the_public_site_cannot_have_offload(cleave):
+def test_what_offload_asks_of_the_public_site(cleave):
     site = {"url": "jdbc:hive2://127.0.0.1:1/", "staging": "file://away", "offload": "auto"}
     assert "only the private one" in Cleave(cleave.folder, public=site, is_new=False).fail("plan")
+    unstaged = Cleave(cleave.folder, private=site, public={"url": site["url"]}, is_new=False)
+    assert "this one needs a `staging`" in unstaged.fail("plan")
 
 
 @pytest.mark.full("offload")
@@ -291,7 +293,7 @@ def test_keys_are_sent_within_and_across_the_cluster(cluster, tmp_path):
         proxy.connect(database="keyed", configuration=forced) as client,
         proxy.connect(database="keyed", configuration=forced | IN_PROXY) as native,
     ):
-        for condition in ("m.pay > f.id", "reverse(m.name) > f.card"):
+        for condition in ("m.pay > f.id", "reverse(m.name) < f.card"):
             sql = f"SELECT sum(pay) FROM many m JOIN few f ON m.card = f.card AND {condition}"
             sql += " WHERE m.pay % 7 <> 5"
             assert re.search(r"(?s)private cluster: .*<sent ", client.explain(sql))

@@ -122,7 +122,8 @@ int64_t CreateAndSplit(WriteJob& job, const ast::CreateTable& create) {
                     .name = job.target,
                     .source = plain,
                     .specs = SpecsFor(*job.SpecFor(job.target), *plain),
-                    .keeps_source = !source};
+                    .keeps_source = !source,
+                    .stop = job.stop};
     job.Guard(job.target, move.specs, written.FittedTo(*plain), source && source->bound());
     job.CheckNewLayout(*plain, move.specs);
     has_only_own_rows = false;
