@@ -217,6 +217,8 @@ def ask_hive(hive, section, calls, pool):
         return isinstance(outcome(hive.run, "EXPLAIN " + query(section, [call], pool.name)), Result)
 
     hive.run("SET hive.fetch.task.caching=false")
+    # Else sort_array would sort the array that another call of its batch shares.
+    hive.run("SET hive.cache.expr.evaluation=false")
     # Else one call that the optimizer rejects would change how its whole batch is planned.
     hive.run("SET hive.cbo.fallback.strategy=NEVER")
     if section != "scalar":  # The errors of aggregates name no line, and each try runs a job.
