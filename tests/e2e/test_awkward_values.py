@@ -28,8 +28,6 @@ KNOWN_TO_DIFFER = {
         # Hive's result outgrows its CHAR type.
         "upper(char1)",
         "ucase(char1)",
-        # Asked alone, Hive gives Cleave's answer. Beside the other calls it does not.
-        "array_distinct(array(double1, double2, double3))",
     ],
 }
 each_pool = pytest.mark.parametrize("file", awkward.POOLS, ids=lambda file: file.stem)
