@@ -1,5 +1,6 @@
 """Real stores for staging: HDFS with its web interface, and S3Proxy."""
 
+import getpass
 import json
 import subprocess
 import urllib.request
@@ -101,5 +102,6 @@ def running_hdfs(folder, more=None):
 
 
 def listing(address, path):
-    with urllib.request.urlopen(f"http://{address}/webhdfs/v1{path}?op=LISTSTATUS") as reply:
+    url = f"http://{address}/webhdfs/v1{path}?op=LISTSTATUS&user.name={getpass.getuser()}"
+    with urllib.request.urlopen(url) as reply:
         return [entry["pathSuffix"] for entry in json.load(reply)["FileStatuses"]["FileStatus"]]
