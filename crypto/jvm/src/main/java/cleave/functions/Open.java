@@ -7,7 +7,7 @@ import org.apache.hadoop.hive.serde2.objectinspector.ObjectInspector;
 public final class Open extends Function {
   @Override
   ObjectInspector result(ObjectInspector[] arguments) {
-    return Results.inspectorOf(typeNamedBy(arguments[3]));
+    return Results.reusingInspectorOf(typeNamedBy(arguments[3]));
   }
 
   @Override

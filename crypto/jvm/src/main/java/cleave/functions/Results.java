@@ -4,9 +4,12 @@ import java.math.BigDecimal;
 import java.util.Arrays;
 import org.apache.hadoop.hive.common.type.HiveDecimal;
 import org.apache.hadoop.hive.serde2.objectinspector.ObjectInspector;
+import org.apache.hadoop.hive.serde2.objectinspector.PrimitiveObjectInspector;
 import org.apache.hadoop.hive.serde2.objectinspector.PrimitiveObjectInspector.PrimitiveCategory;
 import org.apache.hadoop.hive.serde2.objectinspector.primitive.PrimitiveObjectInspectorFactory;
 import org.apache.hadoop.hive.serde2.typeinfo.TypeInfoFactory;
+import org.apache.hadoop.io.IntWritable;
+import org.apache.hadoop.io.LongWritable;
 import org.apache.hadoop.io.Text;
 
 /** Turns values of one type into an engine's objects. */
@@ -14,11 +17,22 @@ final class Results {
   private static final long LEAST_OF_19_DIGITS = 1_000_000_000_000_000_000L;
 
   private final Type type;
+  private final IntWritable integer = new IntWritable();
+  private final LongWritable bigint = new LongWritable();
   private final Text text = new Text();
   private final Buffer spelling = new Buffer();
 
   Results(Type type) {
     this.type = type;
+  }
+
+  /** For what {@link #of} gives. Integers need no new object for each row. */
+  static ObjectInspector reusingInspectorOf(Type type) {
+    boolean isReused = type.kind == Type.Kind.INT || type.kind == Type.Kind.BIGINT;
+    PrimitiveObjectInspector plain = (PrimitiveObjectInspector) inspectorOf(type);
+    return isReused
+        ? PrimitiveObjectInspectorFactory.getPrimitiveWritableObjectInspector(plain.getTypeInfo())
+        : plain;
   }
 
   static ObjectInspector inspectorOf(Type type) {
@@ -58,9 +72,11 @@ final class Results {
       case SMALLINT:
         return (short) value.low;
       case INT:
-        return (int) value.low;
+        integer.set((int) value.low);
+        return integer;
       case BIGINT:
-        return value.low;
+        bigint.set(value.low);
+        return bigint;
       case FLOAT:
         return (float) value.real();
       case DOUBLE:

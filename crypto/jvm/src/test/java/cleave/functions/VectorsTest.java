@@ -26,6 +26,7 @@ public class VectorsTest {
   private final String[] roles = ticket.list("public.roles");
   private final int[] positions = ticket.smallNumbers("public.positions");
 
+  /** Reads the file. */
   public VectorsTest() throws IOException {}
 
   private static Value parse(Type type, String item) {
