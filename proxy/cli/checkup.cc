@@ -102,7 +102,7 @@ Finding OfStaging(Store& store, Side side) {
 Finding OfOffload(Store& store) {
   const Cluster::Reach reach = TryOffloading(store);
   const std::string works = "The private cluster sealed and opened values of every type.";
-  if (reach.writes) return Ok(works);
+  if (reach.writes || store.sites().at(Side::kPublic).is_in_process()) return Ok(works);
   return Warning(
       fmt::format(
           "{} But it cannot {} the public site's staging, so those files pass through Cleave.",

@@ -20,7 +20,8 @@ std::string PlainRowsOf(const Table& table, const Dialect& dialect) {
     std::string sql = dialect.Name(column.name);
     if (type.kind == TypeKind::kChar)
       sql = dialect.Call(GetFunction("cast"), {{type}, kString}, {&sql, 1});
-    sql = type.is_text() || type.is_complex() ? "cleave_carry(" + sql + ")" : ToCarried(sql, type);
+    sql = type.is_text() || type.is_complex() ? fmt::format("cleave_carry({})", sql)
+                                              : ToCarried(sql, type);
     items.push_back(sql + " AS " + ColumnName(items.size()));
   }
   return fmt::format("(SELECT {} FROM {})", fmt::join(items, ", "),

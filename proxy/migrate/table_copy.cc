@@ -9,6 +9,7 @@
 #include "proxy/load/source_table.h"
 #include "proxy/load/stored_rows.h"
 #include "proxy/migrate/partial_copies.h"
+#include "rewriter/schema/definition.h"
 
 namespace cleave {
 namespace {

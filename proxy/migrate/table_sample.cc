@@ -1,6 +1,6 @@
 #include "proxy/migrate/table_sample.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

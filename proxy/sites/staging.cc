@@ -8,6 +8,7 @@
 
 #include "crypto/primitives.h"
 #include "proxy/sites/server_errors.h"
+#include "proxy/system/web.h"
 #include "rewriter/emit/dialect.h"
 
 namespace cleave {
@@ -110,7 +111,7 @@ void Staging::Download(const std::string& from, const fs::path& to,
 std::string Staging::Install(const fs::path& jar) const {
   const std::string jars = "cleave-functions";
   const std::string contents = ReadFile(jar);
-  const std::string root = store_ ? at_site_ : "file://" + folder().string();
+  const std::string root = store_ ? at_site_ : "file://" + EscapePath(folder().string());
   const std::string name = fmt::format(
       "cleave-{}.jar", crypto::ToHex(crypto::Digest("SHA256", root + contents).substr(0, 12)));
   if (store_) {

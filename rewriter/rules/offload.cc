@@ -23,6 +23,19 @@ bool OnlyPassesRows(const Plan& plan) {
   return plan.As<Fetch>() && plan.As<Fetch>()->cells.empty();
 }
 
+// Whether a Hive takes 0.0 and -0.0 for one key depends on its plan. The proxy always does.
+bool MatchesReals(const Plan& plan) {
+  const auto is_real = [](const Expr& part) { return part.type.is_floating(); };
+  if (const auto* join = plan.As<Join>()) return AnyPart(*join->condition, is_real);
+  const auto* aggregate = plan.As<Aggregate>();
+  return aggregate &&
+         (std::ranges::any_of(aggregate->keys,
+                              [](const Column& key) { return key.type.is_floating(); }) ||
+          std::ranges::any_of(aggregate->calls, [&](const AggregateCall& call) {
+            return call.distinct && is_real(*call.args[0]);
+          }));
+}
+
 class Offloader {
  public:
   explicit Offloader(const RuleContext& context) : context_(context) {}
@@ -88,7 +101,7 @@ class Offloader {
       const PlanPtr joins = AsJoins(*plan);
       return joins ? ForCluster(joins) : nullptr;
     }
-    if (!HasOperator(*plan) || !Supports(*plan) ||
+    if (!HasOperator(*plan) || MatchesReals(*plan) || !Supports(*plan) ||
         !std::ranges::all_of(plan->outputs, can_be_staged) ||
         !std::ranges::all_of(plan->inputs,
                              [&](const PlanPtr& input) { return !!ForCluster(input); }))

@@ -74,9 +74,8 @@ def test_what_offload_asks_of_the_public_site(cleave):
 
 @pytest.mark.full("offload")
 def test_doctor(cluster, public_hive, tmp_path):
-    report = offloading(tmp_path / "both", {}, cluster, public_hive).run("doctor")
+    report = offloading(tmp_path / "with a space", {}, cluster, public_hive).run("doctor")
     assert "opened values of every type" in report and "pass through Cleave" not in report
-    assert "pass through Cleave" in offloading(tmp_path / "one", {}, cluster).run("doctor")
 
 
 @pytest.fixture(scope="module")
@@ -338,6 +337,7 @@ def test_remote_stagings(private_hive, tmp_path):
                 home.site() | {"staging": f"webhdfs://{hdfs}/home", "offload": "always"},
                 away.site() | {"staging": staging},
             )
+            assert name != "copied" or "pass through Cleave" in cleave.run("doctor")
             done = cleave.attempt("apply", "--yes")
             assert done.returncode == 0 and "offloaded to" in done.stdout, done.stderr
             assert ("Cleave copies files" in done.stderr) == (name == "copied")

@@ -54,7 +54,7 @@ std::optional<std::string> Insertion::ColumnsInCluster(const Plan& source) const
     if (!value) return std::nullopt;
     const ExprPtr carried = value->is_literal() ? CastTo(value, CarriedType(column.type)) : value;
     const std::string sql = ToCarried(EmitExpr(*carried, dialect, SqlName), column.type);
-    items.push_back((column.type.is_text() ? "cleave_carry(" + sql + ")" : sql) + " AS " +
+    items.push_back((column.type.is_text() ? fmt::format("cleave_carry({})", sql) : sql) + " AS " +
                     ColumnName(position));
   }
   return fmt::format("{}", fmt::join(items, ", "));
