@@ -71,13 +71,17 @@ void Cluster::Return(std::unique_ptr<Hs2Session> session) {
 
 // Temporary functions belong to one session, so no client's has them.
 std::unique_ptr<Hs2Session> Cluster::OpenSession() {
-  std::string resource =
-      " USING JAR " + HiveDialect().Literal(home_.staging().Install(FindJar()), kString);
+  const std::string jar = home_.staging().Install(FindJar());
+  std::string resource = " USING JAR " + HiveDialect().Literal(jar, kString);
   home_.CreateDatabase(std::string(kPrivateDatabase));
   auto session = std::make_unique<Hs2Session>(home_.endpoint());
   session->dialect().Prepare(*session, home_.staging().is_remote());
   session->dialect().PrepareForJobs(*session);
   session->TakeAdminRole();
+  if (!session->dialect().is_hive() && jar.find('%') != std::string::npos)
+    throw Error(
+        "Spark loads no jar from a path with a space or other unusual characters. Rename the "
+        "folder of sites.private.staging.");
   try {
     for (const auto& [name, type] : kJarFunctions)
       session->Execute(fmt::format("CREATE TEMPORARY FUNCTION {} AS '{}'{}", name, type,

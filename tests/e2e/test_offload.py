@@ -73,8 +73,13 @@ def test_what_offload_asks_of_the_public_site(cleave):
 
 
 @pytest.mark.full("offload")
-def test_doctor(cluster, public_hive, tmp_path):
-    report = offloading(tmp_path / "with a space", {}, cluster, public_hive).run("doctor")
+def test_doctor(cluster, private_hive, public_hive, tmp_path):
+    report = (
+        offloading(tmp_path / "with a space", {}, cluster, public_hive).attempt("doctor").stdout
+    )
+    if cluster is not private_hive:
+        assert "Rename the folder" in report
+        report = offloading(tmp_path / "plain", {}, cluster, public_hive).run("doctor")
     assert "opened values of every type" in report and "pass through Cleave" not in report
 
 
