@@ -19,7 +19,7 @@ constexpr double kLeastForetoldSeconds = 2;
 // A copy reads the source, encodes the rows, sends them, and reads them back.
 double SecondsToCopy(const Sites& sites, const Table& source, int64_t rows) {
   constexpr double kValueOverThrift = 330e-9;
-  constexpr double kValueOnOneCore = 400e-9;
+  constexpr double kValueOnOneCore = 900e-9;
   const Weights away = sites.at(Side::kPublic).weights();
   const double cores = std::max(1U, std::thread::hardware_concurrency());
   double row = 0;

@@ -51,6 +51,14 @@ bool Cluster::Takes(const Table& table, int64_t rows) const {
   return mode_ == Offload::kAlways || bytes * static_cast<double>(rows) >= kLeastOffloadedBytes;
 }
 
+// Through Hive 2.3, rows do not come back with the digests that they were written with.
+void Cluster::RequireRecent(Site& site) {
+  if (!site.release().stores_julian_dates) return;
+  throw Error(fmt::format(
+      "The {} site is a Hive 2, and offload needs 3.1 or later. Remove sites.private.offload.",
+      NameOf(site.side())));
+}
+
 std::unique_ptr<Hs2Session> Cluster::Borrow() {
   std::unique_lock lock(mutex_);
   std::unique_ptr<Hs2Session> session;
@@ -71,6 +79,7 @@ void Cluster::Return(std::unique_ptr<Hs2Session> session) {
 
 // Temporary functions belong to one session, so no client's has them.
 std::unique_ptr<Hs2Session> Cluster::OpenSession() {
+  RequireRecent(home_);
   const std::string jar = home_.staging().Install(FindJar());
   std::string resource = " USING JAR " + HiveDialect().Literal(jar, kString);
   home_.CreateDatabase(std::string(kPrivateDatabase));

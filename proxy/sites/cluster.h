@@ -33,6 +33,7 @@ class Cluster {
  private:
   friend class ClusterJob;
 
+  static void RequireRecent(Site& site);
   std::unique_ptr<Hs2Session> Borrow();
   void Return(std::unique_ptr<Hs2Session> session);
   std::unique_ptr<Hs2Session> OpenSession();

@@ -35,6 +35,7 @@ Batch WithDatesAsText(Batch batch) {
 
 Cluster::Reach ClusterJob::reach() {
   if (reach_) return *reach_;
+  Cluster::RequireRecent(cluster_.away_);
   if (public_server_) away_ = std::make_unique<StagedFolder>(public_server_->staging());
   std::unique_lock lock(cluster_.mutex_);
   const std::optional<Cluster::Reach> known = cluster_.reach_;

@@ -224,4 +224,6 @@ def test_a_native_call_gives_that_hives_answer(hive, file, tmp_path):
 def test_doctor_proves_offloading(hive, tmp_path):
     public = hive.site() | {"staging": f"file://{tmp_path}/out"}
     cleave = Cleave(tmp_path, {}, hive.site() | {"offload": "auto"}, public)
-    assert "sealed and opened values of every type" in cleave.run("doctor")
+    report = cleave.attempt("doctor").stdout
+    is_too_old = "Apache Hive 2." in report
+    assert ("needs 3.1 or later" if is_too_old else "opened values of every type") in report
