@@ -10,8 +10,7 @@ namespace {
 
 Relation OpenedRows(const Plan& node, const Dialect& site, const ClusterInputs& inputs) {
   const Fetch& fetch = std::get<Fetch>(node.op);
-  if (!IsStagedForCluster(node))
-    return {"(" + EmitSql(*node.input(), site, {}, /*named=*/true) + ")"};
+  if (!IsStagedForCluster(node)) return {inputs.rows(node)};
 
   std::map<ColumnId, std::string> items;
   const auto add = [&](const Column& column, const std::string& carried) {

@@ -39,7 +39,7 @@ std::string DigestCall(std::string_view ticket, Side side, DigestExtra extra,
 bool IsStagedForCluster(const Plan& fetch);
 
 struct ClusterInputs {
-  // For a fetch that is staged: a FROM item with the carried NamedFields of its sub-query.
+  // A FROM item with the NamedFields of the fetch's sub-query. They are carried if it is staged.
   std::function<std::string(const Plan& fetch)> rows;
   std::function<std::string(const TablePtr&)> ticket;
 };

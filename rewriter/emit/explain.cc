@@ -120,6 +120,8 @@ struct Explainer {
       if (IsStagedForCluster(*fetch)) staged.push_back(fetch);
     }
     const auto label = [&](const Plan& fetch) {
+      if (!IsStagedForCluster(fetch))
+        return "(" + EmitSql(*fetch.input(), private_dialect, {}, /*named=*/true) + ")";
       return fmt::format("<rows {}>", std::ranges::find(staged, &fetch) - staged.begin() + 1);
     };
     const auto ticket = [](const TablePtr&) { return "<ticket>"; };

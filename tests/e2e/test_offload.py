@@ -287,10 +287,13 @@ def test_older_formats_are_opened(private_hive, tmp_path, number, table):
 
 @pytest.mark.full("offload")
 def test_keys_are_sent_within_and_across_the_cluster(cluster, tmp_path):
-    layout = {"keyed.many": damage.LAYOUT | {"least_rows": 1}, "keyed.few": {"public": ["id"]}}
+    layout = {
+        "keyed.many": damage.LAYOUT | {"least_rows": 1},
+        "keyed.few": {"public": ["id"], "encrypted": ["name"]},
+    }
     cleave = offloading(tmp_path, layout, cluster)
     cleave.load("keyed.many", damage.csv(0, 3000))
-    cleave.load("keyed.few", "id,card\n1,card7\n2,card8\n3,\n")
+    cleave.load("keyed.few", "id,card,name\n1,card7,n7\n2,card8,n8\n3,,\n")
     forced = {"cleave.force_rules": "true"}
     with (
         cleave.serve() as proxy,
@@ -302,6 +305,9 @@ def test_keys_are_sent_within_and_across_the_cluster(cluster, tmp_path):
             sql += " WHERE m.pay % 7 <> 5"
             assert re.search(r"(?s)private cluster: .*<sent ", client.explain(sql))
             assert client.rows(sql) == native.rows(sql) != [(None,)]
+        sql = "SELECT max(m.name) FROM many m JOIN few f ON m.name = f.name WHERE f.id = 1"
+        assert re.search(r"cleave_private`.`keyed_many[^<]*<sent ", client.explain(sql))
+        assert client.rows(sql) == [("n7",)]
 
 
 @pytest.mark.full("offload")
