@@ -5,6 +5,13 @@
 #include <thread>
 
 namespace cleave {
+namespace {
+
+// An idle thread keeps its stack and its cache of freed blocks, which pin pages of the heap. So the
+// threads of a burst must be gone by the time that the service returns freed memory.
+constexpr std::chrono::seconds kLongestIdle(2);
+
+}  // namespace
 
 WorkerPool::~WorkerPool() {
   std::unique_lock lock(mutex_);
@@ -27,7 +34,7 @@ void WorkerPool::Submit(std::function<void()> task) {
 void WorkerPool::Work() {
   std::unique_lock lock(mutex_);
   while (true) {
-    work_.wait_for(lock, std::chrono::seconds(30), [&] { return closing_ || !tasks_.empty(); });
+    work_.wait_for(lock, kLongestIdle, [&] { return closing_ || !tasks_.empty(); });
     --idle_;
     if (tasks_.empty()) break;
     std::function<void()> task = std::move(tasks_.front());
