@@ -58,6 +58,8 @@ std::string_view SimpleEscape(std::string_view escape) {
 std::string LowerAscii(std::string_view text) { return ShiftLetters(text, 'A', 'a'); }
 std::string UpperAscii(std::string_view text) { return ShiftLetters(text, 'a', 'A'); }
 
+std::string_view FirstLine(std::string_view text) { return text.substr(0, text.find('\n')); }
+
 std::string_view Trim(std::string_view text) {
   const auto blank = [](unsigned char c) { return c <= ' '; };
   while (!text.empty() && blank(text.front())) text.remove_prefix(1);

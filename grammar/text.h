@@ -11,6 +11,7 @@ std::string UpperAscii(std::string_view text);
 // Without the spaces and control characters at either end, as Java trims.
 std::string_view Trim(std::string_view text);
 std::string ReplaceAll(std::string_view text, std::string_view from, std::string_view to);
+std::string_view FirstLine(std::string_view text);
 // Gives what follows the first `mark`, and leaves what comes before it.
 std::string_view CutAt(std::string_view& text, char mark);
 

@@ -1,5 +1,6 @@
 #include "proxy/backend/backends.h"
 
+#include "grammar/text.h"
 #include "proxy/backend/embedded/embedded_backend.h"
 #include "proxy/backend/hive/hive_backend.h"
 #include "proxy/backend/hive/row_file.h"
@@ -60,7 +61,7 @@ void RequireKnownErrors(const Sites& sites) {
   throw Error(
       "Cleave cannot tell from this Hive's errors which split table a statement has reached, so "
       "it cannot be the private site. It said: " +
-      message.substr(0, message.find('\n')));
+      std::string(FirstLine(message)));
 }
 
 void SweepRowFiles(const Store& store) {

@@ -68,8 +68,7 @@ auto ParquetFile::Reading(Step step) const {
   try {
     return step();
   } catch (const Error& error) {
-    const std::string_view message = error.what();
-    Refuse(file_, message.substr(0, message.find('\n')));
+    Refuse(file_, FirstLine(error.what()));
   }
 }
 

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "grammar/error.h"
+#include "grammar/text.h"
 #include "proxy/hs2/message.h"
 #include "proxy/sites/hs2_site.h"
 #include "rewriter/emit/dialect.h"
@@ -96,11 +97,10 @@ std::unique_ptr<Hs2Session> Cluster::OpenSession() {
       session->Execute(fmt::format("CREATE TEMPORARY FUNCTION {} AS '{}'{}", name, type,
                                    std::exchange(resource, "")));
   } catch (const hs2::ServerError& error) {
-    const std::string_view message = error.what();
     throw Error(fmt::format("The private site does not take Cleave's functions: {}\nLet the user "
                             "in sites.private.url create temporary functions from a jar in "
                             "staging, or remove sites.private.offload.",
-                            message.substr(0, message.find('\n'))),
+                            FirstLine(error.what())),
                 error.sql_state());
   }
   return session;

@@ -6,6 +6,7 @@
 #include <algorithm>
 
 #include "grammar/error.h"
+#include "grammar/text.h"
 #include "proxy/sites/cluster_job.h"
 #include "proxy/sites/hive_table.h"
 #include "proxy/sites/hs2_site.h"
@@ -66,9 +67,8 @@ Cluster::Reach ClusterJob::TryReach() {
     reach.writes = !away_->List(name).empty();
   } catch (const Error& error) {
     if (stop_.stop_requested() || session_->connection().is_broken()) throw;
-    const std::string_view message = error.what();
     spdlog::info("the private cluster cannot use the public staging, so Cleave copies files: {}",
-                 message.substr(0, message.find('\n')));
+                 FirstLine(error.what()));
   }
   return reach;
 }

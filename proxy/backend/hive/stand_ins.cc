@@ -4,6 +4,7 @@
 
 #include <fstream>
 
+#include "grammar/text.h"
 #include "proxy/backend/hive/row_file.h"
 #include "proxy/hs2/message.h"
 #include "proxy/sites/hive_table.h"
@@ -38,8 +39,8 @@ std::optional<std::string> CreateByLoading(TemporaryObjects& objects, const Stag
     return std::nullopt;
   } catch (const hs2::ServerError& error) {
     objects.DropLast();
-    const std::string message = staging.Explain(error).what();
-    return "LOAD DATA from staging failed: " + message.substr(0, message.find('\n'));
+    return fmt::format("LOAD DATA from staging failed: {}",
+                       FirstLine(staging.Explain(error).what()));
   }
 }
 
