@@ -43,6 +43,14 @@ BucketIndex::BucketIndex(const Keyring& keyring, Domain domain)
   }
   ranges_.push_back({next_id(), low, std::nullopt});
   if (domain_.least_rows > 0) missing_range_ = ranges_.front().id;
+  if (!domain_.is_closed || !domain_.ends) return;
+  after_last_ = domain_.ends->second + '\0';
+  ranges_.front().low = domain_.ends->first;
+  ranges_.back().high = after_last_;
+}
+
+bool BucketIndex::Takes(std::string_view key) const {
+  return after_last_.empty() || (ranges_.front().low <= key && key < after_last_);
 }
 
 std::vector<BucketId> BucketIndex::Buckets(std::span<const IndexKey> keys) const {

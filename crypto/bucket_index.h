@@ -36,6 +36,10 @@ struct Domain {
   int64_t least_rows = 0;
   // Some or all of the buckets that held a single value when they were cut. Ascending.
   std::vector<BucketId> single_valued;
+  // Range: the least and greatest of the keys that it was cut from, if those are known.
+  std::optional<std::pair<std::string, std::string>> ends;
+  // Whether it may be given only keys within `ends`. Its outer buckets then end there too.
+  bool is_closed = false;
 
   // Without the bucket that missing values may have to themselves.
   int64_t buckets() const {
@@ -68,10 +72,13 @@ class BucketIndex {
   std::span<const RangeBucket> ranges() const { return ranges_; }
   bool keeps_missing_apart() const { return !ranges_.empty() && domain_.least_rows == 0; }
   bool HoldsMissing(const RangeBucket& range) const { return range.id == missing_range_; }
+  // False only for a key outside a closed index.
+  bool Takes(std::string_view key) const;
 
  private:
   Domain domain_;
   Secret key_;
+  std::string after_last_;  // The least key above a closed index.
   std::vector<RangeBucket> ranges_;
   BucketId missing_range_ = 0;
 };

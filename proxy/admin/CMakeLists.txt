@@ -1,3 +1,3 @@
 pkg_check_modules(PROMETHEUS REQUIRED IMPORTED_TARGET prometheus-cpp-core)
 
-cleave_library(admin PUBLIC cleave_session PRIVATE PkgConfig::PROMETHEUS PkgConfig::LIBUV spdlog::spdlog)
+cleave_library(admin PUBLIC cleave_session PRIVATE cleave_advisor PkgConfig::PROMETHEUS PkgConfig::LIBUV spdlog::spdlog)

@@ -5,6 +5,7 @@
 
 #include "grammar/text.h"
 #include "proxy/system/markup.h"
+#include "rewriter/advisor/absence.h"
 #include "rewriter/types/size_text.h"
 
 namespace cleave {
@@ -52,13 +53,20 @@ std::string Columns(const Table& table) {
   return html;
 }
 
+std::string Sides(const Table& table) {
+  std::string html;
+  for (const std::string& line : DescribeSides(table, SidesOf(table)))
+    html += "<br><small class=side>" + Escaped(line) + "</small>";
+  return html;
+}
+
 std::string Tables(const Snapshot& snapshot) {
   std::string html = "<h2>Tables</h2>\n";
   if (snapshot.tables.empty()) return html + "<p>None yet. See <code>cleave plan</code>.</p>\n";
   html += "<table id=tables>\n<tr><th class=name>Table<th class=number>Rows<th>Columns\n";
   for (const auto& [name, table] : snapshot.tables)
     html += fmt::format("<tr><td>{}<td class=number>{}<td>{}\n", Escaped(name.ToString()),
-                        table->rows(), Columns(*table));
+                        table->rows(), Columns(*table) + Sides(*table));
   return html + "</table>\n";
 }
 

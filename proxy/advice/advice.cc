@@ -7,6 +7,7 @@
 #include "grammar/error.h"
 #include "grammar/text.h"
 #include "proxy/advice/briefing.h"
+#include "proxy/advice/rows_at_home.h"
 #include "proxy/advice/survey_exposure.h"
 #include "proxy/discovery/clear_check.h"
 #include "rewriter/types/size_text.h"
@@ -137,20 +138,22 @@ Advice Advise(Warehouse& warehouse, const AdviceRequest& request) {
   Advisor advisor(problem, request.seed);
   if (request.wants_curve) advice.curve = advisor.Curve();
   const bool is_configs = request.algorithm == kConfigsLayout;
-  const Design layout = is_configs
-                            ? problem.Adopt(ConfigsChoices(problem, request.listed))
-                            : advisor.Choose(Algorithms().at(request.algorithm), advice.budget);
+  const RowsAtHome rows(problem, request);
+  const std::vector<Design> layouts =
+      is_configs ? std::vector<Design>{problem.Adopt(ConfigsChoices(problem, request.listed))}
+                 : rows.ChooseLayouts(advisor, Algorithms().at(request.algorithm), advice.budget);
+  const Design at_home = problem.Adopt(std::vector<Choice>(problem.attributes.size()));
   Pricer& pricer = advisor.pricer();
+  const auto [layout, chosen] = rows.ChooseBest(pricer, layouts, at_home, advice.budget);
   advice.tables =
       TablesUnder(problem, layout, ReasonsFor(pricer, layout, advice.budget), is_configs);
-  advice.private_bytes = problem.PrivateBytes(layout);
-  advice.seconds = pricer.Price(layout);
-  const Design at_home = problem.Adopt(std::vector<Choice>(layout.size()));
+  rows.AddTo(advice.tables, chosen);
+  advice.private_bytes = rows.PrivateBytes(layout) + chosen.bytes;
+  advice.seconds = chosen.total_seconds;
   advice.seconds_at_home = pricer.Price(at_home);
-  const std::vector<double> each = pricer.PriceEach(layout);
   const std::vector<double> each_at_home = pricer.PriceEach(at_home);
-  for (size_t i = 0; i < each.size(); ++i) {
-    advice.used[i].seconds = each[i];
+  for (size_t i = 0; i < each_at_home.size(); ++i) {
+    advice.used[i].seconds = chosen.seconds[i];
     advice.used[i].seconds_at_home = each_at_home[i];
   }
 

@@ -35,6 +35,7 @@ struct AdvisedColumn {
 struct AdvisedTable {
   std::vector<AdvisedColumn> columns;
   std::optional<bool> finish_on_hive;  // Copied from the config.
+  Residency residency;                 // The config's, or else a `private_for` that pays.
   TableExposure exposure;
 
   const TableName& name() const { return exposure.table->name; }

@@ -74,7 +74,7 @@ class Calibration {
     const TableSpec spec{
         .name = source.name, .otherwise = otherwise, .columns = std::move(columns)};
     const TablePtr table = tables_[name] = std::make_shared<const Table>(
-        LoadNewTable(store_, source, SpecsFor(spec, source), std::bind_front(MakeUpRows, rows),
+        LoadNewTable(store_, source, SpecsFor(spec, source), {}, std::bind_front(MakeUpRows, rows),
                      [](const std::string&) {}));
     if (stored_bytes_.empty()) stored_bytes_ = DrawProfile(store_, table, {})->stored_bytes;
   }

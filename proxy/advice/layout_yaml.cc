@@ -49,6 +49,12 @@ std::string LayoutAsYaml(const TableSpec& layout,
     yaml += fmt::format("    finish_on_hive: {}\n", *layout.finish_on_hive);
   if (layout.floor.least_rows != BucketFloor().least_rows)
     yaml += fmt::format("    least_rows: {}\n", layout.floor.least_rows);
+  const Residency& residency = layout.residency;
+  if (!residency.private_rows.empty())
+    yaml += fmt::format("    private_rows: {}\n", YamlName(residency.private_rows));
+  if (!residency.age_column.empty())
+    yaml += fmt::format("    private_for: {{column: {}, days: {}}}\n",
+                        YamlName(residency.age_column), residency.days);
   yaml += ListAsYaml("order_by", layout.order_by);
   yaml += ListAsYaml("fill_from_sensitive", layout.fill_from_sensitive);
   for (const Placement placement :

@@ -108,6 +108,7 @@ std::string Columns(const AdvisedTable& table) {
                         SizeText(column.bytes), Escaped(column.reason), Learnt(table.exposure, i));
   }
   html += "</table>\n";
+  for (const std::string& side : table.exposure.sides) html += "<p>" + Escaped(side) + "</p>\n";
   for (const std::string& warning : WarningsOf(table.exposure)) html += Warning(warning);
   return html;
 }

@@ -38,6 +38,7 @@ Json OfExposure(const TableExposure& exposure) {
                       {"entropy_bits", figures.entropy},
                       {"single_value_buckets", figures.single_valued}});
   }
+  if (!exposure.sides.empty()) json["sides"] = exposure.sides;
   for (const Giveaway& each : exposure.giveaways) {
     json["warnings"].push_back({{"clear", table.columns[each.clear].name},
                                 {"sensitive", table.columns[each.sensitive].name},
@@ -54,6 +55,10 @@ Json OfLayout(const AdvisedTable& table) {
                {"encrypted", Json::object()},
                {"public", Json::array()}};
   if (table.finish_on_hive) json["finish_on_hive"] = *table.finish_on_hive;
+  const Residency& residency = table.residency;
+  if (!residency.private_rows.empty()) json["private_rows"] = residency.private_rows;
+  if (!residency.age_column.empty())
+    json["private_for"] = {{"column", residency.age_column}, {"days", residency.days}};
   for (const AdvisedColumn& column : table.columns) {
     const Choice& choice = column.choice;
     if (choice.placement != Placement::kEncrypted) {

@@ -13,7 +13,8 @@ namespace {
 
 // The default is private, so that a column that is added later is not exposed.
 std::string TableAsYaml(const AdvisedTable& table) {
-  TableSpec layout{.name = table.name(), .finish_on_hive = table.finish_on_hive};
+  TableSpec layout{
+      .name = table.name(), .finish_on_hive = table.finish_on_hive, .residency = table.residency};
   std::map<std::string, std::string> reasons;
   for (const AdvisedColumn& column : table.columns) {
     const Choice& choice = column.choice;
@@ -26,6 +27,7 @@ std::string TableAsYaml(const AdvisedTable& table) {
     reasons[column.name] = column.reason;
   }
   std::string yaml = LayoutAsYaml(layout, reasons);
+  for (const std::string& side : table.exposure.sides) yaml += "    " + YamlComment(side);
   for (const std::string& warning : WarningsOf(table.exposure))
     yaml += "    " + YamlComment("warning: " + warning);
   return yaml;
@@ -88,6 +90,7 @@ std::string ExposureAsText(const std::vector<TableExposure>& exposures) {
     };
     text += fmt::format("{}{}: {}\n", text.empty() ? "" : "\n", table.name.ToString(),
                         BasisOf(exposure));
+    for (const std::string& side : exposure.sides) text += "  " + OnOneLine(side) + "\n";
     add_row("column", "place", "the provider learns");
     for (size_t i = 0; i < table.columns.size(); ++i)
       add_row(table.columns[i].name, NameOf(table.columns[i].placement), Learnt(exposure, i));

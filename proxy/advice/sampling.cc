@@ -3,9 +3,11 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 
 #include "proxy/backend/backends.h"
+#include "proxy/load/row_router.h"
 #include "proxy/load/source_table.h"
 #include "proxy/migrate/table_sample.h"
 #include "proxy/sites/segment_file.h"
@@ -56,33 +58,50 @@ std::vector<double> MeasureStored(Store& store, const duck::Database& database,
   return bytes;
 }
 
+ProfilePtr ProfileOf(Store& store, const Table& table, int64_t rows, Batch sample,
+                     const std::set<std::string>& sensitive) {
+  const duck::Database database(store.scratch(), std::nullopt);
+  Table surveyed = table;
+  for (TableColumn& column : surveyed.columns)
+    column.placement = sensitive.contains(column.name) ? Placement::kEncrypted : Placement::kPublic;
+  std::vector<Survey> surveys =
+      SpooledRows(
+          store.scratch(), TypesOf(table.columns), [&](const BatchSink& sink) { sink(sample); },
+          LoadLimits(store.query_memory()))
+          .SurveyFor(surveyed);
+  // Prefer the catalog's statistics: they come from all rows, and the planner uses them.
+  for (size_t i = 0; i < surveys.size(); ++i) {
+    const Statistics& known = table.columns[i].statistics;
+    surveys[i].statistics.distinct = known.distinct;
+    if (known.sample) surveys[i].statistics = known;
+  }
+  std::vector<double> stored = MeasureStored(store, database, sample);
+  return std::make_shared<const TableProfile>(table.name, table.fields(), rows, std::move(sample),
+                                              std::move(surveys), std::move(stored));
+}
+
 }  // namespace
 
 ProfilePtr DrawProfile(Store& store, const TablePtr& table,
                        const std::set<std::string>& sensitive) {
   const TableSample drawn =
       DrawSample(store, *OpenPlainTables(store.sites()), table, AllPositions(*table));
-  Batch sample = Shuffled(drawn.rows);
+  return ProfileOf(store, *table, drawn.table_rows, Shuffled(drawn.rows), sensitive);
+}
 
-  const duck::Database database(store.scratch(), std::nullopt);
-  Table surveyed = *table;
-  for (TableColumn& column : surveyed.columns)
-    column.placement = sensitive.contains(column.name) ? Placement::kEncrypted : Placement::kPublic;
-  std::vector<Survey> surveys =
-      SpooledRows(
-          store.scratch(), TypesOf(table->columns), [&](const BatchSink& sink) { sink(sample); },
-          LoadLimits(store.query_memory()))
-          .SurveyFor(surveyed);
-  // Prefer the catalog's statistics: they come from all rows, and the planner uses them.
-  for (size_t i = 0; i < surveys.size(); ++i) {
-    const Statistics& known = table->columns[i].statistics;
-    surveys[i].statistics.distinct = known.distinct;
-    if (known.sample) surveys[i].statistics = known;
+ProfilePtr ProfileOfSplitRows(Store& store, const ProfilePtr& whole, const Residency& residency,
+                              const std::set<std::string>& sensitive) {
+  if (residency.empty()) return whole;
+  Table table = *whole->table;
+  std::vector<size_t> split;
+  for (size_t row = 0; const Home home :
+                       RowRouter(table, residency).Route(whole->sample, RowCount(whole->sample))) {
+    if (home == Home::kNone) split.push_back(row);
+    ++row;
   }
-  std::vector<double> stored = MeasureStored(store, database, sample);
-  return std::make_shared<const TableProfile>(table->name, table->fields(), drawn.table_rows,
-                                              std::move(sample), std::move(surveys),
-                                              std::move(stored));
+  for (TableColumn& column : table.columns) column.statistics = {};
+  return ProfileOf(store, table, std::llround(whole->scale() * static_cast<double>(split.size())),
+                   Pick(whole->sample, split), sensitive);
 }
 
 }  // namespace cleave

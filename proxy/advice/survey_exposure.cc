@@ -2,15 +2,23 @@
 
 #include <fmt/core.h>
 
+#include <cmath>
+
+#include "proxy/advice/sampling.h"
+#include "proxy/load/residency_spec.h"
+#include "proxy/load/row_router.h"
 #include "proxy/load/stored_rows.h"
 #include "proxy/migrate/find_tables.h"
+#include "rewriter/schema/layout.h"
 
 namespace cleave {
 namespace {
 
-TableExposure OfStored(Warehouse& warehouse, const TablePtr& table) {
+TableExposure OfStored(Warehouse& warehouse, const TablePtr& whole) {
+  const TablePtr table = whole->residency.empty() ? whole : SplitByGeneration(whole).front();
   TableExposure exposure = ExposureOf(table, *warehouse.ProfileOf(table, {}));
   exposure.is_stored = true;
+  exposure.sides = DescribeSides(*whole, SidesOf(*whole));
   for (const FragmentColumn& stored : FragmentColumns(*table, Side::kPublic)) {
     if (stored.role == FragmentColumn::Role::kBucket && !table->segments.empty())
       CountBuckets(BucketSizes(warehouse.store(), table, stored),
@@ -22,12 +30,14 @@ TableExposure OfStored(Warehouse& warehouse, const TablePtr& table) {
 TableExposure OfConfigured(Warehouse& warehouse, const TablePtr& source, const TableSpec& spec,
                            std::map<std::string, IndexPtr>& domains) {
   const std::vector<ColumnSpec> specs = SpecsFor(spec, *source);
-  NewGeneration(*source, specs, warehouse.store().keyring());  // Only to validate the specs.
+  NewGeneration(*source, specs, {}, warehouse.store().keyring());  // Only to validate the specs.
   std::set<std::string> encrypted;
   for (size_t i = 0; i < specs.size(); ++i) {
     if (specs[i].placement == Placement::kEncrypted) encrypted.insert(source->columns[i].name);
   }
-  const ProfilePtr profile = warehouse.ProfileOf(source, encrypted);
+  const Residency residency = ResidencyFor(spec, *source);
+  const ProfilePtr whole = warehouse.ProfileOf(source, encrypted);
+  const ProfilePtr profile = ProfileOfSplitRows(warehouse.store(), whole, residency, encrypted);
   std::vector<Placement> placements;
   std::vector<IndexPtr> indexes;
   for (const ColumnSpec& each : specs) {
@@ -37,13 +47,31 @@ TableExposure OfConfigured(Warehouse& warehouse, const TablePtr& source, const T
     placements.push_back(each.placement);
     indexes.push_back(index);
   }
-  return ExposureOf(MockTable(*profile, placements, indexes), *profile);
+  TableExposure exposure = ExposureOf(MockTable(*profile, placements, indexes), *profile);
+  exposure.sides = ForetellSides(*exposure.table, *whole, residency);
+  return exposure;
 }
 
 }  // namespace
 
 Choice ChoiceOf(const ColumnSpec& spec) {
   return {spec.placement, spec.index, spec.buckets.value_or(0), spec.domain};
+}
+
+RowsBySide EstimateSides(const TableProfile& profile, const Residency& residency) {
+  RowsBySide rows{{Home::kNone, 0}, {Home::kRecent, 0}, {Home::kResident, 0}};
+  for (const Home home :
+       RowRouter(*profile.table, residency).Route(profile.sample, RowCount(profile.sample)))
+    ++rows[home];
+  for (auto& [home, count] : rows)
+    count = std::llround(static_cast<double>(count) * profile.scale());
+  return rows;
+}
+
+std::vector<std::string> ForetellSides(Table table, const TableProfile& profile,
+                                       const Residency& residency) {
+  table.residency = residency;
+  return DescribeSides(table, EstimateSides(profile, residency));
 }
 
 std::vector<TableExposure> SurveyExposure(Warehouse& warehouse, const ListedTables& listed,
@@ -65,7 +93,7 @@ std::vector<TableExposure> SurveyExposure(Warehouse& warehouse, const ListedTabl
                          spec.name.ToString()));
     } else if (!table->HasFragment(Side::kPublic)) {
       exposures.push_back(OfConfigured(warehouse, table, spec, domains));
-    } else if (!Differences(*table, SpecsFor(spec, *table)).empty()) {
+    } else if (!Differences(*table, spec).empty()) {
       report(fmt::format("warning: {} is shown as it is stored, which is not as the config says",
                          spec.name.ToString()));
     }

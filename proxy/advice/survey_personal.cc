@@ -50,6 +50,7 @@ TableSpec OwnEntry(TableSpec spec, const Table& table) {
   std::erase_if(spec.columns, [&](const ColumnSpec& column) { return is_absent(column.name); });
   std::erase_if(spec.order_by, is_absent);
   std::erase_if(spec.fill_from_sensitive, is_absent);
+  if (is_absent(spec.residency.age_column)) spec.residency.age_column.clear();
   return spec;
 }
 

@@ -87,7 +87,9 @@ std::vector<std::string> WarningsOf(const TableExposure& exposure) {
 }
 
 std::string BasisOf(const TableExposure& exposure) {
-  std::string basis = Counted(exposure.table->rows(), "row", "rows") +
+  const bool is_all = exposure.sides.empty();
+  std::string basis = Counted(exposure.table->rows(), is_all ? "row" : "split row",
+                              is_all ? "rows" : "split rows") +
                       (exposure.is_stored ? ", as stored" : ", as it would be stored");
   if (exposure.sampled_rows >= exposure.table->rows()) return basis;
   return fmt::format("{}; {} from a sample of {}", basis,

@@ -41,7 +41,7 @@ std::shared_ptr<const Snapshot> AfterMoves(Store& store, const std::vector<Move>
     if (move.kind == Move::Kind::kJoin) {
       future.tables.erase(move.name);
     } else if (!move.specs.empty()) {
-      Table table = NewGeneration(*move.source, move.specs, store.keyring());
+      Table table = NewGeneration(*move.source, move.specs, move.residency, store.keyring());
       table.segments.emplace_back();  // Some changes are refused only if the table has rows.
       future.tables[move.name] = std::make_shared<const Table>(std::move(table));
     }

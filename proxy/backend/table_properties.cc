@@ -21,10 +21,10 @@ Properties FileFigures(const Table& table) {
   size_t files = 0;
   int64_t bytes = 0;
   for (const Segment& segment : table.segments) {
+    if (segment.bytes.size() != segment.digests.size()) return {};
     files += segment.bytes.size();
     for (const auto& entry : segment.bytes) bytes += entry.second;
   }
-  if (files != table.segments.size() * table.sides().size()) return {};
   return {{"numFiles", std::to_string(files)},
           {"numFilesErasureCoded", "0"},
           {"totalSize", std::to_string(bytes)}};

@@ -19,6 +19,11 @@ std::shared_ptr<const Snapshot> Catalog::Lease() {
   }
 }
 
+int64_t Catalog::ReserveRowIdsOf(const Table& view, int64_t count) {
+  return view.home == Home::kNone ? ReserveRowIds(view.id, count)
+                                  : kFirstHomeRow + ReserveRowIds(HomeCounterOf(view), count);
+}
+
 Error Conflict(const TableName& name) {
   return Error(
       fmt::format("Another writer changed {} meanwhile, so nothing was changed. Try again.",

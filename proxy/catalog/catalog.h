@@ -37,6 +37,8 @@ class Catalog {
   // Gives the first of `count` row ids of the table with that Table::id, starting from 1. None is
   // given twice, even if its row is never committed. A count of zero only asks for the next.
   virtual int64_t ReserveRowIds(const std::string& table_id, int64_t count) = 0;
+  // The same for new rows of a view. Those at home have a count of their own.
+  int64_t ReserveRowIdsOf(const Table& view, int64_t count);
 
   // The first step of a commit. Announces the manifest, and gives each edit a
   // new number. Throws Conflict if `expected_version` is stale. Earlier claims on the same names
@@ -69,6 +71,9 @@ class Catalog {
   std::mutex lease_mutex_;
   std::weak_ptr<const Snapshot> leased_;
 };
+
+// Under this id, the ids of a table's rows at home are counted from kFirstHomeRow.
+inline std::string HomeCounterOf(const Table& table) { return table.id + ".home"; }
 
 // For a commit that another one has overtaken.
 Error Conflict(const TableName& name);

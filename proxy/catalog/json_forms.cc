@@ -33,17 +33,17 @@ Value ReadValue(const json& node, Type type) {
 std::vector<Type> PartitionTypes(const Table& table, const Layout& layout) {
   std::vector<Type> types;
   for (size_t i = 0; i < table.columns.size(); ++i) {
-    if (table.columns[i].partition_key && layout.columns.at(i).placement == Placement::kPublic)
-      types.push_back(table.columns[i].type);
+    if (CutsSegments(table.columns[i], layout, i)) types.push_back(table.columns[i].type);
   }
   return types;
 }
 
-// Both kinds of item are 16 little-endian bytes with no padding.
+// Each kind of item is little-endian, with no padding.
 template <typename Item>
 std::string WriteItems(const std::vector<Item>& items) {
-  static_assert(sizeof(Item) == 16);
-  return crypto::ToBase64({reinterpret_cast<const char*>(items.data()), items.size() * 16});
+  static_assert(sizeof(Item) == 16 || sizeof(Item) == 4);
+  return crypto::ToBase64(
+      {reinterpret_cast<const char*>(items.data()), items.size() * sizeof(Item)});
 }
 
 template <typename Item>
@@ -123,19 +123,30 @@ std::shared_ptr<const Row> ReadValues(const json& node, Type type) {
   return std::make_shared<const Row>(std::move(values));
 }
 
+json WriteSketch(const Sketch& sketch) { return WriteItems(sketch); }
+
+std::shared_ptr<const Sketch> ReadSketch(const json& node) {
+  return std::make_shared<const Sketch>(ReadItems<uint32_t>(node));
+}
+
 json WriteIndex(const crypto::BucketIndex& index) {
   const crypto::Domain& domain = index.domain();
   json cuts = json::array();
   for (const std::string& cut : domain.cuts) cuts.push_back(crypto::ToHex(cut));
-  return {{"name", domain.name},
-          {"version", domain.version},
-          {"key", domain.key},
-          {"kind", NameOf(domain.kind)},
-          {"cuts", cuts},
-          {"bits", domain.bits},
-          {"salt", domain.salt},
-          {"least_rows", domain.least_rows},
-          {"single_valued", domain.single_valued}};
+  json node = {{"name", domain.name},
+               {"version", domain.version},
+               {"key", domain.key},
+               {"kind", NameOf(domain.kind)},
+               {"cuts", cuts},
+               {"bits", domain.bits},
+               {"salt", domain.salt},
+               {"least_rows", domain.least_rows},
+               {"single_valued", domain.single_valued}};
+  if (domain.ends)
+    node["ends"] =
+        json::array({crypto::ToHex(domain.ends->first), crypto::ToHex(domain.ends->second)});
+  if (domain.is_closed) node["closed"] = true;
+  return node;
 }
 
 std::shared_ptr<const crypto::BucketIndex> ReadIndex(const json& node,
@@ -148,7 +159,11 @@ std::shared_ptr<const crypto::BucketIndex> ReadIndex(const json& node,
       .bits = node.at("bits"),
       .salt = node.value("salt", ""),
       .least_rows = node.value("least_rows", int64_t{0}),
-      .single_valued = node.value("single_valued", std::vector<crypto::BucketId>())};
+      .single_valued = node.value("single_valued", std::vector<crypto::BucketId>()),
+      .is_closed = node.value("closed", false)};
+  if (node.contains("ends"))
+    domain.ends = {crypto::FromHex(node["ends"].at(0).get<std::string>()),
+                   crypto::FromHex(node["ends"].at(1).get<std::string>())};
   for (const json& cut : node.at("cuts"))
     domain.cuts.push_back(crypto::FromHex(cut.get<std::string>()));
   return std::make_shared<const crypto::BucketIndex>(keyring, std::move(domain));

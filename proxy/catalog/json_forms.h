@@ -41,6 +41,9 @@ std::map<Side, Item> ReadBySide(const json& parent, const char* key) {
   return items;
 }
 
+json WriteSketch(const Sketch& sketch);
+std::shared_ptr<const Sketch> ReadSketch(const json& node);
+
 json WriteIndex(const crypto::BucketIndex& index);
 std::shared_ptr<const crypto::BucketIndex> ReadIndex(const json& node,
                                                      const crypto::Keyring& keyring);

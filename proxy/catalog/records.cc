@@ -15,11 +15,13 @@ using nlohmann::json;
 constexpr const char* kEntryKey = "entry";
 constexpr const char* kStatisticsKey = "statistics";
 constexpr const char* kSamplesKey = "samples";
+constexpr const char* kSketchesKey = "sketches";
 constexpr const char* kOriginalKey = "original";
 constexpr const char* kDefinitionKey = "definition";
 constexpr const char* kPartitionsKey = "empty_partitions";
 constexpr std::string_view kLayoutPrefix = "layout/";
 constexpr std::string_view kPackingPrefix = "packing/";
+constexpr std::string_view kIndexPrefix = "index/";
 constexpr std::string_view kSegmentPrefix = "segment/";
 
 std::string RecordKey(std::string_view prefix, uint64_t id) {
@@ -38,6 +40,10 @@ json WriteOutline(const Table& table) {
                {"kept_source", table.kept_source},
                {"has_configured_order", table.has_configured_order},
                {"properties", table.properties}};
+  if (const Residency& residency = table.residency; !residency.empty())
+    node["residency"] = {{"private_rows", residency.private_rows},
+                         {"age_column", residency.age_column},
+                         {"days", residency.days}};
   for (const TableColumn& column : table.columns) {
     node["columns"].push_back({{"name", column.name},
                                {"type", column.type.ToString()},
@@ -56,6 +62,9 @@ void ReadOutline(const json& node, Table& table) {
   node.at("kept_source").get_to(table.kept_source);
   node.at("has_configured_order").get_to(table.has_configured_order);
   node.at("properties").get_to(table.properties);
+  const json residency = node.value("residency", json::object());
+  table.residency = {residency.value("private_rows", ""), residency.value("age_column", ""),
+                     residency.value("days", 0)};
   table.columns.resize(node.at("columns").size());
   for (size_t i = 0; i < table.columns.size(); ++i) {
     const json& each = node["columns"][i];
@@ -118,6 +127,8 @@ json WriteLayout(const Layout& layout) {
                {"key", layout.key},
                {"cell_format", forms::kCellFormat},
                {"fragment_names", forms::WriteBySide(layout.fragment_names)}};
+  if (layout.home != Home::kNone)
+    node["home"] = layout.home == Home::kRecent ? "recent" : "resident";
   for (const ColumnLayout& column : layout.columns) {
     json each = {{"placement", NameOf(column.placement)},
                  {"group", column.group},
@@ -136,6 +147,8 @@ Layout ReadLayout(int id, const json& node, const crypto::Keyring& keyring) {
                 .generation = node.at("generation"),
                 .key = node.at("key"),
                 .fragment_names = forms::ReadBySide<std::string>(node, "fragment_names")};
+  if (node.contains("home"))
+    layout.home = node["home"] == "recent" ? Home::kRecent : Home::kResident;
   for (const json& each : node.at("columns")) {
     layout.columns.push_back(
         {.placement = forms::ReadPlacement(each.at("placement")),
@@ -165,11 +178,38 @@ json WriteSamples(const Table& table) {
   return node;
 }
 
-bool HaveSameSamples(const Table& a, const Table& b) {
-  return std::equal(a.columns.begin(), a.columns.end(), b.columns.begin(), b.columns.end(),
-                    [](const TableColumn& left, const TableColumn& right) {
-                      return left.statistics.sample == right.statistics.sample;
-                    });
+json WriteSketches(const Table& table) {
+  json node = json::array();
+  for (const TableColumn& column : table.columns) {
+    const auto& sketch = column.statistics.sketch;
+    node.push_back(sketch ? forms::WriteSketch(*sketch) : json());
+  }
+  return node;
+}
+
+template <typename Part>
+bool HaveSame(Part Statistics::* part, const Table& a, const Table& b) {
+  const auto of = [&](const TableColumn& column) { return column.statistics.*part; };
+  return std::ranges::equal(a.columns, b.columns, {}, of, of);
+}
+
+// A segment's own indexes go by their salts, which are random.
+std::map<std::string, IndexPtr> OwnIndexesIn(const Table& table) {
+  std::map<std::string, IndexPtr> indexes;
+  for (const Segment& segment : table.segments) {
+    for (const auto& [position, index] : segment.own_indexes)
+      indexes.try_emplace(index->domain().salt, index);
+  }
+  return indexes;
+}
+
+void WriteOwnIndexes(const Table& before, const Table& after, Edit& edit) {
+  auto unused = OwnIndexesIn(before);
+  for (const auto& [salt, index] : OwnIndexesIn(after)) {
+    if (unused.erase(salt) == 0)
+      edit.written[std::string(kIndexPrefix) + salt] = forms::WriteIndex(*index).dump();
+  }
+  for (const auto& entry : unused) edit.removed.push_back(std::string(kIndexPrefix) + entry.first);
 }
 
 const Segment* FindPacking(const Table& table, uint64_t id) {
@@ -201,7 +241,10 @@ void WriteTable(const Table& before, const Table& after, const SegmentChanges& s
                 Edit& edit) {
   if (const json statistics = WriteStatistics(after); statistics != WriteStatistics(before))
     edit.written[kStatisticsKey] = statistics.dump();
-  if (!HaveSameSamples(before, after)) edit.written[kSamplesKey] = WriteSamples(after).dump();
+  if (!HaveSame(&Statistics::sample, before, after))
+    edit.written[kSamplesKey] = WriteSamples(after).dump();
+  if (!HaveSame(&Statistics::sketch, before, after))
+    edit.written[kSketchesKey] = WriteSketches(after).dump();
   if (before.original != after.original)
     edit.written[kOriginalKey] =
         (after.original ? forms::WriteOriginal(*after.original) : json()).dump();
@@ -219,11 +262,14 @@ void WriteTable(const Table& before, const Table& after, const SegmentChanges& s
   for (const auto& entry : unused) edit.removed.push_back(RecordKey(kLayoutPrefix, entry.first));
 
   WritePackings(before, after, edit);
+  WriteOwnIndexes(before, after, edit);
   for (const Segment* segment : segments.added) {
     const int layout = LayoutIdOf(after, *segment);
     json node = forms::WriteSegment(*segment, after, layouts.at(layout));
     node["layout"] = layout;
     if (segment->packing) node["packing"] = RecordKey("", segment->packing_id);
+    for (const auto& [position, index] : segment->own_indexes)
+      node["indexes"].push_back(json::array({position, index->domain().salt}));
     edit.written[RecordKey(kSegmentPrefix, segment->id)] = node.dump();
   }
   for (const Segment* segment : segments.gone) {
@@ -237,7 +283,7 @@ class TableReader {
  public:
   // For a whole edit, `before` is an empty Table.
   TableReader(const Table& before, const Edit& edit, const crypto::Keyring& keyring)
-      : before_(before), edit_(edit) {
+      : before_(before), edit_(edit), indexes_(OwnIndexesIn(before)) {
     for (const auto& [id, layout] : LayoutsOf(before))
       layouts_[id] = std::make_shared<const Layout>(layout);
     for (const auto& [key, text] : edit.written) {
@@ -246,6 +292,8 @@ class TableReader {
         layouts_[id] = std::make_shared<const Layout>(ReadLayout(id, json::parse(text), keyring));
       } else if (const auto packing = IdIn(key, kPackingPrefix)) {
         packings_[*packing] = forms::ReadPacking(json::parse(text));
+      } else if (key.starts_with(kIndexPrefix)) {
+        indexes_[key.substr(kIndexPrefix.size())] = forms::ReadIndex(json::parse(text), keyring);
       }
     }
   }
@@ -267,6 +315,11 @@ class TableReader {
         column.statistics.sample =
             samples->at(i).is_null() ? nullptr : forms::ReadValues(samples->at(i), column.type);
       }
+    }
+    if (const auto sketches = Written(kSketchesKey)) {
+      for (size_t i = 0; i < table.columns.size(); ++i)
+        table.columns[i].statistics.sketch =
+            sketches->at(i).is_null() ? nullptr : forms::ReadSketch(sketches->at(i));
     }
     if (const auto original = Written(kOriginalKey))
       table.original = original->is_null() ? nullptr : forms::ReadOriginal(*original);
@@ -293,6 +346,8 @@ class TableReader {
     const int layout = node.at("layout");
     Segment segment = forms::ReadSegment(node, table, *layouts_.at(layout));
     segment.layout = LayoutIn(table, layout);
+    for (const json& own : node.value("indexes", json::array()))
+      segment.own_indexes[own.at(0)] = indexes_.at(own.at(1));
     if (!node.contains("packing")) return segment;
     const uint64_t id = segment.packing_id =
         std::stoull(node["packing"].get<std::string>(), nullptr, 16);
@@ -330,6 +385,7 @@ class TableReader {
 
   const Table& before_;
   const Edit& edit_;
+  std::map<std::string, IndexPtr> indexes_;  // By salt.
   std::map<int, std::shared_ptr<const Layout>> layouts_;
   std::map<uint64_t, std::shared_ptr<const Packing>> packings_;  // Those that the edit writes.
 };

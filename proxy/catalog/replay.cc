@@ -36,6 +36,16 @@ std::vector<CommitManifests> BelievedCommits(std::span<const Manifest> manifests
   return believed;
 }
 
+void NoteRowIds(const Table& table, const Manifest& manifest,
+                std::map<std::string, int64_t>& next_rows) {
+  const auto raise = [&](const std::string& id, int64_t next) {
+    next_rows[id] = std::max(next_rows[id], next);
+  };
+  raise(table.id, manifest.next_row);
+  if (!table.segments.empty() && table.HomeOf(table.segments.back()) != Home::kNone)
+    raise(HomeCounterOf(table), table.segments.back().end_row() - kFirstHomeRow);
+}
+
 [[noreturn]] void RefuseGap(const std::vector<const Manifest*>& stranded) {
   std::vector<std::string> segments;
   for (const Manifest* manifest : stranded) segments.push_back(manifest->segment);
@@ -68,8 +78,7 @@ void Replay(const std::vector<Manifest>& manifests, const crypto::Keyring& keyri
       edits.push_back(edit);
       const Entry& entry =
           entries.emplace_back(ApplyEdit(snapshot->EntryOf(edit.name), edit, 0, keyring));
-      if (const TablePtr& table = entry.stored())
-        next_rows[table->id] = std::max(next_rows[table->id], manifest.next_row);
+      if (entry.stored()) NoteRowIds(*entry.stored(), manifest, next_rows);
     }
     if (edits.empty()) continue;
     CatalogChange change = ChangeTo(*snapshot, entries);

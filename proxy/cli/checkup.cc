@@ -2,10 +2,14 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <utility>
+
 #include "proxy/backend/backends.h"
 #include "proxy/cli/config.h"
 #include "proxy/cli/console.h"
 #include "proxy/migrate/moves.h"
+#include "proxy/upkeep/drift.h"
 #include "proxy/upkeep/site_trial.h"
 #include "rewriter/types/size_text.h"
 
@@ -112,11 +116,25 @@ Finding OfOffload(Store& store) {
 
 Finding OfTables(Store& store, const Config& config) {
   RequireNewestCatalog(store);
-  const size_t changes =
-      CountChanges(PlanMoves(store, *OpenPlainTables(store.sites()), config.tables()).moves);
+  const std::vector<Move> moves =
+      PlanMoves(store, *OpenPlainTables(store.sites()), config.tables()).moves;
+  const size_t changes = CountChanges(moves);
   if (changes == 0) return Ok("They are as the config says.");
+  if (std::cmp_equal(changes, std::ranges::count(moves, Move::Kind::kAge, &Move::kind)))
+    return Ok(
+        fmt::format("They are as the config says. In {} of them, rows wait for `cleave apply` as "
+                    "they have come of age.",
+                    changes));
   return Warning(fmt::format("The config would change {} of them.", changes),
                  "See `cleave plan`, then run `cleave apply`.");
+}
+
+Finding OfIndexes(Store& store) {
+  const std::vector<std::string> drifted = FindDrift(store);
+  if (drifted.empty()) return Ok("Their buckets fit the rows.");
+  return Warning(
+      fmt::format("Filters fetch too many rows, by the drift of {}.", fmt::join(drifted, ", ")),
+      "`cleave gc` cuts the buckets of small segments anew, and `cleave rotate` those of a table.");
 }
 
 Finding OfStrict(const Config& config) {
@@ -222,6 +240,7 @@ void CheckUp(const std::string& config, const std::function<void(const Finding&)
         [&] { return OfTables(*store, loaded); });
   check(has_sites, "rows", "Check the sites, and the state folder.",
         [&] { return OfRows(*store); });
+  check(has_sites, "indexes", "Check the public site.", [&] { return OfIndexes(*store); });
 }
 
 }  // namespace cleave

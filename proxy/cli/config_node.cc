@@ -60,6 +60,17 @@ void ConfigNode::Fail(const std::string& problem) const {
 
 bool ConfigNode::is_map() const { return node_->IsMap(); }
 
+// yaml-cpp gives a quoted value the same tag as one after a lone `!`, so only the file tells.
+bool ConfigNode::has_tag() const {
+  if (node_->Tag() != "!") return node_->Tag().starts_with('!');
+  std::string file = ReadFile(file_);
+  std::erase(file, '\0');  // As in UTF-16.
+  std::string_view rest = file;
+  if (rest.starts_with(kByteOrderMark)) rest.remove_prefix(kByteOrderMark.size());
+  for (int line = 0; line < node_->Mark().line; ++line) rest = CutAt(rest, '\n');
+  return rest.substr(std::min<size_t>(node_->Mark().column, rest.size())).starts_with('!');
+}
+
 std::string ConfigNode::Dump() const { return YAML::Dump(*node_); }
 
 std::string ConfigNode::Text() const {

@@ -30,6 +30,8 @@ class ConfigNode {
   // As YAML, whatever its shape.
   std::string Dump() const;
   std::string Text() const;
+  // Whether the value starts with an unquoted `!`, which YAML takes for a tag and leaves out.
+  bool has_tag() const;
   // The text, which must be one of `choices`.
   std::string Choice(const std::string& what, const std::vector<std::string>& choices) const;
   bool Flag() const { return Choice("value", {"true", "false"}) == "true"; }

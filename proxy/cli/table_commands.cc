@@ -28,7 +28,7 @@ size_t ShowMoves(const MovePlan& plan) {
 }
 
 Json AsJson(const MovePlan& plan) {
-  constexpr std::array kKinds{"none", "absent", "split", "rewrite", "join", "resume"};
+  constexpr std::array kKinds{"none", "absent", "split", "rewrite", "join", "resume", "age"};
   Json tables = Json::array();
   for (const Move& move : plan.moves)
     tables.push_back({{"table", move.name.ToString()},
@@ -65,9 +65,7 @@ Field ParseTypeOption(std::string_view assignment) {
 
 void Confirm(const std::vector<Move>& moves) {
   const bool exposes = std::any_of(moves.begin(), moves.end(), [](const Move& move) {
-    return std::any_of(move.specs.begin(), move.specs.end(), [](const ColumnSpec& spec) {
-      return spec.placement != Placement::kPrivate;
-    });
+    return move.kind == Move::Kind::kAge || HasPublicFragment(move.specs);
   });
   AskToGoAhead(exposes ? "What reaches the public site cannot be taken back. " : "", "apply");
 }

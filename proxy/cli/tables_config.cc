@@ -11,6 +11,7 @@ namespace {
 
 constexpr int kMostRangeBuckets = 4096;  // A condition lists the buckets that it accepts.
 constexpr int kMostHashTags = 1 << 30;
+constexpr int kMostDays = 100'000;
 constexpr int kMostLeastRows = 1'000'000'000;
 
 std::string ReadLabel(const ConfigNode& node) {
@@ -36,6 +37,22 @@ void ReadEncryption(const ConfigNode& node, ColumnSpec& spec) {
     spec.buckets = keys.at("buckets").Number(index == "range" ? kMostRangeBuckets : kMostHashTags);
 }
 
+std::string ReadCondition(const ConfigNode& node) {
+  if (node.has_tag()) node.Fail("YAML drops this `!`. Put `private_rows` in quotes.");
+  std::string condition(Trim(node.Text()));
+  if (condition.empty())
+    node.Fail("`private_rows` should be a condition, such as \"country = 'DE'\".");
+  return condition;
+}
+
+void ReadAge(const ConfigNode& node, Residency& residency) {
+  const auto keys =
+      node.is_map() ? node.Keys({"column", "days"}) : std::map<std::string, ConfigNode>();
+  if (keys.size() < 2) node.Fail("`private_for` should be like {column: order_date, days: 90}.");
+  residency.age_column = FoldName(keys.at("column").Text());
+  residency.days = keys.at("days").Number(kMostDays);
+}
+
 ColumnSpec& AddColumn(TableSpec& table, const ConfigNode& name, Placement placement) {
   ColumnSpec spec{FoldName(name.Text()), name.location(), placement};
   for (const ColumnSpec& earlier : table.columns) {
@@ -45,6 +62,15 @@ ColumnSpec& AddColumn(TableSpec& table, const ConfigNode& name, Placement placem
                           earlier.location));
   }
   return table.columns.emplace_back(std::move(spec));
+}
+
+void ReadColumns(const ConfigNode& node, Placement placement, TableSpec& table) {
+  if (placement == Placement::kEncrypted && node.is_map()) {
+    for (const auto& [column, how] : node.Entries())
+      ReadEncryption(how, AddColumn(table, column, placement));
+  } else {
+    for (const ConfigNode& column : node.Items()) AddColumn(table, column, placement);
+  }
 }
 
 TableSpec ReadTable(const ConfigNode& key, const ConfigNode& node) {
@@ -57,14 +83,18 @@ TableSpec ReadTable(const ConfigNode& key, const ConfigNode& node) {
   table.is_unsplit = node.Dump() == "unsplit";
   if (table.is_unsplit) return table;
   for (const auto& [field, value] : node.Entries()) {
-    const std::string chosen =
-        field.Choice("key", {"default", "private", "public", "encrypted", "order_by",
-                             "finish_on_hive", "fill_from_sensitive", "least_rows"});
+    const std::string chosen = field.Choice(
+        "key", {"default", "private", "public", "encrypted", "order_by", "finish_on_hive",
+                "fill_from_sensitive", "least_rows", "private_rows", "private_for"});
     const auto placement = PlacementNamed(chosen);
     if (chosen == "finish_on_hive") {
       table.finish_on_hive = value.Flag();
     } else if (chosen == "least_rows") {
       table.floor.least_rows = value.Number(kMostLeastRows);
+    } else if (chosen == "private_rows") {
+      table.residency.private_rows = ReadCondition(value);
+    } else if (chosen == "private_for") {
+      ReadAge(value, table.residency);
     } else if (chosen == "order_by" || chosen == "fill_from_sensitive") {
       for (const ConfigNode& column : value.Items())
         (chosen == "order_by" ? table.order_by : table.fill_from_sensitive)
@@ -73,11 +103,8 @@ TableSpec ReadTable(const ConfigNode& key, const ConfigNode& node) {
       table.otherwise =
           PlacementNamed(value.Choice("placement", {"private", "public", "encrypted"}))
               .value_or(Placement::kPrivate);
-    } else if (placement == Placement::kEncrypted && value.is_map()) {
-      for (const auto& [column, how] : value.Entries())
-        ReadEncryption(how, AddColumn(table, column, *placement));
     } else {
-      for (const ConfigNode& column : value.Items()) AddColumn(table, column, *placement);
+      ReadColumns(value, *placement, table);
     }
   }
   return table;

@@ -42,7 +42,8 @@ Execution::Execution(CheckedPlan plan, std::unique_ptr<duck::Pool::Loan> loan, c
                callbacks_,
                abandon_.get_token(),
                keyring,
-               options.checks_rows ? &marks : nullptr},
+               options.checks_rows ? &marks : nullptr,
+               plan_.reads_resident_rows()},
       connection_(std::make_unique<duck::Connection>(loan_->database(), abandon_.get_token())) {
   const Plan* early = options.wants_first_row && options.exporting != Exporting::kAlways
                           ? PassingFetch(*plan_)
@@ -134,7 +135,7 @@ void Execution::StartLoaders() {
   for (const auto& [node, uses] : FetchesOf(*plan_)) {
     FetchState& fetch = fetches_.at(node);
     if (fetch.awaited_lists > 0) continue;
-    fetch.fetcher->streams() ? fetch.loaded.set_value() : queue->push_back(&fetch);
+    fetch.fetcher->needs_loading() ? queue->push_back(&fetch) : fetch.loaded.set_value();
   }
   const auto taken = std::make_shared<std::atomic<size_t>>(0);
   while (loaders_.size() < std::min(queue->size(), kMostLoaders)) {

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "proxy/engine/cluster_run.h"
 #include "proxy/engine/row_check.h"
@@ -55,7 +56,9 @@ Fetcher::Fetcher(CheckedSubquery subquery, std::string table, bool is_wanted_ear
   for (const Column& column : subquery_.plan().outputs)
     fields_.push_back({SqlName(column), column.type});
   if (streams_)
-    from_ = context.callbacks.AddTable(fields_, expected_rows_, [this] { return Open(); });
+    from_ = context.callbacks.AddTable(fields_, expected_rows_, [this] {
+      return started_ ? std::exchange(started_, {}) : Open();
+    });
 }
 
 duck::Stream Fetcher::Open() {
@@ -86,7 +89,10 @@ void Fetcher::Receive(const duck::Chunk& chunk, RowCheck* check) {
 }
 
 void Fetcher::Load() {
-  if (streams_) return;
+  if (streams_) {
+    if (needs_loading()) started_ = Open();
+    return;
+  }
   step_.Run([&] {
     if (LoadExport()) return;
     duck::Connection connection(context_.database);

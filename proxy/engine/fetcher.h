@@ -25,6 +25,9 @@ class Fetcher {
     std::stop_token stop;
     const crypto::Keyring& keyring;
     const DamageMarks* marks;  // Null if the rows are not to be checked.
+    // Otherwise a stream starts when it is first read, and whether it ever is may tell of other
+    // rows.
+    bool starts_public_at_once;
   };
 
   // `table` is an unused name in the database. `is_wanted_early` streams the rows, so that the
@@ -32,11 +35,13 @@ class Fetcher {
   Fetcher(CheckedSubquery subquery, std::string table, bool is_wanted_early, Progress::Step& step,
           const Context& context);
 
-  // Whether the rows arrive as they are read. If not, Load must be called first.
-  bool streams() const { return streams_; }
   // Fills in a list of keys that the sub-query waits for.
   void Supply(const SentKeys& sent, const std::vector<Value>& keys) {
     subquery_ = subquery_.WithKeys(sent, keys);
+  }
+  // Whether Load has anything to do.
+  bool needs_loading() const {
+    return !streams_ || (context_.starts_public_at_once && source_ == Source::kPublic);
   }
   // May run on any thread.
   void Load();
@@ -65,6 +70,7 @@ class Fetcher {
   std::vector<Field> fields_;
   std::string from_;
   std::unique_ptr<ExportedRows> exported_;
+  duck::Stream started_;  // By Load, until it is read.
 };
 
 }  // namespace cleave

@@ -6,6 +6,7 @@
 #include "proxy/discovery/clear_check.h"
 #include "proxy/import/input_files.h"
 #include "proxy/load/edits.h"
+#include "proxy/load/residency_spec.h"
 #include "proxy/migrate/plain_rows.h"
 #include "proxy/migrate/plain_tables.h"
 #include "proxy/sites/hive_table.h"
@@ -32,7 +33,7 @@ void LeaveMarker(PlainTables& plain_tables, const Table& table, const Report& re
 }
 
 void RequireStoredAsConfigured(const Table& table, const TableSpec& spec) {
-  const std::vector<std::string> differences = Differences(table, SpecsFor(spec, table));
+  const std::vector<std::string> differences = Differences(table, spec);
   if (differences.empty()) return;
   throw Error(fmt::format(
       "{}: {} is not stored as the config says: {}. Nothing was loaded; see `cleave plan`.",
@@ -72,6 +73,7 @@ void Import(Store& store, PlainTables& plain_tables, const ImportRequest& reques
   const Table fresh = TableOf(name, input.fields());
   const Table& target = stored ? *stored : fresh;
   const std::vector<ColumnSpec> specs = SpecsFor(spec ? *spec : TableSpec{name}, target);
+  const Residency residency = spec ? ResidencyFor(*spec, target) : Residency();
   int64_t added = 0;
   const RowSource rows = [&](const BatchSink& sink) {
     ClearCheck check(target, specs);
@@ -89,7 +91,7 @@ void Import(Store& store, PlainTables& plain_tables, const ImportRequest& reques
   } else if (plain_tables.exist() && !spec) {
     AddToPlainTable(store, *plain_tables.Open(name), fresh, plain.has_value(), rows, report);
   } else {
-    Commit(store, LoadNewTable(store, fresh, specs, rows, report));
+    Commit(store, LoadNewTable(store, fresh, specs, residency, rows, report));
   }
   const TablePtr table = store.catalog().Current()->Find(name);
   report(fmt::format("{}: imported {} {}, {}", name.ToString(), added, added == 1 ? "row" : "rows",

@@ -6,7 +6,8 @@
 
 namespace cleave {
 
-// A hash of each row of the columns.
+// A hash of each row of the columns. Sketches keep some, so a change would make them count values
+// twice.
 std::vector<uint64_t> HashesOf(std::span<const Vector> columns);
 
 // A checksum of rows in any order. It has no key, so it finds only accidents, and is never stored.

@@ -139,8 +139,19 @@ std::optional<std::set<std::string, std::less<>>> ClusterRows::WordsIn(size_t co
   return words;
 }
 
+// Engines differ on the order of the other types.
+std::optional<std::pair<std::string, std::string>> ClusterRows::KeyEndsOf(size_t column) const {
+  const Type type = types()[column];
+  if (!HasEnds(type) || facts_[column].filled == 0) return std::nullopt;
+  const auto key_of = [&](Int128 number) {
+    return IndexKeyOf(type.physical() == Physical::kWide ? Value(number)
+                                                         : Value(static_cast<int64_t>(number)));
+  };
+  return std::pair(key_of(facts_[column].ends.first), key_of(facts_[column].ends.second));
+}
+
 // Buckets then differ in size by about a tenth.
-SurveyedRows::KeySample ClusterRows::SampleKeys(size_t column, int64_t buckets) const {
+KeySample ClusterRows::SampleKeys(size_t column, int64_t buckets) const {
   constexpr int64_t kKeysPerBucket = 100;
   KeySample sample{.out_of = facts_[column].filled};
   const std::string sql =

@@ -26,6 +26,9 @@ class ClusterRows final : public SurveyedRows {
   static std::string Sampling(int64_t wanted, int64_t out_of);
 
   BucketCensus Census(size_t column, const crypto::BucketIndex& index) const override;
+  std::optional<std::pair<std::string, std::string>> KeyEndsOf(size_t column) const override;
+  // The cluster has no hash in common with the proxy.
+  std::shared_ptr<const Sketch> SketchOf(size_t) const override { return nullptr; }
   // The distinct values of those columns. None if there are no keys.
   Partitions PartitionsBy(const std::vector<size_t>& keys) const;
   // Whether another such source has the same rows. Like Checksum, it finds only accidents.

@@ -165,7 +165,7 @@ class ClusterWriter {
     }
 
     const uint64_t packing_id = packing ? crypto::RandomWord() : 0;
-    int64_t next_row = context_.catalog.ReserveRowIds(table_.id, rows_.size());
+    int64_t next_row = context_.catalog.ReserveRowIdsOf(table_, rows_.size());
     const int64_t end_row = next_row + rows_.size();
     for (const Row& range : ranges) {
       first_rows_.resize(AsInt(range[0]) + 1, next_row);
@@ -193,10 +193,14 @@ class ClusterWriter {
                     table_.name.ToString()));
   }
 
-  // A FROM item with the wave's rows, as those fragments store them, and kSegmentColumn.
-  std::string Sealed(std::span<const Segment> wave, const std::vector<Side>& sides) const {
+  // A FROM item with the wave's rows, as those fragments store them, and kSegmentColumn. The
+  // `spanned` columns come along as they are.
+  std::string Sealed(std::span<const Segment> wave, const std::vector<Side>& sides,
+                     const std::vector<size_t>& spanned = {}) const {
     std::string items =
         fmt::format("cleave_segment_of({}, cleave_row) AS {}, cleave_row", ticket_, kSegmentColumn);
+    for (const size_t position : spanned)
+      items += fmt::format(", {} AS cleave_span{}", ColumnName(position), position);
     const auto groups = table_.groups();
     for (const Side side : sides) {
       for (const FragmentColumn& stored : FragmentColumns(table_, side)) {
@@ -233,18 +237,16 @@ class ClusterWriter {
       items += ", " + DigestCall(ticket_, side, DigestExtra::kBuckets, columns);
       types.push_back(kBinary);
     }
-    std::vector<size_t> spanned;
-    for (const FragmentColumn& stored : FragmentColumns(table_, Side::kPublic)) {
-      if (!stored.type.is_datetime()) continue;
-      spanned.push_back(stored.position);
-      items += fmt::format(", min({0}), max({0})", job_.dialect().Name(stored.name));
-      types.insert(types.end(), 2, stored.type);
+    const std::vector<size_t> spanned = SpannedColumns(table_);
+    for (const size_t position : spanned) {
+      items += fmt::format(", min(cleave_span{0}), max(cleave_span{0})", position);
+      types.insert(types.end(), 2, table_.columns[position].type);
     }
 
     std::map<Value, Row> found;
     for (const Row& row : job_.Rows("adding up digests",
                                     fmt::format("SELECT {} FROM {} sealed GROUP BY {}", items,
-                                                Sealed(wave, sides), kSegmentColumn),
+                                                Sealed(wave, sides, spanned), kSegmentColumn),
                                     types))
       found[row[0]] = row;
     if (found.size() != wave.size()) throw Miscounted();

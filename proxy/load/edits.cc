@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "proxy/load/cluster_rows.h"
+#include "proxy/load/home_rows.h"
 #include "proxy/load/segment_cutter.h"
 #include "proxy/load/source_table.h"
 #include "proxy/load/stored_rows.h"
@@ -14,6 +14,25 @@ namespace cleave {
 namespace {
 
 constexpr int64_t kSmallRows = SegmentCutter::kMostRows / 4;
+
+// Small segments are merged if they agree in their kind of home or else their generation, in their
+// partition, and in the period of recent rows.
+using MergeKey = std::tuple<Home, std::string, Row, Value>;
+
+MergeKey MergeKeyOf(const Table& table, const Segment& segment) {
+  const Home home = table.HomeOf(segment);
+  if (home == Home::kNone)
+    return {home,
+            segment.layout ? segment.layout->generation : table.generation,
+            segment.partition,
+            {}};
+  const std::optional<size_t> age = table.PositionOf(table.residency.age_column);
+  const bool has_day = home == Home::kRecent && age && segment.spans.contains(*age);
+  return {home, "", segment.partition,
+          has_day ? PeriodOf(segment.spans.at(*age).first, table.columns[*age].type,
+                             FirstRecentDay(table.residency))
+                  : Value()};
+}
 
 class Editor {
  public:
@@ -26,13 +45,21 @@ class Editor {
         report_(report),
         stop_(stop),
         before_(*removed.table()),
-        keys_(PartitionKeys(before_)) {}
+        keys_(PartitionKeys(before_)),
+        home_(store, before_, before_.residency) {}
 
   std::optional<Table> Run(const RowSource& added) {
     const std::vector<TablePtr> views = SplitByGeneration(removed_.table());
     Table after = Rewritten(*views.front(), added, /*is_current=*/true);
-    for (const TablePtr& view : std::span(views).subspan(1))
-      AddSegmentsOf(Rewritten(*view, nullptr, /*is_current=*/false), after);
+    for (const TablePtr& view : std::span(views).subspan(1)) {
+      if (view->home == Home::kNone) {
+        AddSegmentsOf(Rewritten(*view, nullptr, /*is_current=*/false), after);
+        continue;
+      }
+      ReadSurvivors(*view, [&](const Batch& batch) { home_.Keep(view->home, batch); });
+      AddSegmentsOf(WithoutReplaced(*view), after);
+    }
+    home_.AddTo(after, report_, stop_);
     if (offloaded_) ReadBack(after);
     after.empty_partitions = EmptyPartitions(after);
     if (stop_.stop_requested()) throw Cancelled();
@@ -54,14 +81,26 @@ class Editor {
       if (added)
         added([&](Batch batch) {
           has_new_rows_ |= RowCount(batch) > 0;
+          batch = home_.Divert(std::move(batch));
+          has_new_split_rows_ |= RowCount(batch) > 0;
           noting(std::move(batch));
         });
       ReadSurvivors(view, noting);
     };
     const bool is_offloaded = is_current && offloaded_;
-    Load load = is_offloaded ? Load(store_, *offloaded_, report_)
+    Load load = is_offloaded ? Load(store_, home_.Divert(*offloaded_), report_)
                              : Load(store_, TypesOf(before_.columns), rows, report_, stop_);
-    has_new_rows_ |= is_offloaded && load.rows() > 0;
+    has_new_rows_ |= is_offloaded && offloaded_->size() > 0;
+    has_new_split_rows_ |= is_offloaded && load.rows() > 0;
+    Table after = WithoutReplaced(view);
+    if (load.rows() == 0) return after;
+    // If no segment of the generation is left, its indexes can be cut anew, to fit the rows.
+    if (is_current && after.segments.empty())
+      return load.AsNewGeneration(before_, SpecsAsStored(before_), before_.residency);
+    return load.AddedTo(std::move(after), is_current && has_new_split_rows_, &view);
+  }
+
+  Table WithoutReplaced(const Table& view) {
     Table after = WithLayout(view, CurrentLayout(view));
     for (const Segment& segment : view.segments) {
       if (!removed_.Touches(segment)) {
@@ -72,29 +111,26 @@ class Editor {
         emptied_.insert(segment.partition);
       }
     }
-    if (load.rows() == 0) return after;
-    // If no segment of the generation is left, its indexes can be cut anew, to fit the rows.
-    if (is_current && after.segments.empty())
-      return load.AsNewGeneration(before_, SpecsAsStored(before_));
-    return load.AddedTo(std::move(after), is_current && has_new_rows_);
+    return after;
   }
 
   // The cluster wrote the files in one statement, and added up their digests in another.
   void ReadBack(const Table& after) const {
-    Table added = WithLayout(after, CurrentLayout(after));
-    std::ranges::copy_if(after.segments, std::back_inserter(added.segments),
-                         [&](const Segment& segment) {
-                           const Segment* old = before_.SegmentOfRow(segment.first_row);
-                           return !segment.layout && (!old || old->id != segment.id);
-                         });
-    if (added.segments.empty()) return;
-    const auto shared = std::make_shared<const Table>(std::move(added));
-    for (const Side side : shared->sides()) {
-      if (UnsoundSegments(offloaded_->job(), store_.keyring(), shared, side).empty()) continue;
-      throw Error(
-          fmt::format("The {} site does not give back the rows that the private cluster wrote "
-                      "for {}, so nothing was changed. Run `cleave doctor`.",
-                      NameOf(side), after.name.ToString()));
+    Table added = after;
+    std::erase_if(added.segments, [&](const Segment& segment) {
+      const Segment* old = before_.SegmentOfRow(segment.first_row);
+      return old && old->id == segment.id;
+    });
+    for (const TablePtr& view : SplitByLayout(std::make_shared<const Table>(std::move(added)))) {
+      for (const Side side : view->sides()) {
+        if (view->segments.empty() ||
+            UnsoundSegments(offloaded_->job(), store_.keyring(), view, side).empty())
+          continue;
+        throw Error(
+            fmt::format("The {} site does not give back the rows that the private cluster wrote "
+                        "for {}, so nothing was changed. Run `cleave doctor`.",
+                        NameOf(side), after.name.ToString()));
+      }
     }
   }
 
@@ -131,7 +167,9 @@ class Editor {
   const std::stop_token& stop_;
   const Table& before_;
   const std::vector<size_t> keys_;
+  HomeRows home_;
   bool has_new_rows_ = false;
+  bool has_new_split_rows_ = false;
   Partitions emptied_;  // Those that may have lost their last row.
   Partitions filled_;   // Those that rows were written to, where the segments do not tell.
 };
@@ -161,22 +199,26 @@ void MergeSegments(Store& store, const TablePtr& table, const ast::Partition& on
   RowSet rewritten(table);
   size_t merged = 0;
   int64_t deleted = 0;
-  // By generation and partition.
-  std::map<std::pair<std::string, Row>, std::vector<const Segment*>> small;
+  bool lacks_columns = false;
+  std::map<MergeKey, std::vector<const Segment*>> small;
   for (const Segment& segment : table->segments) {
     if (segment.partition.size() == keys && !wanted.Matches(segment.partition)) continue;
     if (segment.deleted) rewritten.Touch(segment);
     deleted += segment.rows - segment.live_rows();
+    if (table->HomeOf(segment) != Home::kNone &&
+        std::ranges::any_of(segment.layout->columns, &ColumnLayout::is_absent)) {
+      rewritten.Touch(segment);
+      lacks_columns = true;
+    }
     if (segment.rows < kSmallRows && limits.IsSmall(*table, segment))
-      small[{segment.layout ? segment.layout->generation : table->generation, segment.partition}]
-          .push_back(&segment);
+      small[MergeKeyOf(*table, segment)].push_back(&segment);
   }
   for (const auto& [partition, segments] : small) {
     if (segments.size() < 2) continue;
     for (const Segment* segment : segments) rewritten.Touch(*segment);
     merged += segments.size();
   }
-  if (merged == 0 && deleted == 0) return;
+  if (merged == 0 && deleted == 0 && !lacks_columns) return;
   EditRows(store, rewritten, nullptr, report, stop);
   const std::string name = table->name.ToString();
   if (merged > 0) report(fmt::format("{}: merged {} small segments", name, merged));

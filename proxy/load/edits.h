@@ -10,12 +10,11 @@ namespace cleave {
 
 // The table without the `removed` rows, and with the `added` ones, for the caller to commit.
 // Nothing if that is no change. The source runs first, and may add to `removed`. Added rows get the
-// current layout, and rows that are only copied out of a replaced segment keep their generation.
-// A partition outlasts its rows.
+// current layout or stay at home, as the table's Residency says. Rows that are only copied out of a
+// replaced segment stay where they were. A partition outlasts its rows.
 std::optional<Table> Edited(Store& store, const RowSet& removed, const RowSource& added,
                             const Report& report, const std::stop_token& stop = {});
-// For rows that the private cluster has. `removed` may have only whole segments of the current
-// generation.
+// For rows that the private cluster has. `removed` may have only whole segments.
 std::optional<Table> Edited(Store& store, const RowSet& removed, const ClusterRows& added,
                             const Report& report, const std::stop_token& stop);
 // As the first, but committed.

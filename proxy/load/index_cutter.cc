@@ -7,6 +7,8 @@
 #include "grammar/error.h"
 #include "proxy/engine/progress.h"
 #include "proxy/load/thin_buckets.h"
+#include "rewriter/schema/column_indexes.h"
+#include "rewriter/schema/layout.h"
 
 namespace cleave {
 namespace {
@@ -29,7 +31,7 @@ std::vector<crypto::BucketId> SingleValuedIn(const BucketCensus& census) {
 
 }  // namespace
 
-IndexCutter::IndexPtr IndexCutter::IndexOf(crypto::Domain domain) const {
+IndexPtr IndexCutter::IndexOf(crypto::Domain domain) const {
   return std::make_shared<const crypto::BucketIndex>(context_.keyring, std::move(domain));
 }
 
@@ -82,7 +84,10 @@ void IndexCutter::Cut(Table& table, size_t position, const ColumnSpec& spec, int
     domain.bits = HashBitsFor(column, spec.buckets);
     if (merges) domain.bits = std::min(domain.bits, kMostMergedHashBits);
   } else {
-    domain.cuts = rows_.CutRanges(position, spec.buckets, floor.least_rows);
+    const KeySample sample = rows_.SortedKeys(position, spec.buckets);
+    domain.cuts = sample.Cuts(spec.buckets, floor.least_rows);
+    if (spec.domain.empty() && !sample.keys.empty())
+      domain.ends = {sample.keys.front(), sample.keys.back()};
   }
   const IndexPtr draft = IndexOf(domain);
   const BucketCensus census = rows_.Census(position, *draft);
@@ -95,11 +100,14 @@ void IndexCutter::Cut(Table& table, size_t position, const ColumnSpec& spec, int
   Warn(table, position, census, /*may_refuse=*/false);
 }
 
-void IndexCutter::CheckIndexes(const Table& table, bool has_new_rows) const {
-  for (size_t i = 0; i < table.columns.size(); ++i) {
-    if (const auto& index = table.columns[i].index)
-      Warn(table, i, rows_.Census(i, *index), has_new_rows);
-  }
+void IndexCutter::Check(const Table& table, size_t position, const IndexPtr& index,
+                        bool has_new_rows) const {
+  Table alike = WithLayout(table, CurrentLayout(table));
+  alike.columns[position].index = index;
+  std::ranges::copy_if(
+      table.segments, std::back_inserter(alike.segments),
+      [&](const Segment& segment) { return IndexIn(table, segment, position) == index; });
+  Warn(alike, position, rows_.Census(position, *index), has_new_rows);
 }
 
 void IndexCutter::Warn(const Table& table, size_t position, const BucketCensus& census,

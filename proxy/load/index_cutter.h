@@ -14,13 +14,11 @@ class IndexCutter {
 
   // Gives a column of a new generation its index: that of its domain, or one cut from the rows.
   void MakeIndex(Table& table, size_t position, const ColumnSpec& spec) const;
-  // For rows that go into the buckets that the table has. Under `strict`, it throws rather than put
+  // For rows that are added to a table, under that index. Under `strict`, it throws rather than put
   // new rows in thin buckets that were never merged.
-  void CheckIndexes(const Table& table, bool has_new_rows) const;
+  void Check(const Table& table, size_t position, const IndexPtr& index, bool has_new_rows) const;
 
  private:
-  using IndexPtr = std::shared_ptr<const crypto::BucketIndex>;
-
   IndexPtr IndexOf(crypto::Domain domain) const;
   bool SuitsStrict(const crypto::BucketIndex& shared, size_t position, int64_t least_rows) const;
   void Cut(Table& table, size_t position, const ColumnSpec& spec, int version) const;

@@ -8,7 +8,9 @@
 
 #include "grammar/error.h"
 #include "proxy/load/cluster_writer.h"
+#include "proxy/load/home_rows.h"
 #include "proxy/load/index_cutter.h"
+#include "proxy/load/index_fitting.h"
 #include "proxy/load/segment_cutter.h"
 #include "proxy/load/shuffle.h"
 #include "proxy/load/source_table.h"
@@ -35,6 +37,23 @@ RowSource Counted(const RowSource& rows, const Report& report, const std::stop_t
       sink(std::move(batch));
     });
   };
+}
+
+// The statistics of a column of `had` rows, once it has `more`.
+Statistics Together(const Statistics& known, int64_t had, const Statistics& added, int64_t more) {
+  Statistics both = more > had ? added : known;
+  both.bytes =
+      std::lerp(known.bytes, added.bytes,
+                static_cast<double>(more) / static_cast<double>(std::max<int64_t>(more + had, 1)));
+  both.distinct = std::max(known.distinct, added.distinct);
+  both.sketch = known.sketch;
+  if (!added.sketch) return both;
+  Sketch merged = MergedSketch(known.sketch ? *known.sketch : Sketch(), *added.sketch);
+  // A sketch still has the values of deleted rows.
+  both.distinct = std::max(both.distinct, std::min(DistinctCountOf(merged), had + more));
+  if (!known.sketch || merged != *known.sketch)
+    both.sketch = std::make_shared<const Sketch>(std::move(merged));
+  return both;
 }
 
 }  // namespace
@@ -76,7 +95,7 @@ std::vector<Segment> Load::WriteSpooled(const Table& table, std::shared_ptr<cons
     if (std::chrono::steady_clock::now() - said_at > kLongestSilence) say();
   };
   // Rows for the public site are shuffled, as the source is often sorted by a sensitive column.
-  if (table.HasFragment(Side::kPublic)) {
+  if (table.HasFragment(Side::kPublic) || !SortOrderOf(table).keys.empty()) {
     ReadShuffled(*spooled_, table, context_.scratch, append);
   } else {
     spooled_->Read(AllPositions(table), 1, append);
@@ -84,26 +103,32 @@ std::vector<Segment> Load::WriteSpooled(const Table& table, std::shared_ptr<cons
   return cutter.Finish();
 }
 
-void Load::WriteSegments(Table& table, const std::vector<Survey>& surveys) {
+void Load::WriteSegments(Table& table, const std::vector<Survey>& surveys,
+                         const std::map<size_t, IndexPtr>& own_indexes) {
   const std::shared_ptr<const Packing> packing = ChoosePacking(table, surveys);
   const auto note = [&](const Segment& segment) {
     if (on_delivery_) on_delivery_(table, segment);
   };
   Table added = WithLayout(table, CurrentLayout(table));
-  added.segments = offloaded_ ? WriteInCluster(context_, *offloaded_, table, packing, report_, note)
-                              : WriteSpooled(table, packing, note);
+  for (const auto& [position, index] : own_indexes) added.columns[position].index = index;
+  added.segments = offloaded_ ? WriteInCluster(context_, *offloaded_, added, packing, report_, note)
+                              : WriteSpooled(added, packing, note);
+  for (Segment& segment : added.segments) segment.own_indexes = own_indexes;
   for (const Side side : table.sides()) CheckRowCount(context_, added, side);
   table.segments.insert(table.segments.end(), added.segments.begin(), added.segments.end());
 }
 
-Table Load::AsNewGeneration(const Table& source, const std::vector<ColumnSpec>& specs) {
-  Table table = NewGeneration(source, specs, context_.keyring);
+Table Load::AsNewGeneration(const Table& source, const std::vector<ColumnSpec>& specs,
+                            const Residency& residency) {
+  Table table = NewGeneration(source, specs, residency, context_.keyring);
   const std::vector<Survey> surveys = rows_.SurveyFor(table);
   std::set<size_t> grouped;
   for (size_t i = 0; i < specs.size(); ++i) {
     table.columns[i].statistics = surveys[i].statistics;
     if (!specs[i].group.empty()) grouped.insert(i);
-    if (specs[i].index) IndexCutter(context_, rows_, report_).MakeIndex(table, i, specs[i]);
+    if (!specs[i].index) continue;
+    table.columns[i].statistics.sketch = rows_.SketchOf(i);
+    IndexCutter(context_, rows_, report_).MakeIndex(table, i, specs[i]);
   }
   ChooseGroups(table, grouped, surveys);
   ChooseOrder(table);
@@ -116,26 +141,30 @@ Table Load::AsNewGeneration(const Table& source, const std::vector<ColumnSpec>& 
   return table;
 }
 
-Table Load::AddedTo(Table table, bool has_new_rows) {
-  IndexCutter(context_, rows_, report_).CheckIndexes(table, has_new_rows);
-  const std::vector<Survey> surveys = rows_.SurveyFor(table);
+Table Load::AddedTo(Table table, bool has_new_rows, const Table* earlier) {
+  std::vector<Survey> surveys = rows_.SurveyFor(table);
   const int64_t had = table.rows();
+  const IndexCutter cutter(context_, rows_, report_);
+  std::map<size_t, IndexPtr> own_indexes;
   for (size_t i = 0; i < surveys.size(); ++i) {
-    Statistics& known = table.columns[i].statistics;
-    const int64_t distinct = std::max(known.distinct, surveys[i].statistics.distinct);
-    const double share =
-        static_cast<double>(rows()) / static_cast<double>(std::max<int64_t>(rows() + had, 1));
-    const double bytes = std::lerp(known.bytes, surveys[i].statistics.bytes, share);
-    if (rows() > had) known = surveys[i].statistics;
-    known.distinct = distinct;
-    known.bytes = bytes;
+    TableColumn& column = table.columns[i];
+    if (column.index) surveys[i].statistics.sketch = rows_.SketchOf(i);
+    column.statistics = Together(column.statistics, had, surveys[i].statistics, rows());
+    if (!column.index) continue;
+    const IndexPtr index = FitIndex(context_, rows_, table, earlier ? *earlier : table, i);
+    cutter.Check(table, i, index, has_new_rows);
+    if (index != column.index) own_indexes[i] = index;
   }
-  WriteSegments(table, surveys);
+  WriteSegments(table, surveys, own_indexes);
   return table;
 }
 
 Table Load::Completing(Table table) {
-  IndexCutter(context_, rows_, report_).CheckIndexes(table, /*has_new_rows=*/false);
+  const IndexCutter cutter(context_, rows_, report_);
+  for (size_t i = 0; i < table.columns.size(); ++i) {
+    if (const IndexPtr& index = table.columns[i].index)
+      cutter.Check(table, i, index, /*has_new_rows=*/false);
+  }
   WriteSegments(table, rows_.SurveyFor(table));
   return table;
 }
@@ -145,16 +174,20 @@ void RequireLoadable(const LoadContext& context, const Table& source,
   // A table that is stored already can always be written anew, however wide it is.
   if (source.is_plain())
     LoadLimits(context.query_memory).RequireFewEnoughColumns(source.columns.size());
-  NewGeneration(source, specs, context.keyring);
+  NewGeneration(source, specs, {}, context.keyring);
 }
 
 Table LoadNewTable(const LoadContext& context, const Table& source,
-                   const std::vector<ColumnSpec>& specs, const RowSource& rows,
-                   const Report& report, const std::stop_token& stop,
+                   const std::vector<ColumnSpec>& specs, const Residency& residency,
+                   const RowSource& rows, const Report& report, const std::stop_token& stop,
                    const SegmentSink& on_delivery) {
   RequireLoadable(context, source, specs);
-  return Load(context, TypesOf(source.columns), rows, report, stop, on_delivery)
-      .AsNewGeneration(source, specs);
+  HomeRows home(context, source, residency);
+  Table table =
+      Load(context, TypesOf(source.columns), home.Diverting(rows), report, stop, on_delivery)
+          .AsNewGeneration(source, specs, residency);
+  home.AddTo(table, report, stop);
+  return table;
 }
 
 void CheckRowCount(const LoadContext& context, const Table& table, Side side) {
@@ -178,14 +211,15 @@ void CheckRowCount(const LoadContext& context, const Table& table, Side side) {
 void DropFragments(const LoadContext& context, const Table& table) {
   const TablePtr partial = context.catalog.Current()->EntryOf(PartialCopyName(table.name)).table;
   if (partial && partial->generation == table.generation) return;
-  for (const Side side : table.sides()) {
-    const TableName fragment = FragmentName(table, side);
-    try {
-      context.sites.at(side).DropFragment(fragment);
-      context.catalog.ForgetGarbage({side, fragment});
-    } catch (const std::exception& error) {
-      spdlog::warn("the unused fragment {} is left for `cleave gc`: {}", fragment.ToString(),
-                   error.what());
+  for (const auto& [layout, fragments] : FragmentsOf(table)) {
+    for (const SiteObject& fragment : fragments) {
+      try {
+        context.sites.at(fragment.side).DropFragment(fragment.table);
+        context.catalog.ForgetGarbage(fragment);
+      } catch (const std::exception& error) {
+        spdlog::warn("the unused fragment {} is left for `cleave gc`: {}",
+                     fragment.table.ToString(), error.what());
+      }
     }
   }
 }

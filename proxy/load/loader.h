@@ -25,14 +25,18 @@ class Load {
 
   // Each writes the rows to the sites, counts them there, and gives the table that has them. No
   // query sees the rows until that table is committed. AddedTo uses the table's current layout.
-  Table AsNewGeneration(const Table& source, const std::vector<ColumnSpec>& specs);
-  // `has_new_rows` is false if all are copies of rows that the sites hold.
-  Table AddedTo(Table table, bool has_new_rows = true);
+  // Rows that belong at home must have been taken out, by HomeRows.
+  Table AsNewGeneration(const Table& source, const std::vector<ColumnSpec>& specs,
+                        const Residency& residency);
+  // `has_new_rows` is false if all are copies of rows that the sites hold. `earlier` is the table
+  // with any segments that the rows replace, as their indexes may still fit.
+  Table AddedTo(Table table, bool has_new_rows = true, const Table* earlier = nullptr);
   // For a table that lacks just these of the rows that its indexes and statistics were made from.
   Table Completing(Table table);
 
  private:
-  void WriteSegments(Table& table, const std::vector<Survey>& surveys);
+  void WriteSegments(Table& table, const std::vector<Survey>& surveys,
+                     const std::map<size_t, IndexPtr>& own_indexes = {});
   std::vector<Segment> WriteSpooled(const Table& table, std::shared_ptr<const Packing> packing,
                                     const std::function<void(const Segment&)>& on_delivery);
 
@@ -50,8 +54,8 @@ class Load {
 void RequireLoadable(const LoadContext& context, const Table& source,
                      const std::vector<ColumnSpec>& specs);
 Table LoadNewTable(const LoadContext& context, const Table& source,
-                   const std::vector<ColumnSpec>& specs, const RowSource& rows,
-                   const Report& report, const std::stop_token& stop = {},
+                   const std::vector<ColumnSpec>& specs, const Residency& residency,
+                   const RowSource& rows, const Report& report, const std::stop_token& stop = {},
                    const SegmentSink& on_delivery = {});
 
 // Throws unless the site holds as many rows as the table has. The table must have one layout.

@@ -8,8 +8,6 @@
 // A table's partitions as Hive has them. A partition is the values of the table's keys.
 namespace cleave {
 
-constexpr std::string_view kDefaultPartition = "__HIVE_DEFAULT_PARTITION__";
-
 struct RowOrder {
   bool operator()(const Row& a, const Row& b) const;
 };

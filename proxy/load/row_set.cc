@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "proxy/load/source_table.h"
-#include "proxy/load/stored_rows.h"
 #include "rewriter/schema/layout.h"
 
 namespace cleave {
@@ -42,7 +41,8 @@ void RowSet::SpareLargeSegments() {
   for (const Segment& segment : table_->segments) {
     const int64_t count = CountIn(segment);
     const int64_t deleted = segment.rows - segment.live_rows() + count;
-    if (count == 0) continue;
+    // Rows at home must not use up the number that split rows may have.
+    if (count == 0 || table_->HomeOf(segment) != Home::kNone) continue;
     const bool is_spared = segment.rows >= kLeastSparedRows && total + count <= kMostDeletedRows &&
                            deleted * kLeastRowsPerDeleted <= segment.rows;
     parts_.at(segment.id).is_spared = is_spared;
@@ -125,12 +125,12 @@ int64_t AddPartitions(const ReadContext& context, RowSet& rows,
 }
 
 void ReadRows(const ReadContext& context, const RowSet& rows, const std::stop_token& stop,
-              const BatchSink& sink) {
+              const NumberedSink& sink) {
   Table touched = *rows.table();
   std::erase_if(touched.segments, [&](const Segment& segment) { return !rows.Touches(segment); });
   ReadVerified(context, touched, stop, [&](const Vector& ids, Batch batch) {
     batch = rows.TakeFrom(ids, std::move(batch));
-    if (RowCount(batch) > 0) sink(std::move(batch));
+    if (RowCount(batch) > 0) sink(rows.TakeFrom(ids, {ids})[0], std::move(batch));
   });
 }
 

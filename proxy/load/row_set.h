@@ -1,6 +1,7 @@
 #pragma once
 
 #include "proxy/load/partitions.h"
+#include "proxy/load/stored_rows.h"
 
 namespace cleave {
 
@@ -55,8 +56,8 @@ class RowSet {
 int64_t AddPartitions(const ReadContext& context, RowSet& rows,
                       const std::function<bool(const Row&)>& test, const std::stop_token& stop);
 
-// Gives the set's rows, with all of their columns.
+// Gives the set's rows, with their ids and all of their columns.
 void ReadRows(const ReadContext& context, const RowSet& rows, const std::stop_token& stop,
-              const BatchSink& sink);
+              const NumberedSink& sink);
 
 }  // namespace cleave

@@ -4,6 +4,7 @@
 #include <bit>
 #include <utility>
 
+#include "proxy/load/row_router.h"
 #include "proxy/load/shuffle.h"
 
 namespace cleave {
@@ -12,16 +13,15 @@ SegmentCutter::SegmentCutter(const LoadContext& context, const Table& table,
                              const duck::Database& database, int64_t rows,
                              std::shared_ptr<const Packing> packing, Notice on_delivery)
     : limits_(context.query_memory),
-      next_row_(context.catalog.ReserveRowIds(table.id, rows)),
+      next_row_(context.catalog.ReserveRowIdsOf(table, rows)),
       packing_(std::move(packing)),
       packing_id_(packing_ ? crypto::RandomWord() : 0),
       on_delivery_(std::move(on_delivery)),
-      keys_(SegmentKeysOf(table)) {
+      keys_(SegmentKeysOf(table)),
+      day_key_(DayKeyOf(table)),
+      first_recent_day_(FirstRecentDay(table.residency)),
+      spanned_(SpannedColumns(table)) {
   for (const Side side : table.sides()) writers_.emplace_back(context, table, side, database);
-  for (size_t i = 0; i < table.columns.size(); ++i) {
-    if (table.columns[i].placement == Placement::kPublic && table.columns[i].type.is_datetime())
-      spanned_.push_back(i);
-  }
 }
 
 void SegmentCutter::Append(Batch rows) {
@@ -29,13 +29,14 @@ void SegmentCutter::Append(Batch rows) {
   const Batch& batch = *shared;
   const std::vector<size_t> sizes = BytesByRow(batch);
   for (size_t first = 0; first < sizes.size();) {
-    if (open_.rows == 0)
+    if (open_.rows == 0) {
       open_ = {crypto::RandomWord(), next_row_, 0, PartitionOf(batch, first), {}, packing_,
                packing_id_};
+      open_period_ = PeriodAt(batch, first);
+    }
     size_t end = first;
     bool has_room = true;
-    while (has_room && end < sizes.size() &&
-           (keys_.empty() || fill_.rows == 0 || PartitionOf(batch, end) == open_.partition))
+    while (has_room && end < sizes.size() && (fill_.rows == 0 || BelongsInOpenSegment(batch, end)))
       has_room = HasRoomAfter(sizes[end++]);
     if (end - first == sizes.size()) {
       Extend(shared);
@@ -79,6 +80,21 @@ Row SegmentCutter::PartitionOf(const Batch& batch, size_t row) const {
   Row values;
   for (const size_t key : keys_) values.push_back(batch[key].Get(row));
   return values;
+}
+
+Value SegmentCutter::PeriodAt(const Batch& batch, size_t row) const {
+  return day_key_ ? PeriodOf(batch[*day_key_].Get(row), batch[*day_key_].type, first_recent_day_)
+                  : Value();
+}
+
+bool SegmentCutter::BelongsInOpenSegment(const Batch& batch, size_t row) const {
+  if (!keys_.empty() && PartitionOf(batch, row) != open_.partition) return false;
+  const Value period = PeriodAt(batch, row);
+  if (period == open_period_) return true;
+  // Sparse weeks share a segment, or a calendar would make thousands. Not those about to leave.
+  constexpr size_t kLeastRows = 1000;
+  return fill_.rows < kLeastRows && !IsNull(period) && !IsNull(open_period_) &&
+         AsInt(open_period_) > first_recent_day_ + kDaysPerWeek;
 }
 
 void SegmentCutter::Extend(const std::shared_ptr<const Batch>& rows) {

@@ -8,7 +8,7 @@
 namespace cleave {
 
 // Cuts a stream of rows into segments, at a number of rows or of bytes, and wherever the clear
-// partition values change, and writes them to the sites.
+// partition values or the period of recent rows change, and writes them to the sites.
 class SegmentCutter {
  public:
   static constexpr int64_t kMostRows = 1'000'000;
@@ -19,12 +19,14 @@ class SegmentCutter {
   SegmentCutter(const LoadContext& context, const Table& table, const duck::Database& database,
                 int64_t rows, std::shared_ptr<const Packing> packing, Notice on_delivery);
 
-  // The rows must come sorted by the SegmentKeysOf the table.
+  // The rows must come sorted by the SortOrderOf the table.
   void Append(Batch rows);
   std::vector<Segment> Finish();
 
  private:
   Row PartitionOf(const Batch& batch, size_t row) const;
+  Value PeriodAt(const Batch& batch, size_t row) const;
+  bool BelongsInOpenSegment(const Batch& batch, size_t row) const;
   // Counts a row that the open segment will get. False if that row should be its last.
   bool HasRoomAfter(size_t bytes);
   void Extend(const std::shared_ptr<const Batch>& rows);
@@ -46,8 +48,11 @@ class SegmentCutter {
   Notice on_delivery_;
   std::list<FragmentWriter> writers_;
   std::vector<size_t> keys_;
+  std::optional<size_t> day_key_;
+  int64_t first_recent_day_;
   std::vector<size_t> spanned_;
   Segment open_;
+  Value open_period_;
   std::list<Segment> closed_;
   std::vector<const Segment*> on_their_way_;
 };

@@ -150,7 +150,7 @@ SortOrder SortOrderOf(const Table& table) {
 
 std::vector<std::string> PeriodsOf(const SurveyedRows& rows, const SortOrder& order) {
   const auto periods = static_cast<int>(std::min(rows.size() / kLeastPeriodRows, kMostPeriods));
-  return order.coarse && periods > 1 ? rows.CutRanges(*order.coarse, periods)
+  return order.coarse && periods > 1 ? rows.SortedKeys(*order.coarse, periods).Cuts(periods)
                                      : std::vector<std::string>();
 }
 

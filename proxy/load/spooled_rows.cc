@@ -152,7 +152,28 @@ std::pair<Int128, Int128> SpooledRows::EndsOf(size_t column) const {
   return ends;
 }
 
-SurveyedRows::KeySample SpooledRows::SampleKeys(size_t column, int64_t /*buckets*/) const {
+std::optional<std::pair<std::string, std::string>> SpooledRows::KeyEndsOf(size_t column) const {
+  std::optional<std::pair<std::string, std::string>> ends;
+  ReadFilled(column, [&](const Vector& values, size_t row) {
+    std::string key = IndexKeyOf(values.Get(row));
+    if (!ends) ends = {key, key};
+    if (key < ends->first) ends->first = key;
+    if (key > ends->second) ends->second = std::move(key);
+  });
+  return ends;
+}
+
+std::shared_ptr<const Sketch> SpooledRows::SketchOf(size_t column) const {
+  Sketch least;
+  for (const uint64_t hash : least_hashes_[column]) {
+    const auto start = static_cast<uint32_t>(hash >> 32);
+    if (least.size() < kSketchedHashes && (least.empty() || least.back() != start))
+      least.push_back(start);
+  }
+  return std::make_shared<const Sketch>(std::move(least));
+}
+
+KeySample SpooledRows::SampleKeys(size_t column, int64_t /*buckets*/) const {
   std::mt19937_64 random(1);
   std::vector<std::string> keys;
   int64_t filled = 0;

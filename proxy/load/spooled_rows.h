@@ -23,6 +23,8 @@ class SpooledRows final : public SurveyedRows {
   size_t bytes() const { return bytes_; }  // In memory.
   const LoadLimits& limits() const { return limits_; }
   BucketCensus Census(size_t column, const crypto::BucketIndex& index) const override;
+  std::optional<std::pair<std::string, std::string>> KeyEndsOf(size_t column) const override;
+  std::shared_ptr<const Sketch> SketchOf(size_t column) const override;
 
   // Gives the rows in the order in which they came, about `bytes` at a time.
   void Read(const std::vector<size_t>& columns, size_t bytes, const BatchSink& sink) const;

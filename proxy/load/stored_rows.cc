@@ -162,14 +162,17 @@ std::map<int64_t, int64_t> BucketSizes(const ReadContext& context, const TablePt
                                        const FragmentColumn& stored) {
   ColumnFactory columns;
   FragmentScan scan = WholeFragment(SplitByGeneration(table).front(), Side::kPublic);
-  if (scan.segments.empty()) return {};
+  std::map<int64_t, int64_t> sizes;
+  if (const auto counted = StoredBucketRows(*scan.table, stored.position)) {
+    for (const auto& bucket : *counted) ++sizes[bucket.second];
+    return sizes;
+  }
   scan.columns.emplace_back(stored, columns.Make("bucket", stored.type));
   PlanPtr plan = MakePlan(std::move(scan));
   for (int level = 0; level < 2; ++level) {
     const AggregateCall count{columns.Make("count", kBigInt), FindAggregate("count"), {}, false};
     plan = MakePlan(Aggregate{{plan->outputs.back()}, {count}}, {plan});
   }
-  std::map<int64_t, int64_t> sizes;
   context.sites.at(Side::kPublic)
       .Query({CheckSubquery(Side::kPublic, plan)}, {}, [&](const Batch& batch) {
         for (size_t row = 0; row < RowCount(batch); ++row)

@@ -19,8 +19,9 @@ void ReadColumns(const ReadContext& context, const TablePtr& table,
                  const std::vector<size_t>& positions, const std::stop_token& stop,
                  const NumberedSink& sink);
 
-// How many buckets of an index hold each number of rows, in the segments of the current generation.
-// The provider can count them too, so asking shows it nothing.
+// How many buckets of a column hold each number of rows, in the segments of the current generation.
+// The public site is asked if the digests do not tell. It can count them too, so that shows it
+// nothing.
 std::map<int64_t, int64_t> BucketSizes(const ReadContext& context, const TablePtr& table,
                                        const FragmentColumn& stored);
 

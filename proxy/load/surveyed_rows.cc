@@ -65,16 +65,18 @@ std::optional<ColumnPacking> SurveyedRows::FitPacking(size_t column) const {
   return ColumnPacking::OfNumbers(least, greatest);
 }
 
-std::vector<std::string> SurveyedRows::CutRanges(size_t column, std::optional<int> buckets,
-                                                 int64_t least_rows) const {
+KeySample SurveyedRows::SortedKeys(size_t column, std::optional<int> buckets) const {
   KeySample sample = SampleKeys(column, buckets.value_or(crypto::RangeCutter::kDefaultBuckets));
-  std::vector<std::string>& keys = sample.keys;
-  std::sort(keys.begin(), keys.end());
+  std::ranges::sort(sample.keys);
+  return sample;
+}
+
+std::vector<std::string> KeySample::Cuts(std::optional<int> buckets, int64_t least_rows) const {
   // Each key of the sample stands for several rows.
   const int64_t drawn_keys = std::ssize(keys);
   crypto::RangeCutter cutter(
       keys.size(), buckets,
-      sample.out_of <= drawn_keys ? least_rows : least_rows * drawn_keys / sample.out_of + 1);
+      out_of <= drawn_keys ? least_rows : least_rows * drawn_keys / out_of + 1);
   for (auto first = keys.begin(), end = first; first != keys.end(); first = end) {
     end = std::find_if(first, keys.end(), [&](const std::string& key) { return key != *first; });
     cutter.Add(*first, end - first);

@@ -7,6 +7,8 @@
 #include "grammar/error.h"
 #include "grammar/names.h"
 #include "grammar/text.h"
+#include "proxy/load/residency_spec.h"
+#include "rewriter/schema/column_indexes.h"
 #include "rewriter/schema/fragment.h"
 #include "rewriter/schema/index_key.h"
 #include "rewriter/schema/layout.h"
@@ -25,12 +27,6 @@ int GroupOf(const std::vector<ColumnSpec>& specs, size_t position) {
 
 std::optional<crypto::IndexKind> IndexOf(const TableColumn& column) {
   return column.index ? std::optional(column.index->domain().kind) : std::nullopt;
-}
-
-// Empty for a column that has a domain to itself.
-std::string SharedDomainOf(const TableColumn& column) {
-  const bool is_shared = column.index && column.index->domain().name.find('/') == std::string::npos;
-  return is_shared ? column.index->domain().name : "";
 }
 
 std::vector<const Table*> TablesOf(const Snapshot& snapshot) {
@@ -140,20 +136,25 @@ std::vector<ColumnSpec> SpecsFor(const TableSpec& spec, const Table& table) {
   return specs;
 }
 
+std::string NewGenerationName() { return crypto::ToHex(crypto::RandomBytes(6)); }
+
+bool HasPublicFragment(const std::vector<ColumnSpec>& specs) {
+  return std::ranges::any_of(
+      specs, [](const ColumnSpec& spec) { return spec.placement != Placement::kPrivate; });
+}
+
 Table NewGeneration(const Table& source, const std::vector<ColumnSpec>& specs,
-                    const crypto::Keyring& keyring) {
-  Table table{source.name,          {}, crypto::ToHex(crypto::RandomBytes(6)),
-              keyring.newest_key(), {}, source.kept_source,
+                    const Residency& residency, const crypto::Keyring& keyring) {
+  Table table{source.name,    {}, NewGenerationName(), keyring.newest_key(), {}, source.kept_source,
               source.original};
+  table.residency = residency;
   table.properties = source.properties;
   table.definition = source.definition;
   table.empty_partitions = source.empty_partitions;
   // Row ids start again when a table first goes to the public site, or they would show how many
   // rows it had at home.
   const bool goes_public = !source.HasFragment(Side::kPublic) && LayoutsOf(source).size() == 1 &&
-                           std::any_of(specs.begin(), specs.end(), [](const ColumnSpec& spec) {
-                             return spec.placement != Placement::kPrivate;
-                           });
+                           HasPublicFragment(specs);
   table.id = source.id.empty() || goes_public ? table.generation : source.id;
   table.layout_id = source.layout_id;
   table.revision = source.revision;
@@ -186,12 +187,19 @@ Table NewGeneration(const Table& source, const std::vector<ColumnSpec>& specs,
 }
 
 bool NeedsMerging(const Table& table, size_t position, const ColumnSpec& spec) {
-  const auto& index = table.columns[position].index;
-  return index && !table.segments.empty() && index->domain().least_rows < spec.merged_to;
+  return table.columns[position].index && table.has_split_rows() &&
+         std::ranges::any_of(IndexesOf(table, position), [&](const crypto::BucketIndex* index) {
+           return index->domain().least_rows < spec.merged_to;
+         });
 }
 
-std::vector<std::string> Differences(const Table& table, const std::vector<ColumnSpec>& specs) {
-  std::vector<std::string> differences;
+std::vector<std::string> Differences(const Table& table, const TableSpec& spec) {
+  return Differences(table, SpecsFor(spec, table), ResidencyFor(spec, table));
+}
+
+std::vector<std::string> Differences(const Table& table, const std::vector<ColumnSpec>& specs,
+                                     const Residency& residency) {
+  std::vector<std::string> differences = ResidencyDifferences(table.residency, residency);
   for (size_t i = 0; i < specs.size(); ++i) {
     const TableColumn& column = table.columns[i];
     const ColumnSpec& spec = specs[i];
@@ -220,6 +228,11 @@ std::string DomainName(const Table& table, const ColumnSpec& spec) {
   return spec.domain.empty() ? table.generation + "/" + spec.name : spec.domain;
 }
 
+std::string SharedDomainOf(const TableColumn& column) {
+  const bool is_shared = column.index && column.index->domain().name.find('/') == std::string::npos;
+  return is_shared ? column.index->domain().name : "";
+}
+
 int NewestVersion(const Snapshot& snapshot, const std::string& domain) {
   int newest = 0;
   for (const Table* table : TablesOf(snapshot)) {
@@ -235,7 +248,7 @@ std::shared_ptr<const crypto::BucketIndex> FindDomain(const Snapshot& snapshot, 
                                                       const ColumnSpec& spec, Type type) {
   std::vector<const Table*> tables = TablesOf(snapshot);
   std::erase_if(tables, [&](const Table* each) {
-    return each->segments.empty() && !snapshot.pending.contains(each->name);
+    return !each->has_split_rows() && !snapshot.pending.contains(each->name);
   });
   tables.push_back(&table);
   const Table* owner = nullptr;

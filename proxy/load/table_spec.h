@@ -32,6 +32,7 @@ struct TableSpec {
   // The clear columns that a write may fill from sensitive ones.
   std::vector<std::string> fill_from_sensitive;
   BucketFloor floor{};
+  Residency residency;  // As it was written. ResidencyFor fits it to a table.
 
   bool is_unsplit = false;  // The entry only keeps patterns from taking its tables.
   // The pattern that took the table. Such an entry may name columns that the table lacks.
@@ -53,18 +54,24 @@ std::vector<ColumnSpec> SpecsAsStored(const Table& table);
 // A new generation of the table with no rows and, as yet, no indexes. Throws if it cannot be
 // stored.
 Table NewGeneration(const Table& source, const std::vector<ColumnSpec>& specs,
-                    const crypto::Keyring& keyring);
+                    const Residency& residency, const crypto::Keyring& keyring);
+std::string NewGenerationName();
+bool HasPublicFragment(const std::vector<ColumnSpec>& specs);
 
 // Whether the stored column has rows in buckets that are not merged as far as the spec asks.
 bool NeedsMerging(const Table& table, size_t position, const ColumnSpec& spec);
 // In words, each way in which a stored table is not as configured.
-std::vector<std::string> Differences(const Table& table, const std::vector<ColumnSpec>& specs);
+std::vector<std::string> Differences(const Table& table, const std::vector<ColumnSpec>& specs,
+                                     const Residency& residency);
+std::vector<std::string> Differences(const Table& table, const TableSpec& spec);
 
 // The version of a domain whose buckets were too fine for the column, which got its own instead.
 constexpr int kUnsharedVersion = 0;
 
 // The name of a column's domain: the one in the config, or else one of its own.
 std::string DomainName(const Table& table, const ColumnSpec& spec);
+// Empty for a column that has a domain to itself.
+std::string SharedDomainOf(const TableColumn& column);
 // Zero if no table has the domain.
 int NewestVersion(const Snapshot& snapshot, const std::string& domain);
 // The newest index of the configured domain if this table, or one with rows, has it. Throws if the

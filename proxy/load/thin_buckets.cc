@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "rewriter/schema/column_indexes.h"
+
 namespace cleave {
 
 ThinBuckets FindThinBuckets(const Table& table, size_t position, const BucketCensus& census) {

@@ -87,6 +87,7 @@ Table WithColumns(Table table, std::vector<TableColumn> added) {
   for (Segment& segment : table.segments) {
     segment.layout = layouts.at(LayoutIdOf(table, segment));
     segment.spans = gap.Spread(segment.spans);
+    segment.own_indexes = gap.Spread(segment.own_indexes);
     if (!segment.packing) continue;
     auto& packing = packings[segment.packing_id];
     if (!packing) packing = std::make_shared<const Packing>(gap.Spread(*segment.packing));
@@ -164,7 +165,7 @@ Table Reloaded(Store& store, const Table& table, const Table& shape,
       sink(std::move(batch));
     });
   };
-  return LoadNewTable(store, shape, specs, rows, report, stop);
+  return LoadNewTable(store, shape, specs, shape.residency, rows, report, stop);
 }
 
 }  // namespace cleave

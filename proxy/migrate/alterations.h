@@ -17,8 +17,8 @@ std::optional<Table> WithOnePrivateFragment(Store& store, const Table& table);
 Table Renamed(Table table, const TableName& name);
 Table WithColumnRenamed(Table table, size_t position, const std::string& name);
 
-// Writes all rows anew, as the columns of `shape` and as the specs say. Values are cast where the
-// types differ.
+// Writes all rows anew, as the columns and the Residency of `shape`, and as the specs say. Values
+// are cast where the types differ.
 Table Reloaded(Store& store, const Table& table, const Table& shape,
                const std::vector<ColumnSpec>& specs, const Report& report,
                const std::stop_token& stop);

@@ -4,6 +4,7 @@
 
 #include "grammar/error.h"
 #include "proxy/load/source_table.h"
+#include "proxy/migrate/ageing.h"
 #include "proxy/migrate/join_back.h"
 #include "proxy/migrate/moves.h"
 #include "proxy/migrate/originals.h"
@@ -205,6 +206,7 @@ class Mover {
 }  // namespace
 
 void ApplyMove(Store& store, PlainTables& plain_tables, const Move& move, const Report& report) {
+  if (move.kind == Kind::kAge) return ApplyAgeing(store, move, report);
   if (move.changes_table()) return Mover(store, plain_tables, move, report).Run();
   if (move.kind != Kind::kNone || !plain_tables.exist()) return;
   const auto lock = store.locks().OnTables({move.name}, Locks::Purpose::kWriting);

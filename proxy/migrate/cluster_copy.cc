@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "proxy/load/cluster_rows.h"
+#include "proxy/load/home_rows.h"
 #include "proxy/load/source_table.h"
 #include "proxy/load/stored_rows.h"
 #include "proxy/migrate/partial_copies.h"
@@ -32,14 +32,22 @@ std::string PlainRowsOf(const Table& table, const Dialect& dialect) {
 
 bool TableCopy::IsForCluster(const Table& source, int64_t rows) const {
   const Cluster* cluster = store_.sites().cluster();
-  if (!cluster || rows == 0 || move_.left_out || !cluster->Takes(source, rows)) return false;
+  // The provider could notice the choice, so the number of resident rows must not make it.
+  // That number is not known before a first split.
+  const bool is_unknown = source.residency.private_rows != move_.residency.private_rows &&
+                          !move_.residency.private_rows.empty();
+  if (!cluster || rows == 0 || move_.left_out ||
+      !(is_unknown || cluster->Takes(source, rows - source.RowsAt(Home::kResident))))
+    return false;
   const auto has_union = [](const TableColumn& column) {
     return column.type.Holds(TypeKind::kUnion);
   };
-  const char* obstacle = HasOrderedDigests(source) ? "has segments of format 1 or 2"
-                         : source.is_plain() && std::ranges::any_of(source.columns, has_union)
-                             ? "has a UNIONTYPE"
-                             : nullptr;
+  const char* obstacle =
+      HasOrderedDigests(source) ? "has segments of format 1 or 2"
+      : source.is_plain() && std::ranges::any_of(source.columns, has_union) ? "has a UNIONTYPE"
+      : !CanRouteInCluster(store_.sites(), source, move_.residency)
+          ? "has a `private_rows` or `private_for` that only the proxy can evaluate"
+          : nullptr;
   if (obstacle) report_(fmt::format("  not offloaded, as the table {}", obstacle));
   return !obstacle;
 }
@@ -57,8 +65,12 @@ std::optional<Table> TableCopy::ResumeInCluster(const Table& source, const Clust
   const ClusterRows rest(store_, rows.job(), rows.types(), rows.Without(*kept));
   if (rest.size() + partial->rows() != rows.size()) return std::nullopt;
   SegmentKeeper keeper(store_);
-  return Load(store_, rest, report_, std::bind_front(&SegmentKeeper::Add, &keeper))
-      .Completing(*partial);
+  HomeRows home(store_, source, move_.residency);
+  Table table =
+      Load(store_, home.Divert(rest), report_, std::bind_front(&SegmentKeeper::Add, &keeper))
+          .Completing(*partial);
+  home.AddTo(table, report_, move_.stop);
+  return table;
 }
 
 Table TableCopy::WriteInCluster(const Table& source) {
@@ -74,7 +86,10 @@ Table TableCopy::WriteInCluster(const Table& source) {
   std::optional<Table> table = move_.is_resumable ? ResumeInCluster(source, rows) : std::nullopt;
   if (!table) {
     SegmentKeeper keeper(store_);
-    table = Load(store_, rows, report_, StartAnew(keeper)).AsNewGeneration(source, move_.specs);
+    HomeRows home(store_, source, move_.residency);
+    table = Load(store_, home.Divert(rows), report_, StartAnew(keeper))
+                .AsNewGeneration(source, move_.specs, move_.residency);
+    home.AddTo(*table, report_, move_.stop);
   }
   report_("  comparing row counts and checksums");
   const auto copy = table->segments.empty() ? std::nullopt : ReadInCluster(job, *table);

@@ -6,6 +6,7 @@
 #include "proxy/discovery/clear_check.h"
 #include "proxy/load/source_table.h"
 #include "proxy/load/thin_buckets.h"
+#include "proxy/migrate/describe_rows.h"
 #include "proxy/migrate/moves.h"
 #include "proxy/migrate/plain_tables.h"
 #include "proxy/migrate/table_sample.h"
@@ -93,7 +94,7 @@ void ListPlaces(const Move& move, Lines& lines) {
 }
 
 void ListChanges(const Move& move, Lines& lines) {
-  for (const std::string& difference : Differences(*move.source, move.specs))
+  for (const std::string& difference : Differences(*move.source, move.specs, move.residency))
     lines.push_back("  so far, " + difference);
   Lines shown;
   Lines withdrawn;
@@ -111,7 +112,9 @@ void ListChanges(const Move& move, Lines& lines) {
       shown.push_back("the sizes of " + spec.name);
     }
   }
-  lines.push_back(shown.empty() ? "  nothing new becomes visible to the public site"
+  const bool moves_rows = move.source->residency != move.residency;
+  lines.push_back(shown.empty() ? fmt::format("  {} becomes visible to the public site",
+                                              moves_rows ? "no new column" : "nothing new")
                                 : fmt::format("  becomes visible to the public site: {}",
                                               fmt::join(shown, ", ")));
   if (!withdrawn.empty())
@@ -124,14 +127,16 @@ std::string DescribeRows(const TableSample& sample) {
   return fmt::format("{}{} rows", kHedges.at(static_cast<size_t>(sample.count)), sample.table_rows);
 }
 
-std::string DescribeBytes(const Move& move, int64_t rows) {
+std::string DescribeBytes(const Move& move, int64_t rows, double split_share) {
   std::map<Side, double> bytes;
   for (size_t i = 0; i < move.specs.size(); ++i) {
     const TableColumn& column = move.source->columns[i];
     const Placement placement = move.specs[i].placement;
     bytes[placement == Placement::kPrivate ? Side::kPrivate : Side::kPublic] +=
-        BytesOf(column.type, column.statistics) +
-        (placement == Placement::kEncrypted ? kTagBytes : 0);
+        split_share * (BytesOf(column.type, column.statistics) +
+                       (placement == Placement::kEncrypted ? kTagBytes : 0));
+    if (!move.residency.empty())
+      bytes[Side::kPrivate] += (1 - split_share) * BytesOf(column.type, column.statistics);
   }
   Lines parts;
   for (const auto& [side, of_a_row] : bytes)
@@ -168,16 +173,17 @@ void DescribeMove(Store& store, PlainTables& plain_tables, Move& move, bool is_b
   move.personal = check.Findings();
   const bool was_split = move.source->HasFragment(Side::kPublic);
   const bool comes_home =
-      move.kind == Move::Kind::kJoin ||
-      (was_split && std::all_of(move.specs.begin(), move.specs.end(), [](const ColumnSpec& spec) {
-         return spec.placement == Placement::kPrivate;
-       }));
+      move.kind == Move::Kind::kJoin || (was_split && !HasPublicFragment(move.specs));
   Lines& lines = move.description;
   lines = {fmt::format(fmt::runtime(comes_home  ? "join {} back at the private site"
                                     : was_split ? "split {} anew"
                                                 : "split {}"),
                        DescribeRows(sample))};
   if (!comes_home) ListPlaces(move, lines);
+  std::map<Home, double> shares =
+      EstimateHomes(store, plain_tables, move.source, move.residency, is_brief);
+  std::ranges::move(DescribeRowsAtHome(store, move, shares, sample.table_rows),
+                    std::back_inserter(lines));
   if (samples_indexed && sample.count == TableSample::Count::kCounted) {
     ListThinBuckets(store, move, indexed, sample, lines);
   } else if (!indexed.empty()) {
@@ -189,7 +195,7 @@ void DescribeMove(Store& store, PlainTables& plain_tables, Move& move, bool is_b
     lines.emplace_back(
         "  note: the metastore will no longer list its partitions. Schedulers must ask Cleave");
   if (sample.count != TableSample::Count::kLowerBound)
-    lines.push_back(DescribeBytes(move, sample.table_rows));
+    lines.push_back(DescribeBytes(move, sample.table_rows, shares[Home::kNone]));
 }
 
 }  // namespace cleave

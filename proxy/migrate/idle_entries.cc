@@ -27,14 +27,16 @@ void CheckColumnsOf(const TableSpec& entry, const std::set<std::string>& columns
     warnings.push_back(fmt::format("{}: no table of `{}` has a column `{}`.{}", location,
                                    entry.name.ToString(), name,
                                    advice.ends_with('?') ? " " + advice : ""));
-    if (hides && entry.floor.strict)
-      throw Error(fmt::format("{}\nIf it is meant for tables to come, write \"{}*\".",
-                              warnings.back(), name));
+    if (!hides || !entry.floor.strict) return;
+    if (name == entry.residency.age_column) throw Error(warnings.back());
+    throw Error(fmt::format("{}\nIf it is meant for tables to come, write \"{}*\".",
+                            warnings.back(), name));
   };
   for (const ColumnSpec& column : entry.columns)
     check(column.name, column.location, column.placement != Placement::kPublic);
   for (const std::string& name : entry.order_by) check(name, entry.location, false);
   for (const std::string& name : entry.fill_from_sensitive) check(name, entry.location, false);
+  if (!entry.residency.age_column.empty()) check(entry.residency.age_column, entry.location, true);
 }
 
 }  // namespace
@@ -58,6 +60,22 @@ std::vector<std::string> FindIdleEntries(const ListedTables& listed,
       warnings.push_back(
           fmt::format("{}: `{}` takes no table yet.", entry.location, entry.name.ToString()));
     }
+  }
+  return warnings;
+}
+
+std::vector<std::string> FindAgelessTables(const std::vector<TableSpec>& specs,
+                                           const std::vector<Move>& moves) {
+  std::vector<std::string> warnings;
+  for (size_t i = 0; i < specs.size(); ++i) {
+    const std::string& age = specs[i].residency.age_column;
+    if (age.empty() || !moves[i].source ||
+        std::ranges::any_of(moves[i].source->columns,
+                            [&](const TableColumn& each) { return FoldName(each.name) == age; }))
+      continue;
+    warnings.push_back(
+        fmt::format("{}: {} has no column `{}`, so `private_for` keeps none of its rows at home.",
+                    specs[i].location, specs[i].name.ToString(), age));
   }
   return warnings;
 }

@@ -14,6 +14,7 @@ struct Move {
     kRewrite,  // Write a stored table as a new generation.
     kJoin,     // Join a split table back into a plain table.
     kResume,   // Finish a split or a join that was interrupted after its rows were written.
+    kAge,      // Split the recent rows that have come of age.
   };
 
   bool changes_table() const { return kind > Kind::kAbsent; }
@@ -22,6 +23,7 @@ struct Move {
   TableName name;
   TablePtr source;
   std::vector<ColumnSpec> specs;
+  Residency residency;
   std::vector<std::string> description;  // For the operator.
   bool keeps_source = true;  // False for a split whose source holds only what one statement wrote.
   // Whether it keeps a partial copy, and uses an earlier one. A new key calls for a new start.
@@ -46,7 +48,7 @@ size_t CountChanges(const std::vector<Move>& moves);
 // DrawSample.
 void DescribeMove(Store& store, PlainTables& plain_tables, Move& move, bool is_brief);
 
-// While the move runs, queries continue and writes to the table are refused.
+// While the move runs, queries continue. Writes to the table are refused, or wait if it is a kAge.
 void ApplyMove(Store& store, PlainTables& plain_tables, const Move& move, const Report& report);
 
 // Adds the tables that share a domain with `names`, directly or through others. With `only`, just

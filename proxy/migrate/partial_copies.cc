@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "grammar/error.h"
+#include "proxy/load/residency_spec.h"
 #include "proxy/load/segment_cutter.h"
 
 namespace cleave {
@@ -36,9 +37,9 @@ bool WouldApplyUse(Store& store, PlainTables& plain_tables, const TableName& nam
   const std::optional<Table> source = stored ? *stored : plain_tables.Describe(name);
   if (!source) return false;
   try {
-    const std::vector<ColumnSpec> specs = SpecsFor(listed ? *listed : TableSpec{name}, *source);
-    return !(stored && Differences(*stored, specs).empty()) &&
-           ResumedGeneration(store, *source, specs);
+    const TableSpec spec = listed ? *listed : TableSpec{name};
+    return !(stored && Differences(*stored, spec).empty()) &&
+           ResumedGeneration(store, *source, SpecsFor(spec, *source), ResidencyFor(spec, *source));
   } catch (const Error&) {
     return false;  // The config does not fit the table, which `plan` explains.
   }
@@ -74,14 +75,15 @@ void SegmentKeeper::Add(const Table& table, const Segment& delivered) {
 }
 
 std::optional<Table> ResumedGeneration(Store& store, const Table& source,
-                                       const std::vector<ColumnSpec>& specs) {
+                                       const std::vector<ColumnSpec>& specs,
+                                       const Residency& residency) {
   const auto snapshot = store.catalog().Current();
   const TablePtr partial = snapshot->EntryOf(PartialCopyName(source.name)).table;
   if (!partial) return std::nullopt;
-  Table table = NewGeneration(source, specs, store.keyring());
+  Table table = NewGeneration(source, specs, residency, store.keyring());
   const bool has_new_id = table.id == table.generation;
   if (partial->key != table.key || partial->id != (has_new_id ? partial->generation : table.id) ||
-      !HaveSameColumns(*partial, table) || !Differences(*partial, specs).empty())
+      !HaveSameColumns(*partial, table) || !Differences(*partial, specs, residency).empty())
     return std::nullopt;
   for (size_t i = 0; i < specs.size(); ++i) {
     if (!HasCurrentDomain(*snapshot, table, partial->columns[i], specs[i])) return std::nullopt;

@@ -28,7 +28,8 @@ class SegmentKeeper {
 // The new generation of `source`, with the segments of its partial copy. Nothing if it has no
 // partial copy, or if the move would now make other columns, keys or domains.
 std::optional<Table> ResumedGeneration(Store& store, const Table& source,
-                                       const std::vector<ColumnSpec>& specs);
+                                       const std::vector<ColumnSpec>& specs,
+                                       const Residency& residency);
 
 // The entries that make garbage of a table's partial copy: one, or none if it has no partial copy.
 std::vector<Entry> WithoutPartialCopy(const Snapshot& snapshot, const TableName& name);

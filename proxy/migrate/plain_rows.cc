@@ -42,7 +42,7 @@ void WithCarrier(Store& store, const Table& table, PlainTable& target, const Row
     return as_lines ? AsLines(batch, AllPositions(table)) : WithJson(std::move(batch));
   };
   const Table loaded = LoadNewTable(
-      store, carrier, SpecsFor({table.name}, carrier),
+      store, carrier, SpecsFor({table.name}, carrier), {},
       [&](const BatchSink& sink) { rows([&](Batch batch) { sink(convert(std::move(batch))); }); },
       report);
   const auto drop = [&](const Table* unneeded) { DropFragments(store, *unneeded); };

@@ -4,7 +4,9 @@
 
 #include "grammar/error.h"
 #include "proxy/discovery/clear_check.h"
+#include "proxy/load/residency_spec.h"
 #include "proxy/load/table_guard.h"
+#include "proxy/migrate/ageing.h"
 #include "proxy/migrate/find_tables.h"
 #include "proxy/migrate/idle_entries.h"
 #include "proxy/migrate/moves.h"
@@ -26,7 +28,7 @@ Move Resumption(const PendingMove& pending) {
 
 // If a domain's index kind or bucket count changes, it needs a new version. The first of its tables
 // to be moved chooses the new buckets.
-Move Rewriting(const TablePtr& table, std::vector<ColumnSpec> specs) {
+Move Rewriting(const TablePtr& table, std::vector<ColumnSpec> specs, const Residency& residency) {
   for (size_t i = 0; i < specs.size(); ++i) {
     const TableColumn& column = table->columns[i];
     if (!column.index || column.index->domain().name != specs[i].domain) continue;
@@ -36,7 +38,7 @@ Move Rewriting(const TablePtr& table, std::vector<ColumnSpec> specs) {
         NeedsMerging(*table, i, specs[i]))
       specs[i].least_version = domain.version + 1;
   }
-  return {Kind::kRewrite, table->name, table, std::move(specs)};
+  return {Kind::kRewrite, table->name, table, std::move(specs), residency};
 }
 
 // The write guard, for a layout that would publish what a write has copied into the table.
@@ -82,8 +84,11 @@ Move PlanMove(PlainTables& plain_tables, const Snapshot& snapshot, const TableSp
   if (snapshot.pending.contains(spec.name)) return Resumption(snapshot.pending.at(spec.name));
   if (const TablePtr stored = snapshot.Find(spec.name)) {
     std::vector<ColumnSpec> specs = SpecsFor(spec, *stored);
-    if (!Differences(*stored, specs).empty()) return Rewriting(stored, std::move(specs));
-    return {Kind::kNone, spec.name, stored, {}, {"as the config says"}};
+    const Residency residency = ResidencyFor(spec, *stored);
+    if (!Differences(*stored, specs, residency).empty())
+      return Rewriting(stored, std::move(specs), residency);
+    return PlanAgeing(stored, residency)
+        .value_or(Move{.name = spec.name, .source = stored, .description = {"as the config says"}});
   }
   if (const auto plain = plain_tables.Describe(spec.name)) {
     if (may_be_view && plain_tables.IsView(spec.name)) {
@@ -93,7 +98,8 @@ Move PlanMove(PlainTables& plain_tables, const Snapshot& snapshot, const TableSp
           spec.name.ToString()));
     }
     plain_tables.CheckGrants(spec.name);
-    return {Kind::kSplit, spec.name, std::make_shared<const Table>(*plain), SpecsFor(spec, *plain)};
+    return {Kind::kSplit, spec.name, std::make_shared<const Table>(*plain), SpecsFor(spec, *plain),
+            ResidencyFor(spec, *plain)};
   }
   return {
       .kind = Kind::kAbsent,
@@ -138,7 +144,7 @@ void CheckSplits(Store& store, const Snapshot& snapshot, const std::vector<Move>
   Snapshot future = snapshot;
   for (const Move& move : moves) {
     if (move.specs.empty()) continue;
-    Table table = NewGeneration(*move.source, move.specs, store.keyring());
+    Table table = NewGeneration(*move.source, move.specs, move.residency, store.keyring());
     for (size_t i = 0; i < move.specs.size(); ++i) {
       const ColumnSpec& spec = move.specs[i];
       if (spec.domain.empty()) continue;
@@ -206,7 +212,7 @@ void DescribeAll(Store& store, PlainTables& plain_tables, const ListedTables& li
 void MakeResumable(Store& store, Move& move) {
   move.is_resumable = move.kind == Kind::kSplit || move.kind == Kind::kRewrite;
   if (!move.is_resumable) return;
-  if (const auto partial = ResumedGeneration(store, *move.source, move.specs))
+  if (const auto partial = ResumedGeneration(store, *move.source, move.specs, move.residency))
     move.description.push_back(
         fmt::format("  an earlier run wrote {} rows, which are kept if the table still has them",
                     partial->rows()));
@@ -242,7 +248,7 @@ MovePlan PlanMoves(Store& store, PlainTables& plain_tables, const ListedTables& 
     moves[i] = PlanMove(own, *snapshot, spec, !spec.pattern || only.contains(spec.name));
     RefuseToPublishCopies(moves[i], spec, *snapshot);
   });
-  if (only.empty()) plan.warnings = FindIdleEntries(listed, moves);
+  plan.warnings = only.empty() ? FindIdleEntries(listed, moves) : FindAgelessTables(specs, moves);
   AddUnlisted(listed, *snapshot, chosen, plain_tables.exist(), moves);
   CheckSplits(store, *snapshot, moves);
   DescribeAll(store, plain_tables, listed, moves, counter);

@@ -30,7 +30,7 @@ Move Renewal(const Snapshot& snapshot, const TableName& name,
     for (const ColumnSpec& spec : SpecsAsStored(*table)) kept.insert(spec.domain);
   }
   const TablePtr table = snapshot.Find(name);
-  Move move{Move::Kind::kRewrite, name, table, SpecsAsStored(*table)};
+  Move move{Move::Kind::kRewrite, name, table, SpecsAsStored(*table), table->residency};
   for (ColumnSpec& spec : move.specs) {
     if (spec.domain.empty() || !kept.contains(spec.domain))
       spec.least_version = NewestVersion(snapshot, spec.domain) + 1;

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <thread>
 
+#include "proxy/load/home_rows.h"
 #include "proxy/load/row_difference.h"
 #include "proxy/load/source_table.h"
 #include "proxy/load/stored_rows.h"
@@ -104,7 +105,7 @@ bool TableCopy::HasFragments(const Table& partial) const {
 }
 
 std::optional<Table> TableCopy::FindPartialCopy(const Table& source) const {
-  std::optional<Table> partial = ResumedGeneration(store_, source, move_.specs);
+  std::optional<Table> partial = ResumedGeneration(store_, source, move_.specs, move_.residency);
   if (!partial || !HasFragments(*partial)) return std::nullopt;
   report_(fmt::format("  going on from the {} rows that an earlier run wrote", partial->rows()));
   return partial;
@@ -138,10 +139,12 @@ std::optional<Table> TableCopy::Resume(const TablePtr& source) {
     return std::nullopt;
   }
   SegmentKeeper keeper(store_);
-  Load load(store_, types, std::bind_front(&RowDifference::Read, &*rest), report_, {},
-            std::bind_front(&SegmentKeeper::Add, &keeper));
+  HomeRows home(store_, *source, move_.residency);
+  Load load(store_, types, home.Diverting(std::bind_front(&RowDifference::Read, &*rest)), report_,
+            {}, std::bind_front(&SegmentKeeper::Add, &keeper));
   rest.reset();
   Table table = load.Completing(*partial);
+  home.AddTo(table, report_, {});
   Table added = table;
   added.segments.erase(added.segments.begin(),
                        added.segments.begin() + std::ssize(partial->segments));
@@ -154,8 +157,8 @@ Table TableCopy::WriteInProxy(const TablePtr& source) {
   if (std::optional<Table> resumed = move_.is_resumable ? Resume(source) : std::nullopt)
     return std::move(*resumed);
   SegmentKeeper keeper(store_);
-  Table table =
-      LoadNewTable(store_, *source, move_.specs, RowsOf(source), report_, {}, StartAnew(keeper));
+  Table table = LoadNewTable(store_, *source, move_.specs, move_.residency, RowsOf(source), report_,
+                             {}, StartAnew(keeper));
   if (HasSameRows(table)) return table;
   DiscardPartialCopy();
   throw OtherRows();

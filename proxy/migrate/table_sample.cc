@@ -68,13 +68,20 @@ TableSample DrawSample(Store& store, PlainTables& plain_tables, const TablePtr& 
   for (const size_t position : positions) sample.rows.emplace_back(table->columns[position].type);
   Query query;
   // Counting the first rows takes some column.
-  query.plan = MakePlan(
-      ScanOf(table, positions.empty() ? std::vector<size_t>{0} : positions, query.columns));
+  Scan scan = ScanOf(table, positions.empty() ? std::vector<size_t>{0} : positions, query.columns);
   if (table->is_plain())
-    return SampleOfPlain(store, plain_tables, table, *query.plan, sample.rows, is_brief);
-  if (!positions.empty())
-    RunPlan(store, CheckEgress(query, SampleOf(Rewrite(query, store.rewriting()).plan.shared())),
-            nullptr, {}, AppendingTo(sample.rows));
+    return SampleOfPlain(store, plain_tables, table, *MakePlan(scan), sample.rows, is_brief);
+  if (positions.empty()) return sample;
+  scan.row_id = query.columns.Make("row", kBigInt, {table->rows()});
+  query.plan = MakePlan(std::move(scan));
+  RunPlan(store, CheckEgress(query, SampleOf(Rewrite(query, store.rewriting()).plan.shared())),
+          nullptr, {}, [&](const Batch& batch) {
+            std::vector<size_t> kept;
+            for (size_t row = 0; row < RowCount(batch); ++row) {
+              if (IsSampled(batch.back().ints[row], sample.table_rows)) kept.push_back(row);
+            }
+            AppendingTo(sample.rows)(Pick(batch, kept));
+          });
   return sample;
 }
 

@@ -2,6 +2,8 @@
 
 #include <tuple>
 
+#include "proxy/load/partitions.h"
+#include "proxy/load/residency_spec.h"
 #include "proxy/load/table_guard.h"
 #include "proxy/statements/explanations.h"
 #include "proxy/statements/marks/tracer.h"
@@ -86,17 +88,19 @@ class Forecaster {
     const auto query = tokens.at(0).Is("values") ? std::nullopt : Bound(insert.rows);
     const std::vector<std::string> columns = FedColumns(table, insert.into);
     if (query && query->fields.size() == columns.size())
-      Guard(table, Tracer(session_, snapshot_).OfQuery(*query, columns));
+      Guard(table,
+            Tracer(session_, snapshot_)
+                .OfQuery(*query, columns,
+                         RoutedTarget{table, PartitionSpec(table, insert.into.partition).fixed()}));
   }
 
   void CheckCreate(const TableName& name, const ast::CreateTable& create) {
     const auto query = create.rows ? Bound(*create.rows) : std::nullopt;
-    if (!query) return;
-    Table table{name};
-    const std::vector<std::string> columns = NewColumnNames(*query);
-    for (size_t i = 0; i < columns.size(); ++i)
-      table.columns.push_back({columns[i], query->fields[i].type});
-    Guard(table, Tracer(session_, snapshot_).OfQuery(*query, columns));
+    const TableSpec* spec = session_.config->tables.Find(name);
+    if (!query || !spec) return;
+    const Table table = ResultAsTable(*query, *spec);
+    Guard(table,
+          Tracer(session_, snapshot_).OfQuery(*query, NewColumnNames(*query), RoutedTarget{table}));
   }
 
   void CheckWrite(const TableName& target, const ast::Write::Change& change) {
@@ -104,9 +108,12 @@ class Forecaster {
       return CheckCreate(target, *create);
     const TablePtr table = snapshot_.Find(target);
     if (const auto* rename = std::get_if<ast::RenameTable>(&change)) {
-      if (const TablePtr renamed = table ? table : session_.backend->FindTable(target))
-        Guard({Resolved(rename->to, statement_.database), renamed->columns},
-              Tracer(session_, snapshot_).SecretsOf(*renamed));
+      const TableSpec* spec =
+          session_.config->tables.Find(Resolved(rename->to, statement_.database));
+      const TablePtr renamed = table ? table : session_.backend->FindTable(target);
+      if (renamed && spec)
+        Guard({spec->name, renamed->columns},
+              Tracer(session_, snapshot_).SecretsOfCopy(*renamed, ResidencyFor(*spec, *renamed)));
     }
     if (!table) return;
     std::visit(

@@ -45,6 +45,8 @@ void NoteHiddenOutputs(BoundQuery& bound, const std::vector<std::string>& names,
     const ColumnSpec* entry = spec.EntryFor({spec.name}, names[i]);
     if ((entry ? entry->placement : spec.otherwise) != Placement::kPublic)
       bound.secret_outputs.insert(bound.plan->outputs[i].id);
+    if (!spec.residency.private_rows.empty())
+      bound.routed_outputs.insert(bound.plan->outputs[i].id);
   }
 }
 
@@ -66,7 +68,7 @@ std::optional<HandOver> PlanHandOver(const Statement& statement, SessionState& s
                                              : std::vector<std::string>();
   if (spec) NoteHiddenOutputs(bound, names, *spec);
   CheckedPlan plan = planner.Split(bound);
-  if (!planner.ReasonNotToFetch(*plan).empty()) return std::nullopt;
+  if (!planner.ReasonNotToFetch(plan).empty()) return std::nullopt;
   names_read = planner.names();
   return HandOver{rows->head, statement.overlay, std::move(plan), names};
 }

@@ -26,13 +26,22 @@ TablePtr WithOpenColumns(const TablePtr& table, SessionState& session, const Sna
   return std::make_shared<const Table>(std::move(open));
 }
 
+TablePtr WithCopiesFlagged(const TablePtr& table, SessionState& session, const Snapshot& snapshot) {
+  const Origins origins = Tracer(session, snapshot).MarksOf(table->name).All();
+  if (std::ranges::count(origins, "", &OriginColumn::column) == 0) return table;
+  Table flagged = *table;
+  flagged.copies_resident_rows = true;
+  return std::make_shared<const Table>(std::move(flagged));
+}
+
 }  // namespace
 
 QueryPlanner::QueryPlanner(SessionState& session, const Snapshot& snapshot, Settings overlay)
     : session_(session),
       overlay_(std::move(overlay)),
-      names_(snapshot, session.backend.get(),
-             [&](const TablePtr& table) { return WithOpenColumns(table, session, snapshot); }) {}
+      names_(snapshot, session.backend.get(), [&](const TablePtr& table) {
+        return WithCopiesFlagged(WithOpenColumns(table, session, snapshot), session, snapshot);
+      }) {}
 
 BoundQuery QueryPlanner::Bind(const ast::Query& query, std::optional<TableName> written) {
   session_.settings.RequireFollowed(overlay_);
@@ -56,9 +65,9 @@ std::string QueryPlanner::ReasonToFinish() {
              : "";
 }
 
-std::string QueryPlanner::ReasonNotToFetch(const Plan& split) const {
+std::string QueryPlanner::ReasonNotToFetch(const CheckedPlan& split) const {
   Estimator estimator;
-  const double bytes = EstimateFetchedBytes(estimator, split);
+  const double bytes = EstimateFetchedBytes(estimator, split.as_planned());
   if (bytes <= session_.config->finishing.most_fetched_bytes) return "";
   return fmt::format("the proxy would fetch about {:.0f} MB, which is over limits.fetched",
                      std::ceil(bytes / 1e6));
@@ -88,7 +97,7 @@ std::optional<CheckedPlan> QueryPlanner::OffloadWhole(const Query& bound) {
 
   // The planner does not know the sizes of plain tables.
   Estimator estimator;
-  double bytes = EstimateFetchedBytes(estimator, *plan);
+  double bytes = EstimateFetchedBytes(estimator, plan.as_planned());
   Walk(*plan, [&](const Plan& node) {
     const auto* scan = node.As<Scan>();
     if (!scan || session_.backend->IsTemporary(scan->table->name)) return;

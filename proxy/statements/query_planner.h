@@ -17,7 +17,7 @@ class QueryPlanner {
   // Why only the private site may answer what was bound. Empty if Cleave may.
   std::string ReasonToFinish();
   // Likewise for a split plan, which may fetch too much.
-  std::string ReasonNotToFetch(const Plan& split) const;
+  std::string ReasonNotToFetch(const CheckedPlan& split) const;
 
   bool ChecksRows() { return session_.settings.ChecksRows(overlay_); }
   CheckedPlan Split(const Query& bound, bool checks_rows = true);

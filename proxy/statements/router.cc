@@ -53,7 +53,7 @@ class NativeAttempt {
     if (std::string reason = planner_.ReasonToFinish(); !reason.empty())
       return FallBack(std::move(reason));
     decision::Native native = Split(std::move(bound));
-    if (std::string reason = planner_.ReasonNotToFetch(*native.plan); !reason.empty())
+    if (std::string reason = planner_.ReasonNotToFetch(native.plan); !reason.empty())
       return FallBack(std::move(reason));
     return native;
   }

@@ -1,1 +1,1 @@
-cleave_library(upkeep PUBLIC cleave_migrate cleave_binder PRIVATE nlohmann_json::nlohmann_json)
+cleave_library(upkeep PUBLIC cleave_migrate cleave_binder PRIVATE cleave_advisor nlohmann_json::nlohmann_json)

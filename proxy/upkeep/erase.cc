@@ -25,7 +25,7 @@ namespace {
 std::vector<std::string> UnrecordedCopies(Store& store, const TableName& name, Side side) {
   std::vector<std::string> copies = store.sites().at(side).Fragments();
   const std::string prefix = FragmentName({.name = name}, side).table;
-  const size_t digits = NewGeneration({}, {}, store.keyring()).generation.size();
+  const size_t digits = NewGenerationName().size();
   std::set<std::string> known;
   for (const Garbage& each : store.catalog().ListGarbage()) known.insert(each.object.table.table);
   for (const auto& entry : store.catalog().Current()->Objects())

@@ -78,7 +78,7 @@ struct Specimens {
       AppendRow(batch, Row(values.size()));
       sink(std::move(batch));
     };
-    return LoadNewTable(store, source, Specs(placement), rows, [](const std::string&) {});
+    return LoadNewTable(store, source, Specs(placement), {}, rows, [](const std::string&) {});
   }
 
   Table source;
@@ -113,7 +113,7 @@ Cluster::Reach TryOffloading(Store& store) {
   }
   specs.front().index = crypto::IndexKind::kHash;
   const TablePtr by_cluster =
-      ForTrial(store, Load(store, rows, ignored).AsNewGeneration(specimens.source, specs));
+      ForTrial(store, Load(store, rows, ignored).AsNewGeneration(specimens.source, specs, {}));
   std::set<Row> found;
   ReadVerified(store, *by_cluster, {}, [&](const Vector&, const Batch& batch) {
     for (size_t row = 0; row < RowCount(batch); ++row) found.insert(RowAt(batch, row));

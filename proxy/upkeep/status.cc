@@ -3,11 +3,10 @@
 #include <ctime>
 #include <nlohmann/json.hpp>
 
-#include "crypto/range_cutter.h"
-#include "proxy/load/stored_rows.h"
 #include "proxy/upkeep/catalog_copies.h"
+#include "proxy/upkeep/drift.h"
 #include "proxy/upkeep/upkeep.h"
-#include "rewriter/schema/arrangement.h"
+#include "rewriter/advisor/absence.h"
 #include "rewriter/schema/layout.h"
 #include "rewriter/types/size_text.h"
 
@@ -17,34 +16,15 @@ namespace {
 using Json = nlohmann::ordered_json;
 
 constexpr int64_t kSecondsPerDay = 86'400;
-constexpr double kNoticeableDrift = 3;
 
-// Drift says how uneven the buckets are: the rows of the fullest, over its share after a new cut.
 Json IndexStatus(Store& store, const TablePtr& table, const FragmentColumn& stored) {
-  const TableColumn& column = table->columns[stored.position];
-  const crypto::Domain& domain = column.index->domain();
-  const bool is_range = domain.kind == crypto::IndexKind::kRange;
-  const int64_t buckets = domain.buckets();
-  Json index = {{"kind", NameOf(domain.kind)}, {"buckets", buckets}};
+  const IndexHealth health = HealthOf(store, table, stored);
+  Json index = {{"kind", NameOf(table->columns[stored.position].index->domain().kind)},
+                {"buckets", health.buckets}};
+  if (health.indexes > 1) index["cuts"] = health.indexes;
   if (table->segments.empty()) return index;
-  const auto configured =
-      column.configured_buckets > 0 ? std::optional(column.configured_buckets) : std::nullopt;
-  const BucketFloor floor = store.FloorOf(table->name);
-  int64_t allowed = is_range ? static_cast<int64_t>(crypto::RangeCutter::BucketsFor(
-                                   table->rows(), configured, floor.least_rows))
-                             : int64_t{1} << HashBitsFor(column, configured);
-  if (floor.Merges(configured))
-    allowed = std::min(allowed, MergedBucketsFor(domain.kind, table->rows(),
-                                                 column.statistics.distinct, floor.least_rows));
-  const auto fitting =
-      static_cast<double>(std::clamp<int64_t>(column.statistics.distinct, 1, allowed));
-  const auto sizes = BucketSizes(store, table, stored);
-  const int64_t fullest = sizes.empty() ? 0 : sizes.rbegin()->first;
-  index["fullest_bucket_rows"] = fullest;
-  // Hash tags are never even, so their drift compares the number of tags instead.
-  index["drift"] = is_range
-                       ? static_cast<double>(fullest) * fitting / static_cast<double>(table->rows())
-                       : fitting / static_cast<double>(buckets);
+  index["fullest_bucket_rows"] = health.fullest_bucket_rows;
+  index["drift"] = health.drift;
   return index;
 }
 
@@ -95,9 +75,21 @@ Json TableStatus(Store& store, const TablePtr& table) {
                                         ? Json()
                                         : Json(known.get<int64_t>() + site.value().get<int64_t>());
     }
+    if (view->home != Home::kNone) continue;
     other["kept_source"] = nullptr;
     status["other_layouts"].push_back(std::move(other));
   }
+  const Residency& residency = table->residency;
+  if (residency.empty()) return status;
+  status["split_rows"] = table->RowsAt(Home::kNone);
+  if (!residency.private_rows.empty())
+    status["private_rows"] = {{"condition", residency.private_rows},
+                              {"rows", table->RowsAt(Home::kResident)}};
+  if (!residency.age_column.empty())
+    status["private_for"] = {{"column", residency.age_column},
+                             {"days", residency.days},
+                             {"rows", table->RowsAt(Home::kRecent)}};
+  status["sides"] = DescribeSides(*table, SidesOf(*table));
   return status;
 }
 
@@ -108,6 +100,8 @@ std::string TextAt(const Json& node, const char* key) {
 std::string InWords(const Json& table, std::string_view part = "") {
   std::string text = fmt::format("{}{}: {} rows in {} segments\n", TextAt(table, "table"), part,
                                  TextAt(table, "rows"), TextAt(table, "segments"));
+  for (const Json& side : table.value("sides", Json::array()))
+    text += "  " + side.get<std::string>() + "\n";
   for (const auto& site : table.at("bytes").items())
     text += fmt::format(
         "  {} site: {}\n", site.key(),
@@ -124,6 +118,7 @@ std::string InWords(const Json& table, std::string_view part = "") {
     if (!index.empty())
       text +=
           fmt::format(", {} index of {} buckets", TextAt(index, "kind"), TextAt(index, "buckets"));
+    if (index.contains("cuts")) text += fmt::format(" in {} cuts", TextAt(index, "cuts"));
     if (const double drift = index.value("drift", 0.0); drift > 0)
       text += fmt::format(
           ", drift {:.1f}{}", drift,

@@ -37,6 +37,7 @@ struct TableExposure {
   std::map<size_t, BucketFigures> buckets;  // By position, of each column with an index.
   std::vector<Giveaway> giveaways;
   std::map<size_t, LengthFigures> lengths;  // By position.
+  std::vector<std::string> sides;           // In words, if some rows stay at home.
 };
 
 // `table` has the profile's columns, as they are or would be stored.

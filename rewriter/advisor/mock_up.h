@@ -18,8 +18,6 @@ struct Choice {
   std::string domain;  // Empty if the column shares none.
 };
 
-using IndexPtr = std::shared_ptr<const crypto::BucketIndex>;
-
 // Requires `choice.index`. The bucket ids come from a key that is not secret, so they must never
 // reach a site.
 IndexPtr MockIndex(const TableProfile& profile, size_t position, const Choice& choice,

@@ -126,6 +126,21 @@ bool IsOffloaded(const Plan& plan) {
   return fetch && fetch->source == Source::kCluster;
 }
 
+TablePtr TableReadBy(const Plan& node) {
+  const auto* whole = node.As<Scan>();
+  const auto* fragment = node.As<FragmentScan>();
+  return whole ? whole->table : fragment ? fragment->table : nullptr;
+}
+
+bool ReadsResidentRows(const Plan& plan) {
+  bool reads = false;
+  Walk(plan, [&](const Plan& node) {
+    const TablePtr table = TableReadBy(node);
+    reads |= table && (table->home == Home::kResident || table->copies_resident_rows);
+  });
+  return reads;
+}
+
 ColumnSet SentListsOf(const Plan& plan) {
   ColumnSet lists;
   WalkExpressions(plan, [&](const Expr& part) {

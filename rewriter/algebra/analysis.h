@@ -44,6 +44,11 @@ std::vector<std::pair<const Plan*, int>> FetchesOf(const Plan& plan);
 // Whether the node is a fetch from the private cluster.
 bool IsOffloaded(const Plan& plan);
 
+// The table that a Scan or a FragmentScan reads. Null for other nodes.
+TablePtr TableReadBy(const Plan& node);
+// Whether the rows of a split plan may depend on resident rows, or on copies of them.
+bool ReadsResidentRows(const Plan& plan);
+
 // The lists of keys that must be sent before the plan can run.
 ColumnSet SentListsOf(const Plan& plan);
 

@@ -5,6 +5,7 @@
 #include <sstream>
 #include <utility>
 
+#include "rewriter/algebra/bins.h"
 #include "rewriter/types/calendar.h"
 #include "rewriter/types/value_text.h"
 
@@ -336,7 +337,7 @@ bool HiveRelease::Agrees(std::string_view name, const Exprs& args) const {
 bool HiveRelease::Agrees(const Expr& expr) const {
   return !AnyPart(expr, [&](const Expr& part) {
     if (has_zoned_timestamps && part.type == kTimestamp && !expr.is_column()) return true;
-    if (!part.function) return false;
+    if (!part.function || part.Calls(kBinFunction)) return false;
     const std::string& called = part.function->name;
     if (has_julian_fields && (called == "year" || called == "month" || called == "day"))
       return true;

@@ -5,6 +5,7 @@
 
 #include "grammar/terms.h"
 #include "rewriter/algebra/expr.h"
+#include "rewriter/schema/column_indexes.h"
 #include "rewriter/schema/fragment.h"
 
 namespace cleave {
@@ -48,9 +49,9 @@ struct Project {
 struct SentKeys {
   size_t from = 0;
   Column key;
-  Column list;                                 // Its statistics have the expected number of keys.
-  const crypto::BucketIndex* index = nullptr;  // If the keys are sent as their bucket ids.
-  double share = 1;                            // Of that sub-query's rows, expected to be left.
+  Column list;       // Its statistics have the expected number of keys.
+  Indexes indexes;   // Empty unless the keys are sent as their bucket ids.
+  double share = 1;  // Of that sub-query's rows, expected to be left.
 };
 
 struct Join {

@@ -25,6 +25,7 @@ struct Query {
   // Then nothing is known of what the rest compares its constants with.
   bool is_part_of_a_statement = false;
   ColumnSet secret_outputs;  // Those that a write puts in private or encrypted columns.
+  ColumnSet routed_outputs;  // Those that it puts in a table that has `private_rows`.
   Exprs secret_constants;    // The user's name, and what was folded from it.
 };
 

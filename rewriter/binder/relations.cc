@@ -80,7 +80,8 @@ BoundSelect BindTable(const ast::TableName& name, Environment here) {
   }
   if (is_written) {
     const std::string row_id(kRowIdColumn);
-    scan.row_id = here.query.columns.Make(row_id, kBigInt, {scan.table->rows()});
+    scan.row_id = here.query.columns.Make(
+        row_id, kBigInt, {scan.table->rows() - scan.table->RowsAt(Home::kResident)});
     named.push_back({"", row_id, *scan.row_id, row_id});
   }
   return WithUniqueNames({MakePlan(std::move(scan)), std::move(named)}, name);

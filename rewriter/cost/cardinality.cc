@@ -15,6 +15,28 @@ double KeyValues(const Expr& key) {
   return std::max(DistinctCount(key.args[0], 0), DistinctCount(key.args[1], 0));
 }
 
+// The samples are of the split rows, which may be unlike those at home. Tests of a recent row's age
+// have already chosen the segments.
+double ShareAtHome(const ExprPtr& predicate, const FragmentScan& scan) {
+  const Table& table = *scan.table;
+  ColumnSet age;
+  for (const auto& [stored, column] : scan.columns) {
+    if (table.home == Home::kRecent && stored.role == FragmentColumn::Role::kClear &&
+        table.columns[stored.position].name == table.residency.age_column)
+      age.insert(column.id);
+  }
+  Exprs others = Conjuncts(predicate);
+  std::erase_if(others, [&](const ExprPtr& conjunct) { return UsesOnly(*conjunct, age); });
+  return Selectivity(Replace(And(others),
+                             [](const Expr& part) -> ExprPtr {
+                               if (!part.is_column()) return nullptr;
+                               Column column = part.column;
+                               column.statistics.sample = nullptr;
+                               return Ref(column);
+                             }),
+                     nullptr);
+}
+
 }  // namespace
 
 // The share of rows that the filters on bucket ids leave, which a re-check must not count again.
@@ -31,8 +53,11 @@ double Estimator::BucketShare(const Plan& plan) const {
 }
 
 double Estimator::FilteredRows(const Filter& filter, const Plan& input) {
+  const auto* scan = input.As<FragmentScan>();
+  if (scan && scan->table->home != Home::kNone)
+    return Rows(input) * ShareAtHome(filter.predicate, *scan);
   // The segments that were left out had none of the rows that pass.
-  if (const auto* scan = input.As<FragmentScan>())
+  if (scan)
     return std::min(Rows(input),
                     static_cast<double>(scan->table->rows()) * Selectivity(filter.predicate));
   const double done = input.As<Fetch>() ? std::max(BucketShare(input), 1e-12) : 1;

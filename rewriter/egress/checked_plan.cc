@@ -1,20 +1,19 @@
 #include "rewriter/egress/checked_plan.h"
 
+#include <stdexcept>
+
 #include "rewriter/algebra/analysis.h"
 #include "rewriter/algebra/coverage.h"
 #include "rewriter/schema/bucket_census.h"
-#include "rewriter/schema/index_key.h"
 
 namespace cleave {
 namespace {
 
-ExprPtr IsAmong(const Column& tested, const std::vector<Value>& keys,
-                const crypto::BucketIndex* index) {
+ExprPtr IsAmong(const Column& tested, const std::vector<Value>& keys, const Indexes& indexes) {
   if (keys.size() > CheckedSubquery::kMostSentKeys) return Truth(true);
-  if (index) {
-    std::vector<crypto::BucketId> ids;
-    for (const Value& key : keys) ids.push_back(BucketOf(*index, key));
-    return InBuckets(tested, std::move(ids));
+  if (!indexes.empty()) {
+    ExprPtr test = InBuckets(tested, BucketsHolding(indexes, keys));
+    return test->buckets.size() > CheckedSubquery::kMostSentKeys ? Truth(true) : test;
   }
   Exprs list{Ref(tested)};
   for (const Value& key : keys) list.push_back(Literal(key, tested.type));
@@ -30,7 +29,7 @@ PlanPtr WithKeyedSegments(const PlanPtr& plan, const Column& tested,
   if (!scan || keys.size() > CheckedSubquery::kMostSentKeys ||
       !PartitionValues(*scan, *scan->segments.front()).contains(tested.id))
     return plan;
-  const ExprPtr test = IsAmong(tested, keys, nullptr);
+  const ExprPtr test = IsAmong(tested, keys, {});
   FragmentScan pruned = *scan;
   std::erase_if(pruned.segments, [&](const Segment* segment) {
     return !IsTrue(Evaluate(*test, PartitionValues(*scan, *segment)));
@@ -49,13 +48,22 @@ PlanPtr WithList(const PlanPtr& plan, const SentKeys& sent, const std::vector<Va
   };
   if (!AnyPart(*filter->predicate, tests_list)) return filled;  // So shared fetches stay shared.
   const ExprPtr predicate = Replace(filter->predicate, [&](const Expr& part) {
-    return tests_list(part) ? IsAmong(part.args[0]->column, keys, sent.index) : nullptr;
+    return tests_list(part) ? IsAmong(part.args[0]->column, keys, sent.indexes) : nullptr;
   });
   PlanPtr input = filled->input();
   for (const ExprPtr& conjunct : Conjuncts(filter->predicate)) {
     if (tests_list(*conjunct)) input = WithKeyedSegments(input, conjunct->args[0]->column, keys);
   }
   return MakeFilter({predicate}, input);
+}
+
+std::set<const Plan*> PublicFetchesOf(const Plan& plan) {
+  std::set<const Plan*> fetches;
+  Walk(plan, [&](const Plan& node) {
+    if (const auto* fetch = node.As<Fetch>(); fetch && fetch->source == Source::kPublic)
+      fetches.insert(&node);
+  });
+  return fetches;
 }
 
 }  // namespace
@@ -72,6 +80,14 @@ std::map<const Plan*, CheckedSubquery> CheckedSubquery::Subqueries() const {
   for (const auto& [node, uses] : FetchesOf(*plan_))
     subqueries.emplace(node, CheckedSubquery(std::get<Fetch>(node->op).source, node->input()));
   return subqueries;
+}
+
+CheckedPlan CheckedPlan::WithResidentRows(PlanPtr filled) const {
+  if (PublicFetchesOf(*filled) != PublicFetchesOf(*plan_))
+    throw std::logic_error("resident rows changed the public sub-queries");
+  CheckedPlan whole(std::move(filled));
+  whole.planned_ = plan_;
+  return whole;
 }
 
 std::map<const Plan*, CheckedSubquery> CheckedPlan::Subqueries() const {

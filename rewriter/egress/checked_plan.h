@@ -42,12 +42,20 @@ class CheckedPlan {
   // The sub-query of each Fetch node.
   std::map<const Plan*, CheckedSubquery> Subqueries() const;
 
+  // The plan once resident rows have taken the place of their stand-ins. Throws std::logic_error
+  // unless `filled` has the very same public sub-queries.
+  CheckedPlan WithResidentRows(PlanPtr filled) const;
+  bool reads_resident_rows() const { return planned_ != nullptr; }
+  // With the stand-ins. A choice that the provider could notice must go by this plan's estimates.
+  const Plan& as_planned() const { return planned_ ? *planned_ : *plan_; }
+
  private:
   friend CheckedPlan CheckEgress(const Query& query, PlanPtr split, bool reveal_matches,
                                  const LeastRows& least_rows);
   explicit CheckedPlan(PlanPtr plan) : plan_(std::move(plan)) {}
 
   PlanPtr plan_;
+  PlanPtr planned_;
 };
 
 }  // namespace cleave

@@ -12,7 +12,9 @@ namespace {
 ColumnSet SensitiveColumnsOf(const Plan& split) {
   ColumnSet columns;
   Walk(split, [&](const Plan& node) {
-    if (const auto* scan = node.As<FragmentScan>(); scan && scan->side == Side::kPrivate) {
+    // A column of rows at home is sensitive only if it also is in the split rows.
+    if (const auto* scan = node.As<FragmentScan>();
+        scan && scan->side == Side::kPrivate && scan->table->home == Home::kNone) {
       for (const auto& [stored, column] : scan->columns) {
         if (stored.role == FragmentColumn::Role::kClear &&
             !scan->table->columns[stored.position].is_not_secret)

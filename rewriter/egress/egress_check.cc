@@ -6,9 +6,9 @@
 #include <set>
 
 #include "grammar/error.h"
+#include "rewriter/algebra/analysis.h"
 #include "rewriter/egress/compared_constants.h"
 #include "rewriter/egress/row_sample.h"
-#include "rewriter/schema/bucket_census.h"
 
 namespace cleave {
 namespace {
@@ -70,19 +70,25 @@ std::map<ColumnId, ListKind> ListsOf(const Plan& split, const SensitiveConstants
     if (!join || !join->sent) return;
     const SentKeys& sent = *join->sent;
     const Plan& from = *plan.inputs[sent.from];
-    if (!sent.index && HoldsNoSecret(from, sensitive)) {
+    const bool are_bucketed = !sent.indexes.empty();
+    if (ReadsResidentRows(from)) {
+      lists[sent.list.id] = ListKind::kSecret;
+      return;
+    }
+    if (!are_bucketed && HoldsNoSecret(from, sensitive)) {
       lists[sent.list.id] = ListKind::kOpenValues;
       return;
     }
     const bool is_public = PublicColumnsOf(from).contains(sent.key.id);
-    const bool are_ids = sent.index ? !ReadsPublicSite(from)
-                                    : ColumnsStoredAs(from, {Role::kBucket}).contains(sent.key.id);
-    const ListKind ids = !reveal_matches && (sent.index || ReadsSensitiveData(from))
+    const bool are_ids = are_bucketed
+                             ? !ReadsPublicSite(from)
+                             : ColumnsStoredAs(from, {Role::kBucket}).contains(sent.key.id);
+    const ListKind ids = !reveal_matches && (are_bucketed || ReadsSensitiveData(from))
                              ? ListKind::kChosenBucketIds
                              : ListKind::kBucketIds;
-    lists[sent.list.id] = are_ids                                      ? ids
-                          : is_public && !sent.index && reveal_matches ? ListKind::kOwnValues
-                                                                       : ListKind::kSecret;
+    lists[sent.list.id] = are_ids                                        ? ids
+                          : is_public && !are_bucketed && reveal_matches ? ListKind::kOwnValues
+                                                                         : ListKind::kSecret;
   });
   return lists;
 }
@@ -178,9 +184,7 @@ bool HoldsNoSecret(const Plan& plan, const SensitiveConstants& sensitive) {
   bool reads_open_table = false;
   bool has_secret = false;
   Walk(plan, [&](const Plan& node) {
-    const auto* whole = node.As<Scan>();
-    const auto* fragment = node.As<FragmentScan>();
-    if (const TablePtr table = whole ? whole->table : fragment ? fragment->table : nullptr) {
+    if (const TablePtr table = TableReadBy(node)) {
       reads_open_table = true;
       has_secret |= !std::ranges::all_of(table->columns, &TableColumn::is_not_secret);
     }

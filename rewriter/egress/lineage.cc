@@ -54,7 +54,7 @@ ColumnSet ColumnsRead(const Exprs& exprs, bool with_outer = true) {
 
 class LineageGraph {
  public:
-  explicit LineageGraph(const std::map<const Table*, Marks>& secrets) : secrets_(secrets) {}
+  explicit LineageGraph(const std::map<const Scan*, Marks>& secrets) : secrets_(secrets) {}
 
   ResultLineage Trace(const Plan& query) {
     const TracedRows rows = Visit(query);
@@ -104,7 +104,7 @@ class LineageGraph {
 
   TracedRows Scanned(const Scan& scan) {
     const RelationId relation = --last_node_;
-    const Marks& secrets = secrets_.at(scan.table.get());
+    const Marks& secrets = secrets_.at(&scan);
     const auto store = [&](ColumnId id, const Origins& origins) {
       for (const OriginColumn& origin : origins) stored_[id].insert({origin, relation});
     };
@@ -287,7 +287,7 @@ class LineageGraph {
     return secrets;
   }
 
-  const std::map<const Table*, Marks>& secrets_;
+  const std::map<const Scan*, Marks>& secrets_;
   ColumnId last_node_ = 0;
   Edges made_from_;
   Edges decided_by_;
@@ -301,13 +301,10 @@ class LineageGraph {
 
 }  // namespace
 
-ResultLineage TraceLineage(const Plan& query,
-                           const std::function<Marks(const Table&)>& secrets_of) {
-  std::map<const Table*, Marks> secrets;
+ResultLineage TraceLineage(const Plan& query, const std::function<Marks(const Scan&)>& secrets_of) {
+  std::map<const Scan*, Marks> secrets;
   Walk(query, [&](const Plan& plan) {
-    const auto* scan = plan.As<Scan>();
-    if (scan && !secrets.contains(scan->table.get()))
-      secrets.emplace(scan->table.get(), secrets_of(*scan->table));
+    if (const auto* scan = plan.As<Scan>()) secrets.emplace(scan, secrets_of(*scan));
   });
   // This spares a long VALUES the graph.
   if (std::all_of(secrets.begin(), secrets.end(),

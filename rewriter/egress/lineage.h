@@ -13,7 +13,7 @@ struct ResultLineage {
   Origins rows;  // The columns that choose the rows.
 };
 
-// `secrets_of` says what each table holds. The plan is as the binder made it.
-ResultLineage TraceLineage(const Plan& query, const std::function<Marks(const Table&)>& secrets_of);
+// `secrets_of` says what each scan reads. The plan is as the binder made it.
+ResultLineage TraceLineage(const Plan& query, const std::function<Marks(const Scan&)>& secrets_of);
 
 }  // namespace cleave

@@ -9,10 +9,13 @@ namespace cleave {
 // A sensitive column. It goes by name, since its copies may outlast its table.
 struct OriginColumn {
   TableName table;
-  std::string column;
+  std::string column;  // Empty for the table's resident rows.
 
   auto operator<=>(const OriginColumn&) const = default;
-  std::string ToString() const { return table.ToString() + "." + column; }
+  std::string ToString() const {
+    return column.empty() ? "a private row of " + table.ToString()
+                          : table.ToString() + "." + column;
+  }
 };
 using Origins = std::set<OriginColumn>;
 

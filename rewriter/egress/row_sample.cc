@@ -3,16 +3,21 @@
 namespace cleave {
 namespace {
 
-// The condition that picks the sampled rows. Golden-ratio steps modulo a prime spread them evenly,
-// even if the data is periodic.
+// Golden-ratio steps modulo a prime spread the sampled rows evenly, even if the data is periodic.
+constexpr int64_t kPrime = 1'000'003;
+constexpr int64_t kStep = 618'035;
+
+int64_t LastSampledPlace(int64_t rows) {
+  const double share = kSampledRows / std::max(kSampledRows, static_cast<double>(rows));
+  return static_cast<int64_t>(share * kPrime);
+}
+
 ExprPtr IsDrawn(const Column& row_id, const Table& table) {
-  constexpr int64_t kPrime = 1'000'003;
   const auto apply = [](const char* name, const ExprPtr& left, int64_t right) {
     return Call(GetFunction(name), kBigInt, {left, Literal(right, kBigInt)});
   };
-  const double share = kSampledRows / std::max(kSampledRows, static_cast<double>(table.rows()));
-  const ExprPtr place = apply("%", apply("*", apply("%", Ref(row_id), kPrime), 618'035), kPrime);
-  return Predicate("<=", {place, Literal(static_cast<int64_t>(share * kPrime), kBigInt)});
+  const ExprPtr place = apply("%", apply("*", apply("%", Ref(row_id), kPrime), kStep), kPrime);
+  return Predicate("<=", {place, Literal(LastSampledPlace(table.rows()), kBigInt)});
 }
 
 }  // namespace
@@ -25,6 +30,10 @@ PlanPtr SampleOf(const PlanPtr& split) {
   scan.columns.emplace_back(FragmentColumns(*scan.table, scan.side).front(), row_id);
   return MakePlan(KeepColumns(split->outputs),
                   {MakeFilter({IsDrawn(row_id, *scan.table)}, MakePlan(scan))});
+}
+
+bool IsSampled(int64_t row_id, int64_t table_rows) {
+  return row_id % kPrime * kStep % kPrime <= LastSampledPlace(table_rows);
 }
 
 bool IsSampleFilter(const Plan& plan) {

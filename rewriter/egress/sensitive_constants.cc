@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "grammar/text.h"
+#include "rewriter/egress/known_values.h"
 #include "rewriter/types/nested.h"
 #include "rewriter/types/value_text.h"
 
@@ -69,8 +70,14 @@ struct UseSurvey {
     if (const auto* scan = plan.As<Scan>()) {
       for (const auto& [position, column] : scan->columns) {
         lineages[column.id].columns = {column.id};
-        if (scan->table->IsSensitive(position))
-          sensitive[column.id] = ReasonOf(*scan->table, position);
+        const Table& table = *scan->table;
+        if (table.IsSensitive(position)) {
+          sensitive[column.id] = ReasonOf(table, position);
+        } else if (table.columns[position].placement == Placement::kPublic) {
+          clear[column.id] = {&table, position};
+          if (!table.residency.private_rows.empty())
+            naming[column.id] = "it may name a private row of " + table.name.ToString();
+        }
       }
     }
     for (const auto& [column, exprs] : DefinitionsOf(plan.op)) {
@@ -115,20 +122,22 @@ struct UseSurvey {
 
   std::map<ColumnId, Lineage> lineages;
   std::map<ColumnId, std::string> sensitive;  // With the reasons.
+  std::map<ColumnId, std::string> naming;     // Likewise: public, but not in resident rows.
+  std::map<ColumnId, std::pair<const Table*, size_t>> clear;
   std::vector<Lineage> comparisons;
 };
 
-}  // namespace
-
-SensitiveConstants::SensitiveConstants(const Query& query) : all_(query.is_part_of_a_statement) {
-  UseSurvey survey(query);
-  std::map<ColumnId, std::string>& guarded = survey.sensitive;
-  GiveReason(survey.Trace(query.secret_constants).constants, "it is the user's name", reasons_);
-  for (const ColumnId output : query.secret_outputs) {
+// The constants that are compared with the `guarded` columns, or written with `outputs`. The
+// reasons start with those of `given`.
+std::map<std::string, std::string> ReasonsOf(UseSurvey& survey,
+                                             std::map<ColumnId, std::string> guarded,
+                                             const ColumnSet& outputs,
+                                             const std::string& why_written,
+                                             std::map<std::string, std::string> reasons) {
+  for (const ColumnId output : outputs) {
     const Lineage& written = survey.lineages[output];
-    const std::string reason = "it is written to a sensitive column";
-    GiveReason(written.columns, reason, guarded);
-    GiveReason(written.constants, reason, reasons_);
+    GiveReason(written.columns, why_written, guarded);
+    GiveReason(written.constants, why_written, reasons);
   }
   for (size_t known = 0; known < guarded.size();) {
     known = guarded.size();
@@ -139,16 +148,58 @@ SensitiveConstants::SensitiveConstants(const Query& query) : all_(query.is_part_
   }
   for (const Lineage& comparison : survey.comparisons) {
     if (const auto* reason = ReasonAmong(comparison.columns, guarded))
-      GiveReason(comparison.constants, *reason, reasons_);
+      GiveReason(comparison.constants, *reason, reasons);
   }
   // A comparison with a clear column may convert a sensitive constant, as from a string to a date.
   // The converted value would give it away too.
   std::map<std::string, std::string> converted;
   for (const Lineage& comparison : survey.comparisons) {
-    if (const auto* reason = ReasonAmong(comparison.constants, reasons_))
+    if (const auto* reason = ReasonAmong(comparison.constants, reasons))
       GiveReason(comparison.constants, *reason, converted);
   }
-  reasons_.merge(converted);
+  reasons.merge(converted);
+  return reasons;
+}
+
+// The normal forms of what the public site holds in the columns that are compared with constants.
+std::set<std::string> KnownSpellings(const UseSurvey& survey) {
+  ColumnSet compared;
+  for (const Lineage& comparison : survey.comparisons) {
+    if (!comparison.constants.empty()) compared.merge(comparison.columns);
+  }
+  std::set<std::string> spellings;
+  for (const ColumnId id : compared) {
+    if (!survey.clear.contains(id)) continue;
+    const auto& [table, position] = survey.clear.at(id);
+    for (const Value& value : KnownValues(*table, position))
+      AddSpellings(value, table->columns[position].type, spellings);
+  }
+  return spellings;
+}
+
+}  // namespace
+
+SensitiveConstants::SensitiveConstants(const Query& query) : all_(query.is_part_of_a_statement) {
+  UseSurvey survey(query);
+  GiveReason(survey.Trace(query.secret_constants).constants, "it is the user's name", reasons_);
+  reasons_ = ReasonsOf(survey, survey.sensitive, query.secret_outputs,
+                       "it is written to a sensitive column", std::move(reasons_));
+  auto naming = ReasonsOf(survey, survey.naming, query.routed_outputs,
+                          "it may be written to a private row", {});
+  if (naming.empty()) return;
+  for (const std::string& known : KnownSpellings(survey)) naming.erase(known);
+  for (auto& [spelling, reason] : naming) {
+    if (reasons_.try_emplace(spelling, std::move(reason)).second) binnable_.insert(spelling);
+  }
+}
+
+bool SensitiveConstants::MayBeBinned(const Expr& expr) const {
+  if (binnable_.empty() || all_) return false;
+  std::set<std::string> own;
+  Walk(expr, [&](const Expr& part) { AddSpellings(part.value, part.type, own); });
+  return AppearIn(expr) && std::ranges::all_of(own, [&](const std::string& spelling) {
+           return binnable_.contains(spelling) || !reasons_.contains(spelling);
+         });
 }
 
 bool SensitiveConstants::AppearIn(const Expr& expr) const {

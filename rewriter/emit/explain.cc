@@ -45,8 +45,8 @@ std::string Describe(const Join& join) {
   std::string text =
       fmt::format("{}join on {}", kKinds.at(static_cast<size_t>(join.kind)), Show(join.condition));
   if (join.sent)
-    text += fmt::format(", sending the {} of {}", join.sent->index ? "bucket ids" : "values",
-                        join.sent->key.name);
+    text += fmt::format(", sending the {} of {}",
+                        join.sent->indexes.empty() ? "values" : "bucket ids", join.sent->key.name);
   return text;
 }
 

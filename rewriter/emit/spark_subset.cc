@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "rewriter/algebra/bins.h"
 #include "rewriter/functions/coercion.h"
 
 namespace cleave {
@@ -12,8 +13,8 @@ bool IsAlike(Type type) { return !type.is_floating() && !type.is_interval() && t
 
 bool IsSameStep(const Expr& expr) {
   static const std::set<std::string_view> kAgreeing = {
-      "=",  "<>",  "<",      "<=", ">", ">=", "<=>",      "in",       "and",
-      "or", "not", "isnull", "+",  "-", "*",  "negative", "coalesce", "when"};
+      "=",   "<>",     "<", "<=", ">", ">=",       "<=>",      "in",   "and",       "or",
+      "not", "isnull", "+", "-",  "*", "negative", "coalesce", "when", kBinFunction};
   if (expr.is_column()) return true;
   if (!IsAlike(expr.type) || !std::all_of(expr.args.begin(), expr.args.end(),
                                           [](const ExprPtr& arg) { return IsAlike(arg->type); }))

@@ -1,1 +1,1 @@
-cleave_library(rules PUBLIC cleave_cost cleave_egress)
+cleave_library(rules PUBLIC cleave_binder cleave_cost cleave_egress)

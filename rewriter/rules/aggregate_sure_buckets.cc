@@ -31,8 +31,7 @@ PlanPtr SplitAtEdges(const Plan& plan, const Aggregate& whole, const RuleContext
   const auto* project = plan.input()->As<Project>();
   const Plan& check = project ? *plan.input()->input() : *plan.input();
   const auto* filter = check.As<Filter>();
-  const auto* fetch = filter ? check.input()->As<Fetch>() : nullptr;
-  if (!fetch || fetch->cells.empty() || !whole.sets.empty() ||
+  if (!filter || !CanMap(*filter, *check.input(), context) || !whole.sets.empty() ||
       !std::all_of(whole.calls.begin(), whole.calls.end(), HasPartialForm))
     return nullptr;
   const PlanPtr& subquery = check.input()->input();
@@ -54,8 +53,8 @@ PlanPtr SplitAtEdges(const Plan& plan, const Aggregate& whole, const RuleContext
   for (const ExprPtr& expr : ExpressionsOf(at_site->op)) {
     if (!context.MaySend(*expr, Source::kPublic)) return nullptr;
   }
-  const PlanPtr edges =
-      aggregated(MakePlan(*filter, {MakePlan(*fetch, {MakeFilter({Edges(mapped)}, subquery)})}));
+  const PlanPtr edges = aggregated(
+      MakePlan(*filter, {MakePlan(check.input()->op, {MakeFilter({Edges(mapped)}, subquery)})}));
   SetOperation both{ast::SetKind::kUnion, true};
   for (const Column& column : edges->outputs) both.columns.push_back({column, {column, column}});
   const PlanPtr split = CombinePartials(

@@ -5,6 +5,7 @@
 // Segments that have deleted rows get a branch of their own, which skips those in the proxy.
 
 #include <algorithm>
+#include <cmath>
 
 #include "rewriter/algebra/deleted_rows.h"
 #include "rewriter/rules/rules.h"
@@ -16,10 +17,14 @@ namespace {
 
 using Role = FragmentColumn::Role;
 
-int64_t BucketCount(const TableColumn& column) {
-  const crypto::Domain& domain = column.index->domain();
-  if (domain.kind == crypto::IndexKind::kRange) return std::ssize(domain.cuts) + 1;
-  return std::min(int64_t{1} << domain.bits, std::max<int64_t>(1, column.statistics.distinct));
+// A condition that lists n of the column's ids passes about n in this many rows.
+int64_t BucketCount(const Table& table, size_t position) {
+  const Indexes indexes = IndexesOf(table, position);
+  int64_t ranges = 0;
+  for (const crypto::BucketIndex* index : indexes) ranges += std::ssize(index->ranges());
+  if (ranges > 0) return ranges;
+  return std::ssize(indexes) * std::clamp<int64_t>(table.columns[position].statistics.distinct, 1,
+                                                   std::llround(EffectiveTags(table, position)));
 }
 
 // The row id is its first output.
@@ -48,8 +53,7 @@ PlanPtr FetchFragment(const Scan& scan, Side side, ColumnFactory& columns) {
     } else if (stored.role == Role::kClear && wanted.contains(stored.position)) {
       fragment.columns.emplace_back(stored, wanted.at(stored.position));
     } else if (stored.role == Role::kBucket && wanted.contains(stored.position)) {
-      buckets[stored.position] =
-          read(stored, "bucket", {BucketCount(table.columns[stored.position])});
+      buckets[stored.position] = read(stored, "bucket", {BucketCount(table, stored.position)});
     }
   }
   for (SealedCell& cell : cells) {

@@ -56,6 +56,7 @@ Mapped MapAs(const ExprPtr& condition, bool truth, const MapContext& context) {
   const ExprPtr atom =
       condition->is_column() ? Predicate("=", {condition, Truth(true)}) : condition;
   if (auto mapped = MapColumnAgainstConstants(*atom, truth, context)) return *mapped;
+  if (auto mapped = MapWithheldConstants(*atom, truth, context)) return *mapped;
   return MapColumnAgainstColumn(*atom, truth, context).value_or(Mapped{Truth(true), Truth(false)});
 }
 
@@ -72,25 +73,38 @@ std::map<ColumnId, IndexedColumn> IndexesOf(const std::vector<SealedCell>& cells
   std::map<ColumnId, IndexedColumn> indexes;
   for (const SealedCell& cell : cells) {
     for (const auto& [position, column, bucket] : cell.columns) {
-      if (bucket) indexes[column.id] = {*bucket, cell.table->columns[position].index.get()};
+      if (bucket) indexes[column.id] = {*bucket, IndexesOf(*cell.table, position)};
     }
   }
   return indexes;
 }
 
-MapContext MapContextOf(const Plan& fetch, const RuleContext& context) {
-  return {IndexesOf(std::get<Fetch>(fetch.op).cells),
-          [&context, at_site = fetch.input()->output_ids()](const Expr& expr) {
-            return UsesOnly(expr, at_site) && context.MaySend(expr, Source::kPublic);
-          }};
+bool CanMap(const Filter& filter, const Plan& input, const RuleContext& context) {
+  const auto* fetch = input.As<Fetch>();
+  return fetch && fetch->source == Source::kPublic &&
+         (!fetch->cells.empty() ||
+          std::ranges::any_of(Conjuncts(filter.predicate), [&](const ExprPtr& conjunct) {
+            return context.sensitive.MayBeBinned(*conjunct);
+          }));
 }
 
-std::optional<Accepted> AcceptedOrders(const Expr& atom) {
-  if (atom.Calls("=")) return Accepted{false, true, false};
-  if (atom.Calls("<>")) return Accepted{true, false, true};
-  if (atom.Calls("<") || atom.Calls("<=")) return Accepted{true, atom.Calls("<="), false};
-  if (atom.Calls(">") || atom.Calls(">=")) return Accepted{false, atom.Calls(">="), true};
-  return std::nullopt;
+MapContext MapContextOf(const Plan& fetch, const RuleContext& context) {
+  MapContext map{
+      .indexes = IndexesOf(std::get<Fetch>(fetch.op).cells),
+      .runs_as_it_is =
+          [&context, at_site = fetch.input()->output_ids()](const Expr& expr) {
+            return UsesOnly(expr, at_site) && context.MaySend(expr, Source::kPublic);
+          },
+      .may_be_binned = std::bind_front(&SensitiveConstants::MayBeBinned, &context.sensitive)};
+  Walk(*fetch.input(), [&](const Plan& node) {
+    const auto* scan = node.As<FragmentScan>();
+    if (!scan || scan->side != Side::kPublic) return;
+    for (const auto& [stored, column] : scan->columns) {
+      if (stored.role == FragmentColumn::Role::kClear)
+        map.clear[column.id] = {scan->table.get(), stored.position};
+    }
+  });
+  return map;
 }
 
 Mapped Map(const ExprPtr& condition, const MapContext& context) {

@@ -85,21 +85,25 @@ std::pair<bool, bool> SomeAndAllPass(const KeyTest& test, bool truth,
 
 Mapped MapToRanges(const KeyTest& test, bool truth, bool null_passes, const IndexedColumn& column) {
   std::vector<crypto::BucketId> maybe;
-  if (null_passes && column.index->keeps_missing_apart())
-    maybe.push_back(column.index->Bucket(std::nullopt));
-  std::vector<crypto::BucketId> surely = maybe;
-  for (const crypto::RangeBucket& bucket : column.index->ranges()) {
-    const auto [some_pass, all_pass] = SomeAndAllPass(test, truth, bucket);
-    const bool has_nulls = column.index->HoldsMissing(bucket);
-    if (some_pass || (has_nulls && null_passes)) maybe.push_back(bucket.id);
-    if (all_pass && (!has_nulls || null_passes)) surely.push_back(bucket.id);
+  std::vector<crypto::BucketId> surely;
+  bool is_useless = true;
+  for (const crypto::BucketIndex* index : column.indexes) {
+    if (index->keeps_missing_apart() && null_passes) {
+      maybe.push_back(index->Bucket(std::nullopt));
+      surely.push_back(maybe.back());
+    }
+    // NULL's own bucket is not worth a list of all the others.
+    is_useless &= !index->keeps_missing_apart() || null_passes || !test.ranges.empty();
+    for (const crypto::RangeBucket& bucket : index->ranges()) {
+      const auto [some_pass, all_pass] = SomeAndAllPass(test, truth, bucket);
+      const bool has_nulls = index->HoldsMissing(bucket);
+      const bool may_pass = some_pass || (has_nulls && null_passes);
+      is_useless &= may_pass;
+      if (may_pass) maybe.push_back(bucket.id);
+      if (all_pass && (!has_nulls || null_passes)) surely.push_back(bucket.id);
+    }
   }
-  // NULL's own bucket is not worth a list of all the others.
-  const bool is_apart = column.index->keeps_missing_apart();
-  const size_t others = maybe.size() - (null_passes && is_apart ? 1 : 0);
-  const bool useless =
-      others == column.index->ranges().size() && (!is_apart || null_passes || !test.ranges.empty());
-  return {useless ? Truth(true) : InBuckets(column.bucket, maybe),
+  return {is_useless ? Truth(true) : InBuckets(column.bucket, maybe),
           InBuckets(column.bucket, surely)};
 }
 
@@ -112,7 +116,10 @@ std::optional<Mapped> MapToTags(const KeyTest& test, bool truth, bool null_passe
   for (const KeyRange& range : test.ranges) keys.emplace_back(range.low);
   const auto tagged = [&](bool with_null) {
     if (with_null) keys.emplace_back();
-    return InBuckets(column.bucket, column.index->Buckets(keys));
+    std::vector<crypto::BucketId> tags;
+    for (const crypto::BucketIndex* index : column.indexes)
+      std::ranges::copy(index->Buckets(keys), std::back_inserter(tags));
+    return InBuckets(column.bucket, std::move(tags));
   };
   if (truth == test.inside) return Mapped{tagged(null_passes), Truth(false)};
   if (test.null_outside) return Mapped{Truth(false), Truth(false)};
@@ -131,7 +138,7 @@ std::optional<Mapped> MapColumnAgainstConstants(const Expr& atom, bool truth,
   const auto test = column ? TestOf(atom, subject) : std::nullopt;
   if (!test) return std::nullopt;
   const bool null_passes = Evaluate(atom, {{*ColumnsOf(atom).begin(), Value()}}) == Bool(truth);
-  if (column->index->domain().kind == crypto::IndexKind::kHash)
+  if (column->indexes[0]->domain().kind == crypto::IndexKind::kHash)
     return MapToTags(*test, truth, null_passes, *column);
   return MapToRanges(*test, truth, null_passes, *column);
 }

@@ -24,10 +24,8 @@ bool Pays(const ExprPtr& test, double row_cost, const Weights& weights,
 
 PlanPtr MapFilters(const PlanPtr& plan, const RuleContext& context) {
   const auto* filter = plan->As<Filter>();
-  const auto* fetch = filter ? plan->input()->As<Fetch>() : nullptr;
-  if (!fetch || fetch->cells.empty()) {
+  if (!filter || !CanMap(*filter, *plan->input(), context))
     return MapInputs(plan, [&](const PlanPtr& input) { return MapFilters(input, context); });
-  }
   const PlanPtr& subquery = plan->input()->input();
   Exprs maybe = Conjuncts(Map(filter->predicate, MapContextOf(*plan->input(), context)).maybe);
   const Weights weights = context.WeightsOf(*plan->input());
@@ -36,7 +34,7 @@ PlanPtr MapFilters(const PlanPtr& plan, const RuleContext& context) {
     return !context.Accepts(Pays(conjunct, row_cost, weights, context));
   });
   if (maybe.empty()) return plan;
-  return MakePlan(*filter, {MakePlan(*fetch, {MakeFilter(maybe, subquery)})});
+  return MakePlan(*filter, {MakePlan(plan->input()->op, {MakeFilter(maybe, subquery)})});
 }
 
 }  // namespace cleave

@@ -2,7 +2,8 @@
 //   before: Filter(year = 2024, scan of segments 1 (2023), 2 (2024))
 //   after:  Filter(year = 2024, scan of segment 2)
 // Hive skips no row group by a date, so this is all that spares it such a scan. The table's
-// private fragment then loses the same segments.
+// private fragment then loses the same segments. Where loads have indexes of their own, it also
+// leaves out the segments that have none of the buckets that a filter lists.
 
 #include <algorithm>
 
@@ -39,9 +40,27 @@ bool MissesSpan(const Expr& conjunct, const FragmentScan& scan, const Segment& s
   return false;
 }
 
+// The provider knows which segments have which buckets, so this shows it nothing more.
+bool MissesBuckets(const Expr& conjunct, const FragmentScan& scan, const Segment& segment) {
+  if (conjunct.kind != Expr::Kind::kInBuckets) return false;
+  const auto stored = std::ranges::find(scan.columns, conjunct.args[0]->column.id,
+                                        [](const auto& entry) { return entry.second.id; });
+  const auto own = segment.own_indexes.find(stored->first.position);
+  if (own == segment.own_indexes.end() || own->second->ranges().empty()) return false;
+  const auto is_listed = [&](crypto::BucketId id) {
+    return std::ranges::binary_search(conjunct.buckets, id);
+  };
+  return !is_listed(own->second->Bucket(std::nullopt)) &&
+         std::ranges::none_of(own->second->ranges(), is_listed, &crypto::RangeBucket::id);
+}
+
 // Null unless the plan only fetches and filters one fragment.
 const FragmentScan* ScanUnder(const Plan& plan) {
   return plan.As<Filter>() || plan.As<Fetch>() ? ScanUnder(*plan.input()) : plan.As<FragmentScan>();
+}
+
+const FragmentScan* ScanUnderFilters(const Plan& plan) {
+  return plan.As<Filter>() ? ScanUnderFilters(*plan.input()) : plan.As<FragmentScan>();
 }
 
 bool IsRowIdOf(const FragmentScan& scan, const Column& key) {
@@ -76,7 +95,7 @@ PlanPtr WithPrivateSegmentsPruned(const PlanPtr& plan) {
 
 PlanPtr PruneSegments(const PlanPtr& plan, const RuleContext& context) {
   const auto* filter = plan->As<Filter>();
-  const auto* scan = filter ? plan->input()->As<FragmentScan>() : nullptr;
+  const auto* scan = filter ? ScanUnderFilters(*plan) : nullptr;
   if (!scan) {
     return WithPrivateSegmentsPruned(
         MapInputs(plan, [&](const PlanPtr& input) { return PruneSegments(input, context); }));
@@ -85,7 +104,9 @@ PlanPtr PruneSegments(const PlanPtr& plan, const RuleContext& context) {
   ColumnSet keys;
   for (const auto& entry : PartitionValues(*scan, *scan->segments.front()))
     keys.insert(entry.first);
-  const Exprs conjuncts = Conjuncts(filter->predicate);
+  Exprs conjuncts;
+  for (const Plan* node = plan.get(); node->As<Filter>(); node = node->input().get())
+    std::ranges::copy(Conjuncts(node->As<Filter>()->predicate), std::back_inserter(conjuncts));
   Exprs on_keys = conjuncts;
   std::erase_if(on_keys, [&](const ExprPtr& conjunct) { return !UsesOnly(*conjunct, keys); });
   const ExprPtr of_partition = And(on_keys);
@@ -93,12 +114,13 @@ PlanPtr PruneSegments(const PlanPtr& plan, const RuleContext& context) {
   FragmentScan pruned = *scan;
   std::erase_if(pruned.segments, [&](const Segment* segment) {
     return !IsTrue(Evaluate(*of_partition, PartitionValues(*scan, *segment))) ||
-           std::any_of(conjuncts.begin(), conjuncts.end(),
-                       [&](const ExprPtr& each) { return MissesSpan(*each, *scan, *segment); });
+           std::any_of(conjuncts.begin(), conjuncts.end(), [&](const ExprPtr& each) {
+             return MissesSpan(*each, *scan, *segment) || MissesBuckets(*each, *scan, *segment);
+           });
   });
   if (pruned.segments.empty()) pruned.segments = {scan->segments.front()};  // A scan needs one.
   if (pruned.segments == scan->segments) return plan;
-  return MakePlan(*filter, {MakePlan(std::move(pruned))});
+  return WithScan(plan, pruned);
 }
 
 }  // namespace cleave

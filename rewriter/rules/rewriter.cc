@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "rewriter/egress/egress_check.h"
+#include "rewriter/rules/resident_rows.h"
 #include "rewriter/rules/rules.h"
 
 namespace cleave {
@@ -19,16 +20,21 @@ struct Rule {
 constexpr Rule kPruneColumns{"PruneColumns", PruneColumns, false};
 constexpr Rule kPushFilters{"PushFilters", PushFilters};
 constexpr Rule kMapFilters{"MapFilters", MapFilters};
+constexpr Rule kPruneSegments{"PruneSegments", PruneSegments};
 
 constexpr std::array kSequence = {
+    Rule{"HideResidentRows", HideResidentRows, false},
     kPruneColumns,
     Rule{"UnnestSubqueries", UnnestSubqueries},
     Rule{"GuardConditions", GuardConditions, false},
+    Rule{"PruneSides", PruneSides},
     Rule{"ExpandScans", ExpandScans, false},
     kPushFilters,
     Rule{"DeriveFilters", DeriveFilters},
-    Rule{"PruneSegments", PruneSegments},
-    kMapFilters,  // Before the joins are chosen, so that their estimates see it.
+    kPruneSegments,
+    kMapFilters,     // Before the joins are chosen, so that their estimates see it.
+    kPruneSegments,  // Again, by what Map has added.
+    Rule{"JoinUnionBranches", JoinUnionBranches},
     Rule{"ReduceEarly", ReduceEarly},
     Rule{"GatherJoins", GatherJoins},
     kPushFilters,
@@ -77,7 +83,9 @@ SplitPlan Rewrite(const Query& query, const RewriteOptions& options) {
                   [](const Column& a, const Column& b) { return a.id == b.id; }))
     plan = MakePlan(KeepColumns(wanted), {plan});
   plan = OffloadToCluster(plan, context);
-  return {CheckEgress(query, std::move(plan), options.reveal_matches, options.least_rows),
+  const CheckedPlan checked = CheckEgress(query, plan, options.reveal_matches, options.least_rows);
+  return {ReadsResidentRows(*plan) ? checked.WithResidentRows(FillInResidentRows(plan, query))
+                                   : checked,
           std::move(fired)};
 }
 

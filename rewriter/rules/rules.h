@@ -31,6 +31,9 @@ struct RuleContext {
 
 // Each takes a whole plan and gives one with the same rows. Each has a file of its own.
 PlanPtr PruneColumns(const PlanPtr& plan, const RuleContext& context);
+PlanPtr HideResidentRows(const PlanPtr& plan, const RuleContext& context);
+PlanPtr PruneSides(const PlanPtr& plan, const RuleContext& context);
+PlanPtr JoinUnionBranches(const PlanPtr& plan, const RuleContext& context);
 PlanPtr GuardConditions(const PlanPtr& plan, const RuleContext& context);
 PlanPtr ExpandScans(const PlanPtr& plan, const RuleContext& context);
 PlanPtr PushFilters(const PlanPtr& plan, const RuleContext& context);

@@ -4,12 +4,13 @@
 // The private site may be sent anything. The public site is sent the bucket ids of private keys, if
 // each stands for many rows. Thinner buckets, its own row ids and its clear values would show it
 // which rows matched, so those need a setting. It may be sent the keys of a `not_secret` table.
-// Those are always sent to a partition key, as they then spare whole segments.
+// Those are always sent to a partition key, as they then spare whole segments. It is sent nothing
+// that resident rows chose.
 
 #include "rewriter/algebra/coverage.h"
 #include "rewriter/egress/egress_check.h"
 #include "rewriter/rules/map.h"
-#include "rewriter/schema/bucket_census.h"
+#include "rewriter/rules/union_branches.h"
 
 namespace cleave {
 namespace {
@@ -17,13 +18,19 @@ namespace {
 constexpr double kMostExpectedKeys = 5'000;
 
 // Whether the column is a clear partition key of a scan that has several segments.
-bool CutsSegments(const Plan& plan, const Column& column) {
+bool IsSegmentKey(const Plan& plan, const Column& column) {
   bool cuts = false;
   Walk(plan, [&](const Plan& node) {
     if (const auto* scan = node.As<FragmentScan>(); scan && scan->segments.size() > 1)
       cuts |= PartitionValues(*scan, *scan->segments.front()).contains(column.id);
   });
   return cuts;
+}
+
+// The indexes that give an id to any key. Closed ones lie mostly apart, so one of them does.
+int64_t ListsPerKey(const Indexes& indexes) {
+  return std::ranges::count(
+      indexes, false, [](const crypto::BucketIndex* index) { return index->domain().is_closed; });
 }
 
 class Sender {
@@ -36,6 +43,7 @@ class Sender {
         holds_no_secret_(HoldsNoSecret(from, context.sensitive)),
         is_public_(PublicColumnsOf(from).contains(sent.key.id)),
         reads_public_site_(ReadsPublicSite(from)),
+        reads_resident_rows_(ReadsResidentRows(from)),
         sent_(std::move(sent)),
         context_(context) {}
 
@@ -43,6 +51,7 @@ class Sender {
   PlanPtr Narrow(const PlanPtr& plan, const Column& target, const ColumnSet& needed) {
     if (keys_ > kMostExpectedKeys && !prunes_) return plan;
     if (plan->As<Fetch>()) return NarrowFetch(plan, target, needed);
+    if (AsUnionAll(*plan)) return NarrowBranches(plan, target, needed);
     const auto input = InputThatGives(*plan, target);
     return input ? WithInput(plan, *input,
                              Narrow(plan->inputs[*input], target, NeededBelow(*plan, needed)))
@@ -52,6 +61,19 @@ class Sender {
   const SentKeys& sent() const { return sent_; }
 
  private:
+  // The branches share one list.
+  PlanPtr NarrowBranches(const PlanPtr& plan, const Column& target, const ColumnSet& needed) {
+    size_t branch = 0;
+    return MapInputs(plan, [&](const PlanPtr& input) {
+      const auto sources = SourcesIn(std::get<SetOperation>(plan->op), branch++);
+      ColumnSet own;
+      for (const auto& [id, source] : sources) {
+        if (needed.contains(id)) own.insert(source->column.id);
+      }
+      return Narrow(input, sources.at(target.id)->column, own);
+    });
+  }
+
   // It asks this of all buckets. Were it asked of the keys' own, the choice would tell of the keys.
   bool HidesMatches(const Fetch& fetch, const Column& decrypted) const {
     for (const SealedCell& cell : fetch.cells) {
@@ -67,31 +89,39 @@ class Sender {
 
   PlanPtr NarrowFetch(const PlanPtr& plan, Column tested, const ColumnSet& needed) {
     const Fetch& fetch = std::get<Fetch>(plan->op);
+    if (fetch.source == Source::kPublic && reads_resident_rows_) return plan;
+    SentKeys sent = sent_;
+    sent.indexes.clear();
     if (!plan->input()->output_ids().contains(tested.id)) {
       // The provider could pair rows that it knows with their keys' bucket ids.
       const auto indexes = IndexesOf(fetch.cells);
       if (reads_public_site_ || !indexes.contains(tested.id) || !HidesMatches(fetch, tested))
         return plan;
-      sent_.index = indexes.at(tested.id).index;
+      sent.indexes = indexes.at(tested.id).indexes;
       tested = indexes.at(tested.id).bucket;
     } else if (fetch.source == Source::kPublic && !holds_no_secret_ &&
                !(is_public_ && context_.options.reveal_matches)) {
       return plan;
     }
     if (!context_.MaySend(*Predicate("=", {Ref(tested), Ref(tested)}), fetch.source) ||
-        tested.type.is_floating())
+        tested.type.is_floating() || (has_list_ && sent.indexes != sent_.indexes))
       return plan;
-    sent_.list = context_.columns.Make("keys", tested.type, {static_cast<int64_t>(keys_)});
-    const ExprPtr test = InSentKeys(tested, sent_.list);
-    sent_.share = context_.estimator.Selectivity(test);
-    const PlanPtr narrow = MakePlan(fetch, {MakeFilter({test}, plan->input())});
+    const auto listed =
+        static_cast<int64_t>(keys_) * std::max<int64_t>(1, ListsPerKey(sent.indexes));
+    if (!has_list_) sent.list = context_.columns.Make("keys", tested.type, {listed});
+    const ExprPtr test = InSentKeys(tested, sent.list);
+    sent.share = context_.estimator.Selectivity(test);
+    PlanPtr narrow = MakePlan(fetch, {MakeFilter({test}, plan->input())});
     // Twice the price, as the two sides no longer run at once.
     const Weights weights = context_.WeightsOf(*plan);
     const double price =
         weights.query + keys_ * weights.sent_key + context_.Rows(*plan) * weights.tested_list;
     const bool pays =
         context_.Cost(*narrow, needed, weights) + 2 * price < context_.Cost(*plan, needed, weights);
-    return context_.Accepts(pays || prunes_) ? narrow : plan;
+    if (!context_.Accepts(pays || prunes_)) return plan;
+    sent_ = std::move(sent);
+    has_list_ = true;
+    return narrow;
   }
 
   const double keys_;
@@ -99,7 +129,9 @@ class Sender {
   const bool holds_no_secret_;
   const bool is_public_;
   const bool reads_public_site_;
+  const bool reads_resident_rows_;
   SentKeys sent_;
+  bool has_list_ = false;
   const RuleContext& context_;
 };
 
@@ -111,7 +143,7 @@ PlanPtr SendFrom(const PlanPtr& plan, size_t from, bool only_to_prune, const Col
   if (KeepsUnmatched(join.kind, 1 - from) || !StandsAlone(giver)) return plan;
   for (auto [key, target] : ColumnKeys(*plan)) {
     if (from == 1) std::swap(key, target);
-    if (only_to_prune && !CutsSegments(*plan->inputs[1 - from], target)) continue;
+    if (only_to_prune && !IsSegmentKey(*plan->inputs[1 - from], target)) continue;
     Sender sender(giver, {from, key}, only_to_prune, context);
     std::vector<PlanPtr> inputs = plan->inputs;
     inputs[1 - from] = sender.Narrow(inputs[1 - from], target, below);

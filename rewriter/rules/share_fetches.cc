@@ -66,7 +66,10 @@ class Unifier {
   }
 
   bool Absorb(FragmentScan& a, const FragmentScan& b) {
-    return a.table == b.table && a.side == b.side && a.segments == b.segments &&
+    // Each scan of a table of several layouts has views of its own.
+    return a.table->name == b.table->name && a.table->layout_id == b.table->layout_id &&
+           a.side == b.side && a.table->segments.size() == b.table->segments.size() &&
+           std::ranges::equal(a.segments, b.segments, {}, &Segment::id, &Segment::id) &&
            Unite(a.columns, b.columns, &std::pair<FragmentColumn, Column>::second,
                  [](const auto& x, const auto& y) { return x.first.name == y.first.name; });
   }

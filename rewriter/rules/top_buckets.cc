@@ -4,6 +4,8 @@
 //   after:  Limit(5, Sort(balance, SemiJoin(Fetch(Filter(bucket IN <sent>, scan)), <first
 //   buckets>)))
 
+#include <algorithm>
+
 #include "rewriter/rules/map.h"
 
 namespace cleave {
@@ -11,26 +13,43 @@ namespace {
 
 ExprPtr Number(int64_t number) { return Literal(number, kBigInt); }
 
+// A range bucket, and whether NULLs share it.
+struct OrderedBucket {
+  crypto::RangeBucket range;
+  bool holds_missing;
+};
+
+// The buckets of all the column's indexes, ascending. None for tags, or if there are too many.
+std::vector<OrderedBucket> InKeyOrder(const IndexedColumn& indexed) {
+  constexpr size_t kMostOrderedBuckets = 4096;
+  std::vector<OrderedBucket> buckets;
+  for (const crypto::BucketIndex* index : indexed.indexes) {
+    for (const crypto::RangeBucket& range : index->ranges())
+      buckets.push_back({range, index->HoldsMissing(range)});
+  }
+  std::ranges::sort(buckets, {}, [](const OrderedBucket& each) { return each.range.low; });
+  return buckets.size() > kMostOrderedBuckets ? std::vector<OrderedBucket>() : buckets;
+}
+
 ExprPtr IsIn(const IndexedColumn& indexed, const crypto::RangeBucket& range) {
   return Predicate("=", {Ref(indexed.bucket), Literal(int64_t{range.id}, kInt)});
 }
 
-// NULLs may share the lowest bucket, yet sort beside the highest values. That bucket then has rows
-// at both ends, so it is always fetched, and its rows are not counted.
-bool IsAtBothEnds(const IndexedColumn& indexed, const crypto::RangeBucket& range,
-                  const SortKey& key) {
-  return indexed.index->HoldsMissing(range) && key.descending == key.nulls_first;
+// Buckets that may have rows at any place are always fetched, and their rows are not counted. One
+// kind shares its range with the next bucket, as the open end of an older index may. The other has
+// NULLs that do not sort beside its values.
+bool IsUnplaced(const std::vector<OrderedBucket>& buckets, size_t i, const SortKey& key) {
+  return (i + 1 < buckets.size() && StartsBelow(buckets[i + 1].range.low, buckets[i].range.high)) ||
+         (buckets[i].holds_missing && (i > 0 || key.descending == key.nulls_first));
 }
 
-ExprPtr PlaceInOrder(const IndexedColumn& indexed, const SortKey& key) {
-  const int64_t count = std::ssize(indexed.index->ranges());
+ExprPtr PlaceInOrder(const IndexedColumn& indexed, const std::vector<OrderedBucket>& buckets,
+                     const SortKey& key) {
+  const int64_t count = std::ssize(buckets);
   Exprs cases;
-  int64_t place = 0;
-  for (const crypto::RangeBucket& range : indexed.index->ranges()) {
-    ++place;
-    cases.push_back(IsIn(indexed, range));
-    const int64_t in_order = key.descending ? count + 1 - place : place;
-    cases.push_back(Number(IsAtBothEnds(indexed, range, key) ? 0 : in_order));
+  for (int64_t i = 0; i < count; ++i) {
+    cases.push_back(IsIn(indexed, buckets[i].range));
+    cases.push_back(Number(IsUnplaced(buckets, i, key) ? 0 : key.descending ? count - i : i + 1));
   }
   cases.push_back(Number(key.nulls_first ? 0 : count + 1));
   return Call(GetFunction("when"), kBigInt, std::move(cases));
@@ -48,14 +67,17 @@ PlanPtr FirstBuckets(const PlanPtr& subquery, const ExprPtr& surely, const Index
       Source::kPublic,
       MakePlan(Aggregate{{indexed.bucket}, {{count, FindAggregate("count"), counted, false}}},
                {subquery}));
-  const crypto::RangeBucket& lowest = indexed.index->ranges().front();
-  const ExprPtr added =
-      IsAtBothEnds(indexed, lowest, key)
-          ? Call(GetFunction("when"), kBigInt, {IsIn(indexed, lowest), Number(0), Ref(count)})
-          : Ref(count);
+  const std::vector<OrderedBucket> buckets = InKeyOrder(indexed);
+  Exprs cases;
+  for (size_t i = 0; i < buckets.size(); ++i) {
+    if (IsUnplaced(buckets, i, key))
+      cases.insert(cases.end(), {IsIn(indexed, buckets[i].range), Number(0)});
+  }
+  cases.push_back(Ref(count));
+  const ExprPtr added = cases.size() > 1 ? Call(GetFunction("when"), kBigInt, cases) : cases[0];
   const WindowCall running{{before, FindAggregate("sum"), {added}, false},
                            {},
-                           {{PlaceInOrder(indexed, key), false, false}},
+                           {{PlaceInOrder(indexed, buckets, key), false, false}},
                            {true, {}, -1}};
   plan = MakePlan(Window{{running}}, {plan});
   plan = MakeFilter(
@@ -78,15 +100,18 @@ PlanPtr Narrow(const PlanPtr& plan, const SortKey& key, int64_t rows, const Colu
   const MapContext map = MapContextOf(*fetch, context);
   const IndexedColumn* indexed = map.IndexOf(Ref(key.column));
   const ExprPtr surely = check ? Map(check->predicate, map).surely : Truth(true);
-  if (!indexed || indexed->index->ranges().empty() || (surely->is_literal() && !IsTrue(*surely)))
+  if (!indexed || InKeyOrder(*indexed).empty() || (surely->is_literal() && !IsTrue(*surely)))
     return plan;
 
   const double all = DistinctCount(Ref(indexed->bucket), 1);
   const double wanted =
       std::min(all, 1 + all * static_cast<double>(rows) / std::max(1.0, context.Rows(*plan)));
   const Column id = context.columns.Copy(indexed->bucket);
-  const SentKeys sent{1, id, context.columns.Make("buckets", kInt, {static_cast<int64_t>(wanted)}),
-                      nullptr, wanted / all};
+  const SentKeys sent{1,
+                      id,
+                      context.columns.Make("buckets", kInt, {static_cast<int64_t>(wanted)}),
+                      {},
+                      wanted / all};
   PlanPtr narrow =
       MakePlan(fetch->op, {MakeFilter({InSentKeys(indexed->bucket, sent.list)}, fetch->input())});
   if (check) narrow = MakePlan(*check, {narrow});

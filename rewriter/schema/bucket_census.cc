@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "rewriter/schema/digest.h"
 #include "rewriter/schema/index_key.h"
 
 namespace cleave {
@@ -85,33 +84,6 @@ crypto::Domain BucketCensus::Merged(int64_t least_rows, double scale) const {
   domain.bits = MergedBits(static_cast<double>(least_rows) / scale);
   domain.least_rows = least_rows;
   return domain;
-}
-
-std::optional<RowsByBucket> StoredBucketRows(const Table& table, size_t position) {
-  const std::vector<FragmentColumn> columns = FragmentColumns(table, Side::kPublic);
-  const auto stored = std::find_if(columns.begin(), columns.end(), [&](const FragmentColumn& each) {
-    return each.role == FragmentColumn::Role::kBucket && each.position == position;
-  });
-  RowsByBucket rows;
-  for (const Segment& segment : table.segments) {
-    const auto digest = segment.digests.find(Side::kPublic);
-    if (digest == segment.digests.end()) return std::nullopt;
-    const auto index = digest->second->indexes.find(stored - columns.begin());
-    if (index == digest->second->indexes.end() || index->second.modulus != 0) return std::nullopt;
-    for (const BucketDigest& bucket : index->second.buckets) rows[bucket.bucket] += bucket.rows;
-  }
-  return rows;
-}
-
-bool EachBucketCovers(const Table& table, size_t position, int64_t least_rows) {
-  if (least_rows <= 1) return true;
-  const crypto::BucketIndex& index = *table.columns[position].index;
-  std::optional<RowsByBucket> rows = StoredBucketRows(table, position);
-  if (!rows) return false;
-  if (index.keeps_missing_apart()) rows->erase(index.Bucket(std::nullopt));
-  return std::count_if(rows->begin(), rows->end(), [&](const auto& bucket) {
-           return bucket.second >= least_rows;
-         }) == index.domain().buckets();
 }
 
 }  // namespace cleave

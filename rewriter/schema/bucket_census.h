@@ -58,13 +58,4 @@ class BucketCensus {
   std::unordered_map<crypto::BucketId, BucketContents> buckets_;
 };
 
-using RowsByBucket = std::unordered_map<crypto::BucketId, int64_t>;
-
-// The stored rows in each bucket of a column, from the digests. Nothing if those do not tell.
-// The table must have one layout.
-std::optional<RowsByBucket> StoredBucketRows(const Table& table, size_t position);
-
-// Whether each bucket that a value can fall in is known to have that many of the table's rows.
-bool EachBucketCovers(const Table& table, size_t position, int64_t least_rows);
-
 }  // namespace cleave

@@ -10,7 +10,8 @@ Layout CurrentLayout(const Table& table) {
   Layout layout{.id = table.layout_id,
                 .generation = table.generation,
                 .key = table.key,
-                .fragment_names = table.fragment_names};
+                .fragment_names = table.fragment_names,
+                .home = table.home};
   for (const TableColumn& column : table.columns)
     layout.columns.push_back({column.placement, column.group, column.index, column.order,
                               column.stored_name, column.is_absent});
@@ -43,7 +44,10 @@ Table WithLayout(const Table& table, const Layout& layout) {
              .empty_partitions = table.empty_partitions,
              .id = table.id,
              .layout_id = layout.id,
-             .revision = table.revision};
+             .revision = table.revision,
+             .residency = table.residency,
+             .home = layout.home,
+             .copies_resident_rows = table.copies_resident_rows};
   for (size_t i = 0; i < view.columns.size(); ++i) {
     const ColumnLayout& stored = layout.columns.at(i);
     TableColumn& column = view.columns[i];
@@ -53,8 +57,19 @@ Table WithLayout(const Table& table, const Layout& layout) {
     column.order = stored.order;
     column.stored_name = stored.stored_name;
     column.is_absent = stored.is_absent;
+    column.is_at_home = layout.home != Home::kNone;
   }
   return view;
+}
+
+Layout HomeLayout(const Table& table, Home home, int id, std::string generation, int key) {
+  Layout layout{.id = id, .generation = std::move(generation), .key = key, .home = home};
+  for (const TableColumn& column : table.columns) {
+    const bool sorts =
+        home == Home::kRecent && column.name == table.residency.age_column && !column.partition_key;
+    layout.columns.push_back({.group = static_cast<int>(layout.columns.size()), .order = sorts});
+  }
+  return layout;
 }
 
 std::vector<TablePtr> SplitByLayout(const TablePtr& table) {

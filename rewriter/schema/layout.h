@@ -9,7 +9,7 @@ namespace cleave {
 struct ColumnLayout {
   Placement placement = Placement::kPrivate;
   int group = 0;
-  std::shared_ptr<const crypto::BucketIndex> index;
+  IndexPtr index;
   int order = 0;
   std::string stored_name;
   bool is_absent = false;
@@ -23,9 +23,16 @@ struct Layout {
   int key = 0;
   std::vector<ColumnLayout> columns;  // By position in the table.
   std::map<Side, std::string> fragment_names;
+  Home home = Home::kNone;
 
   bool operator==(const Layout&) const = default;
 };
+
+// As TableColumn::cuts_segments, for the column at that position of any layout.
+inline bool CutsSegments(const TableColumn& column, const Layout& layout, size_t position) {
+  return column.partition_key && (layout.home != Home::kNone ||
+                                  layout.columns.at(position).placement == Placement::kPublic);
+}
 
 Layout CurrentLayout(const Table& table);
 // The current layout and those of the segments, by id.
@@ -34,6 +41,9 @@ int LayoutIdOf(const Table& table, const Segment& segment);
 
 // The table as it would be with that layout as its current one, and no segments.
 Table WithLayout(const Table& table, const Layout& layout);
+
+// A layout for the table's rows at home. Recent rows are sorted by their age.
+Layout HomeLayout(const Table& table, Home home, int id, std::string generation, int key);
 
 // A view of the table for each layout: a table that has it as its current layout, and only the
 // segments that have it. The first is for the table's own current layout, and may have no segments.

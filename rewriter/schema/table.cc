@@ -36,7 +36,7 @@ bool Table::IsSensitive(size_t position) const {
   if (columns[position].is_not_secret) return false;
   return columns[position].placement != Placement::kPublic ||
          std::any_of(segments.begin(), segments.end(), [&](const Segment& segment) {
-           return segment.layout &&
+           return segment.layout && segment.layout->home == Home::kNone &&
                   segment.layout->columns[position].placement != Placement::kPublic;
          });
 }
@@ -45,6 +45,17 @@ int64_t Table::rows() const {
   int64_t total = 0;
   for (const Segment& segment : segments) total += segment.live_rows();
   return total;
+}
+
+int64_t Table::RowsAt(Home place) const {
+  int64_t total = 0;
+  for (const Segment& segment : segments)
+    total += HomeOf(segment) == place ? segment.live_rows() : 0;
+  return total;
+}
+
+Home Table::HomeOf(const Segment& segment) const {
+  return segment.layout ? segment.layout->home : home;
 }
 
 std::vector<Side> Table::sides() const {
@@ -79,6 +90,17 @@ const Segment* Table::SegmentOfRow(int64_t row_id) const {
       std::partition_point(segments.begin(), segments.end(),
                            [&](const Segment& segment) { return segment.end_row() <= row_id; });
   return found != segments.end() && found->first_row <= row_id ? &*found : nullptr;
+}
+
+std::vector<size_t> SpannedColumns(const Table& table) {
+  std::vector<size_t> positions;
+  for (size_t i = 0; i < table.columns.size(); ++i) {
+    const TableColumn& column = table.columns[i];
+    if (column.type.is_datetime() && (column.placement == Placement::kPublic || column.is_at_home ||
+                                      column.name == table.residency.age_column))
+      positions.push_back(i);
+  }
+  return positions;
 }
 
 }  // namespace cleave

@@ -9,6 +9,7 @@
 
 #include "crypto/bucket_index.h"
 #include "rewriter/schema/packing.h"
+#include "rewriter/schema/residency.h"
 #include "rewriter/schema/statistics.h"
 #include "rewriter/types/batch.h"
 
@@ -22,6 +23,8 @@ struct TableName {
   std::string ToString() const { return database + "." + table; }
 };
 
+constexpr std::string_view kDefaultPartition = "__HIVE_DEFAULT_PARTITION__";
+
 enum class Side : uint8_t { kPrivate, kPublic };
 enum class Placement : uint8_t { kPrivate, kPublic, kEncrypted };
 
@@ -29,13 +32,15 @@ std::string_view NameOf(Side side);
 std::string_view NameOf(Placement placement);
 std::optional<Placement> PlacementNamed(std::string_view name);
 
+using IndexPtr = std::shared_ptr<const crypto::BucketIndex>;
+
 struct TableColumn {
   std::string name;
   Type type;
   bool partition_key = false;  // As Hive knows the table.
   Placement placement = Placement::kPrivate;
-  int group = 0;                                     // Encrypted columns of a group share a cell.
-  std::shared_ptr<const crypto::BucketIndex> index;  // Only for encrypted columns.
+  int group = 0;   // Encrypted columns of a group share a cell.
+  IndexPtr index;  // Only for encrypted columns. A segment may have its own in place of it.
   Statistics statistics;
   // The config's `buckets`, or 0 if it gave none. The data may have allowed fewer.
   int configured_buckets = 0;
@@ -47,9 +52,12 @@ struct TableColumn {
   bool was_added = false;      // By ALTER TABLE, so the config's `default` does not move it.
   bool is_absent = false;      // The layout is older than the column, so its rows have NULL there.
   bool is_not_secret = false;  // By the config's `not_secret`. It is not stored.
+  bool is_at_home = false;     // The layout is one of whole rows at the private site.
 
   // A sensitive partition key is stored like any other column, or segments would give it away.
-  bool cuts_segments() const { return partition_key && placement == Placement::kPublic; }
+  bool cuts_segments() const {
+    return partition_key && (placement == Placement::kPublic || is_at_home);
+  }
 };
 
 struct Definition;
@@ -67,12 +75,14 @@ struct Segment {
   // so segments that differ only in their packing have the same layout.
   std::shared_ptr<const Packing> packing;
   uint64_t packing_id = 0;  // Random; equal for the segments that share a packing.
-  // The least and greatest value of public dates and timestamps, by position. Any may be missing.
+  // The least and greatest value of the SpannedColumns, by position. Any may be missing.
   std::map<size_t, std::pair<Value, Value>> spans;
   std::map<Side, int64_t> bytes;         // The sizes of its files. Either may be missing.
   std::shared_ptr<const Layout> layout;  // Null if it has the table's current layout.
   // The ids of rows that the sites still hold, and that readers must skip. Ascending; may be null.
   std::shared_ptr<const std::vector<int64_t>> deleted;
+  // By position: the indexes that its bucket ids come from, where those are not the layout's.
+  std::map<size_t, IndexPtr> own_indexes;
 
   std::string name() const;
   int64_t live_rows() const { return rows - (deleted ? std::ssize(*deleted) : 0); }
@@ -113,11 +123,19 @@ struct Table {
   int layout_id = 0;  // Of the current layout.
   Revision revision;
 
+  Residency residency;
+  Home home = Home::kNone;  // Of the current layout. Only a view's can be at home.
+  // Whether a write has filled the table from resident rows. It is not stored.
+  bool copies_resident_rows = false;
+
   bool is_plain() const { return generation.empty(); }
   bool HasFragment(Side side) const;
-  // Whether any of the table's layouts hides the column from the public site.
+  // Whether any layout of the table's split rows hides the column from the public site.
   bool IsSensitive(size_t position) const;
   int64_t rows() const;
+  int64_t RowsAt(Home place) const;
+  Home HomeOf(const Segment& segment) const;
+  bool has_split_rows() const { return !segments.empty() && HomeOf(segments[0]) == Home::kNone; }
   std::vector<Side> sides() const;  // The sites that have a fragment.
   std::vector<Field> fields() const;
   std::optional<size_t> PositionOf(std::string_view column) const;
@@ -127,5 +145,9 @@ struct Table {
 };
 
 using TablePtr = std::shared_ptr<const Table>;
+
+// The dates and timestamps whose spans new segments record: those that a site has in the clear, of
+// a table's public fragment or its rows at home, and the one that gives a row's age.
+std::vector<size_t> SpannedColumns(const Table& table);
 
 }  // namespace cleave

@@ -33,7 +33,8 @@ def arguments():
         "--layout",
         nargs="+",
         default=["mixed1"],
-        help=f"of {', '.join(layouts.UNIFORM)} and mixedSEED; for tpch also {tpch.LAYOUTS}",
+        help=f"of {', '.join(layouts.UNIFORM)}, or one of {', '.join(layouts.MIXES)} with a seed"
+        f" after it; for tpch also {tpch.LAYOUTS}",
     )
     parser.add_argument(
         "--hives",

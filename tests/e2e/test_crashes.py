@@ -4,6 +4,7 @@ import shutil
 from concurrent.futures import ThreadPoolExecutor
 from itertools import count
 
+import duckdb
 import pytest
 
 from support import formats, suites
@@ -124,6 +125,55 @@ def test_a_fault_during_a_swap_by_renames_loses_nothing(template, tmp_path, faul
             cleave.run("gc")
             assert state(client) == states[2], step
         assert "db.t: as the config says" in cleave.run("plan", "db.t"), step
+        if not mark.exists():
+            break
+    assert step > first
+
+
+def placed(days):
+    rows = {"private_rows": "name = 'ash'", "private_for": {"column": "day", "days": days}}
+    return {"db.t": {"public": ["id"], "encrypted": {"day": "range"}, **rows}}
+
+
+# The action, the days in its config, and then each row's name and the rows that are split.
+CROSSINGS = {
+    "update": ("UPDATE db.t SET name = if(id = 1, 'elm', 'ash') WHERE id < 3", 9, ["elm", "ash"], [1]),
+    "age": (["apply", "--yes"], 1, ["ash", "elm"], [2, 3]),
+}  # fmt: skip
+
+
+@pytest.mark.parametrize("stride", [29, *suites.in_suite("crashes", 1)])
+@pytest.mark.parametrize("fault", FAULTS)
+@pytest.mark.parametrize("crossing", CROSSINGS)
+def test_a_row_that_changes_sides_is_on_exactly_one(tmp_path, crossing, fault, stride):
+    action, days, names, split = CROSSINGS[crossing]
+    ready = Cleave(tmp_path / "ready", placed(9))
+    with ready.session() as client:
+        client.run("CREATE DATABASE db")
+        client.run("CREATE TABLE db.t (id int, name string, day date)")
+        client.run(
+            "INSERT INTO db.t VALUES (1, 'ash', DATE '2020-01-01'), (2, 'elm', DATE '2020-01-02'),"
+            " (3, 'fir', date_sub(current_date, 5))"
+        )
+    before, after = list(enumerate(["ash", "elm", "fir"], 1)), list(enumerate([*names, "fir"], 1))
+
+    kind, where = FAULTS[fault]
+    first = suites.chance(f"{crossing} {fault}").randint(1, min(stride, FEWEST_STEPS))
+    for step in count(first, stride):
+        folder, mark = tmp_path / f"step{step}", tmp_path / f"step{step}.mark"
+        cleave = Cleave(shutil.copytree(ready.folder, folder), placed(days), is_new=False)
+        acknowledged = is_acknowledged(cleave, action, faulty(kind, folder / where, step, mark))
+        with cleave.session() as client:
+            found = client.rows("SELECT id, name FROM db.t ORDER BY id")
+            assert found == after if acknowledged else found in (before, after), step
+            client.run(action) if isinstance(action, str) else cleave.run(*action)
+            cleave.run("gc")
+            assert client.rows("SELECT id, name FROM db.t ORDER BY id") == after, step
+        files = str(folder / "public" / "*" / "*" / "*.parquet")
+        assert duckdb.sql(f"SELECT list(id ORDER BY id) FROM '{files}'").fetchone() == (split,), (
+            step
+        )
+        shutil.rmtree(folder)
         if not mark.exists():
             break
     assert step > first

@@ -1,24 +1,35 @@
 """Seeded sequences of writes, moves, rotations and upkeep, against an unsplit table in DuckDB."""
 
 import random
+from datetime import timedelta
 
 import duckdb
 import pytest
 
-from support import suites
+from support import layouts, suites
 from support.cleave import Cleave
 
 PLACES = ["private", "public", "none", "range", "hash"]
 WORDS = ["'ash'", "'elm'", "'fir'", "'é;--'", "''", "NULL"]
 
 
+PRIVATE_ROWS = ["word IN ('ash', 'oak')", "pay < 30 OR year = 2021", "id % 2 = 0 AND word <> ''"]
+
+
 class Life:
-    def __init__(self, seed, cleave, table):
+    """With `rows`, which names keys of the config, the table also has the column `day`."""
+
+    def __init__(self, seed, cleave, table, rows=()):
         self.chance, self.cleave, self.table = random.Random(seed), cleave, table
         self.columns = ["id", "word", "pay", "year"]
         self.model = duckdb.connect()
         self.model.execute(f"CREATE SCHEMA {table.split('.')[0]}")
         self.model.execute(f"CREATE TABLE {table} (id int, word text, pay int, year int)")
+        self.rows, self.days, self.day_column = rows, 8, ""
+        if rows:
+            self.columns.append("day")
+            self.day_column = f", day date DEFAULT DATE {self.any_day(5)}"
+            self.model.execute(f"ALTER TABLE {table} ADD COLUMN day text DEFAULT {self.any_day(5)}")
         self.next_id = 0
         self.years = set()  # Of the partitions, with or without rows.
         cleave.settings["admin"] = 0
@@ -31,7 +42,22 @@ class Life:
             column: place if place == "none" else {"index": place, "buckets": 4}
             for column, place in places.items() if place in PLACES[2:]
         }  # fmt: skip
-        self.cleave.configure({self.table: wish | {"fill_from_sensitive": self.columns}})
+        self.wish = wish | {"fill_from_sensitive": self.columns}
+        if "private_rows" in self.rows:
+            self.wish["private_rows"] = self.chance.choice(PRIVATE_ROWS)
+        self.configure(8)
+
+    def configure(self, days):
+        self.days = days
+        if "private_for" in self.rows:
+            self.wish["private_for"] = {"column": "day", "days": days}
+        self.cleave.configure({self.table: self.wish})
+
+    def any_day(self, age=None):
+        return f"'{layouts.today() - timedelta(age or self.chance.randrange(12))}'"
+
+    def filler(self, column):
+        return self.any_day() if column == "day" else "5"
 
     def row(self, known=False):
         self.next_id += 1
@@ -68,8 +94,9 @@ class Life:
         rows = [self.row() for _ in range(self.chance.randint(1, 3))]
         years = ", ".join(str(row[3]) for row in rows)
         self.model.execute(f"DELETE FROM {self.table} WHERE year IN ({years})")
-        added = ["0"] * (len(self.columns) - 4)
-        values = self.values((*row[:3], *added, row[3]) for row in rows)
+        values = self.values(
+            (*row[:3], *map(self.filler, self.columns[4:]), row[3]) for row in rows
+        )
         self.both(
             f"INSERT OVERWRITE TABLE {self.table} PARTITION (year) VALUES {values}",
             f"INSERT INTO {self.table} ({', '.join(self.in_order())}) VALUES {values}",
@@ -77,8 +104,17 @@ class Life:
 
     def update(self):
         change = self.chance.choice(["pay = pay + 3", "word = 'oak', pay = id", "word = NULL"])
-        change = f"{self.columns[-1]} = 5" if len(self.columns) > 4 and "NULL" in change else change
+        if len(self.columns) > 4 and "NULL" in change:
+            change = f"{self.columns[-1]} = {self.filler(self.columns[-1])}"
         self.both(f"UPDATE {self.table} SET {change} WHERE {self.condition()}")
+
+    def redate(self):
+        self.both(f"UPDATE {self.table} SET day = {self.any_day()} WHERE {self.condition()}")
+
+    def age(self):
+        """One day less in the config is as if one had passed."""
+        self.configure(max(1, self.days - 1))
+        self.cleave.run("apply", "--yes")
 
     def delete(self):
         self.both(f"DELETE FROM {self.table} WHERE {self.condition()}")
@@ -154,7 +190,8 @@ class Life:
         self.both(f"INSERT INTO {self.table} (id, word, pay, year) VALUES {values}")
 
     def widen(self):
-        self.client.run(f"ALTER TABLE {self.table} CHANGE pay pay bigint CASCADE")
+        if "private_rows" not in self.rows:  # A column of the condition keeps its type.
+            self.client.run(f"ALTER TABLE {self.table} CHANGE pay pay bigint CASCADE")
 
     def maintain(self):
         self.client.run(self.chance.choice([
@@ -171,6 +208,8 @@ class Life:
         self.client.run(f"ALTER TABLE {self.table} RENAME TO {old}")
         self.client.run(f"ALTER TABLE {new} RENAME TO {self.table}")
         self.client.run(f"DROP TABLE {old}")
+        if self.rows:  # LIKE copies no default.
+            self.model.execute(f"ALTER TABLE {self.table} ALTER day SET DEFAULT NULL")
         self.years = set()
 
     def truncate(self):
@@ -186,6 +225,8 @@ class Life:
     def move(self):
         self.choose_layout()
         self.cleave.run("apply", "--yes")
+        if "private_rows" in self.rows:  # The guard then judges every write by the server's config.
+            self.proxy.reload()
 
     def rotate(self):
         self.cleave.run("rotate", self.table)
@@ -197,7 +238,10 @@ class Life:
         return [*self.columns[:3], *self.columns[4:], "year"]
 
     def check(self, step):
-        for where in ("TRUE", self.condition()):
+        by_side = (
+            [f"day >= {self.any_day()}", self.chance.choice(PRIVATE_ROWS)] if self.rows else []
+        )
+        for where in ("TRUE", self.condition(), *by_side):
             expected = f"SELECT {', '.join(self.in_order())} FROM {self.table} WHERE {where}"
             got = self.client.rows(f"SELECT * FROM {self.table} WHERE {where}")
             assert sorted(got, key=repr) == sorted(
@@ -212,7 +256,8 @@ class Life:
         with self.cleave.serve() as self.proxy, self.proxy.connect() as self.client:
             self.client.run(f"CREATE DATABASE {self.table.split('.')[0]}")
             self.client.run(
-                f"CREATE TABLE {self.table} (id int, word string, pay int) PARTITIONED BY (year int)"
+                f"CREATE TABLE {self.table} (id int, word string, pay int{self.day_column})"
+                " PARTITIONED BY (year int)"
             )
             for step in ["insert", *steps]:
                 getattr(self, step)()
@@ -238,9 +283,20 @@ def test_on_embedded_sites(cleave, seed):
     )
 
 
+BY_SIDE = WEIGHTS | {"redate": 4, "age": 3}
+KEYS = [("private_rows",), ("private_for",), ("private_rows", "private_for")]
+
+
+@pytest.mark.parametrize("seed", [2, *suites.in_suite("random", *range(3, 15))])
+def test_with_rows_at_home(cleave, seed):
+    steps = random.Random(seed).choices(list(BY_SIDE), BY_SIDE.values(), k=50)
+    Life(seed, cleave, "db.t", KEYS[seed % len(KEYS)]).live(steps)
+
+
 @pytest.mark.jvm
 @pytest.mark.full("hives")
-def test_on_real_hives(hive_sites, tmp_path):
-    steps = [step for step in WEIGHTS if step != "truncate"]
+@pytest.mark.parametrize("rows", [(), KEYS[2]], ids=["columns", "rows"])
+def test_on_real_hives(hive_sites, tmp_path, rows):
+    steps = [step for step in (BY_SIDE if rows else WEIGHTS) if step != "truncate"]
     random.Random(4).shuffle(steps)
-    Life(4, Cleave(tmp_path, **hive_sites), "life.t").live(steps)
+    Life(4, Cleave(tmp_path, **hive_sites), f"life{len(rows)}.t", rows).live(steps)

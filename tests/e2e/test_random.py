@@ -8,7 +8,7 @@ import pytest
 from support import random_sql, sql_files, suites
 from support.client import SqlError
 
-LAYOUTS = ["public", "range", "hash", "mixed4", "mixed5"]
+LAYOUTS = ["public", "range", "hash", "mixed4", "placed3", "grown3"]
 # FetchWideCellsLate and half of SendKeys need it.
 REVEALING = {"range": {"public": {"embedded": "public", "reveal_matches": True}}}
 
@@ -51,7 +51,7 @@ def test_split_equals_unsplit_with_each_rule_on_and_off(clients, seeds):
         *map(random_sql.union_query, seeds[::7]),
     ]
     with_rows = 0
-    idle = set(sql_files.RULES) - {"PruneSegments"}  # Each table has one segment.
+    idle = set(sql_files.RULES) - {"PruneSegments"}  # Few tables have a second segment.
     for number, sql in enumerate(queries):
         try:
             expected = answer(

@@ -30,7 +30,10 @@ def test_recorded_answers_are_hives(judge, file, pytestconfig):
     pytest.skip("recorded, not checked")
 
 
-LAYOUTS = ["private", "public", "range", "hash", "grouped", "mixed1", "mixed2", "mixed3"]
+LAYOUTS = ["private", "public", "range", "hash", "grouped", "mixed1", "mixed2", "placed1"]
+LAYOUTS += suites.in_suite(
+    "layouts", "mixed3", "resident1", "recent1", "placed2", "grown1", "grown2"
+)
 
 
 @pytest.fixture(scope="module", params=LAYOUTS)
@@ -77,7 +80,7 @@ def test_what_each_format_stored_still_opens(stored, tmp_path):
                 check(proxy, f"v{stored.name}", sql_files.FOLDER / f"{name}.test", {})
 
 
-LONG = suites.in_suite("hives", "public", "private", "range", "hash")
+LONG = suites.in_suite("hives", "public", "private", "range", "hash", "placed1")
 
 
 @pytest.fixture(scope="module", params=["mixed1", *LONG])

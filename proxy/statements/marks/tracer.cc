@@ -2,7 +2,10 @@
 
 #include <algorithm>
 
+#include "proxy/load/residency_spec.h"
 #include "proxy/statements/query_planner.h"
+#include "rewriter/binder/row_expression.h"
+#include "rewriter/rules/table_uses.h"
 #include "rewriter/schema/layout.h"
 
 namespace cleave {
@@ -23,6 +26,30 @@ bool IsHiddenBy(const TableSpec& spec, const Table& table, const TableColumn& co
 
 void Include(Origins& origins, const Origins& more) { origins.insert(more.begin(), more.end()); }
 
+Marks ResidentSecretsOf(const Table& table) {
+  Marks secrets{.rows = {{table.name, ""}}};
+  for (const TableColumn& column : table.columns) secrets.Add(column.name, secrets.rows);
+  return secrets;
+}
+
+// A condition on the query's outputs that holds for each row that the target would not keep
+// resident.
+ExprPtr LeavingRows(const Query& query, const std::vector<std::string>& columns,
+                    const RoutedTarget& target) {
+  const Table& table = target.table;
+  if (table.residency.private_rows.empty()) return Truth(true);
+  std::map<size_t, ExprPtr> values;
+  for (const auto& [position, value] : target.fixed)
+    values[position] = Literal(value, table.columns[position].type);
+  for (size_t i = 0; i < columns.size(); ++i) {
+    const Column& output = query.plan->outputs.at(i);
+    const std::optional<size_t> position = table.PositionOf(columns[i]);
+    if (position && table.columns[*position].type == output.type) values[*position] = Ref(output);
+  }
+  const ExprPtr is_resident = BindPrivateRows(table.residency.private_rows, table).Over(values);
+  return is_resident ? Not(is_resident) : Truth(true);
+}
+
 // A query with an output for the ON of a MERGE, and then for each clause's condition and values.
 ast::Query PartsOf(const ast::ChangeRows& change, const TableName& target) {
   const ast::Position at = change.position;
@@ -37,9 +64,10 @@ ast::Query PartsOf(const ast::ChangeRows& change, const TableName& target) {
     add_condition(clause.condition);
     for (const ast::Expr& value : clause.values) query.select.items.push_back({value});
   }
-  query.select.from = {.source = ast::TableName{at, target.database, target.table},
-                       .alias = change.alias,
-                       .position = at};
+  query.select.from = {
+      .source = ast::TableName{at, std::string(kPrivateDatabase), std::string(kWrittenTable)},
+      .alias = change.alias.empty() ? target.table : change.alias,
+      .position = at};
   if (change.source) {
     query.select.from = {
         .source = std::make_shared<const ast::Join>(
@@ -59,8 +87,10 @@ bool Tracer::HasMarkedPlainTable() const {
                      [&](const auto& entry) { return !snapshot_.Find(entry.first); });
 }
 
-Marks Tracer::OfQuery(const BoundQuery& query, const std::vector<std::string>& columns) const {
-  const ResultLineage lineage = Trace(*query.plan);
+Marks Tracer::OfQuery(const BoundQuery& query, const std::vector<std::string>& columns,
+                      const std::optional<RoutedTarget>& target) const {
+  const ResultLineage lineage =
+      Trace(query, target ? LeavingRows(query, columns, *target) : Truth(true));
   Marks written{.rows = lineage.rows};
   for (size_t i = 0; i < columns.size(); ++i) written.Add(columns[i], lineage.outputs.at(i));
   return written;
@@ -69,8 +99,8 @@ Marks Tracer::OfQuery(const BoundQuery& query, const std::vector<std::string>& c
 // In a MERGE, the ON and the conditions of a clause and of those before it decide each value.
 Marks Tracer::OfChange(const ast::ChangeRows& change, const Table& target,
                        const Settings& overlay) const {
-  const ResultLineage lineage =
-      Trace(*QueryPlanner(session_, snapshot_, overlay).Bind(PartsOf(change, target.name)).plan);
+  const ResultLineage lineage = Trace(
+      QueryPlanner(session_, snapshot_, overlay).Bind(PartsOf(change, target.name), target.name));
   Marks written{.rows = lineage.rows};
   auto output = lineage.outputs.begin();
   Origins when_matched = *output++;
@@ -112,6 +142,8 @@ Origins Tracer::SourcesOf(const Finish& finish) const {
   std::map<TablePtr, Marks> secrets;
   for (const auto& [table, position] : finish.ColumnsRead()) {
     if (!secrets.contains(table)) secrets[table] = SecretsOfStored(*table);
+    if (!table->residency.private_rows.empty() || AwaitsResidency(*table))
+      sources.insert({table->name, ""});
     Include(sources, secrets[table].Of(table->columns[position].name));
     Include(sources, secrets[table].rows);
   }
@@ -128,8 +160,39 @@ Marks Tracer::MarksOf(const TableName& name) const {
   return marks;
 }
 
-ResultLineage Tracer::Trace(const Plan& query) const {
-  return TraceLineage(query, [this](const Table& table) { return SecretsOf(table); });
+// The values of a row that a statement changes go only into that row, which is checked as it is
+// written. So the scan that gives row ids has no secret of this kind.
+ResultLineage Tracer::Trace(const Query& query, const ExprPtr& leaving) const {
+  std::map<TablePtr, Marks> by_table;
+  std::optional<std::set<const Scan*>> of_resident_rows;
+  return TraceLineage(*query.plan, [&](const Scan& scan) {
+    const Table& table = *scan.table;
+    if (!by_table.contains(scan.table)) by_table[scan.table] = SecretsOf(table);
+    Marks secrets = by_table.at(scan.table);
+    if (!table.residency.private_rows.empty() && !of_resident_rows)
+      of_resident_rows = ScansOfResidentRows(query, leaving);
+    if (!scan.row_id &&
+        ((of_resident_rows && of_resident_rows->contains(&scan)) || AwaitsResidency(table)))
+      secrets.Add(ResidentSecretsOf(table));
+    return secrets;
+  });
+}
+
+bool Tracer::AwaitsResidency(const Table& table) const {
+  const TableSpec* spec = session_.config->tables.Find(table.name);
+  if (!spec || spec->residency.private_rows.empty()) return false;
+  if (table.is_plain()) return !spec->pattern || !session_.backend->IsTemporary(table.name);
+  return !table.HasFragment(Side::kPublic) ||
+         ResidencyFor(*spec, table).private_rows != table.residency.private_rows;
+}
+
+Marks Tracer::SecretsOfCopy(const Table& table, const Residency& residency) const {
+  Marks secrets = SecretsOf(table);
+  const std::string& stored = table.residency.private_rows;
+  if ((!stored.empty() && stored != residency.private_rows) ||
+      (stored.empty() && residency.private_rows.empty() && AwaitsResidency(table)))
+    secrets.Add(ResidentSecretsOf(table));
+  return secrets;
 }
 
 Marks Tracer::SecretsOf(const Table& table) const {
@@ -194,6 +257,14 @@ std::vector<std::string> NewColumnNames(const BoundQuery& query) {
   for (const Field& field : query.fields)
     names.push_back(field.name.substr(field.name.find('.') + 1));
   return names;
+}
+
+Table ResultAsTable(const BoundQuery& query, const TableSpec& spec) {
+  Table table{spec.name};
+  for (const std::string& name : NewColumnNames(query))
+    table.columns.push_back({name, query.fields[table.columns.size()].type});
+  table.residency = ResidencyFor(spec, table);
+  return table;
 }
 
 }  // namespace cleave

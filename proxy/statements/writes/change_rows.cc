@@ -8,6 +8,7 @@
 #include "proxy/statements/marks/tracer.h"
 #include "proxy/statements/writes/constraints.h"
 #include "proxy/statements/writes/conversion.h"
+#include "proxy/statements/writes/departures.h"
 #include "proxy/statements/writes/source_query.h"
 
 namespace cleave {
@@ -22,6 +23,7 @@ class Change {
       : job_(job),
         table_(job.LockTable()),
         constraints_(job, *table_),
+        departures_(job, *table_),
         change_(WithDefaults(change)),
         alias_(change.alias.empty() ? job.target.table : change.alias),
         items_{{TargetColumn(std::string(kRowIdColumn))}},
@@ -32,6 +34,7 @@ class Change {
 
   int64_t Run() {
     SourceQuery source(job_, Query());
+    source.GoesTo(*table_);
     for (const auto& [output, position] : assigned_)
       source.Fills(output, table_->columns[position].placement);
     if (!assigned_.empty()) job_.RequireHiddenAsConfigured(*table_);
@@ -156,6 +159,8 @@ class Change {
         rows[column] =
             Converted(std::move(rows[column]), table_->columns[column], job_.backend().release());
       constraints_.Check(rows);
+      if (clauses[i].action == Action::kUpdate)
+        departures_.Check(Pick({batch[0]}, taken[i])[0], rows);
       sink(std::move(rows));
     }
   }
@@ -163,6 +168,7 @@ class Change {
   WriteJob& job_;
   const TablePtr table_;
   Constraints constraints_;
+  Departures departures_;
   const ast::ChangeRows change_;
   const std::string alias_;
   std::vector<ast::SelectItem> items_;

@@ -38,29 +38,17 @@ Constraints::Constraints(WriteJob& job, const Table& table)
   shape_ = std::make_shared<const Table>(std::move(shape));
 }
 
-Constraints::RowExpr Constraints::Bound(const Constraint& constraint) const {
+RowExpression Constraints::Bound(const Constraint& constraint) const {
   BindContext context = job_.session.settings.BindSettings(job_.overlay);
-  context.find_table = [&](const TableName&) { return shape_; };
   context.user = job_.session.has_engine() && constraint.kind == ConstraintKind::kDefault
                      ? job_.backend().Execute("SELECT current_user()", {}, {}).at(0).at(0)
                      : job_.session.user;
   try {
-    const std::string item =
-        constraint.kind == ConstraintKind::kCheck ? "({}\n) AND TRUE" : "({}\n)";
-    const BoundQuery query =
-        Bind(*ParseQuery(fmt::format("SELECT {} FROM {}",
-                                     fmt::format(fmt::runtime(item), constraint.sql),
-                                     HiveDialect().QualifiedName(shape_->name))),
-             context);
-    const auto* project = query.plan->As<Project>();
-    const auto* scan = project ? query.plan->input()->As<Scan>() : nullptr;
-    if (!scan) throw Error("It is not an expression over one row.");
-    RowExpr bound{project->items.at(0).second};
-    const ColumnSet used = ColumnsOf(*bound.expr);
-    for (const auto& [position, column] : scan->columns) {
-      if (used.contains(column.id)) bound.columns.emplace_back(position, column.id);
-    }
-    if (constraint.kind == ConstraintKind::kDefault && !used.empty())
+    RowExpression bound = BindRowExpression(constraint.kind == ConstraintKind::kCheck
+                                                ? "(" + constraint.sql + "\n) AND TRUE"
+                                                : constraint.sql,
+                                            *shape_, context);
+    if (constraint.kind == ConstraintKind::kDefault && !bound.columns.empty())
       throw Error("A default value may read no column.");
     if (constraint.kind == ConstraintKind::kDefault) {
       const Value given = Evaluate(*bound.expr, {});
@@ -143,13 +131,9 @@ void Constraints::Check(const Batch& rows) {
     }
     if (constraint.kind != ConstraintKind::kCheck) continue;
     if (!checks_.contains(constraint.name)) checks_[constraint.name] = Bound(constraint);
-    const RowExpr& check = checks_.at(constraint.name);
-    std::map<ColumnId, Value> values;
-    for (size_t row = 0; row < RowCount(rows); ++row) {
-      for (const auto& [position, id] : check.columns) values[id] = rows[position].Get(row);
-      const Value holds = Evaluate(*check.expr, values);
-      if (!IsNull(holds) && !IsTrue(holds)) Fail(constraint);
-    }
+    checks_.at(constraint.name).ForEachRow(rows, RowCount(rows), [&](const Value& holds) {
+      if (holds == Bool(false)) Fail(constraint);
+    });
   }
 }
 

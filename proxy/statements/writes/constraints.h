@@ -1,6 +1,7 @@
 #pragma once
 
 #include "proxy/statements/writes/write_job.h"
+#include "rewriter/binder/row_expression.h"
 
 namespace cleave {
 
@@ -25,20 +26,14 @@ class Constraints {
   void RequireEnforceable(const Constraint& constraint) const;
 
  private:
-  // An expression over a row, with the columns that it reads by their positions.
-  struct RowExpr {
-    ExprPtr expr;
-    std::vector<std::pair<size_t, ColumnId>> columns;
-  };
-
-  RowExpr Bound(const Constraint& constraint) const;
+  RowExpression Bound(const Constraint& constraint) const;
   bool IsDefault(const ast::Expr& expr) const;
   [[noreturn]] void Fail(const Constraint& constraint) const;
 
   WriteJob& job_;
   TablePtr shape_;  // A plain table with the same name and columns.
   std::vector<Constraint> enabled_;
-  std::map<std::string, RowExpr> checks_;  // By name, once they are bound.
+  std::map<std::string, RowExpression> checks_;  // By name, once they are bound.
   mutable std::map<size_t, Value> defaults_;
 };
 

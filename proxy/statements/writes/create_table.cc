@@ -5,6 +5,7 @@
 #include "grammar/parser.h"
 #include "proxy/backend/namespaces.h"
 #include "proxy/backend/table_properties.h"
+#include "proxy/load/residency_spec.h"
 #include "proxy/migrate/moves.h"
 #include "proxy/migrate/plain_tables.h"
 #include "proxy/statements/hand_over.h"
@@ -64,18 +65,21 @@ int64_t CreateInCatalog(WriteJob& job, const ast::CreateTable& create) {
   if (create.needs_hive) throw Error(*create.needs_hive);
   RequireDatabase(*job.snapshot, job.target.database);
   const auto source = create.rows ? std::make_unique<SourceQuery>(job, *create.rows) : nullptr;
-  const Table table = Define(job, create, source.get());
+  Table table = Define(job, create, source.get());
   const TableSpec* spec = job.SpecFor(job.target);
   const std::vector<ColumnSpec> specs = SpecsFor(spec ? *spec : TableSpec{job.target}, table);
+  if (spec) table.residency = ResidencyFor(*spec, table);
+  if (source) source->GoesTo(table);
   for (size_t i = 0; source && i < specs.size(); ++i) source->Fills(i, specs[i].placement);
   const Marks written = source ? source->WrittenAsNewTable() : Marks();
   job.Guard(job.target, specs, written, /*is_traced=*/true);
-  job.CheckNewLayout(table, specs);
+  job.CheckNewLayout(table, specs, table.residency);
   MarkNewTable(job, written);
   const RowSource rows = [&](const BatchSink& sink) {
     if (source) source->Run({}, [](const std::vector<Type>&) {}, sink);
   };
-  const Table loaded = LoadNewTable(job.store, table, specs, rows, job.reporter(), job.stop);
+  const Table loaded =
+      LoadNewTable(job.store, table, specs, table.residency, rows, job.reporter(), job.stop);
   if (job.stop.stop_requested()) throw Cancelled();
   Commit(job.store, loaded);
   return loaded.rows();
@@ -109,6 +113,8 @@ int64_t CreateAndSplit(WriteJob& job, const ast::CreateTable& create) {
   const bool existed = job.backend().FindTable(job.target) != nullptr;
   const auto source =
       create.rows && !existed ? std::make_unique<SourceQuery>(job, *create.rows) : nullptr;
+  if (source && source->bound())
+    source->GoesTo(ResultAsTable(*source->bound(), *job.SpecFor(job.target)));
   const Marks written = source ? source->WrittenAsNewTable() : Marks();
   MarkNewTable(job, written);
   RunAsWritten(job, create, source != nullptr);
@@ -122,10 +128,11 @@ int64_t CreateAndSplit(WriteJob& job, const ast::CreateTable& create) {
                     .name = job.target,
                     .source = plain,
                     .specs = SpecsFor(*job.SpecFor(job.target), *plain),
+                    .residency = ResidencyFor(*job.SpecFor(job.target), *plain),
                     .keeps_source = !source,
                     .stop = job.stop};
     job.Guard(job.target, move.specs, written.FittedTo(*plain), source && source->bound());
-    job.CheckNewLayout(*plain, move.specs);
+    job.CheckNewLayout(*plain, move.specs, move.residency);
     has_only_own_rows = false;
     ApplyMove(job.store, job.backend().plain_tables(), move, job.reporter());
   } catch (const std::exception& error) {

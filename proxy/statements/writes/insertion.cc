@@ -55,6 +55,7 @@ int64_t Insertion::From(const ast::Body& query) {
     }
   };
   if (source.bound()) check(TypesOf(source.bound()->fields));
+  source.GoesTo(*table_, fixed_);
   std::vector<std::string> names;
   for (const size_t position : fed_) {
     source.Fills(names.size(), table_->columns[position].placement);

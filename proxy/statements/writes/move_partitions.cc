@@ -9,6 +9,7 @@
 #include "proxy/load/source_table.h"
 #include "proxy/statements/marks/tracer.h"
 #include "proxy/statements/writes/conversion.h"
+#include "proxy/statements/writes/departures.h"
 #include "proxy/statements/writes/insertion.h"
 #include "proxy/statements/writes/landing.h"
 #include "rewriter/emit/dialect.h"
@@ -219,12 +220,14 @@ int64_t Run(WriteJob& job, const ast::RenamePartition& rename) {
   removed.Keep(to);
   const std::vector<size_t> keys = PartitionKeys(*table);
   Constraints constraints(job, *table);
+  Departures departures(job, *table);
   const RowSource renamed = [&](const BatchSink& sink) {
-    ReadRows(job.store, removed, job.stop, [&](Batch batch) {
+    ReadRows(job.store, removed, job.stop, [&](const Vector& ids, Batch batch) {
       const size_t rows = RowCount(batch);
       for (size_t i = 0; i < keys.size(); ++i)
         batch[keys[i]] = Repeated(to[i], table->columns[keys[i]], rows);
       constraints.Check(batch);
+      departures.Check(ids, batch);
       sink(std::move(batch));
     });
   };

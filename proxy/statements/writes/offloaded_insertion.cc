@@ -5,8 +5,8 @@
 #include <algorithm>
 
 #include "proxy/engine/cluster_run.h"
-#include "proxy/load/cluster_rows.h"
 #include "proxy/load/edits.h"
+#include "proxy/load/home_rows.h"
 #include "proxy/statements/writes/insertion.h"
 #include "proxy/statements/writes/source_query.h"
 #include "rewriter/emit/cluster_dialect.h"
@@ -64,11 +64,13 @@ std::optional<int64_t> Insertion::InCluster(SourceQuery& source) {
   const std::optional<CheckedSubquery> offloaded = source.Offloaded();
   if (!offloaded) return std::nullopt;
   const std::optional<std::string> columns = ColumnsInCluster(offloaded->plan());
-  const char* obstacle = !columns                     ? "converts a value"
-                         : constraints_.checks_rows() ? "checks a constraint"
-                         : into_.overwrites && !HasClearPartitions(*table_)
-                             ? "replaces partitions by a sensitive key"
-                             : nullptr;
+  const char* obstacle =
+      !columns                                           ? "converts a value"
+      : constraints_.checks_rows()                       ? "checks a constraint"
+      : into_.overwrites && !HasClearPartitions(*table_) ? "replaces partitions by a sensitive key"
+      : !CanRouteInCluster(job_.store.sites(), *table_, table_->residency)
+          ? "needs a `private_rows` or `private_for` that only the proxy can evaluate"
+          : nullptr;
   const Report report = job_.reporter();
   if (!columns || obstacle) {
     report(fmt::format("The rows pass through the proxy, as the statement {}", obstacle));

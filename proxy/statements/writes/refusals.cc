@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "grammar/text.h"
+#include "proxy/load/row_router.h"
 #include "proxy/migrate/originals.h"
 #include "proxy/statements/query_planner.h"
 #include "proxy/statements/writes/write_job.h"
@@ -69,6 +70,13 @@ void RequireSupported(const Table& table, const ast::ChangeColumn& change, const
   const TableColumn& column = table.columns[PositionIn(table, change.from)];
   const TableColumn changed = DefineColumn(change.to, Table());
   if (change.from != changed.name) RequireMayRenameColumn(spec, table, change.from, changed.name);
+  if ((change.from != changed.name || changed.type != column.type) &&
+      std::ranges::count(RowRouter(table, table.residency).positions(),
+                         PositionIn(table, change.from)) > 0)
+    throw Error(fmt::format("`{}` decides which rows of {} stay at home, so its name and type must "
+                            "stay. Make a new table with CREATE TABLE AS.",
+                            change.from, table.name.ToString()),
+                "0A000");
   if (column.partition_key ||
       (changed.type != column.type && !IsWidening(column.type, changed.type)))
     throw Error(

@@ -5,6 +5,7 @@
 #include <spdlog/spdlog.h>
 
 #include "proxy/backend/namespaces.h"
+#include "proxy/load/residency_spec.h"
 #include "proxy/load/source_table.h"
 #include "proxy/migrate/alterations.h"
 #include "proxy/migrate/moves.h"
@@ -30,9 +31,16 @@ void CommitWithoutTarget(WriteJob& job, std::vector<Entry> entries) {
   }
 }
 
+// A table that takes an unlisted name stays as it is stored.
+Residency ResidencyUnderName(const WriteJob& job, const Table& table, const TableName& name) {
+  const TableSpec* spec = job.SpecFor(name);
+  return spec ? ResidencyFor(*spec, table) : table.residency;
+}
+
 // Empty if the new name is not listed. Otherwise the write guard has passed them.
 std::vector<ColumnSpec> SpecsForNewName(WriteJob& job, const Table& table, const TableName& name) {
-  Marks secrets = Tracer(job.session, *job.snapshot).SecretsOf(table);
+  const Residency residency = ResidencyUnderName(job, table, name);
+  Marks secrets = Tracer(job.session, *job.snapshot).SecretsOfCopy(table, residency);
   const TableSpec* spec = job.SpecFor(name);
   if (!spec) {
     // The config will no longer say which columns are sensitive, so marks do.
@@ -44,7 +52,7 @@ std::vector<ColumnSpec> SpecsForNewName(WriteJob& job, const Table& table, const
   const Table renamed{name, table.columns};
   std::vector<ColumnSpec> specs = SpecsFor(*spec, renamed);
   job.Guard(name, specs, secrets, /*is_traced=*/secrets.any_column.empty());
-  job.CheckNewLayout(renamed, specs);
+  job.CheckNewLayout(renamed, specs, residency);
   return specs;
 }
 
@@ -57,8 +65,10 @@ void RenameStored(WriteJob& job, const Table& table, const TableName& name) {
   if (!plain_tables.exist()) RequireDatabase(*job.snapshot, name.database);
   job.backend().RequireMayRename(job.target, name);
   const std::vector<ColumnSpec> specs = SpecsForNewName(job, table, name);
-  if (!specs.empty() && !Differences(renamed, specs).empty())
-    renamed = Reloaded(job.store, table, renamed, specs, job.reporter(), job.stop);
+  const bool must_move =
+      !specs.empty() && !Differences(renamed, specs, ResidencyUnderName(job, table, name)).empty();
+  renamed.residency = ResidencyUnderName(job, table, name);
+  if (must_move) renamed = Reloaded(job.store, table, renamed, specs, job.reporter(), job.stop);
   // The new name's view comes first, so that a crash leaves an error, not a wrong row.
   plain_tables.LeaveRenamedMarker(renamed, job.target, [&] {
     job.store.catalog().Announce({.table = name, .kind = SiteObject::Kind::kMarker}, name);
@@ -96,6 +106,7 @@ void RenamePlain(WriteJob& job, const TableName& name) {
                .name = name,
                .source = std::make_shared<const Table>(Table{name, table->columns}),
                .specs = specs,
+               .residency = ResidencyUnderName(job, *table, name),
                .keeps_source = !HasOnlyHivesFiles(backend, {name, table->columns})},
               job.reporter());
   } catch (const std::exception& error) {

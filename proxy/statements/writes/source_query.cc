@@ -5,7 +5,6 @@
 #include <algorithm>
 
 #include "proxy/statements/explanations.h"
-#include "proxy/statements/marks/tracer.h"
 #include "rewriter/functions/cast.h"
 #include "rewriter/types/value_text.h"
 
@@ -51,11 +50,18 @@ void SourceQuery::LeaveToSite(const std::string& sql) {
 void SourceQuery::Fills(size_t output, Placement placement) {
   if (bound_ && placement != Placement::kPublic)
     bound_->secret_outputs.insert(bound_->plan->outputs.at(output).id);
+  if (bound_ && routed_) bound_->routed_outputs.insert(bound_->plan->outputs.at(output).id);
+}
+
+void SourceQuery::GoesTo(const Table& target, std::map<size_t, Value> fixed) {
+  if (!target.residency.private_rows.empty())
+    routed_ = {{.name = target.name, .columns = target.columns, .residency = target.residency},
+               std::move(fixed)};
 }
 
 Marks SourceQuery::Written(const std::vector<std::string>& columns) const {
   const Tracer tracer(job_.session, *job_.snapshot);
-  if (bound_) return tracer.OfQuery(*bound_, columns);
+  if (bound_) return tracer.OfQuery(*bound_, columns, routed_);
   Marks written{.rows = tracer.SourcesOf(*finish_)};
   for (const std::string& column : columns) written.Add(column, written.rows);
   return written;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "proxy/statements/marks/tracer.h"
 #include "proxy/statements/query_planner.h"
 #include "proxy/statements/writes/write_job.h"
 
@@ -19,6 +20,8 @@ class SourceQuery {
   // Says that an output goes to that column of the target. The constants of a sensitive one are
   // then withheld.
   void Fills(size_t output, Placement placement);
+  // Says which table the rows go to, with the values of its PARTITION clause. Call it before Fills.
+  void GoesTo(const Table& target, std::map<size_t, Value> fixed = {});
   // What the query takes from sensitive columns, if its outputs fill those columns in turn.
   Marks Written(const std::vector<std::string>& columns) const;
   // The same, for the columns that CREATE TABLE AS makes.
@@ -41,6 +44,7 @@ class SourceQuery {
   QueryPlanner planner_;
   std::optional<BoundQuery> bound_;
   std::unique_ptr<Finish> finish_;
+  std::optional<RoutedTarget> routed_;
 };
 
 }  // namespace cleave

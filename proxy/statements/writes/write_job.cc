@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "proxy/discovery/clear_check.h"
+#include "proxy/load/residency_spec.h"
 #include "proxy/load/table_guard.h"
 #include "proxy/statements/hand_over.h"
 #include "proxy/statements/marks/site_writes.h"
@@ -25,16 +26,15 @@ bool ShowsNoMore(const ColumnSpec& is, const ColumnSpec& should) {
 
 // `apply` may have run by a config that this server has yet to reload.
 void RequireNoStricterEntry(const Writing& writing, const Table& table,
-                            const std::vector<ColumnSpec>& specs) {
-  const auto is_private = [](const ColumnSpec& spec) {
-    return spec.placement == Placement::kPrivate;
-  };
-  if (!writing.tables_on_disk || std::ranges::all_of(specs, is_private)) return;
+                            const std::vector<ColumnSpec>& specs, const Residency& residency) {
+  if (!writing.tables_on_disk || !HasPublicFragment(specs)) return;
   std::string cause = "hides more of it";
   try {
     const ListedTables listed = writing.tables_on_disk();
     const TableSpec* entry = listed.Find(table.name);
-    if (entry && std::ranges::equal(specs, SpecsFor(*entry, table), ShowsNoMore)) return;
+    if (entry && std::ranges::equal(specs, SpecsFor(*entry, table), ShowsNoMore) &&
+        !KeepsLessAtHome(residency, ResidencyFor(*entry, table)))
+      return;
   } catch (const Error& error) {
     cause = fmt::format("has a mistake ({})", error.what());
   }
@@ -94,6 +94,13 @@ void WriteJob::RequireHiddenAsConfigured(const Table& table) const {
   const TableSpec* spec = SpecFor(table.name);
   const auto& when_read = session.config->writing.tables_when_read;
   if (!spec || !when_read.contains(table.name)) return;
+  if (table.HasFragment(Side::kPublic) && table.residency == when_read.at(table.name)->residency &&
+      KeepsLessAtHome(table.residency, ResidencyFor(*spec, table))) {
+    throw Error(fmt::format("{} is not stored as the config says: it keeps other rows at home. "
+                            "Nothing was changed. Run `cleave apply` first.",
+                            table.name.ToString()),
+                "42000");
+  }
   const std::vector<ColumnSpec> before = SpecsAsStored(*when_read.at(table.name));
   const std::vector<ColumnSpec> stored = SpecsAsStored(table);
   const std::vector<ColumnSpec> wanted = SpecsFor(*spec, table);
@@ -114,8 +121,9 @@ void WriteJob::RequireHiddenAsConfigured(const Table& table) const {
   }
 }
 
-void WriteJob::CheckNewLayout(const Table& table, const std::vector<ColumnSpec>& specs) const {
-  RequireNoStricterEntry(session.config->writing, table, specs);
+void WriteJob::CheckNewLayout(const Table& table, const std::vector<ColumnSpec>& specs,
+                              const Residency& residency) const {
+  RequireNoStricterEntry(session.config->writing, table, specs, residency);
   for (const std::string& warning :
        WarnOrRefuse(ClearCheck(table, specs).Findings(), session.config->strict))
     progress.Say(warning);

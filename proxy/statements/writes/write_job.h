@@ -37,7 +37,8 @@ struct WriteJob {
              bool is_traced) const;
   // Throws if the config file has since been changed to hide more. Warns of columns that look
   // personal by name or comment, and that would be in the clear unnamed.
-  void CheckNewLayout(const Table& table, const std::vector<ColumnSpec>& specs) const;
+  void CheckNewLayout(const Table& table, const std::vector<ColumnSpec>& specs,
+                      const Residency& residency) const;
   // Guards a write to a stored table, and then marks the table.
   void Admit(const Table& table, Marks written, bool is_traced, bool replaces);
   // To the client's log.

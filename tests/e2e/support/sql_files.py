@@ -5,7 +5,8 @@ import csv
 import difflib
 import json
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import date
 
 import pytest
 
@@ -16,7 +17,8 @@ from support.paths import TESTS
 
 FOLDER = TESTS / "sql"
 FILES = sorted(FOLDER.glob("*.test"))
-RULES = """UnnestSubqueries PushFilters DeriveFilters PruneSegments MapFilters ReduceEarly GatherJoins
+RULES = """UnnestSubqueries PruneSides PushFilters DeriveFilters PruneSegments MapFilters
+    JoinUnionBranches ReduceEarly GatherJoins
     AggregateUnionBranches LimitUnionBranches ShipOperators AggregateSureBuckets SplitAggregates
     ShipLimits FetchWideCellsLate TopBuckets SendKeys ShareFetches DecryptLate""".split()
 NULL = "\\N"
@@ -156,7 +158,9 @@ def few_buckets(entry, column, type_):
 
 def tables_for(layout):
     types = {f"in_{layout}.{table.name}": table.types for table in read_tables()}
-    return layouts.wishes(layout, types, few_buckets)
+    if layout.startswith("grown"):
+        return layouts.wishes(layout, types)
+    return layouts.wishes(layout, types, few_buckets, first_recent=date(2021, 7, 16))
 
 
 def create_in_hive(hive, database, folder):
@@ -168,5 +172,8 @@ def install(layout, folder, **sites):
     """The tables, in the database in_LAYOUT."""
     cleave = Cleave(folder, tables_for(layout), **sites)
     for table in read_tables():
-        cleave.run("import", f"in_{layout}.{table.name}", *table.import_arguments(folder))
+        step = 3 if layout.startswith("grown") else len(table.rows) + 1
+        for first in range(0, len(table.rows) or 1, step):
+            load = replace(table, rows=table.rows[first : first + step])
+            cleave.run("import", f"in_{layout}.{table.name}", *load.import_arguments(folder))
     return cleave

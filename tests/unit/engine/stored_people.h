@@ -14,7 +14,8 @@ class StoredPeople : public testing::Test {
   StoredPeople() {
     Store::Initialize(config);
     store = std::make_unique<Store>(config);
-    Commit(*store, LoadNewTable(*store, PlainPeople(), Placed("cprc"), People(0, 32), Unreported));
+    Commit(*store,
+           LoadNewTable(*store, PlainPeople(), Placed("cprc"), {}, People(0, 32), Unreported));
     EditRows(*store, RowSet(Stored()), People(32, 40), Unreported);
   }
 

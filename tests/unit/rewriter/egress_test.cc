@@ -136,6 +136,26 @@ TEST_F(EgressTest, StopsTestsOfRowIdsAndBucketsThatMapDidNotMake) {
               HasSubstr("row id"));
 }
 
+TEST_F(EgressTest, StopsKeysThatResidentRowsChose) {
+  const PlanPtr receiver = MakeFetch(
+      Source::kPublic,
+      MakeFilter({InSentKeys(named.at("cleave_b1"), columns.Make("keys", kInt))}, fragment));
+  const Column list = receiver->input()->As<Filter>()->predicate->column;
+  const auto check = [&](Home home) {
+    FragmentScan scan = *Fragment(Side::kPrivate)->As<FragmentScan>();
+    Table view = *table;
+    view.home = home;
+    scan.table = std::make_shared<const Table>(std::move(view));
+    const SentKeys sent{1, named.at("name"), list, IndexesOf(*table, 1)};
+    CheckEgress(BindSql("SELECT 1 FROM t", tables),
+                MakePlan(Join{JoinKind::kInner, Truth(true), sent},
+                         {receiver, MakeFetch(Source::kPrivate, MakePlan(scan))}),
+                /*reveal_matches=*/true);
+  };
+  EXPECT_NO_THROW(check(Home::kRecent));
+  EXPECT_THROW(check(Home::kResident), Error);
+}
+
 TEST_F(EgressTest, StopsKeysThatTheProviderMayNotSee) {
   const std::map<std::string, Column> at_site = named;
   const auto passes = [&](const char* tested, Side from, const char* key, bool as_buckets,
@@ -143,7 +163,7 @@ TEST_F(EgressTest, StopsKeysThatTheProviderMayNotSee) {
     const PlanPtr sender =
         MakeFetch(from == Side::kPublic ? Source::kPublic : Source::kPrivate, Fragment(from));
     const SentKeys sent{1, named.at(key), columns.Make("keys", kInt),
-                        as_buckets ? table->columns[1].index.get() : nullptr};
+                        as_buckets ? IndexesOf(*table, 1) : Indexes()};
     const PlanPtr receiver = MakeFetch(
         Source::kPublic, MakeFilter({InSentKeys(at_site.at(tested), sent.list)}, fragment));
     try {

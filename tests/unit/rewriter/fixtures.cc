@@ -40,11 +40,33 @@ void ReadColumn(const std::string& name, std::istringstream& words, Table& table
   for (const Value& value : values) domain.cuts.push_back(IndexKeyOf(value));
   if (!domain.name.empty())
     column.index = std::make_shared<crypto::BucketIndex>(TestKeyring(), domain);
+  if (place == "public" && !values.empty())
+    column.statistics.sample = std::make_shared<const Row>(values);
   if (!column.partition_key) return;
   const int64_t rows = table.rows() / std::ssize(values);
   table.segments.clear();
   for (const Value& value : values)
     table.segments.push_back({table.segments.size() + 1, table.rows(), rows, {value}});
+}
+
+void ReadResidency(const std::string& key, std::istringstream& words, Table& table) {
+  const bool is_by_age = key == "private_for";
+  const int id = static_cast<int>(table.segments.size());
+  Segment segment{.id = table.segments.back().id + 1, .first_row = kFirstHomeRow + table.rows()};
+  words >> segment.rows;
+  if (is_by_age) {
+    std::string day;
+    words >> table.residency.age_column >> day;
+    const size_t position = Required(table.PositionOf(table.residency.age_column), "the column");
+    const int64_t first = AsInt(ValueOf(day, kDate));
+    table.segments[0].spans[position] = {first - 1000, first - 1};
+    segment.spans[position] = {first, first + 89};
+  } else {
+    std::getline(words, table.residency.private_rows);
+  }
+  segment.layout = std::make_shared<const Layout>(HomeLayout(
+      table, is_by_age ? Home::kRecent : Home::kResident, id, is_by_age ? "recent" : "home", 1));
+  if (segment.rows > 0) table.segments.push_back(segment);
 }
 
 }  // namespace
@@ -70,6 +92,10 @@ BindContext TablesFrom(const std::string& description) {
       table->generation += std::to_string(++table->layout_id);
       table->segments = {{table->segments.back().id + 1, table->segments.back().end_row()}};
       words >> table->segments[0].rows;
+      continue;
+    }
+    if (first == "private_rows" || first == "private_for") {
+      ReadResidency(first, words, *table);
       continue;
     }
     if (first != "table" && first != "plain") {

@@ -22,11 +22,12 @@ class TwoLayouts : public testing::Test {
   TwoLayouts() {
     Store::Initialize(config);
     store = std::make_unique<Store>(config);
-    Commit(*store, LoadNewTable(*store, PlainPeople(), Placed("cprp"), People(0, 10), Unreported));
+    Commit(*store,
+           LoadNewTable(*store, PlainPeople(), Placed("cprp"), {}, People(0, 10), Unreported));
     EditRows(*store, RowSet(Stored()), People(10, 20), Unreported);
     Table source = *Stored();
     ++source.layout_id;
-    Table both = LoadNewTable(*store, source, Placed("chcc"), People(20, 30), Unreported);
+    Table both = LoadNewTable(*store, source, Placed("chcc"), {}, People(20, 30), Unreported);
     AddSegmentsOf(*Stored(), both);
     Commit(*store, both);
   }

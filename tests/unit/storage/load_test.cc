@@ -12,7 +12,8 @@ class LoadTest : public testing::Test {
   FaultySite& At(Side side) const { return dynamic_cast<FaultySite&>(sites.at(side)); }
 
   Table LoadPeople(int64_t rows, const std::string& name = "t") {
-    return LoadNewTable(context, PlainPeople(name), Placed("cprc"), People(0, rows), Unreported);
+    return LoadNewTable(context, PlainPeople(name), Placed("cprc"), {}, People(0, rows),
+                        Unreported);
   }
   Table Append(const Table& table, int64_t first, int64_t end) {
     return Load(context, TypesOf(table.columns), People(first, end), Unreported, {}).AddedTo(table);
@@ -76,7 +77,7 @@ TEST_F(LoadTest, WarnsOfThinBucketsBeforeAnythingIsSent) {
   std::vector<std::string> events;
   const Report note = [&](const std::string& event) { events.push_back(event); };
   At(Side::kPublic).before_step = [&](std::string_view step) { events.emplace_back(step); };
-  const Table table = LoadNewTable(context, PlainPeople("t"), specs, People(0, 50), note);
+  const Table table = LoadNewTable(context, PlainPeople("t"), specs, {}, People(0, 50), note);
   EXPECT_THAT(events.at(0), testing::StartsWith("warning: in db.t, "));
   EXPECT_THAT(events, testing::Contains("AddSegment"));
   events.clear();

@@ -44,7 +44,7 @@ RowSource People(int64_t first, int64_t end) {
 void Unreported(const std::string&) {}
 
 Table MadeUpTable(const crypto::Keyring& keyring, const std::string& name, int segments) {
-  Table table = NewGeneration(PlainPeople(name), Placed("cprc"), keyring);
+  Table table = NewGeneration(PlainPeople(name), Placed("cprc"), {}, keyring);
   table.columns[2].index = std::make_shared<crypto::BucketIndex>(
       keyring, crypto::Domain{.name = "pay", .cuts = {"a secret cut"}});
   table.columns[1].statistics.sample = std::make_shared<const Row>(Row{"a secret sample"});

@@ -1,0 +1,14 @@
+#pragma once
+
+#include "proxy/load/contexts.h"
+#include "proxy/load/surveyed_rows.h"
+
+namespace cleave {
+
+// The index under which a load adds its rows to a column: one that the column has and that fits
+// them, or else a new one. `table` has the statistics with those rows counted in. `earlier` has the
+// segments whose indexes may be used.
+IndexPtr FitIndex(const LoadContext& context, const SurveyedRows& rows, const Table& table,
+                  const Table& earlier, size_t position);
+
+}  // namespace cleave
