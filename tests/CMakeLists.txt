@@ -7,14 +7,15 @@ add_custom_target(unit_tests)
 set_source_files_properties(unit/rewriter/fixtures.cc unit/grammar/statement_test.cc
                             PROPERTIES COMPILE_DEFINITIONS TESTS_DIR="${CMAKE_CURRENT_SOURCE_DIR}")
 
-# One binary per folder of unit/. The arguments after the name are the libraries it tests.
+# One binary per folder of unit/. The arguments after the name are the libraries it tests. The
+# command in NAME_wrapper, if there is one, runs it.
 function(cleave_test name)
   file(GLOB sources CONFIGURE_DEPENDS unit/${name}/*.cc)
   add_executable(${name}_test ${sources})
   target_compile_options(${name}_test PRIVATE ${CLEAVE_WARNINGS} -O0)
   target_link_libraries(${name}_test PRIVATE ${ARGN} fmt::fmt GTest::gmock GTest::gtest_main)
   add_dependencies(unit_tests ${name}_test)
-  add_test(NAME ${name} COMMAND ${name}_test --gtest_brief=1)
+  add_test(NAME ${name} COMMAND ${${name}_wrapper} $<TARGET_FILE:${name}_test> --gtest_brief=1)
 endfunction()
 
 cleave_test(crypto cleave_crypto OpenSSL::Crypto)
@@ -24,6 +25,7 @@ cleave_test(hs2 cleave_hs2)
 cleave_test(duck cleave_duck OpenSSL::Crypto)
 cleave_test(statements cleave_statements)
 target_sources(statements_test PRIVATE unit/rewriter/fixtures.cc)
+set(storage_wrapper ${PROJECT_SOURCE_DIR}/deploy/local-postgres run)
 cleave_test(storage cleave_upkeep cleave_backend cleave_binder nlohmann_json::nlohmann_json)
 cleave_test(engine cleave_load cleave_binder)
 target_sources(engine_test PRIVATE unit/storage/tables.cc unit/rewriter/fixtures.cc)

@@ -24,7 +24,7 @@ std::set<TableName> DamagedTables(Store& store) {
   std::set<TableName> names;
   const DamageMarks::List marks = store.engine().inspector().marks().Read();
   if (marks.empty()) return names;
-  const auto snapshot = store.catalog().Current();
+  const auto snapshot = store.catalog().Recent();
   for (const auto& [name, table] : snapshot->tables) {
     if (marks.Touches(*table)) names.insert(name);
   }
@@ -36,6 +36,9 @@ std::string ReasonsNotReady(const Condition& condition) {
   for (const auto& [side, health] : condition.sites) {
     if (!health.is_up) text += fmt::format(" The {} site does not answer.", NameOf(side));
   }
+  // Without the private site, nobody can tell whether the catalog is stale.
+  if (!condition.catalog.is_up && condition.sites.at(Side::kPrivate).is_up)
+    text += " The catalog does not answer, or may be out of date.";
   return text;
 }
 
@@ -82,7 +85,7 @@ class AdminPort::Responder final : public HttpResponder {
     try {
       return WithBody(
           "200 OK", "text/html; charset=utf-8",
-          StatusPage(port_.Now(), *port_.store_.catalog().Current(), port_.service_.activity()),
+          StatusPage(port_.Now(), *port_.store_.catalog().Recent(), port_.service_.activity()),
           true, {{"Cache-Control", "no-store"}, {"X-Frame-Options", "DENY"}});
     } catch (const std::exception& error) {
       return InWords("500 Internal Server Error", error.what(), true);
@@ -94,10 +97,11 @@ class AdminPort::Responder final : public HttpResponder {
 };
 
 AdminPort::AdminPort(const AdminConfig& config, Store& store, const Service& service,
-                     Metrics& metrics)
+                     const CatalogWatch& catalog, Metrics& metrics)
     : remote_page_(config.remote_page),
       store_(store),
       service_(service),
+      catalog_(catalog),
       metrics_(metrics),
       private_site_(Side::kPrivate, store.sites().at(Side::kPrivate)),
       public_site_(Side::kPublic, store.sites().at(Side::kPublic)),
@@ -114,7 +118,9 @@ Condition AdminPort::Now() const {
   return {{{Side::kPrivate, private_site_.health()}, {Side::kPublic, public_site_.health()}},
           service_.counts(),
           service_.is_draining(),
-          DamagedTables(store_)};
+          DamagedTables(store_),
+          catalog_.health(),
+          catalog_.disagreements()};
 }
 
 }  // namespace cleave

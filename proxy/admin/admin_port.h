@@ -1,5 +1,6 @@
 #pragma once
 
+#include "proxy/admin/catalog_watch.h"
 #include "proxy/admin/metrics.h"
 #include "proxy/net/listener.h"
 
@@ -14,7 +15,8 @@ struct AdminConfig {
 class AdminPort {
  public:
   // Serves until it is destroyed. Throws Error if it cannot listen.
-  AdminPort(const AdminConfig& config, Store& store, const Service& service, Metrics& metrics);
+  AdminPort(const AdminConfig& config, Store& store, const Service& service,
+            const CatalogWatch& catalog, Metrics& metrics);
 
   const Address& address() const { return listener_.address(); }
 
@@ -26,6 +28,7 @@ class AdminPort {
   const bool remote_page_;
   Store& store_;
   const Service& service_;
+  const CatalogWatch& catalog_;
   Metrics& metrics_;
   SiteWatch private_site_;
   SiteWatch public_site_;

@@ -11,6 +11,8 @@ struct Condition {
   Service::Counts counts;
   bool is_draining = false;
   std::set<TableName> damaged_tables;
+  SiteHealth catalog;  // Up if it answers, and is not stale.
+  size_t disagreements = 0;
 };
 
 }  // namespace cleave

@@ -88,6 +88,10 @@ std::string Metrics::Text(const Condition& condition) {
   for (const auto& [side, health] : condition.sites)
     all.Set("cleave_site_up", "Whether a site answers.", health.is_up,
             {{"site", std::string(NameOf(side))}});
+  all.Set("cleave_catalog_up", "Whether the catalog answers, and has every commit.",
+          condition.catalog.is_up);
+  all.Set("cleave_config_disagreements", "Other Cleaves whose configs disagree with this one's.",
+          condition.disagreements);
   const Service::Counts& counts = condition.counts;
   all.Set("cleave_sessions", "Open sessions of clients.", counts.sessions);
   all.Set("cleave_operations", "Open operations of clients.", counts.operations);

@@ -30,6 +30,12 @@ std::string Overview(const Condition& condition) {
         "<p class=warning>{0} is damaged, and refuses queries. See <code>cleave verify "
         "{0}</code>.</p>\n",
         Escaped(name.ToString()));
+  if (!condition.catalog.is_up)
+    html += fmt::format("<p class=warning>Split tables are refused. {}</p>\n",
+                        Escaped(condition.catalog.detail));
+  if (condition.disagreements > 0)
+    html +=
+        "<p class=warning>Another Cleave's config disagrees. See <code>cleave doctor</code>.</p>\n";
   html += "<dl>";
   for (const auto& [name, count] : {std::pair{"Sessions", counts.sessions},
                                     {"Working", counts.statements.working},

@@ -71,10 +71,12 @@ void SweepRowFiles(const Store& store) {
         site->staging().RemoveCopy(local);
     }
   };
-  RowFile::Sweep(store.scratch(), remove_copies);
-  for (const auto& folder : store.sites().ExportFolders()) {
-    RowFile::Sweep(folder, remove_copies);
-  }
+  RowFile::Sweep(store.scratch(), {}, remove_copies);
+  // A lock that another machine holds on a network's file system may not show here.
+  const std::chrono::hours least_age(store.catalog().is_shared() ? 24 : 0);
+  for (const auto& folder : store.sites().ExportFolders())
+    RowFile::Sweep(folder, IsWithin(folder, store.scratch()) ? std::chrono::hours() : least_age,
+                   remove_copies);
 }
 
 }  // namespace cleave

@@ -1,8 +1,5 @@
 #pragma once
 
-#include <mutex>
-
-#include "grammar/error.h"
 #include "proxy/catalog/change.h"
 #include "proxy/catalog/locks.h"
 
@@ -29,10 +26,17 @@ class Catalog {
 
   virtual const Locks& locks() const = 0;
 
-  // Has every commit that returned before this call, in any process.
+  // Has every commit that returned before this call, in any process. Waits out a short outage.
   virtual std::shared_ptr<const Snapshot> Current() = 0;
-  // The current snapshot. While it is held, `gc` leaves its segments at the sites.
+  // The last snapshot that this process has seen.
+  virtual std::shared_ptr<const Snapshot> LastSeen() const = 0;
+  // The current snapshot, or the last seen if the catalog does not answer at once.
+  std::shared_ptr<const Snapshot> Recent();
+  // The current snapshot. While it is held, `gc` leaves its segments at the sites. Throws at once
+  // during an outage.
   std::shared_ptr<const Snapshot> Lease();
+  // Throws if the lease of a snapshot from Lease has lapsed, as rows may then have been missing.
+  static void ConfirmLease(const std::shared_ptr<const Snapshot>& leased);
 
   // Gives the first of `count` row ids of the table with that Table::id, starting from 1. None is
   // given twice, even if its row is never committed. A count of zero only asks for the next.
@@ -45,13 +49,23 @@ class Catalog {
   // can then no longer commit, so a name's newest manifest always builds on all of its commits.
   virtual void Claim(CatalogChange& change, int64_t expected_version) = 0;
   // Applies all of the change, or throws. It throws Conflict if `expected_version` is stale, or if
-  // one of the names has a later claim.
+  // one of the names has a later claim. It is refused if the lock of one has lapsed.
   virtual void Commit(const CatalogChange& change, int64_t expected_version) = 0;
   // Greater than the number of every edit that has been claimed or committed.
   virtual int64_t NextCommitNumber() = 0;
   // The segments of the manifests that `recover` would need: those from each name's last checkpoint
   // on. A commit makes garbage of the others.
   virtual std::set<std::string> ListManifests() = 0;
+  // Whether the segment is one of those, or is garbage.
+  virtual bool KnowsManifest(const std::string& segment) = 0;
+  // The names whose last claim has not been committed, each with the number of that claim.
+  virtual std::map<TableName, int64_t> ListOpenClaims() = 0;
+
+  // False for a copy, or a catalog that `recover` has made, until NoteWriting is called.
+  virtual bool IsLastWriter() = 0;
+  virtual void NoteWriting() = 0;
+  // Changes whenever the catalog may have gone back in time, as after a failover.
+  virtual int64_t epoch() const { return 0; }
 
   // Lists an object as garbage before it is put at a site, in case it is never committed.
   virtual void Announce(const SiteObject& object, const TableName& owner) = 0;
@@ -67,9 +81,17 @@ class Catalog {
   // Removes all that is left in storage of records that were replaced, or throws.
   virtual void Scrub() = 0;
 
+  // Whether processes on other machines may use it. Only then do the next three do anything.
+  virtual bool is_shared() const { return false; }
+  // Whether a lock that this process has on the name may have lapsed. It asks nobody.
+  virtual bool MayHaveLostLock(const TableName&) const { return false; }
+  // Leaves a document for the other processes, while this one lives. It replaces any earlier one.
+  virtual void Publish(const std::string& /*document*/) {}
+  // Those of the others, as of the last snapshot. The pointer changes with them, and may be null.
+  virtual std::shared_ptr<const std::vector<std::string>> Published() const { return nullptr; }
+
  private:
-  std::mutex lease_mutex_;
-  std::weak_ptr<const Snapshot> leased_;
+  virtual std::shared_ptr<const Snapshot> CurrentAtOnce() { return Current(); }
 };
 
 // Under this id, the ids of a table's rows at home are counted from kFirstHomeRow.
@@ -77,5 +99,7 @@ inline std::string HomeCounterOf(const Table& table) { return table.id + ".home"
 
 // For a commit that another one has overtaken.
 Error Conflict(const TableName& name);
+// For a commit that was sent to the catalog, which then stopped answering.
+Error UnknownOutcome(const Error& cause);
 
 }  // namespace cleave

@@ -1,14 +1,24 @@
 #include "proxy/catalog/committer.h"
 
-#include <algorithm>
+#include <spdlog/spdlog.h>
 
 #include "proxy/catalog/manifests.h"
 
 namespace cleave {
+namespace {
+
+// After any other error, such as one of the disk, the commit may have been stored all the same.
+bool SaysNothingWasCommitted(const Error& error) {
+  const std::string& state = error.sql_state();
+  return state == Conflict({}).sql_state() || state == Freshness::Stale().sql_state() ||
+         state == "08S01";
+}
+
+}  // namespace
 
 void Committer::Commit(const std::vector<Entry>& entries, Extent extent) {
   if (entries.empty()) return;
-  RequireNewestCatalog();  // Or `recover` would put the missing commits after this one.
+  freshness_.Require();  // Or `recover` would put the missing commits after this one.
   const auto snapshot = catalog_.Current();
   for (const Entry& entry : entries) {
     const Revision read = entry.table ? entry.table->revision : Revision();
@@ -16,7 +26,7 @@ void Committer::Commit(const std::vector<Entry>& entries, Extent extent) {
       throw Conflict(read.name);
   }
   CatalogChange change = ChangeTo(*snapshot, entries, extent);
-  change.manifest = Segment{crypto::RandomWord()}.name();
+  change.manifest = NewManifestName(keyring_);
   catalog_.Claim(change, snapshot->version);
 
   std::vector<Manifest> manifests;
@@ -28,34 +38,41 @@ void Committer::Commit(const std::vector<Entry>& entries, Extent extent) {
                          .next_row = table ? catalog_.ReserveRowIds(table->id, 0) : 0,
                          .segment = change.manifest});
   }
-  WriteManifests(site_, keyring_, manifests, scratch_);
-  catalog_.Commit(change, snapshot->version);
+  bool takes_over = false;
+  try {
+    WriteManifests(site_, keyring_, manifests, scratch_);
+    takes_over = freshness_.RequireForCommit();
+    catalog_.Commit(change, snapshot->version);
+  } catch (const Error& error) {
+    if (SaysNothingWasCommitted(error)) Withdraw(change);
+    throw;
+  }
+  try {
+    if (takes_over) catalog_.NoteWriting();
+  } catch (const Error& error) {
+    spdlog::warn("the next commit will wait for other catalogs again: {}", error.what());
+  }
+}
+
+// `recover` would believe the manifest until a later one says otherwise.
+void Committer::Withdraw(const CatalogChange& change) {
+  try {
+    site_.DropSegments(ManifestTable(), {change.manifest});
+  } catch (const std::exception& error) {
+    spdlog::warn("the manifest of a failed commit is left for `cleave gc`: {}", error.what());
+  }
+}
+
+void Committer::VoidOpenClaims(const std::set<TableName>& names) {
+  for (const auto& [name, number] : catalog_.ListOpenClaims()) {
+    if (names.contains(name)) Commit({catalog_.Current()->EntryOf(name)});
+  }
 }
 
 void Committer::Checkpoint(const TableName& name) {
   const auto snapshot = catalog_.Current();
   const TablePtr table = snapshot->Find(name);
   if (table && snapshot->HeadOf(name).deltas > 0) Commit({{name, table}}, Extent::kWhole);
-}
-
-void Committer::RequireNewestCatalog() {
-  if (is_catalog_newest_) return;
-  const std::vector<std::string> stored = site_.Segments(ManifestTable());
-  std::set<std::string> known = catalog_.ListManifests();
-  for (const Garbage& each : catalog_.ListGarbage()) {
-    if (each.object.table == ManifestTable()) known.insert(each.object.segment);
-  }
-  // Usually the catalog knows every segment, and no manifest need be read.
-  if (!std::all_of(stored.begin(), stored.end(),
-                   [&](const std::string& segment) { return known.contains(segment); })) {
-    const Manifests later = ReadManifests(site_, keyring_, catalog_.NextCommitNumber());
-    // The number is read again, as another process may have committed meanwhile.
-    if (!later.opened.empty() && later.opened.back().edit.number >= catalog_.NextCommitNumber())
-      throw Error(
-          "The private site has commits that this catalog lacks, so nothing was changed. Run "
-          "`cleave recover`.");
-  }
-  is_catalog_newest_ = true;
 }
 
 }  // namespace cleave

@@ -1,8 +1,11 @@
 #include "proxy/catalog/keys.h"
 
 #include <fmt/core.h>
+#include <spdlog/spdlog.h>
 
+#include <algorithm>
 #include <ctime>
+#include <mutex>
 
 #include "grammar/error.h"
 #include "grammar/text.h"
@@ -17,51 +20,88 @@ using crypto::Keyring;
 
 constexpr size_t kLeastMasterBytes = 32;
 
-std::string ReadKeyringFile(const fs::path& file) {
-  if (!fs::exists(file)) {
-    throw Error(
-        fmt::format("The keyring {} is missing. Restore it from a backup: nothing else can "
-                    "decrypt the catalog's tables.",
-                    file.string()));
-  }
-  if ((fs::status(file).permissions() & (fs::perms::group_all | fs::perms::others_all)) !=
-      fs::perms::none) {
-    throw Error(fmt::format("Other users can reach the keyring. Run: chmod 600 {}", file.string()));
-  }
-  return ReadFile(file);
-}
-
-// Nothing unless the file is wrapped under `master`, or is unwrapped and there is no `master`.
-std::optional<Keyring> TryOpening(const fs::path& file, const std::optional<MasterKey>& master) {
-  std::optional<std::string> text = ReadKeyringFile(file);
-  if (Keyring::IsWrapped(*text) != master.has_value()) return std::nullopt;
+// Nothing unless the text is wrapped under `master`, or is unwrapped and there is no `master`.
+std::optional<Keyring> TryOpening(const KeyringStore& store, const std::string& text,
+                                  const std::optional<MasterKey>& master) {
+  if (Keyring::IsWrapped(text) != master.has_value()) return std::nullopt;
   try {
-    if (master) text = Keyring::Unwrap(*text, master->Fetch());
-    return text ? std::optional(Keyring::Parse(*text)) : std::nullopt;
+    const auto plain = master ? Keyring::Unwrap(text, master->Fetch()) : text;
+    return plain ? std::optional(Keyring::Parse(*plain)) : std::nullopt;
   } catch (const crypto::CryptoError& error) {
     throw Error(fmt::format("Cannot use the keyring {}: {}. Restore it from a backup.",
-                            file.string(), error.what()));
+                            store.place(), error.what()));
   }
 }
 
-Keyring Open(const fs::path& file, const std::optional<MasterKey>& master) {
-  if (auto keyring = TryOpening(file, master)) return std::move(*keyring);
+Keyring Open(const KeyringStore& store, const std::string& text, const MasterKeys& masters) {
+  if (auto keyring = TryOpening(store, text, masters.current)) return std::move(*keyring);
+  if (masters.current && masters.previous) {
+    if (auto keyring = TryOpening(store, text, masters.previous)) return std::move(*keyring);
+  }
   const char* problem =
-      !master ? "is wrapped. Set `master_key` in the config"
-      : Keyring::IsWrapped(ReadFile(file))
+      !masters.current ? "is wrapped. Set `master_key` in the config"
+      : Keyring::IsWrapped(text)
           ? "does not open with the master key. Check that key. To change it, name the old one as "
             "`previous_master_key`, run `cleave rotate`, and restart `serve`"
           : "is not wrapped, though the config has a `master_key`. Run `cleave rotate`";
-  throw Error(fmt::format("The keyring {} {}.", file.string(), problem));
+  throw Error(fmt::format("The keyring {} {}.", store.place(), problem));
+}
+
+// Whether the two are states of one keyring.
+bool AreRelated(const Keyring& a, const Keyring& b) {
+  std::set<int> common = a.ids();
+  std::erase_if(common, [&](int key) { return !b.Has(key); });
+  return !common.empty() && std::ranges::all_of(common, [&](int key) {
+    return a.Fingerprint(key) == b.Fingerprint(key);
+  });
+}
+
+// The copy is all that is left if the store is lost. So it is overwritten only by a later state of
+// the same keyring.
+void KeepCopy(const KeyringStore& store, const std::string& text, const Keyring& keyring,
+              const MasterKeys& masters) {
+  static std::mutex mutex;
+  const std::scoped_lock lock(mutex);
+  const fs::path file = store.copy();
+  if (file.empty() || (!fs::exists(file) && CreatePrivateFile(file, text))) return;
+  if (ReadFile(file) == text) return;
+  std::optional<Keyring> old;
+  try {
+    old.emplace(Open(store, ReadFile(file), masters));
+  } catch (const Error& error) {
+    spdlog::debug("the copy of the keyring does not open: {}", error.what());
+  }
+  const auto was_retired = [&](int key) { return store.WasRetired(old->Fingerprint(key)); };
+  if (!old || !(AreRelated(*old, keyring) || std::ranges::all_of(old->ids(), was_retired))) {
+    const fs::path aside = fmt::format("{}.before-{}", file.string(), std::time(nullptr));
+    fs::copy_file(file, aside, fs::copy_options::skip_existing);
+    spdlog::warn("{} is another keyring than the one {}. Delete it, unless you need its keys",
+                 aside.string(), store.place());
+  } else if (old->newest_key() > keyring.newest_key()) {
+    return;
+  }
+  ReplacePrivateFile(fs::canonical(file), text);
+}
+
+Keyring Load(KeyringStore& store, const MasterKeys& masters) {
+  const std::string text = store.Read();
+  Keyring keyring = Open(store, text, masters);
+  KeepCopy(store, text, keyring, masters);
+  return keyring;
 }
 
 std::string TextOf(const Keyring& keyring, const std::optional<MasterKey>& master) {
   return master ? Keyring::Wrap(keyring.Serialize(), master->Fetch()) : keyring.Serialize();
 }
 
-// Follows a link, whose target would otherwise keep the old contents.
-void ReplaceKeyring(const fs::path& file, std::string_view text) {
-  ReplacePrivateFile(fs::canonical(file), text);
+void Save(KeyringStore& store, const std::string& read, const Keyring& keyring,
+          const MasterKeys& masters) {
+  const std::string text = TextOf(keyring, masters.current);
+  // A source that gives another key each time would lock everyone out.
+  if (masters.current && !Keyring::Unwrap(text, masters.current->Fetch()))
+    throw Error("`master_key` gave two different keys, so the keyring is left as it was.");
+  store.Replace(read, text);
+  KeepCopy(store, text, keyring, masters);
 }
 
 }  // namespace
@@ -86,46 +126,45 @@ crypto::Secret MasterKey::Fetch() const {
   return crypto::Secret({bytes.begin(), bytes.end()});
 }
 
-bool Keys::Create(const fs::path& file, const std::optional<MasterKey>& master) {
-  return !fs::exists(file) &&
-         CreatePrivateFile(file, TextOf(Keyring::Generate(std::time(nullptr)), master));
+std::string Keys::NewText(const std::optional<MasterKey>& master) {
+  return TextOf(Keyring::Generate(std::time(nullptr)), master);
 }
 
-bool Keys::Rewrap(const fs::path& file, const std::optional<MasterKey>& master,
-                  const std::optional<MasterKey>& previous) {
-  if (TryOpening(file, master)) return false;
-  for (const std::optional<MasterKey>& old : {std::optional<MasterKey>(), previous}) {
-    const std::optional<Keyring> keyring = TryOpening(file, old);
+bool Keys::Create(const fs::path& file, const std::optional<MasterKey>& master) {
+  return !fs::exists(file) && CreatePrivateFile(file, NewText(master));
+}
+
+bool Keys::Rewrap(KeyringStore& store, const MasterKeys& masters) {
+  const std::string text = store.Read();
+  if (TryOpening(store, text, masters.current)) return false;
+  for (const std::optional<MasterKey>& old : {std::optional<MasterKey>(), masters.previous}) {
+    const std::optional<Keyring> keyring = TryOpening(store, text, old);
     if (!keyring) continue;
-    // A source that gives another key each time would lock everyone out.
-    const std::string text = TextOf(*keyring, master);
-    if (master && !Keyring::Unwrap(text, master->Fetch()))
-      throw Error("`master_key` gave two different keys, so the keyring is left as it was.");
-    ReplaceKeyring(file, text);
+    Save(store, text, *keyring, masters);
     return true;
   }
-  Open(file, master);  // Throws the error that explains why neither key fits.
+  Open(store, text, masters);  // Throws the error that explains why neither key fits.
   return false;
 }
 
-Keys::Keys(fs::path file, std::optional<MasterKey> master)
-    : file_(std::move(file)), master_(std::move(master)), ring_(Open(file_, master_)) {}
+void Keys::RefreshCopy(KeyringStore& store, const MasterKeys& masters) { Load(store, masters); }
 
-void Keys::Reload() { ring_.Adopt(Open(file_, master_)); }
+Keys::Keys(std::shared_ptr<KeyringStore> store, MasterKeys masters)
+    : store_(std::move(store)), masters_(std::move(masters)), ring_(Load(*store_, masters_)) {}
+
+void Keys::Reload() { ring_.Adopt(Load(*store_, masters_)); }
 
 void Keys::AddKey() {
-  Keyring grown = Open(file_, master_);
+  const std::string text = store_->Read();
+  Keyring grown = Open(*store_, text, masters_);
   grown.AddKey(std::time(nullptr));
-  ReplaceKeyring(file_, TextOf(grown, master_));
+  Save(*store_, text, grown, masters_);
   ring_.Adopt(grown);
 }
 
 void Keys::Destroy(const std::set<int>& keys) {
-  // A crash while the file was replaced may have left a whole copy of it.
-  for (const fs::path& draft : TemporaryPath::ListIn(fs::canonical(file_).parent_path(), ".tmp")) {
-    if (ReadFile(draft).starts_with(Keyring::kMagic)) fs::remove(draft);
-  }
-  ReplaceKeyring(file_, TextOf(Open(file_, master_).Without(keys), master_));
+  const std::string text = store_->Read();
+  Save(*store_, text, Open(*store_, text, masters_).Without(keys), masters_);
 }
 
 }  // namespace cleave

@@ -76,7 +76,27 @@ std::optional<Manifest> OpenManifest(const Row& row, const crypto::Keyring& keyr
   return manifest;
 }
 
+std::string ManifestTag(const crypto::Keyring& keyring, int key) {
+  constexpr size_t kDigits = 6;
+  return "_" + keyring.Fingerprint(key).substr(0, kDigits);
+}
+
 }  // namespace
+
+// Another process may lack the newest key, or may have been started since the oldest was retired.
+std::string NewManifestName(const crypto::Keyring& keyring) {
+  return Segment{crypto::RandomWord()}.name() + ManifestTag(keyring, *keyring.ids().begin()) +
+         ManifestTag(keyring, keyring.newest_key());
+}
+
+ManifestAuthor AuthorOfManifest(const std::string& segment, const crypto::Keyring& keyring) {
+  if (segment.find('_') == std::string::npos) return ManifestAuthor::kUntagged;
+  const auto has_tag = [&](int key) {
+    return segment.find(ManifestTag(keyring, key)) != std::string::npos;
+  };
+  return std::ranges::any_of(keyring.ids(), has_tag) ? ManifestAuthor::kThisKeyring
+                                                     : ManifestAuthor::kAnother;
+}
 
 void WriteManifests(Site& site, const crypto::Keyring& keyring,
                     const std::vector<Manifest>& manifests, const std::filesystem::path& scratch) {
@@ -109,7 +129,9 @@ Manifests ReadManifests(Site& site, const crypto::Keyring& keyring, int64_t from
       if (manifest) found.opened.push_back(std::move(*manifest));
       const auto key = static_cast<int>(batch[1].ints[row]);
       // An older key that is missing was retired.
-      if (key > keyring.newest_key()) keyless[batch[0].ints[row]] = key;
+      if (key <= keyring.newest_key()) continue;
+      keyless[batch[0].ints[row]] = key;
+      found.keyless.emplace(batch[3].bytes[row]);
     }
   });
   std::sort(found.opened.begin(), found.opened.end(),

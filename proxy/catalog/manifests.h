@@ -16,6 +16,12 @@ struct Manifest {
   int root_key = 0;      // That it was found sealed with.
 };
 
+// The name of a segment of manifests is random, but ends in tags that follow from the keyring. So
+// the segments of another installation at the same site can be told without reading them.
+std::string NewManifestName(const crypto::Keyring& keyring);
+enum class ManifestAuthor : uint8_t { kThisKeyring, kAnother, kUntagged };
+ManifestAuthor AuthorOfManifest(const std::string& segment, const crypto::Keyring& keyring);
+
 // Stores the manifests of one commit, as one segment.
 void WriteManifests(Site& site, const crypto::Keyring& keyring,
                     const std::vector<Manifest>& manifests, const std::filesystem::path& scratch);
@@ -24,6 +30,7 @@ struct Manifests {
   std::vector<Manifest> opened;  // Oldest first. Those of formats 1 and 2 come as checkpoints.
   int64_t unopened = 0;          // These are damaged, or sealed with another keyring.
   int newer_key = 0;  // A key that the keyring lacks, if a later manifest than those needs one.
+  std::set<std::string> keyless;  // The segments that need a key newer than the keyring's.
 };
 
 // Takes one query, however many manifests there are.

@@ -23,6 +23,8 @@ TableName MarksName(const TableName& table) {
   return {std::string(kMarksPrefix) + table.database, table.table};
 }
 
+bool IsMarksName(const TableName& entry) { return entry.database.starts_with(kMarksPrefix); }
+
 TableName PartialCopyName(const TableName& table) {
   return {std::string(kPartialCopyPrefix) + table.database, table.table};
 }

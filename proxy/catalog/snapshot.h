@@ -38,6 +38,7 @@ struct Entry {
 // The name of the entry that has a table's marks. Tables that Cleave does not store have marks too,
 // and marks are committed before the rows that they describe.
 TableName MarksName(const TableName& table);
+bool IsMarksName(const TableName& entry);
 // The name of the entry whose `table` is a table's *partial copy*: the segments that an unfinished
 // move has written. The partial copy itself has the table's name.
 TableName PartialCopyName(const TableName& table);

@@ -35,6 +35,7 @@ bool IsOpenToOthers(const fs::path& path) {
 
 Finding OfState(const Config& config) {
   const std::string folder = config.state.string();
+  if (config.postgres) MakeStateFolder(config.state);
   if (!fs::is_directory(config.state))
     return {Level::kFault, "There is no " + folder + ".",
             "Run `cleave init`, or restore the folder."};
@@ -50,10 +51,35 @@ Finding OfState(const Config& config) {
 }
 
 Finding OfKeyring(const Config& config) {
-  const Keys keys(config.keyring(), config.master_key);
+  const Keys keys(CatalogStorage::Of(config)->keyring(), config.masters);
   if (keys.is_wrapped()) return Ok("It opens under the master key.");
   return Warning("It is not wrapped, so a copy of the file opens every table.",
                  "Set `master_key`, then run `cleave rotate`.");
+}
+
+Finding OfPostgres(const Config& config) {
+  const auto storage = CatalogStorage::Of(config);
+  storage->Enter();
+  return Ok(storage->place() + " answers.");
+}
+
+Finding OfOtherCleaves(const Store& store, const Config& config) {
+  const PoliciesPtr others = store.OtherPolicies();
+  if (others->empty()) return Ok("No `cleave serve` is running.");
+  const std::vector<std::string> found = DescribeDisagreements(config.policy(), *others);
+  if (!found.empty())
+    return Warning(fmt::format("{} The stricter holds.", fmt::join(found, " ")),
+                   "Give every Cleave the same config, and send each SIGHUP.");
+  std::vector<std::string> servers;
+  for (const Policy& other : *others)
+    servers.push_back(fmt::format("{} ({})", other.address, other.release));
+  return Ok(fmt::format("These serve by the same config: {}.", fmt::join(servers, ", ")));
+}
+
+Finding OfZooKeeper(const AnnounceConfig& announce) {
+  const size_t listed =
+      ReadZooKeeperChildren(announce.quorum, announce.path, std::chrono::seconds(5)).size();
+  return Ok(fmt::format("It lists {} servers under {}.", listed, announce.path));
 }
 
 Finding OfCertificate(const ListenerConfig& listener) {
@@ -173,6 +199,7 @@ Finding OfRows(Store& store) {
     if (const auto fault = CountAll(inspector, table))
       faults.push_back(fmt::format("{} {}", name.ToString(), *fault));
   }
+  Catalog::ConfirmLease(snapshot);
   if (faults.empty()) return Ok(fmt::format("The sites count all {} rows.", rows));
   return {Level::kFault, fmt::format("{}", fmt::join(faults, " ")),
           "`cleave verify` lists the segments. Restore their files from a backup, or write those "
@@ -207,8 +234,11 @@ void CheckUp(const std::string& config, const std::function<void(const Finding&)
         [&] { return OfCertificate(loaded.listener); });
   const bool has_logs = check(true, "logs", "Make the log's folder, and let this user write there.",
                               [&] { return OfLogs(loaded); });
-  const bool has_state =
+  bool has_state =
       check(true, "state", "Run Cleave as the folder's owner.", [&] { return OfState(loaded); });
+  if (loaded.postgres)
+    has_state = check(has_state, "postgresql", "Do as it says, or mend `catalog`.",
+                      [&] { return OfPostgres(loaded); });
   const bool has_keys =
       check(has_state, "keyring", "Check `master_key`, or restore the keyring from a backup.",
             [&] { return OfKeyring(loaded); });
@@ -219,6 +249,12 @@ void CheckUp(const std::string& config, const std::function<void(const Finding&)
         return Ok(fmt::format("It has format {} and {} tables.", Catalog::kFormatVersion,
                               store->catalog().Current()->tables.size()));
       });
+  if (loaded.postgres)
+    check(has_store, "other Cleaves", "Run the same release everywhere.",
+          [&] { return OfOtherCleaves(*store, loaded); });
+  if (const auto& announce = loaded.announce)
+    check(true, "zookeeper", "Check that it runs, and `announce`.",
+          [&] { return OfZooKeeper(*announce); });
 
   bool has_sites = true;
   for (const Side side : {Side::kPrivate, Side::kPublic}) {

@@ -40,6 +40,7 @@ struct EraseOptions {
 };
 void RunErase(const std::string& config, const EraseOptions& options, bool confirmed);
 void RunRecover(const std::string& config);
+void RunMoveCatalog(const std::string& config, const std::string& to);
 
 struct SqlOptions {
   std::string url;  // Empty for the config's own proxy.

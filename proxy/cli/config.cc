@@ -62,6 +62,8 @@ Config Config::Load(const fs::path& file) {
                                "query_log",
                                "load_folder",
                                "state",
+                               "catalog",
+                               "announce",
                                "master_key",
                                "previous_master_key",
                                "strict",
@@ -78,9 +80,17 @@ Config Config::Load(const fs::path& file) {
   if (keys.contains("audit_log")) config.service.audit_log = keys.at("audit_log").Path(base);
   if (keys.contains("load_folder"))
     config.service.writing.load_folder = keys.at("load_folder").Path(base);
-  if (keys.contains("master_key")) config.master_key = ReadMasterKey(keys.at("master_key"), base);
+  if (keys.contains("master_key"))
+    config.masters.current = ReadMasterKey(keys.at("master_key"), base);
   if (keys.contains("previous_master_key"))
-    config.previous_master_key = ReadMasterKey(keys.at("previous_master_key"), base);
+    config.masters.previous = ReadMasterKey(keys.at("previous_master_key"), base);
+  if (keys.contains("catalog")) {
+    config.postgres = ReadPostgres(keys.at("catalog"), base);
+    if (!config.masters.current)
+      keys.at("catalog").Fail(
+          "PostgreSQL will hold the keyring, so `catalog` needs a `master_key`. `openssl rand -hex "
+          "32` makes one.");
+  }
   if (!keys.contains("sites"))
     root.Fail("`sites` is missing. Add it, with `private` and `public` under it.");
   ReadSites(keys.at("sites"), base, config);
@@ -106,6 +116,7 @@ state: ./state            # the catalog and the keyring: back them up
 #admin: 10002             # metrics, health and the status page, on loopback
 #audit_log: ./audit.log   # every statement, and all that the public site is sent
 #master_key: {env: CLEAVE_MASTER_KEY}   # wraps the keyring; or {file: PATH}, or {command: TEXT}
+#catalog: "postgresql://cleave@db/cleave"   # to share it among several Cleaves; needs master_key
 #query_log: ./queries.log # for `cleave advise`; it holds the queries' constants
 
 # Either site is an embedded folder, or a Hive with a folder that it and Cleave can both reach:

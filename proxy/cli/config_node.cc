@@ -10,6 +10,7 @@
 #include "grammar/error.h"
 #include "grammar/text.h"
 #include "proxy/system/files.h"
+#include "proxy/system/secrets.h"
 #include "rewriter/types/size_text.h"
 #include "rewriter/types/suggest.h"
 
@@ -94,6 +95,15 @@ int ConfigNode::Number(int most) const {
   if (std::from_chars(text.data(), end, number).ptr != end || number < 1 || number > most)
     Fail(fmt::format("{} should be a whole number from 1 to {}.", name_, most));
   return number;
+}
+
+std::string ConfigNode::Secret(const std::filesystem::path& base) const {
+  const std::string text = Text();
+  try {
+    return ResolveSecret(text, base);
+  } catch (const Error& error) {
+    Fail(error.what());
+  }
 }
 
 std::vector<ConfigNode> ConfigNode::Items() const {

@@ -43,6 +43,8 @@ class ConfigNode {
   std::filesystem::path Path(const std::filesystem::path& base) const {
     return Resolve(base, Text());
   }
+  // The text, or what its ${env:NAME} or ${file:PATH} stands for.
+  std::string Secret(const std::filesystem::path& base) const;
   std::vector<ConfigNode> Items() const;
   // Keys and values in the file's order. A key may not repeat.
   std::vector<std::pair<ConfigNode, ConfigNode>> Entries() const;

@@ -310,6 +310,14 @@ int Main(int argc, char** argv) {
   command("recover", "Rebuild a lost catalog from the private site and the keyring",
           [&] { RunRecover(config); });
 
+  std::string to;
+  command("move-catalog", "Move the catalog and the keyring to the config's PostgreSQL, or back",
+          [&] { RunMoveCatalog(config, to); })
+      ->footer("Stop every `cleave serve` first.")
+      ->add_option("--to", to, "With sqlite, they go to the state folder")
+      ->check(CLI::IsMember({"postgresql", "sqlite"}))
+      ->required();
+
   std::string form;
   command("manual", "Print the man page, or completion for a shell",
           [&] {

@@ -8,6 +8,7 @@
 #include "proxy/cli/config.h"
 #include "proxy/cli/console.h"
 #include "proxy/system/signals.h"
+#include "proxy/system/socket.h"
 
 namespace cleave {
 namespace {
@@ -30,15 +31,19 @@ class Server {
         service_(store_, WithTables(config.service), std::bind_front(&Metrics::Count, &metrics_)),
         listener_(config.listener, service_.workers(),
                   std::bind_front(&Service::Converse, &service_)),
+        catalog_(store_, PolicyOf(config), /*asks_site=*/config.admin || config.announce),
         recount_(store_, config.recount_pause) {
     if (!listener_.is_loopback() && !config.allow_unauthenticated)
       service_.logins().RequireChecks();
-    if (config.admin) admin_.emplace(*config.admin, store_, service_, metrics_);
+    if (config.admin) admin_.emplace(*config.admin, store_, service_, catalog_, metrics_);
   }
 
   void Run() {
     CatchSignals({SIGHUP, SIGINT, SIGTERM});
     listener_.Start();
+    if (config_.announce)
+      announcer_.emplace(*config_.announce, AddressForClients(), Version(), config_.listener,
+                         config_.service, [this] { return catalog_.health().is_up; });
     Say(fmt::format(
         "Cleave is ready: jdbc:hive2://{}/{}{}",
         Address{config_.listener.address.host, listener_.address().port}.ToString(),
@@ -48,8 +53,9 @@ class Server {
       const std::optional<int> signal = AwaitSignal(std::chrono::hours(1));
       if (signal == SIGHUP) Reload();
       if (!signal || signal == SIGHUP) continue;
+      const bool drains = LeaveZooKeeper(signal == SIGTERM);
       service_.StartDraining();
-      if (signal == SIGTERM) Drain();
+      if (drains) Drain();
       // Stopping may have to wait for a site. One more signal ends the process as a crash would.
       for (const int number : {SIGINT, SIGTERM}) std::signal(number, SIG_DFL);
       return;
@@ -57,6 +63,28 @@ class Server {
   }
 
  private:
+  Address AddressForClients() const {
+    std::string host = config_.listener.address.host;
+    if (host == "0.0.0.0" || host == "::") host = CanonicalHostName(HostName());
+    if (config_.announce && !config_.announce->host.empty()) host = config_.announce->host;
+    return {host, listener_.address().port};
+  }
+
+  Policy PolicyOf(const Config& config) const {
+    Policy policy = config.policy();
+    policy.address = AddressForClients().ToString();
+    policy.release = Version();
+    return policy;
+  }
+
+  // A client that has just found this Cleave there gets a moment to connect, and to start its first
+  // statement. False if Cleave is to stop at once.
+  bool LeaveZooKeeper(bool gracefully) {
+    if (!announcer_) return gracefully;
+    announcer_.reset();
+    return gracefully && AwaitSignal(std::chrono::seconds(2)).value_or(SIGHUP) == SIGHUP;
+  }
+
   // Reading the catalog also makes a damaged one stop the start, and not the first query.
   ServiceConfig WithTables(ServiceConfig config) {
     config.writing.tables_when_read = store_.catalog().Current()->tables;
@@ -78,6 +106,8 @@ class Server {
       store_.SetFloors(configured.floors);
       service_.Reconfigure(service);
       listener_.Reconfigure(configured.listener, std::move(tls));
+      catalog_.SetPolicy(PolicyOf(configured));
+      if (announcer_) announcer_->Reconfigure(configured.listener, configured.service);
       recount_.SetPause(configured.recount_pause);
       SetUpLog(configured.log);
       config_ = std::move(configured);
@@ -108,7 +138,9 @@ class Server {
   Store store_;
   Service service_;
   Listener listener_;
+  CatalogWatch catalog_;
   std::optional<AdminPort> admin_;
+  std::optional<Announcer> announcer_;
   Recount recount_;
 };
 

@@ -4,8 +4,7 @@
 #include <unistd.h>
 #include <uv.h>
 
-#include "grammar/error.h"
-#include "proxy/system/secrets.h"
+#include <algorithm>
 
 namespace cleave {
 namespace {
@@ -20,13 +19,7 @@ TlsOptions ReadTls(const ConfigNode& node, const fs::path& base) {
   if (!keys.contains("certificate")) node.Fail("`tls` needs a `certificate`.");
   TlsOptions tls{keys.at("certificate").Path(base)};
   if (keys.contains("key")) tls.key = keys.at("key").Path(base);
-  if (!keys.contains("password")) return tls;
-  const std::string password = keys.at("password").Text();
-  try {
-    tls.key_password = ResolveSecret(password, base);
-  } catch (const Error& error) {
-    keys.at("password").Fail(error.what());
-  }
+  if (keys.contains("password")) tls.key_password = keys.at("password").Secret(base);
   return tls;
 }
 
@@ -114,6 +107,40 @@ AdminConfig ReadAdmin(const ConfigNode& node) {
   return {*address, keys.contains("remote_page") && keys.at("remote_page").Flag()};
 }
 
+AnnounceConfig ReadAnnounce(const ConfigNode& node, const fs::path& base, const Config& config) {
+  const Entries keys = node.is_map()
+                           ? node.Keys({"zookeeper", "namespace", "host", "principal", "login"})
+                           : Entries();
+  if (!keys.contains("zookeeper"))
+    node.Fail("`announce` should be like {zookeeper: \"zk1:2181,zk2:2181\", namespace: cleave}.");
+  const auto text = [&](const char* key, const std::string& otherwise) {
+    std::string value = keys.contains(key) ? keys.at(key).Text() : otherwise;
+    // A driver reads the node's settings as KEY=VALUE;KEY=VALUE.
+    if (value.find_first_of(";= \t\n") != std::string::npos)
+      keys.at(key).Fail(fmt::format("`{}` cannot have a ;, a = or a space.", key));
+    return value;
+  };
+  const std::string name = text("namespace", "cleave");
+  AnnounceConfig announce{.quorum = text("zookeeper", ""),
+                          .path = name.starts_with('/') ? name : "/" + name,
+                          .host = text("host", ""),
+                          .principal = text("principal", "")};
+  if (announce.path.ends_with('/') || announce.path.find("//") != std::string::npos)
+    keys.at("namespace").Fail("`namespace` should be a name, such as cleave.");
+  if (announce.host.find('/') != std::string::npos || std::ranges::count(announce.host, ':') == 1)
+    keys.at("host").Fail("`host` is a name or an address, without a port.");
+  if (!announce.principal.empty() && config.service.logins.keytab.empty())
+    keys.at("principal").Fail("`principal` has clients use Kerberos, so it needs logins.keytab.");
+  if (keys.contains("login")) announce.login = keys.at("login").Secret(base);
+  if (keys.contains("login") && announce.login.find(':') == std::string::npos)
+    keys.at("login").Fail("`login` should be USER:PASSWORD.");
+  if (config.private_site.IsListedAt(announce.quorum, announce.path) ||
+      config.public_site.IsListedAt(announce.quorum, announce.path))
+    node.Fail(
+        "a site is found in this namespace, so Cleave would connect to itself. Name another.");
+  return announce;
+}
+
 LogConfig ReadLog(const Entries& keys) {
   LogConfig log;
   log.as_json = keys.contains("format")
@@ -140,6 +167,7 @@ void ReadServerConfig(const Entries& keys, const fs::path& base, Config& config)
     config.service.logins =
         ReadLogins(keys.at("logins"), base, config.private_site.checks_passwords());
   if (keys.contains("admin")) config.admin = ReadAdmin(keys.at("admin"));
+  if (keys.contains("announce")) config.announce = ReadAnnounce(keys.at("announce"), base, config);
   if (keys.contains("recount_seconds")) {
     const ConfigNode& pause = keys.at("recount_seconds");
     config.recount_pause = pause.Text() == "0" ? std::chrono::seconds(0) : pause.Seconds();
@@ -154,8 +182,8 @@ void ReadServerConfig(const Entries& keys, const fs::path& base, Config& config)
           : Entries();
   ReadLimits(limits, config);
 
-  for (const char* key :
-       {"listen", "allow_unauthenticated", "admin", "audit_log", "state", "master_key", "sites"})
+  for (const char* key : {"listen", "allow_unauthenticated", "admin", "audit_log", "state",
+                          "catalog", "announce", "master_key", "sites"})
     config.fixed_keys[key] = keys.contains(key) ? keys.at(key).Dump() : "";
   for (const char* key : {"memory", "query_memory"})
     config.fixed_keys[key] = limits.contains(key) ? limits.at(key).Dump() : "";

@@ -4,7 +4,6 @@
 
 #include "grammar/error.h"
 #include "grammar/text.h"
-#include "proxy/system/secrets.h"
 #include "proxy/system/web.h"
 
 namespace cleave {
@@ -24,12 +23,7 @@ std::string S3Setting(const Entries& keys, const char* key, const char* variable
     const char* set = std::getenv(variable);
     return set ? set : "";
   }
-  const std::string text = keys.at(key).Text();
-  try {
-    return ResolveSecret(text, base);
-  } catch (const Error& error) {
-    keys.at(key).Fail(error.what());
-  }
+  return keys.at(key).Secret(base);
 }
 
 void ReadS3Keys(const Entries& keys, const fs::path& base, RemoteStaging& staging) {
@@ -161,6 +155,23 @@ SiteConfig ReadSite(const ConfigNode& node, const fs::path& base) {
   if (keys.contains("offload"))
     site.offload = ReadOffload(keys.at("offload"), keys.contains("staging"));
   return site;
+}
+
+PostgresConfig ReadPostgres(const ConfigNode& node, const fs::path& base) {
+  constexpr int kLongestLease = 3600;
+  const Entries keys =
+      node.is_map() ? node.Keys({"url", "password", "lease_seconds"}) : Entries{{"url", node}};
+  if (!keys.contains("url")) node.Fail("`catalog` needs a `url`.");
+  PostgresConfig postgres{.url = keys.at("url").Secret(base)};
+  try {
+    postgres.Describe();
+  } catch (const Error& error) {
+    keys.at("url").Fail(error.what());
+  }
+  if (keys.contains("password")) postgres.password = keys.at("password").Secret(base);
+  if (keys.contains("lease_seconds"))
+    postgres.lease = std::chrono::seconds(keys.at("lease_seconds").Number(kLongestLease));
+  return postgres;
 }
 
 MasterKey ReadMasterKey(const ConfigNode& node, const fs::path& base) {

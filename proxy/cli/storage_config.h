@@ -7,6 +7,7 @@
 namespace cleave {
 
 SiteConfig ReadSite(const ConfigNode& node, const std::filesystem::path& base);
+PostgresConfig ReadPostgres(const ConfigNode& node, const std::filesystem::path& base);
 MasterKey ReadMasterKey(const ConfigNode& node, const std::filesystem::path& base);
 
 }  // namespace cleave

@@ -6,6 +6,7 @@
 #include "grammar/error.h"
 #include "proxy/advice/workload_check.h"
 #include "proxy/backend/backends.h"
+#include "proxy/catalog/lapses.h"
 #include "proxy/cli/commands.h"
 #include "proxy/cli/config.h"
 #include "proxy/cli/console.h"
@@ -73,12 +74,13 @@ void Confirm(const std::vector<Move>& moves) {
 }  // namespace
 
 void RunInit(const std::string& config) {
-  std::vector<std::filesystem::path> made;
+  std::vector<std::string> made;
   std::filesystem::create_directories(std::filesystem::absolute(config).parent_path());
   if (!std::filesystem::exists(config) && CreatePrivateFile(config, StarterConfig()))
     made.emplace_back(config);
-  for (const auto& file : Store::Initialize(Config::Load(config))) made.push_back(file);
-  for (const auto& file : made) Say("Wrote " + file.string());
+  for (const auto& file : CatalogStorage::Of(Config::Load(config))->Initialize())
+    made.push_back(file);
+  for (const auto& file : made) Say("Wrote " + file);
   Say(made.empty() ? "Everything is already there."
                    : "Back up the keyring: encrypted columns are lost without it.\n"
                      "Next, list tables in the config, then run `cleave import` or `cleave plan`.");
@@ -130,7 +132,8 @@ void RunApply(const std::string& config, const std::vector<std::string>& tables,
                                   TablesOrPatterns(tables), CounterOnConsole());
   const size_t changes = ShowMoves(plan);
   if (changes > 0 && !confirmed) Confirm(plan.moves);
-  for (const Move& move : plan.moves) ApplyMove(store, *OpenPlainTables(store.sites()), move, Say);
+  for (const Move& move : plan.moves)
+    RunUnder(lock, [&] { ApplyMove(store, *OpenPlainTables(store.sites()), move, Say); });
   Say(changes > 0 ? "Done. `cleave gc` drops what the tables no longer use." : "Nothing to do.");
 }
 

@@ -6,6 +6,7 @@
 #include "grammar/error.h"
 #include "proxy/backend/backends.h"
 #include "proxy/backend/name_finder.h"
+#include "proxy/catalog/lapses.h"
 #include "proxy/catalog/sqlite/file_locks.h"
 #include "proxy/cli/commands.h"
 #include "proxy/cli/config.h"
@@ -85,6 +86,7 @@ void RunVerify(const std::string& config, const std::vector<std::string>& tables
                         {"faults", lines}});
     damaged += segments;
   }
+  Catalog::ConfirmLease(snapshot);
   if (json) SayJson({{"tables", verified}});
   if (damaged > 0)
     throw Error(
@@ -96,13 +98,13 @@ void RunVerify(const std::string& config, const std::vector<std::string>& tables
 void RunRotate(const std::string& config, const std::vector<std::string>& tables, bool all,
                bool retires) {
   const Config loaded = Config::Load(config);
-  const auto lock =
-      std::filesystem::exists(loaded.state) ? FileLocks(loaded.state).ForUpkeep() : nullptr;
-  const bool rewrapped =
-      Keys::Rewrap(loaded.keyring(), loaded.master_key, loaded.previous_master_key);
+  // The catalog's lock needs a keyring that opens. PostgreSQL refuses a lost update by itself.
+  Locks::Held lock =
+      !loaded.postgres && exists(loaded.state) ? FileLocks(loaded.state).ForUpkeep() : nullptr;
+  const bool rewrapped = Keys::Rewrap(*CatalogStorage::Of(loaded)->keyring(), loaded.masters);
   if (rewrapped) {
     Say(fmt::format("The keyring is now {}. Back it up again, and restart `serve`.",
-                    loaded.master_key ? "wrapped under `master_key`" : "unwrapped"));
+                    loaded.masters.current ? "wrapped under `master_key`" : "unwrapped"));
   }
   const bool rotates = all || !tables.empty();
   if (!rotates && !retires) {
@@ -110,7 +112,9 @@ void RunRotate(const std::string& config, const std::vector<std::string>& tables
       Say("The keyring is as the config says. To encrypt tables anew, name them or add --all.");
     return;
   }
+  lock.reset();
   Store store(loaded);
+  const auto upkeep = store.locks().ForUpkeep();
   SweepRowFiles(store);
   const auto plain_tables = OpenPlainTables(store.sites());
   if (rotates) {
@@ -120,9 +124,9 @@ void RunRotate(const std::string& config, const std::vector<std::string>& tables
     for (const TablePtr& table : Chosen(*snapshot, tables)) {
       if (!all || retires || table->HasFragment(Side::kPublic)) names.insert(table->name);
     }
-    RotateTables(store, *plain_tables, *snapshot, names, Say);
+    RunUnder(upkeep, [&] { RotateTables(store, *plain_tables, *snapshot, names, Say); });
   }
-  if (retires) return RetireKeys(store, *plain_tables, Say);
+  if (retires) return RunUnder(upkeep, [&] { RetireKeys(store, *plain_tables, Say); });
   Say("Done. `cleave gc` drops what is still under the old keys.");
 }
 
@@ -141,7 +145,7 @@ void RunGc(const std::string& config, const std::vector<std::string>& tables, bo
   }
   if (asks && !request.with_sources.empty())
     AskToGoAhead("Cleave cannot bring a source back. ", "drop them");
-  CollectGarbage(store, *OpenPlainTables(store.sites()), request, Say);
+  RunUnder(lock, [&] { CollectGarbage(store, *OpenPlainTables(store.sites()), request, Say); });
 }
 
 void RunErase(const std::string& config, const EraseOptions& options, bool confirmed) {
@@ -159,16 +163,19 @@ void RunErase(const std::string& config, const EraseOptions& options, bool confi
     if (!confirmed) AskToGoAhead("Nothing can bring the rows back. ", "erase");
   };
   SweepRowFiles(store);
-  Erase(store, *OpenPlainTables(store.sites()),
-        {.table = Chosen(*snapshot, {options.table}).front(),
-         .condition = options.condition,
-         .context = {.find_view = find_view, .now = now.count()},
-         .wait = std::chrono::seconds(options.wait_seconds),
-         .logs = LogsOf(loaded),
-         .confirm = confirm},
-        Say);
+  const EraseRequest request{.table = Chosen(*snapshot, {options.table}).front(),
+                             .condition = options.condition,
+                             .context = {.find_view = find_view, .now = now.count()},
+                             .wait = std::chrono::seconds(options.wait_seconds),
+                             .logs = LogsOf(loaded),
+                             .confirm = confirm};
+  RunUnder(lock, [&] { Erase(store, *OpenPlainTables(store.sites()), request, Say); });
 }
 
 void RunRecover(const std::string& config) { Recover(Config::Load(config), Say); }
+
+void RunMoveCatalog(const std::string& config, const std::string& to) {
+  MoveCatalog(Config::Load(config), to == "postgresql", Say);
+}
 
 }  // namespace cleave

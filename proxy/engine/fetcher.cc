@@ -69,6 +69,7 @@ duck::Stream Fetcher::Open() {
     std::optional<duck::Chunk> chunk;
     step_.Watch([&] {
       chunk = stream();
+      step_.CheckLease();
       if (chunk) Receive(*chunk, check.get());
       if (!chunk && check) Finish(*check, context_.stop);
     });
@@ -112,6 +113,7 @@ void Fetcher::Load() {
     } else {
       site_.Query(ForSite(), context_.stop, append);
     }
+    step_.CheckLease();
     if (check) Finish(*check, context_.stop);
     appender.Finish();
   });
@@ -154,6 +156,7 @@ bool Fetcher::LoadExport() {
   const size_t rows = AsInt(
       duck::Connection(context_.database).Rows("SELECT count(*) FROM " + from_, {kBigInt})[0][0]);
   step_.Count(rows, bytes);
+  step_.CheckLease();
   CheckExport(rows);
   return true;
 }

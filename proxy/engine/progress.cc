@@ -22,6 +22,7 @@ void Progress::Step::Watch(const std::function<void()>& work) {
     const bool stopped = std::string_view(exception.what()) == Cancelled().what();
     state_ = stopped ? State::kStopped : State::kFailed;
     progress_.Say(name_ + (stopped ? " was stopped" : " has failed"));
+    if (!stopped) CheckLease();  // That would be the better explanation.
     throw;
   }
 }

@@ -40,6 +40,8 @@ class Progress {
     // Counts false positives.
     void Reject(size_t rows) { rejected_ += rows; }
     void Say(const std::string& news) const { progress_.Say(name_ + ": " + news); }
+    // For rows that have arrived. Throws if `gc` may have dropped some of those that were read.
+    void CheckLease() const { progress_.check_lease_(); }
     std::string Summary() const;
     const std::string& statement() const { return progress_.statement(); }
 
@@ -68,6 +70,8 @@ class Progress {
 
   // The id of the client's statement, if there is one.
   const std::string& statement() const { return statement_; }
+  // Before the first step.
+  void CheckLeaseBy(std::function<void()> check) { check_lease_ = std::move(check); }
   // The step lives as long as this object.
   Step& Add(Side side, std::string_view what);
   std::map<Side, Totals> BySite();
@@ -80,6 +84,7 @@ class Progress {
 
  private:
   const std::string statement_;
+  std::function<void()> check_lease_ = [] {};
   std::mutex mutex_;
   std::deque<Step> steps_;
   std::vector<std::string> lines_;

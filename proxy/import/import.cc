@@ -53,7 +53,7 @@ void AddToPlainTable(Store& store, PlainTable& target, const Table& table, bool 
 void Import(Store& store, PlainTables& plain_tables, const ImportRequest& request,
             const TableSpec* spec, const Report& report) {
   const TableName& name = request.name;
-  const auto lock = store.locks().OnTables({name}, Locks::Purpose::kWriting);
+  const auto [lock, is_shared] = LockToAppend(store.catalog(), name, /*overwrites=*/false, {});
   const auto snapshot = store.catalog().Current();
   const TablePtr stored = snapshot->Find(name);
   const std::optional<Table> plain = stored ? std::nullopt : plain_tables.Describe(name);
@@ -83,11 +83,14 @@ void Import(Store& store, PlainTables& plain_tables, const ImportRequest& reques
       sink(std::move(batch));
     });
     // A load sends nothing to a site until it has all of its rows.
-    for (const std::string& warning : WarnOrRefuse(check.Findings(), spec && spec->floor.strict))
+    for (const std::string& warning :
+         WarnOrRefuse(check.Findings(), spec && store.FloorOf(name).strict))
       report("  " + warning);
   };
   if (stored) {
-    EditRows(store, RowSet(stored), rows, report);
+    auto after = Edited(store, RowSet(stored), rows, report, {},
+                        is_shared ? IfAlone(store, *lock, *stored) : nullptr);
+    if (after) store.appends().Commit({stored, std::make_shared<const Table>(std::move(*after))});
   } else if (plain_tables.exist() && !spec) {
     AddToPlainTable(store, *plain_tables.Open(name), fresh, plain.has_value(), rows, report);
   } else {

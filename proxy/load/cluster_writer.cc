@@ -9,6 +9,7 @@
 #include <bit>
 
 #include "grammar/error.h"
+#include "proxy/load/announcements.h"
 #include "proxy/load/fragment_writer.h"
 #include "proxy/load/load_limits.h"
 #include "proxy/load/segment_cutter.h"
@@ -273,9 +274,10 @@ class ClusterWriter {
     for (const Side side : table_.sides()) {
       ClusterJob::Delivery delivery{side, FragmentName(table_, side), FragmentFields(table_, side),
                                     Sealed(wave, {side})};
+      Announcements announcements(context_.catalog, table_.name);
       for (const Segment& segment : wave) {
         delivery.segments.push_back(segment.name());
-        context_.catalog.Announce({side, delivery.fragment, segment.name()}, table_.name);
+        announcements.Add({side, delivery.fragment, segment.name()});
       }
       delivery.outbox = {std::string(kPrivateDatabase), "cleave_outbox_" + wave.front().name()};
       context_.catalog.Announce({.table = delivery.outbox}, table_.name);

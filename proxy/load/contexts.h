@@ -1,7 +1,9 @@
 #pragma once
 
+#include <algorithm>
+
 #include "proxy/catalog/catalog.h"
-#include "proxy/load/listed_tables.h"
+#include "proxy/load/policy.h"
 #include "proxy/sites/sites.h"
 
 // The parts of a Store that loading and reading each need.
@@ -12,14 +14,23 @@ class Engine;
 // Gets one line for the operator at a time.
 using Report = std::function<void(const std::string&)>;
 
-// The config's `strict`, and each table's `least_rows`.
+// The config's `strict`, and each table's `least_rows`. Those of other Cleaves may raise them.
 struct BucketFloors {
   bool strict = false;
   ListedTables tables;
+  PoliciesPtr others = std::make_shared<const std::vector<Policy>>();
+
+  bool is_strict() const { return strict || std::ranges::any_of(*others, &Policy::strict); }
 
   BucketFloor Of(const TableName& name) const {
     const TableSpec* spec = tables.Find(name);
-    return spec ? spec->floor : BucketFloor{.strict = strict};
+    BucketFloor floor{(spec ? spec->floor : BucketFloor()).least_rows,
+                      is_strict() || (spec && spec->floor.strict)};
+    for (const Policy& other : *others) {
+      if (const TableSpec* entry = other.tables.Find(name))
+        floor.least_rows = std::max(floor.least_rows, entry->floor.least_rows);
+    }
+    return floor;
   }
 };
 

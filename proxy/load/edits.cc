@@ -38,12 +38,13 @@ class Editor {
  public:
   // `offloaded` has the added rows, unless it is null.
   Editor(Store& store, const RowSet& removed, const ClusterRows* offloaded, const Report& report,
-         const std::stop_token& stop)
+         const std::stop_token& stop, const MayStartAnew& may_start_anew)
       : store_(store),
         offloaded_(offloaded),
         removed_(removed),
         report_(report),
         stop_(stop),
+        may_start_anew_(may_start_anew),
         before_(*removed.table()),
         keys_(PartitionKeys(before_)),
         home_(store, before_, before_.residency) {}
@@ -95,7 +96,7 @@ class Editor {
     Table after = WithoutReplaced(view);
     if (load.rows() == 0) return after;
     // If no segment of the generation is left, its indexes can be cut anew, to fit the rows.
-    if (is_current && after.segments.empty())
+    if (is_current && after.segments.empty() && (!may_start_anew_ || may_start_anew_()))
       return load.AsNewGeneration(before_, SpecsAsStored(before_), before_.residency);
     return load.AddedTo(std::move(after), is_current && has_new_split_rows_, &view);
   }
@@ -165,6 +166,7 @@ class Editor {
   const RowSet& removed_;
   const Report& report_;
   const std::stop_token& stop_;
+  const MayStartAnew& may_start_anew_;
   const Table& before_;
   const std::vector<size_t> keys_;
   HomeRows home_;
@@ -177,13 +179,22 @@ class Editor {
 }  // namespace
 
 std::optional<Table> Edited(Store& store, const RowSet& removed, const RowSource& added,
-                            const Report& report, const std::stop_token& stop) {
-  return Editor(store, removed, nullptr, report, stop).Run(added);
+                            const Report& report, const std::stop_token& stop,
+                            const MayStartAnew& may_start_anew) {
+  return Editor(store, removed, nullptr, report, stop, may_start_anew).Run(added);
 }
 
 std::optional<Table> Edited(Store& store, const RowSet& removed, const ClusterRows& added,
-                            const Report& report, const std::stop_token& stop) {
-  return Editor(store, removed, &added, report, stop).Run(nullptr);
+                            const Report& report, const std::stop_token& stop,
+                            const MayStartAnew& may_start_anew) {
+  return Editor(store, removed, &added, report, stop, may_start_anew).Run(nullptr);
+}
+
+MayStartAnew IfAlone(Store& store, Locks::Guard& lock, const Table& table) {
+  return [&store, &lock, read = table.revision] {
+    return lock.TryUpgrading() &&
+           store.catalog().Current()->HeadOf(read.name).version == read.version;
+  };
 }
 
 void EditRows(Store& store, const RowSet& removed, const RowSource& added, const Report& report,

@@ -16,7 +16,7 @@ constexpr size_t kLeastInBundle = 32;
 
 void OpenFragment(const LoadContext& context, const Table& table, Side side) {
   Site& site = context.sites.at(side);
-  if (side == Side::kPrivate && context.floors->strict && !site.takes_files()) {
+  if (side == Side::kPrivate && context.floors->is_strict() && !site.takes_files()) {
     throw Error(
         "The private site has no staging, so private values would go to it in the text of "
         "statements, which it may log. `strict` refuses that. Set sites.private.staging.");
@@ -32,7 +32,7 @@ void OpenFragment(const LoadContext& context, const Table& table, Side side) {
 
 FragmentWriter::FragmentWriter(const LoadContext& context, const Table& table, Side side,
                                const duck::Database& database)
-    : catalog_(context.catalog),
+    : announcements_(context.catalog, table.name),
       keyring_(context.keyring),
       table_(table),
       side_(side),
@@ -81,7 +81,7 @@ void FragmentWriter::Finish(Segment& segment) {
     digest.Absorb(encoders_[i].digest());
   batches_ = 0;
   segment.digests[side_] = std::make_shared<const FragmentDigest>(digest.Finish());
-  catalog_.Announce({side_, FragmentName(table_, side_), segment.name()}, table_.name);
+  announcements_.Add({side_, FragmentName(table_, side_), segment.name()});
   if (file_) return Deliver(segment, std::move(file_));
   open_.segment = &segment;
   held_bytes_ += open_.bytes;

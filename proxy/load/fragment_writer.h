@@ -3,6 +3,7 @@
 #include <deque>
 #include <future>
 
+#include "proxy/load/announcements.h"
 #include "proxy/load/contexts.h"
 #include "proxy/load/fragment_encoder.h"
 #include "proxy/sites/segment_file.h"
@@ -48,7 +49,7 @@ class FragmentWriter {
   void AwaitLast();
   void TakeEncoded();
 
-  Catalog& catalog_;
+  Announcements announcements_;  // First, so that it outlasts any delivery.
   const crypto::Keyring& keyring_;
   const Table& table_;
   Side side_;

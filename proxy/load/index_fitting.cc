@@ -35,16 +35,6 @@ bool HasOutgrown(const KeySample& sample, const crypto::Domain& domain) {
   return 2 * within < std::ssize(sample.keys);
 }
 
-bool ShareAnId(const crypto::BucketIndex& fresh, const std::vector<IndexPtr>& others) {
-  std::set<crypto::BucketId> ids{fresh.Bucket(std::nullopt)};
-  for (const crypto::RangeBucket& range : fresh.ranges()) ids.insert(range.id);
-  return std::ranges::any_of(others, [&](const IndexPtr& other) {
-    return ids.contains(other->Bucket(std::nullopt)) ||
-           std::ranges::any_of(other->ranges(),
-                               [&](const auto& range) { return ids.contains(range.id); });
-  });
-}
-
 class IndexFitter {
  public:
   IndexFitter(const LoadContext& context, const SurveyedRows& rows, const Table& table,
@@ -142,6 +132,16 @@ class IndexFitter {
 };
 
 }  // namespace
+
+bool ShareAnId(const crypto::BucketIndex& fresh, const std::vector<IndexPtr>& others) {
+  std::set<crypto::BucketId> ids{fresh.Bucket(std::nullopt)};
+  for (const crypto::RangeBucket& range : fresh.ranges()) ids.insert(range.id);
+  return std::ranges::any_of(others, [&](const IndexPtr& other) {
+    return ids.contains(other->Bucket(std::nullopt)) ||
+           std::ranges::any_of(other->ranges(),
+                               [&](const auto& range) { return ids.contains(range.id); });
+  });
+}
 
 IndexPtr FitIndex(const LoadContext& context, const SurveyedRows& rows, const Table& table,
                   const Table& earlier, size_t position) {

@@ -11,4 +11,7 @@ namespace cleave {
 IndexPtr FitIndex(const LoadContext& context, const SurveyedRows& rows, const Table& table,
                   const Table& earlier, size_t position);
 
+// Whether a range index has a bucket id of one of the others, as no two of a column may.
+bool ShareAnId(const crypto::BucketIndex& fresh, const std::vector<IndexPtr>& others);
+
 }  // namespace cleave

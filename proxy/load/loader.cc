@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 #include <spdlog/spdlog.h>
 
-#include <cmath>
 #include <utility>
 
 #include "grammar/error.h"
@@ -37,23 +36,6 @@ RowSource Counted(const RowSource& rows, const Report& report, const std::stop_t
       sink(std::move(batch));
     });
   };
-}
-
-// The statistics of a column of `had` rows, once it has `more`.
-Statistics Together(const Statistics& known, int64_t had, const Statistics& added, int64_t more) {
-  Statistics both = more > had ? added : known;
-  both.bytes =
-      std::lerp(known.bytes, added.bytes,
-                static_cast<double>(more) / static_cast<double>(std::max<int64_t>(more + had, 1)));
-  both.distinct = std::max(known.distinct, added.distinct);
-  both.sketch = known.sketch;
-  if (!added.sketch) return both;
-  Sketch merged = MergedSketch(known.sketch ? *known.sketch : Sketch(), *added.sketch);
-  // A sketch still has the values of deleted rows.
-  both.distinct = std::max(both.distinct, std::min(DistinctCountOf(merged), had + more));
-  if (!known.sketch || merged != *known.sketch)
-    both.sketch = std::make_shared<const Sketch>(std::move(merged));
-  return both;
 }
 
 }  // namespace
@@ -149,7 +131,7 @@ Table Load::AddedTo(Table table, bool has_new_rows, const Table* earlier) {
   for (size_t i = 0; i < surveys.size(); ++i) {
     TableColumn& column = table.columns[i];
     if (column.index) surveys[i].statistics.sketch = rows_.SketchOf(i);
-    column.statistics = Together(column.statistics, had, surveys[i].statistics, rows());
+    column.statistics = MergedStatistics(column.statistics, had, surveys[i].statistics, rows());
     if (!column.index) continue;
     const IndexPtr index = FitIndex(context_, rows_, table, earlier ? *earlier : table, i);
     cutter.Check(table, i, index, has_new_rows);
@@ -209,7 +191,10 @@ void CheckRowCount(const LoadContext& context, const Table& table, Side side) {
 }
 
 void DropFragments(const LoadContext& context, const Table& table) {
-  const TablePtr partial = context.catalog.Current()->EntryOf(PartialCopyName(table.name)).table;
+  const auto snapshot = context.catalog.Current();
+  // If this process has lost its lock, another may have finished the move from the partial copy.
+  if (context.catalog.MayHaveLostLock(table.name)) return;
+  const TablePtr partial = snapshot->EntryOf(PartialCopyName(table.name)).table;
   if (partial && partial->generation == table.generation) return;
   for (const auto& [layout, fragments] : FragmentsOf(table)) {
     for (const SiteObject& fragment : fragments) {

@@ -1,49 +1,47 @@
 #include "proxy/load/store.h"
 
-#include <fmt/core.h>
-
-#include "grammar/error.h"
-#include "proxy/catalog/sqlite/sqlite_catalog.h"
 #include "proxy/load/source_table.h"
 
 namespace cleave {
 namespace {
 
-namespace fs = std::filesystem;
-
-fs::path Initialized(const StoreConfig& config) {
-  if (fs::exists(config.catalog())) return config.state;
-  throw Error(fmt::format("There is no catalog in {}. {}", config.state.string(),
-                          fs::exists(config.keyring())
-                              ? "`cleave recover` rebuilds it from the sites."
-                              : "Run `cleave init` first."));
+std::unique_ptr<CatalogStorage> Entered(const CatalogConfig& config) {
+  auto storage = CatalogStorage::Of(config);
+  storage->Enter();
+  return storage;
 }
 
 }  // namespace
 
-std::vector<fs::path> Store::Initialize(const StoreConfig& config) {
-  if (fs::create_directories(config.state)) fs::permissions(config.state, fs::perms::owner_all);
-  std::vector<fs::path> made;
-  const bool fresh = !fs::exists(config.catalog());
-  if (fresh && Keys::Create(config.keyring(), config.master_key)) made.push_back(config.keyring());
-  Keys keys(config.keyring(), config.master_key);
-  SqliteCatalog::Create(config.catalog());
-  SqliteCatalog(config.catalog(), keys).Current();
-  if (fresh) made.push_back(config.catalog());
-  return made;
-}
-
 Store::Store(const StoreConfig& config)
-    : state_(Initialized(config)),
+    : state_(config.state),
       catalog_file_(config.catalog()),
       query_memory_(std::min(config.memory.one_query, config.memory.all_queries)),
       floors_(config.floors),
-      in_use_(FileLocks(state_).ForCatalog(/*alone=*/false)),
-      keys_(config.keyring(), config.master_key),
-      catalog_(std::make_unique<SqliteCatalog>(config.catalog(), keys_)),
+      storage_(Entered(config)),
+      keys_(storage_->keyring(), config.masters),
+      catalog_(storage_->Open(keys_)),
       sites_(config.private_site, config.public_site, scratch()),
       committer_(*catalog_, keyring(), sites_.at(Side::kPrivate), scratch()),
+      appends_(*catalog_, committer_),
       engine_(sites_, keyring(), scratch(), config.memory) {}
+
+PoliciesPtr Store::OtherPolicies() const {
+  const std::scoped_lock lock(policies_mutex_);
+  if (auto published = catalog_->Published(); published != published_) {
+    std::vector<Policy> policies;
+    for (const std::string& text : *published) policies.push_back(ReadPolicy(text));
+    policies_ = std::make_shared<const std::vector<Policy>>(std::move(policies));
+    published_ = std::move(published);
+  }
+  return policies_;
+}
+
+std::shared_ptr<const BucketFloors> Store::floors() const {
+  BucketFloors floors = *floors_.Get();
+  floors.others = OtherPolicies();
+  return std::make_shared<const BucketFloors>(std::move(floors));
+}
 
 RewriteOptions Store::rewriting() const {
   RewriteOptions options = RewriteOptionsFor(sites_);
@@ -58,6 +56,6 @@ void Commit(Store& store, Table table) {
   Commit(store, std::vector{Entry{shared->name, shared}});
 }
 
-void RequireNewestCatalog(Store& store) { store.committer().RequireNewestCatalog(); }
+void RequireNewestCatalog(Store& store) { store.committer().freshness().Require(); }
 
 }  // namespace cleave

@@ -146,6 +146,7 @@ class Mover {
 
   void TakeOverName(const PendingMove& split) {
     const Table& table = *split.table;
+    lock_->Confirm();  // The private site cannot refuse a command that has lost its lock.
     if (plain_->Retire(split, report_)) {
       if (!move_.keeps_source) return CommitWithoutSource(table);
       Commit(store_, table);
@@ -180,6 +181,7 @@ class Mover {
   }
 
   void GiveBackName(const PendingMove& join) {
+    lock_->Confirm();
     if (!plain_->Reinstate(join)) {
       plain_tables_.LeaveMarker(*join.table);
       Table split = *join.table;

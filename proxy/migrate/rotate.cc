@@ -39,6 +39,7 @@ Move Renewal(const Snapshot& snapshot, const TableName& name,
 }
 
 void AddRootKey(Store& store, const Report& report) {
+  RequireNewestCatalog(store);  // Or the keyring may be an old one too.
   store.keys().AddKey();
   report(fmt::format("Added key {} to the keyring. Back that up again.",
                      store.keyring().newest_key()));

@@ -97,7 +97,7 @@ bool TableCopy::HasFragments(const Table& partial) const {
     Site& site = store_.sites().at(side);
     const TableName fragment = FragmentName(partial, side);
     if (std::ranges::count(site.Fragments(), fragment.table) == 0) return false;
-    const std::vector<std::string> listed = site.Segments(fragment);
+    const std::vector<std::string> listed = site.Segments(fragment, {});
     const std::set<std::string> names(listed.begin(), listed.end());
     return std::ranges::all_of(partial.segments,
                                [&](const Segment& each) { return names.contains(each.name()); });

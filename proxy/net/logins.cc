@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 #include <spdlog/spdlog.h>
 
+#include <algorithm>
+
 #include "crypto/cell_cipher.h"
 #include "grammar/error.h"
 #include "grammar/text.h"
@@ -24,8 +26,11 @@ uint64_t SecondsFromNow(std::chrono::seconds later) {
 
 }  // namespace
 
-Logins::Logins(const LoginConfig& config, SiteCheck check_at_site)
-    : config_(config), check_at_site_(std::move(check_at_site)) {
+Logins::Logins(const LoginConfig& config, SiteCheck check_at_site,
+               const crypto::Keyring* shared_keys)
+    : config_(config),
+      check_at_site_(std::move(check_at_site)),
+      cookie_keys_(shared_keys ? *shared_keys : own_keys_) {
   if (!config.password_file.empty()) PasswordFile::Read(config.password_file);
   try {
     if (has_kerberos()) AcceptKerberos();
@@ -108,8 +113,12 @@ std::optional<Caller> Logins::ByCookie(std::string_view cookie) const {
     return std::nullopt;
   }
   const crypto::CellAddress expiry{std::strtoull(std::string(cookie).c_str(), nullptr, 16)};
-  crypto::CellCipher cipher(cookie_keys_, cookie_keys_.newest_key(), "cookie", 0);
-  if (expiry.segment < SecondsFromNow({}) || !cipher.Open({&expiry, 1}, sealed, plain))
+  const auto opens = [&](int key) {
+    plain = {};
+    return crypto::CellCipher(cookie_keys_, key, "cookie", 0).Open({&expiry, 1}, sealed, plain);
+  };
+  const std::set<int> keys = cookie_keys_.ids();
+  if (expiry.segment < SecondsFromNow({}) || std::none_of(keys.rbegin(), keys.rend(), opens))
     return std::nullopt;
   std::string_view user = plain[0];
   const std::string password(CutAt(user, '\0'));

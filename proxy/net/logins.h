@@ -37,8 +37,10 @@ class Logins {
   // Throws if the private site refuses the login.
   using SiteCheck = std::function<void(const hs2::Login&)>;
 
-  // Throws if the password file or the keytab is unusable.
-  Logins(const LoginConfig& config, SiteCheck check_at_site);
+  // Throws if the password file or the keytab is unusable. Cookies are sealed under
+  // `shared_keys`, for other Cleaves to take. If that is null, they are good only with this object.
+  Logins(const LoginConfig& config, SiteCheck check_at_site,
+         const crypto::Keyring* shared_keys = nullptr);
 
   // From now on, refuses passwords that nothing really checks. Throws if the private site is found
   // to accept any password.
@@ -51,7 +53,7 @@ class Logins {
   KerberosContext AcceptKerberos() const;
   int qops() const { return config_.Get()->qops; }
 
-  // An encrypted login cookie. It is valid for a day, and only with this object's key.
+  // An encrypted login cookie. It is valid for a day.
   std::string CookieFor(const Caller& caller) const;
   std::optional<Caller> ByCookie(std::string_view cookie) const;
 
@@ -62,7 +64,8 @@ class Logins {
 
   Replaceable<LoginConfig> config_;
   const SiteCheck check_at_site_;
-  const crypto::Keyring cookie_keys_ = crypto::Keyring::Generate();
+  const crypto::Keyring own_keys_ = crypto::Keyring::Generate();
+  const crypto::Keyring& cookie_keys_;
   bool requires_checks_ = false;
   std::atomic<bool> site_in_doubt_ = false;
 };

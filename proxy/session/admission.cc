@@ -19,14 +19,25 @@ Admission::Counts Admission::counts() const {
   return {working_, queue_.size()};
 }
 
-Admission::Place Admission::Await(const std::string& lane, const std::stop_token& stop,
+bool Admission::IsFree(const Lane& lane, Queue::const_iterator place) const {
+  constexpr size_t kMostAppends = 16;
+  const size_t most = lane.appends ? std::clamp<size_t>(most_.working / 4, 1, kMostAppends) : 1;
+  return lane.table.empty() ||
+         (busy_lanes_.count(lane.table) < most &&
+          std::ranges::find(queue_.cbegin(), place, lane.table, &Lane::table) == place);
+}
+
+Admission::Place Admission::Await(const Lane& lane, const std::stop_token& stop,
                                   const std::function<void(size_t)>& on_queued) {
   std::unique_lock lock(mutex_);
-  const auto is_free = [&](const std::string& each) { return !busy_lanes_.contains(each); };
-  const auto is_next = [&](std::list<std::string>::iterator own) {
-    return working_ < most_.working && is_free(lane) && std::none_of(queue_.begin(), own, is_free);
+  const auto is_next = [&](Queue::const_iterator own) {
+    if (working_ >= most_.working || !IsFree(lane, own)) return false;
+    for (auto ahead = queue_.cbegin(); ahead != own; ++ahead) {
+      if (IsFree(*ahead, ahead)) return false;
+    }
+    return true;
   };
-  if (is_next(queue_.end())) return Take(lane);
+  if (is_next(queue_.end())) return Take(lane.table);
   if (queue_.size() >= most_.queued) {
     throw Error(
         fmt::format("Cleave is busy, and its queue of {} is full. Try again later, or raise "
@@ -40,7 +51,7 @@ Admission::Place Admission::Await(const std::string& lane, const std::stop_token
   queue_.erase(own);
   changed_.notify_all();
   if (stop.stop_requested()) throw Cancelled();
-  return Take(lane);
+  return Take(lane.table);
 }
 
 Admission::Place Admission::Resume() {
@@ -54,7 +65,7 @@ Admission::Place Admission::Take(const std::string& lane) {
   return {this, [this, lane](const void*) {
             const std::scoped_lock lock(mutex_);
             --working_;
-            busy_lanes_.erase(lane);
+            if (!lane.empty()) busy_lanes_.erase(busy_lanes_.find(lane));
             changed_.notify_all();
           }};
 }

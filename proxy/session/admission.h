@@ -9,6 +9,8 @@
 #include <stop_token>
 #include <string>
 
+#include "proxy/statements/planned.h"
+
 namespace cleave {
 
 // Limits how many statements run at once. The others wait in order of arrival. Thread-safe.
@@ -26,22 +28,26 @@ class Admission {
 
   // Blocks until a place is free. Throws if the queue is full, or on a stop. Before it waits, it
   // calls `on_queued` with the number of statements ahead.
-  // Statements of the same non-empty `lane` run one at a time. They would otherwise fill the places
-  // only to wait for each other.
-  Place Await(const std::string& lane, const std::stop_token& stop,
+  // The writes of one lane would fill the places only to wait for each other. So they run one at a
+  // time, or a few at a time if they append.
+  Place Await(const Lane& lane, const std::stop_token& stop,
               const std::function<void(size_t)>& on_queued);
   // Takes a place without waiting, for more work of a statement that was already admitted.
   Place Resume();
 
  private:
+  using Queue = std::list<Lane>;
+
+  // Whether a statement of that lane could run, with all before `place` ahead of it.
+  bool IsFree(const Lane& lane, Queue::const_iterator place) const;
   Place Take(const std::string& lane);
 
   mutable std::mutex mutex_;
   std::condition_variable_any changed_;
   Counts most_;
   size_t working_ = 0;
-  std::list<std::string> queue_;  // The lane of each waiting statement.
-  std::set<std::string> busy_lanes_;
+  Queue queue_;  // The lane of each waiting statement.
+  std::multiset<std::string> busy_lanes_;
 };
 
 }  // namespace cleave

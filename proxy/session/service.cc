@@ -17,7 +17,8 @@ constexpr size_t kQuietSecondsBeforeTrim = 3;
 Service::Service(Store& store, const ServiceConfig& config, Activity::Observer on_statement_end)
     : store_(store),
       config_(config),
-      logins_(config.logins, PasswordCheckOf(store.sites())),
+      logins_(config.logins, PasswordCheckOf(store.sites()),
+              store.catalog().is_shared() ? &store.keyring() : nullptr),
       activity_(config.audit_log,
                 [this, observer = std::move(on_statement_end)](const StatementRecord& ended) {
                   quiet_seconds_ = 0;

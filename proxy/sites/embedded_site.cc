@@ -1,5 +1,6 @@
 #include "proxy/sites/embedded_site.h"
 
+#include <dirent.h>
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -145,12 +146,22 @@ std::vector<std::string> EmbeddedSite::Fragments() {
   return names;
 }
 
-std::vector<std::string> EmbeddedSite::Segments(const TableName& fragment) {
+// This runs before each statement, so it makes no path of a segment that is known.
+std::vector<std::string> EmbeddedSite::Segments(const TableName& fragment,
+                                                const std::set<std::string>& known) {
   std::vector<std::string> segments;
-  if (!fs::exists(folder_ / fragment.table)) return segments;
-  for (const fs::path& partition : fs::directory_iterator(folder_ / fragment.table)) {
-    if (fs::exists(partition / kSegmentFile))
-      segments.push_back(partition.filename().string().substr(kSegmentColumn.size() + 1));
+  const fs::path folder = folder_ / fragment.table;
+  if (!fs::exists(folder)) return segments;
+  const std::unique_ptr<DIR, int (*)(DIR*)> listing(opendir(folder.c_str()), closedir);
+  if (!listing)
+    throw std::system_error(errno, std::generic_category(), "cannot list " + folder.string());
+  std::string segment;
+  while (const dirent* entry = readdir(listing.get())) {
+    const std::string_view name = entry->d_name;
+    if (name.size() <= kSegmentColumn.size()) continue;
+    segment = name.substr(kSegmentColumn.size() + 1);
+    if (!known.contains(segment) && fs::exists(folder / name / kSegmentFile))
+      segments.push_back(segment);
   }
   return segments;
 }
@@ -169,7 +180,7 @@ std::optional<std::string> EmbeddedSite::FilesOf(const TableName& fragment,
 
 void EmbeddedSite::ReadNumbered(const TableName& fragment, const std::vector<Field>& fields,
                                 int64_t least, const BatchSink& sink) {
-  if (const auto files = FilesOf(fragment, Segments(fragment)))
+  if (const auto files = FilesOf(fragment, Segments(fragment, {})))
     QuerySql(NumberedRows(*files, fields, kSegmentOfFile, least), {}, sink);
 }
 

@@ -70,6 +70,14 @@ std::vector<std::string> ZooKeeperPaths(const JdbcUrl& url) {
 
 }  // namespace
 
+bool Endpoint::IsListedAt(const std::string& quorum, const std::string& path) const {
+  const auto is_in_quorum = [&](const Address& server) {
+    return ("," + quorum + ",").find("," + server.ToString() + ",") != std::string::npos;
+  };
+  return url.asks_zookeeper() && ZooKeeperPaths(url)[0] == path &&
+         std::ranges::any_of(url.servers, is_in_quorum);
+}
+
 Endpoint Endpoint::LoggingInAs(const hs2::Login& login) const {
   Endpoint other = *this;
   other.url.user = login.user;

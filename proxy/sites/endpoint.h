@@ -18,6 +18,8 @@ struct Endpoint {
   // One endpoint for each server, in random order. Asks ZooKeeper if the URL says to. Throws
   // LinkError.
   std::vector<Endpoint> Candidates() const;
+  // Whether its servers are looked up under that path of that ZooKeeper.
+  bool IsListedAt(const std::string& quorum, const std::string& path) const;
 
   bool uses_kerberos() const { return !only_password && !url.Get("principal").empty(); }
   // Requires an endpoint with a single server.

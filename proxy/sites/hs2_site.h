@@ -64,7 +64,8 @@ class Hs2Site final : public Site {
   void InsertRows(const TableName& fragment, const std::string& segment,
                   const Batch& rows) override;
   std::vector<std::string> Fragments() override;
-  std::vector<std::string> Segments(const TableName& fragment) override;
+  std::vector<std::string> Segments(const TableName& fragment,
+                                    const std::set<std::string>& known) override;
   void ReadNumbered(const TableName& fragment, const std::vector<Field>& fields, int64_t least,
                     const BatchSink& sink) override;
   RowTallies Tally(const TableName& fragment, const std::vector<std::string>& segments,

@@ -184,18 +184,23 @@ std::vector<std::string> Hs2Site::Fragments() {
   return names;
 }
 
-std::vector<std::string> Hs2Site::Segments(const TableName& fragment) {
+std::vector<std::string> Hs2Site::Segments(const TableName& fragment,
+                                           const std::set<std::string>& known) {
   std::vector<std::string> segments;
-  UnlessAbsent([&] {
-    for (const auto& row : ExecuteOwn("SHOW PARTITIONS " + dialect().QualifiedName(fragment)))
-      segments.push_back(row.at(0).substr(kSegmentColumn.size() + 1));
-  });
+  const std::string sql = "SHOW PARTITIONS " + dialect().QualifiedName(fragment);
+  const auto list = [&](Hs2Session& session) {
+    for (const auto& row : session.Execute(sql)) {
+      std::string segment = row.at(0).substr(kSegmentColumn.size() + 1);
+      if (!known.contains(segment)) segments.push_back(std::move(segment));
+    }
+  };
+  UnlessAbsent([&] { WithSession({sql}, {}, list, /*waits_its_turn=*/false); });
   return segments;
 }
 
 void Hs2Site::ReadNumbered(const TableName& fragment, const std::vector<Field>& fields,
                            int64_t least, const BatchSink& sink) {
-  if (!Segments(fragment).empty())
+  if (!Segments(fragment, {}).empty())
     QuerySql(NumberedRows(dialect().QualifiedName(fragment), fields, kSegmentColumn, least), {},
              sink);
 }

@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <memory>
+#include <set>
 #include <stop_token>
 #include <string>
 #include <vector>
@@ -98,7 +99,9 @@ class Site {
   virtual void InsertRows(const TableName& fragment, const std::string& segment, const Batch& rows);
   // The names in Cleave's database at the site, whoever put them there.
   virtual std::vector<std::string> Fragments() = 0;
-  virtual std::vector<std::string> Segments(const TableName& fragment) = 0;
+  // Leaves out those that are `known`. It waits for no query.
+  virtual std::vector<std::string> Segments(const TableName& fragment,
+                                            const std::set<std::string>& known) = 0;
   // Reads all segments in one query. Gives the rows whose first field is `least` or more, each with
   // its segment's name as a last column.
   virtual void ReadNumbered(const TableName& fragment, const std::vector<Field>& fields,

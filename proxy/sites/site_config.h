@@ -14,6 +14,9 @@ struct SiteConfig {
   bool checks_passwords() const { return server.has_value(); }
   // Whether it can run a client's statement as it was written.
   bool runs_statements() const { return server.has_value(); }
+  bool IsListedAt(const std::string& quorum, const std::string& path) const {
+    return server && server->IsListedAt(quorum, path);
+  }
 
   std::optional<Endpoint> server;  // Unset for an embedded site.
   std::filesystem::path folder;    // An embedded site's, or an HS2 site's staging.

@@ -1,6 +1,7 @@
 #include "proxy/statements/execute.h"
 
 #include "proxy/sites/server_errors.h"
+#include "proxy/statements/catalog_view.h"
 #include "proxy/statements/explanations.h"
 #include "proxy/statements/hand_over.h"
 #include "proxy/statements/marks/site_writes.h"
@@ -16,10 +17,14 @@ namespace {
 // Carries out the router's decisions on one statement.
 class Executor {
  public:
-  Executor(Store& store, SessionState& session, Statement& statement, std::string_view call)
-      : store_(store), session_(session), statement_(statement), call_(call) {}
+  Executor(Store& store, CatalogView& view, SessionState& session, Statement& statement,
+           std::string_view call)
+      : store_(store), view_(view), session_(session), statement_(statement), call_(call) {}
 
   Executed Run(const Decision& decision) {
+    if (!std::holds_alternative<decision::Relay>(decision) &&
+        !std::holds_alternative<decision::Local>(decision))
+      view_.RequireCurrent();
     return std::visit([this](const auto& each) { return Follow(each); }, decision);
   }
 
@@ -27,6 +32,7 @@ class Executor {
   Executed Follow(const decision::Relay& relay) {
     StatementReading& reading = statement_.reading;
     if (reading.verb == "set" || reading.verb == "reset") session_.settings.ForgetAsked();
+    if (MayCopyRows(reading)) view_.RequireMarks(session_.is_strict());
     // A relayed statement ends unseen, so one that changes marks is run as a job instead.
     if (MayMoveMarks(statement_, session_)) {
       std::shared_ptr<const Finish> finish;
@@ -44,6 +50,7 @@ class Executor {
       if (relayed->has_succeeded) NoteUse();
       return std::move(*relayed);
     }
+    view_.RequireCurrent();
     if (!reading.lexed)  // It was only skimmed.
       reading = ReadStatement(statement_.sql, statement_.database, *statement_.snapshot,
                               /*may_skim=*/false);
@@ -62,7 +69,7 @@ class Executor {
     const Sites& sites = store_.sites();
     const std::vector<Field> fields = native.explain ? Explanation({}).fields : native.bound.fields;
     const bool checks_rows = session_.settings.ChecksRows(statement_.overlay);
-    if (!checks_rows && session_.config->strict)
+    if (!checks_rows && session_.is_strict())
       throw Error("cleave.check_rows cannot be false while the config has `strict`. RESET it.",
                   "42000");
     Job job = [&engine = store_.engine(), client = session_.backend->reader(), plan = native.plan,
@@ -108,7 +115,7 @@ class Executor {
     if (const auto* relay = std::get_if<decision::Relay>(&decision))
       decision = DecideForSplitTable(query, session_, *relay);
     return partitions.list.Present(
-        std::get<Planned>(Executor(store_, session_, query, {}).Run(decision)));
+        std::get<Planned>(Executor(store_, view_, session_, query, {}).Run(decision)));
   }
 
   Executed Follow(const decision::Materialize& decided) {
@@ -118,7 +125,7 @@ class Executor {
     try {
       Statement derived =
           Statement::Derived(rest, statement_.overlay, statement_.database, statement_.snapshot);
-      planned = Executor(store_, session_, derived, {}).PlanWithoutRelaying();
+      planned = Executor(store_, view_, session_, derived, {}).PlanWithoutRelaying();
     } catch (const Error&) {
       decided.view.Undo(session_);
       throw;
@@ -196,10 +203,17 @@ class Executor {
   }
 
   Store& store_;
+  CatalogView& view_;
   SessionState& session_;
   Statement& statement_;
   std::string_view call_;
 };
+
+// Whether the catalog must be current before the statement is even routed.
+bool NeedsCatalog(const StatementReading& reading, const SessionState& session) {
+  if (session.has_engine()) return !reading.named.empty();
+  return reading.verb != "set" && reading.verb != "reset";
+}
 
 // What `advise` can learn from: queries, and the statements that fill a table from one.
 bool IsWorthLogging(const StatementReading& reading) {
@@ -213,14 +227,18 @@ bool IsWorthLogging(const StatementReading& reading) {
 
 Executed Execute(Store& store, SessionState& session, Statement statement, std::string_view call) {
   statement.database = session.database;
-  statement.snapshot = store.Lease();
+  CatalogView view(store);
+  statement.snapshot = view.snapshot();
+  session.others = store.OtherPolicies();
   const bool may_skim =
       session.has_engine() && !Tracer(session, *statement.snapshot).HasMarkedPlainTable();
   statement.reading =
       ReadStatement(statement.sql, statement.database, *statement.snapshot, may_skim);
   if (statement.reading.verb == "reset") session.settings.Reset(statement.reading.argument);
+  if (NeedsCatalog(statement.reading, session)) view.RequireCurrent();
 
-  Executed executed = Executor(store, session, statement, call).Run(Decide(statement, session));
+  Executed executed =
+      Executor(store, view, session, statement, call).Run(Decide(statement, session));
   if (!session.config->query_log.empty() && IsWorthLogging(statement.reading))
     LogQuery(session.config->query_log, {statement.database, statement.sql});
   auto* planned = std::get_if<Planned>(&executed);
@@ -228,6 +246,7 @@ Executed Execute(Store& store, SessionState& session, Statement statement, std::
   planned->timeout = session.settings.Timeout(statement.timeout_seconds, statement.overlay);
   planned->job = [job = std::move(planned->job), lease = statement.snapshot](
                      const std::stop_token& stop, Progress& progress) {
+    progress.CheckLeaseBy([weak = std::weak_ptr(lease)] { Catalog::ConfirmLease(weak.lock()); });
     Result result = job(stop, progress);
     result.lease = lease;
     return result;

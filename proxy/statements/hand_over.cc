@@ -66,7 +66,10 @@ std::optional<HandOver> PlanHandOver(const Statement& statement, SessionState& s
   const std::vector<std::string> names = std::holds_alternative<ast::CreateTable>(write->what)
                                              ? NewColumnNames(bound)
                                              : std::vector<std::string>();
-  if (spec) NoteHiddenOutputs(bound, names, *spec);
+  if (spec) {
+    for (const TableSpec* each : session.EntriesFor(spec->name))
+      NoteHiddenOutputs(bound, names, *each);
+  }
   CheckedPlan plan = planner.Split(bound);
   if (!planner.ReasonNotToFetch(plan).empty()) return std::nullopt;
   names_read = planner.names();

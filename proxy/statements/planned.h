@@ -17,6 +17,12 @@ inline std::string NameOf(Route route) {
   return kNames.at(static_cast<size_t>(route));
 }
 
+// The table of a write. Writes to one table run one at a time, but for those that append.
+struct Lane {
+  std::string table;  // Empty for any other statement.
+  bool appends = false;
+};
+
 // A statement that is ready to run.
 struct Planned {
   std::vector<Field> fields;  // Empty if only the job can tell.
@@ -25,7 +31,7 @@ struct Planned {
   Route route = Route::kNative;
   std::vector<std::string> plan;        // For the status page.
   std::chrono::milliseconds timeout{};  // Zero is none.
-  std::string lane;                     // Of a write: its table.
+  Lane lane;
 };
 
 }  // namespace cleave

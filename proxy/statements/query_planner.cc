@@ -14,10 +14,12 @@ namespace {
 // The table with its columns flagged, if the config lists it under `not_secret`. What was filled
 // from a sensitive column stays secret.
 TablePtr WithOpenColumns(const TablePtr& table, SessionState& session, const Snapshot& snapshot) {
-  if (table->HasFragment(Side::kPublic) ||
-      std::ranges::none_of(session.config->not_secret, [&](const TableName& pattern) {
-        return TakesTable(pattern, table->name);
-      }))
+  const auto lists = [&](const std::vector<TableName>& not_secret) {
+    return std::ranges::any_of(
+        not_secret, [&](const TableName& pattern) { return TakesTable(pattern, table->name); });
+  };
+  if (table->HasFragment(Side::kPublic) || !lists(session.config->not_secret) ||
+      !std::ranges::all_of(*session.others, lists, &Policy::not_secret))
     return table;
   const Marks secrets = Tracer(session, snapshot).SecretsOf(*table);
   Table open = *table;

@@ -1,11 +1,26 @@
 #include "proxy/statements/session_state.h"
 
+#include <algorithm>
+
 namespace cleave {
 
+bool SessionState::is_strict() const {
+  return config->strict || std::ranges::any_of(*others, &Policy::strict);
+}
+
+std::vector<const TableSpec*> SessionState::EntriesFor(const TableName& table) const {
+  std::vector<const TableSpec*> entries{config->tables.Find(table)};
+  for (const Policy& other : *others) entries.push_back(other.tables.Find(table));
+  std::erase(entries, nullptr);
+  return entries;
+}
+
 bool SessionState::IsGuarded(const TableName& table) const {
-  const TableSpec* spec = config->tables.Find(table);
-  if (spec && spec->finish_on_hive) return *spec->finish_on_hive;
-  return backend->authorization().may_hide_values;
+  const auto guards = [&](const TableSpec* spec) {
+    if (spec && spec->finish_on_hive) return *spec->finish_on_hive;
+    return backend->authorization().may_hide_values;
+  };
+  return guards(config->tables.Find(table)) || std::ranges::any_of(EntriesFor(table), guards);
 }
 
 void SessionState::RequireDatabase(const std::string& as_sent) const {

@@ -19,6 +19,9 @@ struct SessionState {
 
   bool has_engine() const { return backend->Supports(PrivateBackend::Feature::kOwnEngine); }
   // The caller of these holds the mutex.
+  // These two go by the config and by those of the other Cleaves, so that the stricter holds.
+  bool is_strict() const;
+  std::vector<const TableSpec*> EntriesFor(const TableName& table) const;
   // Whether the private site may have row filters or masks for the table, which only it can apply.
   bool IsGuarded(const TableName& table) const;
   // For a job, which may start after a later USE. Throws if the database is another by now.
@@ -33,6 +36,7 @@ struct SessionState {
   // follows.
   std::mutex mutex;
   std::shared_ptr<const StatementConfig> config;  // As of the latest statement.
+  PoliciesPtr others = std::make_shared<const std::vector<Policy>>();  // Likewise.
   std::string database;
   SessionSettings settings;
   std::map<TableName, Marks> temporary_marks;  // Of the session's temporary tables. None is empty.

@@ -3,7 +3,7 @@
 #include <filesystem>
 #include <functional>
 
-#include "proxy/load/listed_tables.h"
+#include "proxy/load/policy.h"
 
 namespace cleave {
 

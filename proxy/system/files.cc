@@ -4,12 +4,14 @@
 #include <fmt/core.h>
 #include <glob.h>
 #include <sys/file.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <array>
 #include <system_error>
 
 #include "crypto/primitives.h"
+#include "proxy/system/socket.h"
 
 namespace cleave {
 namespace {
@@ -44,6 +46,11 @@ bool File::TryLockByte(int64_t offset, bool shared) const {
   if (status < 0 && (errno == EAGAIN || errno == EACCES)) return false;
   Checked(status, "lock", path_);
   return true;
+}
+
+void File::UnlockByte(int64_t offset) const {
+  struct flock range = {.l_type = F_UNLCK, .l_start = offset, .l_len = 1};
+  Checked(fcntl(descriptor_, F_OFD_SETLK, &range), "unlock", path_);
 }
 
 bool File::IsLockedByOthers(int64_t offset, int64_t bytes) const {
@@ -107,6 +114,13 @@ void ReplacePrivateFile(const std::filesystem::path& path, std::string_view cont
   Sync(draft.path());
   Checked(std::rename(draft.path().c_str(), path.c_str()), "write", path);
   Sync(draft.path().parent_path());
+}
+
+std::string IdentityOf(const std::filesystem::path& path) {
+  struct statx status = {};
+  Checked(statx(AT_FDCWD, path.c_str(), 0, STATX_INO | STATX_BTIME, &status), "find", path);
+  return fmt::format("{} {} {}.{}", HostName(), status.stx_ino, status.stx_btime.tv_sec,
+                     status.stx_btime.tv_nsec);
 }
 
 bool IsWithin(const std::filesystem::path& inner, const std::filesystem::path& outer) {

@@ -18,6 +18,9 @@ bool CreatePrivateFile(const std::filesystem::path& path, std::string_view conte
 void ReplacePrivateFile(const std::filesystem::path& path, std::string_view contents);
 void AppendToPrivateFile(const std::filesystem::path& path, std::string_view text);
 
+// Differs for a copy of the file, and on another host. It outlasts a rename and any writes.
+std::string IdentityOf(const std::filesystem::path& path);
+
 // Both paths must be absolute. False if `outer` is empty.
 bool IsWithin(const std::filesystem::path& inner, const std::filesystem::path& outer);
 
@@ -34,6 +37,7 @@ class File {
   bool TryLock() const;
   // Byte locks belong to the open file, so they exclude other threads as well as other processes.
   bool TryLockByte(int64_t offset, bool shared = false) const;
+  void UnlockByte(int64_t offset) const;
   bool IsLockedByOthers(int64_t offset, int64_t bytes) const;
   int descriptor() const { return descriptor_; }
 

@@ -31,6 +31,12 @@ void Tune(int descriptor) {
 
 }  // namespace
 
+std::string HostName() {
+  std::string name(NI_MAXHOST, '\0');
+  gethostname(name.data(), name.size() - 1);
+  return name.substr(0, name.find('\0'));
+}
+
 std::string CanonicalHostName(const std::string& host) {
   const addrinfo hints{.ai_socktype = SOCK_STREAM};
   addrinfo* found = nullptr;

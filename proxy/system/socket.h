@@ -16,6 +16,7 @@ struct WaitPolicy {
   std::function<void()> check;
 };
 
+std::string HostName();  // This machine's.
 // The name that the host's address has in DNS, or else `host` itself.
 std::string CanonicalHostName(const std::string& host);
 

@@ -7,6 +7,7 @@
 #include <fstream>
 #include <functional>
 
+#include "proxy/catalog/storage.h"
 #include "proxy/system/files.h"
 
 namespace cleave {

@@ -7,11 +7,6 @@
 // Copies of the catalog that lie in its folder.
 namespace cleave {
 
-// `recover` gives the catalog's files these suffixes: the first with the time, when it sets them
-// aside, and the second while it builds them.
-constexpr std::string_view kSetAsideSuffix = ".before-";
-constexpr std::string_view kRecoveringSuffix = ".recovering";
-
 // Deletes the copies that `recover` has left, and lists their files.
 std::vector<std::filesystem::path> DeleteCopiesOfRecover(const std::filesystem::path& catalog);
 

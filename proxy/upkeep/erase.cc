@@ -158,6 +158,8 @@ class Eraser {
     if (plain_tables_.exist()) list("the private site's own logs, metastore and trash");
     for (const auto& copy : ListClearCopies(store_.catalog_file()))
       list("the old catalog " + copy.string());
+    if (store_.catalog().is_shared())
+      list("PostgreSQL's WAL, standbys and backups, and the other Cleaves' logs and state folders");
     list(
         "backups and snapshots of the state folder and of both sites, and their disks' free "
         "blocks");

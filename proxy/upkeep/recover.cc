@@ -1,31 +1,22 @@
 #include <fmt/core.h>
 
-#include <ctime>
-
 #include "grammar/error.h"
 #include "proxy/catalog/replay.h"
 #include "proxy/catalog/sqlite/sqlite_catalog.h"
-#include "proxy/system/files.h"
 #include "proxy/upkeep/catalog_copies.h"
 #include "proxy/upkeep/upkeep.h"
 
 namespace cleave {
-namespace {
 
 namespace fs = std::filesystem;
 
-void MoveDatabase(const std::string& from, const std::string& to) {
-  for (const char* suffix : {"-shm", "-wal", ""}) {
-    fs::remove(to + suffix);
-    if (fs::exists(from + suffix)) fs::rename(from + suffix, to + suffix);
-  }
-}
-
-}  // namespace
-
+// The keyring is that of the state folder. A shared catalog's may be lost, or be an older one.
 void Recover(const StoreConfig& config, const Report& report) {
-  Keys keys(config.keyring(), config.master_key);
-  const auto alone = FileLocks(config.state).ForCatalog(/*alone=*/true);
+  const auto storage = CatalogStorage::Of(config);
+  if (config.postgres && storage->HasCatalog())
+    Keys::RefreshCopy(*storage->keyring(), config.masters);
+  Keys keys(KeyringFile(config.keyring()), config.masters);
+  storage->EnterAlone();
   const Sites sites(config.private_site, config.public_site, config.state);
   const Manifests manifests = ReadManifests(sites.at(Side::kPrivate), keys.ring(), 0);
   if (manifests.opened.empty()) {
@@ -43,23 +34,16 @@ void Recover(const StoreConfig& config, const Report& report) {
                     manifests.newer_key));
   }
 
-  const std::string file = config.catalog();
-  const std::string draft = file + std::string(kRecoveringSuffix);
-  for (const char* suffix : {"-shm", "-wal", ""}) fs::remove(draft + suffix);
+  const fs::path draft = FreshCatalogDraft(config);
   SqliteCatalog::Create(draft);
   std::shared_ptr<const Snapshot> snapshot;
   {
     SqliteCatalog catalog(draft, keys);
     Replay(manifests.opened, keys.ring(), catalog);
+    catalog.NoteThatAnotherMayWrite();
     snapshot = catalog.Current();
   }
-  if (fs::exists(file)) {
-    const std::string aside = fmt::format("{}{}{}", file, kSetAsideSuffix, std::time(nullptr));
-    MoveDatabase(file, aside);
-    report("The catalog that was there is now " + aside);
-  }
-  MoveDatabase(draft, file);
-  Sync(config.state);
+  storage->Import(draft, report);
   for (const auto& [name, table] : snapshot->tables)
     report(fmt::format("{}: {} rows", name.ToString(), table->rows()));
   for (const TableName& name : snapshot->UnfinishedMoves())
@@ -67,7 +51,7 @@ void Recover(const StoreConfig& config, const Report& report) {
   if (manifests.unopened > 0)
     report(fmt::format("warning: {} manifests are damaged, or another installation's",
                        manifests.unopened));
-  for (const fs::path& copy : ListClearCopies(file))
+  for (const fs::path& copy : ListClearCopies(config.catalog()))
     report("warning: " + WarningAboutClearCopy(copy));
   report("The catalog is rebuilt. `cleave verify` checks the sites against it.");
 }

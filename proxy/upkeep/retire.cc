@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include <thread>
+#include <algorithm>
 
 #include "proxy/migrate/partial_copies.h"
 #include "proxy/upkeep/stale_manifests.h"
@@ -13,14 +13,26 @@
 namespace cleave {
 namespace {
 
-// The catalog at a moment when no write runs. A write that had begun might yet commit rows under a
-// key that no table has. Later ones use only the newest key, and those of this snapshot.
-std::shared_ptr<const Snapshot> SnapshotBetweenWrites(Store& store, const Report& report) {
-  if (store.locks().IsAnyTableLocked()) report("Waiting for a moment when no write runs.");
-  while (true) {
-    auto snapshot = store.catalog().Current();
-    if (!store.locks().IsAnyTableLocked() && store.catalog().Current() == snapshot) return snapshot;
-    std::this_thread::sleep_for(std::chrono::milliseconds(5));
+// Whether each table that was committed between the two has kept its generation, and so its keys.
+bool HaveSameGenerations(const Snapshot& before, const Snapshot& after) {
+  return std::ranges::all_of(after.heads, [&](const auto& entry) {
+    const auto& [name, head] = entry;
+    const TablePtr was = before.Find(name);
+    const TablePtr is = after.Find(name);
+    return head.version <= before.version || IsMarksName(name) ||
+           (was && is && was->generation == is->generation);
+  });
+}
+
+// A snapshot that has every old key that may still be used. A write that has begun might yet commit
+// rows under a key that no table has. Later ones use only the newest key, and those of the tables.
+std::shared_ptr<const Snapshot> SnapshotAfterWrites(Store& store, const Report& report) {
+  if (store.locks().IsAnyTableLocked()) report("Waiting until no write runs that has begun.");
+  for (auto before = store.catalog().Current();;) {
+    store.locks().AwaitWriters();
+    auto after = store.catalog().Current();
+    if (HaveSameGenerations(*before, *after)) return after;
+    before = std::move(after);
   }
 }
 
@@ -57,7 +69,7 @@ std::map<int, std::set<TableName>> UsersOfKeys(const Snapshot& snapshot) {
 void RetireKeys(Store& store, PlainTables& plain_tables, const Report& report) {
   RequireNewestCatalog(store);
   store.catalog().Reseal();
-  const auto snapshot = SnapshotBetweenWrites(store, report);
+  const auto snapshot = SnapshotAfterWrites(store, report);
   RequireNoPendingMove(*snapshot);
   const int newest = store.keyring().newest_key();
   const auto users = UsersOfKeys(*snapshot);

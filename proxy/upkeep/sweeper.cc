@@ -52,6 +52,7 @@ void Sweeper::Sweep() {
 // The owner's lock ensures that no writer is about to commit one of its announced objects.
 void Sweeper::Sweep(const TableName& owner) {
   const auto lock = AwaitTable(store_, owner);
+  store_.committer().VoidOpenClaims({owner, PartialCopyName(owner)});
   std::vector<Garbage> garbage = store_.catalog().ListGarbage();
   SiteObjects needed = store_.catalog().Current()->Objects();
   for (const std::string& segment : store_.catalog().ListManifests())
@@ -59,6 +60,7 @@ void Sweeper::Sweep(const TableName& owner) {
   std::erase_if(garbage, [&](const Garbage& each) {
     return each.owner != owner || needed.contains(each.object) || MustStay(each);
   });
+  lock->Confirm();  // Or the list may have what a later writer has announced.
   // Manifests go first, so that `recover` never believes one whose rows are gone. A fragment goes
   // before its segments, which then need no statements of their own.
   std::sort(garbage.begin(), garbage.end(), [](const Garbage& a, const Garbage& b) {
@@ -76,6 +78,8 @@ void Sweeper::Sweep(const TableName& owner) {
                             !object.segment.empty() && object.side == segments[0].side &&
                             object.table == segments[0].table;
     if (!goes_along) DropSegments(std::exchange(segments, {}));
+    // A marker's name may be taken again, so it is garbage only while the lock is held.
+    if (object.segment.empty()) lock->Confirm();
     object.segment.empty() ? Drop(object) : segments.push_back(object);
   }
   DropSegments(segments);
@@ -100,7 +104,9 @@ bool Sweeper::MustStay(const Garbage& item) {
     return true;
   }
   if (object.kind == kKeptSource && plain_tables_.exist()) return false;
-  const bool is_read = store_.locks().IsLeasedBefore(item.since);
+  if (!is_leased_before_.contains(item.since))
+    is_leased_before_[item.since] = store_.locks().IsLeasedBefore(item.since);
+  const bool is_read = is_leased_before_.at(item.since);
   in_use_ += is_read;
   return is_read;
 }

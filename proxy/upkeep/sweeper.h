@@ -41,6 +41,7 @@ class Sweeper {
   const Options options_;
   const Report report_;
   std::set<std::pair<Side, TableName>> dropped_;
+  std::map<int64_t, bool> is_leased_before_;  // By version.
   std::vector<std::string> failures_;
   int tables_ = 0;
   int segments_ = 0;

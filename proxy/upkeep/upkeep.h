@@ -30,7 +30,10 @@ void RetireKeys(Store& store, PlainTables& plain_tables, const Report& report);
 // The report of `cleave status`. It asks the public site for the sizes of buckets.
 std::string Status(Store& store, const std::vector<TablePtr>& tables, bool as_json);
 
-// Rebuilds the catalog from the manifests. A catalog that is there is renamed, not deleted.
+// Rebuilds the catalog from the manifests. A catalog's file that is there is renamed, not deleted.
 void Recover(const StoreConfig& config, const Report& report);
+
+// Moves the catalog and the keyring between the state folder and the config's PostgreSQL.
+void MoveCatalog(const CatalogConfig& config, bool to_postgres, const Report& report);
 
 }  // namespace cleave

@@ -3,6 +3,7 @@
 #include "rewriter/schema/cell_codec.h"
 
 #include <algorithm>
+#include <cmath>
 #include <iterator>
 
 namespace cleave {
@@ -17,6 +18,23 @@ Sketch MergedSketch(const Sketch& a, const Sketch& b) {
 int64_t DistinctCountOf(const Sketch& sketch) {
   if (sketch.size() < kSketchedHashes) return std::ssize(sketch);
   return static_cast<int64_t>((kSketchedHashes - 1) * 0x1p32 / sketch.back());
+}
+
+Statistics MergedStatistics(const Statistics& known, int64_t had, const Statistics& added,
+                            int64_t more) {
+  Statistics both = more > had ? added : known;
+  both.bytes =
+      std::lerp(known.bytes, added.bytes,
+                static_cast<double>(more) / static_cast<double>(std::max<int64_t>(more + had, 1)));
+  both.distinct = std::max(known.distinct, added.distinct);
+  both.sketch = known.sketch;
+  if (!added.sketch) return both;
+  Sketch merged = MergedSketch(known.sketch ? *known.sketch : Sketch(), *added.sketch);
+  // A sketch still has the values of deleted rows.
+  both.distinct = std::max(both.distinct, std::min(DistinctCountOf(merged), had + more));
+  if (!known.sketch || merged != *known.sketch)
+    both.sketch = std::make_shared<const Sketch>(std::move(merged));
+  return both;
 }
 
 double BytesOf(Type type, const Statistics& statistics) {

@@ -24,6 +24,10 @@ struct Statistics {
   std::shared_ptr<const Sketch> sketch;  // Of an indexed column. May be null.
 };
 
+// The statistics of a column of `had` rows, once it has `more`.
+Statistics MergedStatistics(const Statistics& known, int64_t had, const Statistics& added,
+                            int64_t more);
+
 // The expected size of one value, on its way from a site.
 double BytesOf(Type type, const Statistics& statistics);
 

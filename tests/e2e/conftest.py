@@ -5,6 +5,7 @@ import pytest
 from support import suites
 from support.cleave import Cleave
 from support.hive import running_hive
+from support.postgres import running_postgres
 
 SUITE_TIMEOUT = 2 * 3600
 # The tests' JVMs live too briefly to earn back the optimizing compiler's work.
@@ -79,6 +80,12 @@ def public_hive(tmp_path_factory):
 @pytest.fixture(scope="session")
 def hive_sites(private_hive, public_hive):
     return {"private": private_hive.site(), "public": public_hive.site()}
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    with running_postgres() as server:
+        yield server
 
 
 @pytest.fixture

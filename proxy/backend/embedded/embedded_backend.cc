@@ -70,7 +70,7 @@ void RefuseWhatNeedsAnEngine(const StatementReading& reading) {
 
 EmbeddedBackend::EmbeddedBackend(Store& store, const std::string& database, int protocol)
     : store_(store) {
-  RequireDatabase(*store.catalog().Current(), database);
+  RequireDatabase(*store.catalog().Recent(), database);
   opened_.serverProtocolVersion = protocol;
   // JDBC drivers fail without these.
   opened_.__set_configuration({{"hive.server2.thrift.resultset.default.fetch.size", "1000"},

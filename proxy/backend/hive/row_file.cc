@@ -52,13 +52,17 @@ Type RowFile::RowType(const Table& table) {
   return Type::Struct(std::move(fields));
 }
 
-void RowFile::Sweep(const fs::path& folder, const std::function<void(const fs::path&)>& before) {
+void RowFile::Sweep(const fs::path& folder, std::chrono::hours least_age,
+                    const std::function<void(const fs::path&)>& before) {
   try {
     if (!exists(folder)) return;
     for (const fs::path& file : fs::directory_iterator(folder)) {
       const bool ours =
           file.filename().string().starts_with("cleave-") && file.extension() == kExtension;
-      if (!ours || !File(file, O_RDONLY).TryLock()) continue;
+      if (!ours) continue;
+      const bool is_young = least_age.count() > 0 &&
+                            fs::file_time_type::clock::now() - last_write_time(file) < least_age;
+      if (is_young || !File(file, O_RDONLY).TryLock()) continue;
       before(file);
       fs::remove_all(file);
     }

@@ -20,7 +20,7 @@ class RowFile {
   // The struct that each line is.
   static Type RowType(const Table& table);
   // Removes the files that a Cleave which died has left. `before` is given each one first.
-  static void Sweep(const std::filesystem::path& folder,
+  static void Sweep(const std::filesystem::path& folder, std::chrono::hours least_age,
                     const std::function<void(const std::filesystem::path&)>& before);
 
  private:

@@ -103,7 +103,7 @@ bool ServerBackend::SendsExactly(Type type) const {
 std::variant<Answer, std::string> ServerBackend::Call(const Request& request) {
   const std::string call = WithSiteHandle(request.bytes);
   if (MayListSplitTables(request.header.method))
-    return BrowseAsWhole(*session_, Request(call), *store_.catalog().Current());
+    return BrowseAsWhole(*session_, Request(call), *store_.catalog().Recent());
   return session_->connection().Exchange(call);
 }
 

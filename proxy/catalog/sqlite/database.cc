@@ -24,13 +24,19 @@ void Sqlite::Fail() const {
                           is_damaged ? " `cleave recover` rebuilds it." : ""));
 }
 
-Sqlite::Rows Sqlite::Run(const std::string& sql, const std::vector<std::string>& parameters) const {
+Sqlite::Rows Sqlite::Run(const std::string& sql, const SqlParameters& parameters) const {
   sqlite3_stmt* raw = nullptr;
   if (sqlite3_prepare_v2(database_.get(), sql.c_str(), -1, &raw, nullptr) != SQLITE_OK) Fail();
   const std::unique_ptr<sqlite3_stmt, int (*)(sqlite3_stmt*)> statement(raw, sqlite3_finalize);
-  for (int i = 0; i < std::ssize(parameters); ++i)
-    sqlite3_bind_text(raw, i + 1, parameters[i].data(), static_cast<int>(parameters[i].size()),
-                      SQLITE_STATIC);
+  for (int i = 1; const auto& parameter : parameters) {
+    if (const auto* text = std::get_if<std::string>(&parameter)) {
+      sqlite3_bind_text(raw, i++, text->data(), static_cast<int>(text->size()), SQLITE_STATIC);
+    } else if (const auto* blob = std::get_if<Blob>(&parameter)) {
+      sqlite3_bind_blob64(raw, i++, blob->bytes.data(), blob->bytes.size(), SQLITE_STATIC);
+    } else {
+      sqlite3_bind_int64(raw, i++, std::get<int64_t>(parameter));
+    }
+  }
   Rows rows;
   int status = SQLITE_OK;
   while ((status = sqlite3_step(raw)) == SQLITE_ROW) {
@@ -42,10 +48,6 @@ Sqlite::Rows Sqlite::Run(const std::string& sql, const std::vector<std::string>&
   }
   if (status != SQLITE_DONE) Fail();
   return rows;
-}
-
-int64_t Sqlite::Number(const std::string& sql, const std::vector<std::string>& parameters) const {
-  return std::stoll(Run(sql, parameters).at(0).at(0));
 }
 
 void Sqlite::Transact(const char* begin, const std::function<void()>& work) const {

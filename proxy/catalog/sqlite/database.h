@@ -3,23 +3,20 @@
 #include <filesystem>
 #include <functional>
 #include <memory>
-#include <string>
-#include <vector>
+
+#include "proxy/catalog/sql_connection.h"
 
 struct sqlite3;
 
 namespace cleave {
 
-// The catalog's file, for one thread at a time. Failures throw Error.
-class Sqlite {
+// A connection to the catalog's file.
+class Sqlite final : public SqlConnection {
  public:
-  using Rows = std::vector<std::vector<std::string>>;
-
   explicit Sqlite(const std::filesystem::path& file);
 
-  // NULL comes as the empty string.
-  Rows Run(const std::string& sql, const std::vector<std::string>& parameters = {}) const;
-  int64_t Number(const std::string& sql, const std::vector<std::string>& parameters = {}) const;
+  using SqlConnection::Run;
+  Rows Run(const std::string& sql, const SqlParameters& parameters) const override;
 
   // Each runs `work` as one transaction.
   void Read(const std::function<void()>& work) const { Transact("BEGIN", work); }

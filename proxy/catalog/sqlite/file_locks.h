@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <mutex>
 
 #include "proxy/catalog/locks.h"
 
@@ -17,6 +18,7 @@ class FileLocks final : public Locks {
 
   [[nodiscard]] Held ForUpkeep() const override;
   bool IsAnyTableLocked() const override;
+  void AwaitWriters() const override;
   [[nodiscard]] Held Lease(int64_t version) const override;
   bool IsLeasedBefore(int64_t version) const override;
 
@@ -25,6 +27,9 @@ class FileLocks final : public Locks {
                   const std::stop_token& stop) const override;
 
   std::filesystem::path state_;
+  // Statements share the last lease, which saves each an open file.
+  mutable std::mutex lease_mutex_;
+  mutable std::pair<int64_t, std::weak_ptr<const Guard>> last_lease_;
 };
 
 }  // namespace cleave

@@ -6,6 +6,7 @@
 #include <thread>
 
 #include "proxy/catalog/old_documents.h"
+#include "proxy/catalog/sql_tables.h"
 
 namespace cleave {
 namespace {
@@ -81,7 +82,7 @@ void UpgradeFormat2(const Sqlite& database, const crypto::Keyring& keyring) {
     // All tables shared one counter. Going on from that would show the provider the others' rows.
     if (entry.stored() && !entry.stored()->segments.empty())
       database.Run("REPLACE INTO row_ids VALUES (?, ?)",
-                   {entry.stored()->id, std::to_string(entry.stored()->segments.back().end_row())});
+                   {entry.stored()->id, entry.stored()->segments.back().end_row()});
   }
   RunAll(database, {"INSERT INTO live_manifests SELECT db, name, segment FROM manifests",
                     "INSERT INTO garbage SELECT * FROM leftovers", "DROP TABLE tables",
@@ -134,29 +135,6 @@ bool TryScrubbing(const Sqlite& database) {
     std::this_thread::sleep_for(std::chrono::milliseconds(20));
   }
   return true;
-}
-
-void StoreEdit(const Sqlite& database, const Edit& edit, int64_t version, RecordCipher& cipher,
-               int root_key) {
-  const std::string& db = edit.name.database;
-  const std::string& name = edit.name.table;
-  const std::string now = std::to_string(version);
-  database.Run(
-      "INSERT INTO names (db, name, version) VALUES (?1, ?2, ?3) "
-      "ON CONFLICT DO UPDATE SET version = ?3",
-      {db, name, now});
-  if (edit.is_whole) {
-    database.Run("UPDATE names SET whole_version = version WHERE db = ? AND name = ?", {db, name});
-    database.Run("DELETE FROM records WHERE db = ? AND name = ?", {db, name});
-  }
-  // A removed record leaves a tombstone until the next whole edit, for readers of older snapshots.
-  for (const std::string& key : edit.removed)
-    database.Run("REPLACE INTO records VALUES (?, ?, ?, ?, NULL, NULL)", {db, name, key, now});
-  for (const auto& [key, record] : edit.written) {
-    database.Run("REPLACE INTO records VALUES (?, ?, ?, ?, ?, CAST(? AS BLOB))",
-                 {db, name, key, now, std::to_string(root_key),
-                  cipher.Seal(root_key, edit.name, key, record)});
-  }
 }
 
 }  // namespace cleave

@@ -1,8 +1,6 @@
 #pragma once
 
 #include "crypto/keyring.h"
-#include "proxy/catalog/record_cipher.h"
-#include "proxy/catalog/records.h"
 #include "proxy/catalog/sqlite/database.h"
 
 // The tables of the catalog's file (docs/formats.md), and the upgrades from older formats.
@@ -16,9 +14,5 @@ void CreateSchema(const Sqlite& database);
 void UpgradeSchema(const Sqlite& database, const crypto::Keyring& keyring);
 // Writes the file anew without its free pages, and empties the WAL. False if a reader prevents it.
 [[nodiscard]] bool TryScrubbing(const Sqlite& database);
-
-// Stores an edit's records under that catalog version, and makes it the version of its name.
-void StoreEdit(const Sqlite& database, const Edit& edit, int64_t version, RecordCipher& cipher,
-               int root_key);
 
 }  // namespace cleave

@@ -23,7 +23,7 @@ void Marking::Create(const TableName& table, const Marks& written, bool is_tempo
 
 void Marking::Follow(const TableName& target, const ast::Write::Change& change) {
   if (std::holds_alternative<ast::DropDatabase>(change)) {
-    const auto snapshot = store_.catalog().Current();
+    const auto snapshot = store_.catalog().Recent();
     for (const auto& [table, marks] : snapshot->marks) {
       if (table.database == target.database) steps_.push_back({table, false, {}, ClearMarks});
     }
@@ -59,7 +59,7 @@ void Marking::Rename(const TableName& from, const TableName& to) {
     Create(to, moved, is_temporary);
     steps_.push_back({from, is_temporary, {}, ClearMarks});
   }
-  const auto snapshot = store_.catalog().Current();
+  const auto snapshot = store_.catalog().Recent();
   if (!snapshot->Find(from)) return;
   for (const auto& [table, marks] : snapshot->marks) {
     if (marks.HasOrigin(from))
@@ -88,22 +88,22 @@ void Marking::End() {
 
 bool Marking::IsMarked(const TableName& table) const {
   return session_.temporary_marks.contains(table) ||
-         store_.catalog().Current()->marks.contains(table);
+         store_.catalog().Recent()->marks.contains(table);
 }
 
 // Cleave itself takes the writes to a split table's name, even if a temporary table has it too.
 bool Marking::IsTemporary(const TableName& table) const {
-  return !store_.catalog().Current()->Find(table) && session_.backend->IsTemporary(table);
+  return !store_.catalog().Recent()->Find(table) && session_.backend->IsTemporary(table);
 }
 
 bool Marking::Exists(const TableName& table, bool is_temporary) const {
   if (is_temporary) return session_.backend->IsTemporary(table);
-  return store_.catalog().Current()->Find(table) ||
+  return store_.catalog().Recent()->Find(table) ||
          (!IsTemporary(table) && session_.backend->FindTable(table));
 }
 
 Marks Marking::Current(const TableName& table, bool is_temporary) const {
-  if (!is_temporary) return store_.catalog().Current()->MarksOf(table);
+  if (!is_temporary) return store_.catalog().Recent()->MarksOf(table);
   const auto found = session_.temporary_marks.find(table);
   return found == session_.temporary_marks.end() ? Marks() : found->second;
 }
@@ -113,7 +113,8 @@ void Marking::Update(const TableName& table, bool is_temporary,
   const Locks::Held lock =
       is_temporary ? nullptr
                    : store_.locks().OnTables({MarksName(table)}, Locks::Purpose::kWriting);
-  const Marks before = Current(table, is_temporary);
+  const Marks before =
+      is_temporary ? Current(table, is_temporary) : store_.catalog().Current()->MarksOf(table);
   Marks after = before;
   change(after);
   if (after == before) return;

@@ -171,6 +171,11 @@ bool ReadsToWrite(const StatementReading& reading) {
          (reading.Has("select") || reading.Has("from"));
 }
 
+bool MayCopyRows(const StatementReading& reading) {
+  return !reading.lexed || ReadsToWrite(reading) ||
+         (reading.verb == "alter" && (reading.Has("rename") || reading.Has("exchange")));
+}
+
 void PlanMarking(const Statement& statement, const Finish* compiled, SessionState& session,
                  Marking& marking) {
   if (!statement.reading.is_query) SiteWrite(statement, compiled, session, marking).Plan();

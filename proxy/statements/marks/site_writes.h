@@ -9,6 +9,8 @@ namespace cleave {
 bool MayMoveMarks(const Statement& statement, SessionState& session);
 // Whether it fills or changes a table by what it reads.
 bool ReadsToWrite(const StatementReading& reading);
+// Whether the statement may give a table the rows of another. One that was only skimmed may.
+bool MayCopyRows(const StatementReading& reading);
 
 // `compiled` is the statement as the site has compiled it. It may be null unless it ReadsToWrite.
 void PlanMarking(const Statement& statement, const Finish* compiled, SessionState& session,

@@ -19,9 +19,12 @@ bool ReachesPublicSite(const Table& table) {
 }
 
 // The config counts from the time that it is loaded, even before `apply` has moved the column.
-bool IsHiddenBy(const TableSpec& spec, const Table& table, const TableColumn& column) {
-  const ColumnSpec* entry = spec.EntryFor(table, column.name);
-  return (entry ? entry->placement : spec.otherwise) != Placement::kPublic;
+bool IsHiddenBy(const std::vector<const TableSpec*>& specs, const Table& table,
+                const TableColumn& column) {
+  return std::ranges::any_of(specs, [&](const TableSpec* spec) {
+    const ColumnSpec* entry = spec->EntryFor(table, column.name);
+    return (entry ? entry->placement : spec->otherwise) != Placement::kPublic;
+  });
 }
 
 void Include(Origins& origins, const Origins& more) { origins.insert(more.begin(), more.end()); }
@@ -179,11 +182,12 @@ ResultLineage Tracer::Trace(const Query& query, const ExprPtr& leaving) const {
 }
 
 bool Tracer::AwaitsResidency(const Table& table) const {
-  const TableSpec* spec = session_.config->tables.Find(table.name);
-  if (!spec || spec->residency.private_rows.empty()) return false;
-  if (table.is_plain()) return !spec->pattern || !session_.backend->IsTemporary(table.name);
-  return !table.HasFragment(Side::kPublic) ||
-         ResidencyFor(*spec, table).private_rows != table.residency.private_rows;
+  return std::ranges::any_of(session_.EntriesFor(table.name), [&](const TableSpec* spec) {
+    if (spec->residency.private_rows.empty()) return false;
+    if (table.is_plain()) return !spec->pattern || !session_.backend->IsTemporary(table.name);
+    return !table.HasFragment(Side::kPublic) ||
+           ResidencyFor(*spec, table).private_rows != table.residency.private_rows;
+  });
 }
 
 Marks Tracer::SecretsOfCopy(const Table& table, const Residency& residency) const {
@@ -204,15 +208,15 @@ Marks Tracer::SecretsOf(const Table& table) const {
     return secrets;
   }
   Marks secrets = MarksOf(table.name).FittedTo(table);
-  const TableSpec* spec = session_.config->tables.Find(table.name);
+  std::vector<const TableSpec*> specs = session_.EntriesFor(table.name);
+  const auto is_pattern = [](const TableSpec* spec) { return spec->pattern.has_value(); };
   // A pattern takes no temporary table and no view.
-  if (spec && spec->pattern &&
+  if (std::ranges::any_of(specs, is_pattern) &&
       (session_.backend->IsTemporary(table.name) ||
        !session_.backend->TablesBehind(table.name).empty()))
-    spec = nullptr;
+    std::erase_if(specs, is_pattern);
   for (const TableColumn& column : table.columns) {
-    if (spec && IsHiddenBy(*spec, table, column))
-      secrets.Add(column.name, {{table.name, column.name}});
+    if (IsHiddenBy(specs, table, column)) secrets.Add(column.name, {{table.name, column.name}});
   }
   if (!HasMarkedPlainTable()) return secrets;
   // A view that reaches no split table is read as a table, so its columns cannot be traced.
@@ -222,17 +226,17 @@ Marks Tracer::SecretsOf(const Table& table) const {
 }
 
 Marks Tracer::SecretsOfStored(const Table& table) const {
-  const TableSpec* spec = session_.config->tables.Find(table.name);
+  const std::vector<const TableSpec*> specs = session_.EntriesFor(table.name);
   const bool is_at_public_site = ReachesPublicSite(table);
   Marks marks = snapshot_.MarksOf(table.name).FittedTo(table);
   // A table that nobody has chosen to split has no secrets of its own.
-  if (!spec && !is_at_public_site) return marks;
+  if (specs.empty() && !is_at_public_site) return marks;
   // What the public site has already is no secret.
   Marks secrets{.rows = is_at_public_site ? Origins() : marks.rows};
   for (size_t i = 0; i < table.columns.size(); ++i) {
     const TableColumn& column = table.columns[i];
     // Either may be the newer, as `apply` needs no reload, and a reload no `apply`.
-    if (!table.IsSensitive(i) && (!spec || !IsHiddenBy(*spec, table, column))) continue;
+    if (!table.IsSensitive(i) && !IsHiddenBy(specs, table, column)) continue;
     secrets.Add(column.name, {{table.name, column.name}});
     secrets.Add(column.name, marks.Of(column.name));
   }

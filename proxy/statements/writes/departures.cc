@@ -16,7 +16,7 @@ void Departures::Check(const Vector& ids, const Batch& rows) {
       "this statement changes a private row of {} so that {} is false, and so sends it to the "
       "public site",
       table_.name.ToString(), table_.residency.private_rows);
-  if (job_.session.config->strict)
+  if (job_.session.is_strict())
     throw Error(
         fmt::format("`strict` is on, and {}. Nothing was changed. If the provider may see the row, "
                     "delete it, and insert its new values.",

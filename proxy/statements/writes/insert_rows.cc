@@ -6,7 +6,12 @@
 namespace cleave {
 
 int64_t Run(WriteJob& job, const ast::Insert& insert) {
-  return Insertion(job, job.LockTable(), insert.into).From(insert.rows);
+  while (true) {
+    if (const auto rows =
+            Insertion(job, job.LockToInsert(insert.into), insert.into).From(insert.rows))
+      return *rows;
+    job.may_share_lock = false;
+  }
 }
 
 // Every branch reads the tables as they were. Cleave's own are committed together, and last.
@@ -18,14 +23,15 @@ int64_t Run(WriteJob& job, const ast::MultiInsert& multi) {
   RequireSupported(multi, job.session, *job.snapshot, job.overlay);
   int64_t rows = 0;
   for (const auto& [target, insert] : multi.branches)
-    rows += Insertion(job, job.Stored(job.Resolve(target)), insert.into).From(insert.rows);
+    rows +=
+        Insertion(job, job.Stored(job.Resolve(target)), insert.into).From(insert.rows).value_or(0);
   if (!multi.others.empty()) rows += job.RunAtSite(multi.others);
   return rows;
 }
 
 int64_t Run(WriteJob& job, const ast::LoadData& load) {
   using enum LoadRequest::Kind;
-  Insertion(job, job.LockTable(), load.into)
+  Insertion(job, job.LockToInsert(load.into), load.into)
       .FromFiles(load.is_local ? kLoadLocal : kLoad, load.path,
                  [&](int64_t) { job.CommitStaged(); });
   return 0;  // Hive only moves the files.

@@ -43,8 +43,9 @@ void Insertion::Admit(Marks written, bool is_traced) {
              /*replaces=*/into_.overwrites && keys_.empty());
 }
 
-int64_t Insertion::From(const ast::Body& query) {
+std::optional<int64_t> Insertion::From(const ast::Body& query) {
   SourceQuery source(job_, constraints_.WithDefaults(query, fed_));
+  if (job_.shares_lock && source.MayRead(table_->name)) return std::nullopt;
   const bool is_taken_as_text =
       job_.backend().release().goes_by_list_2 && job_.Derive(query.text).reading.verb == "values";
   const auto check = [&](const std::vector<Type>& types) {
@@ -62,7 +63,7 @@ int64_t Insertion::From(const ast::Body& query) {
     names.push_back(table_->columns[position].name);
   }
   Admit(source.Written(names), source.bound() != nullptr);
-  if (const std::optional<int64_t> rows = InCluster(source)) return *rows;
+  if (const std::optional<int64_t> rows = InCluster(source)) return rows;
   return From([&](const BatchSink& sink) { source.Run(TypesOf(fed()), check, sink); },
               /*checks_constraints=*/true);
 }
@@ -97,7 +98,9 @@ std::optional<Insertion::Replacement> Insertion::Replacing() const {
 
 void Insertion::RemoveReplaced(Replacement& replacement) const {
   const auto is_replaced = [&](const Row& each) { return replacement.partitions.contains(each); };
-  if (into_.overwrites) AddPartitions(job_.store, replacement.removed, is_replaced, job_.stop);
+  if (!into_.overwrites) return;
+  AddPartitions(job_.store, replacement.removed, is_replaced, job_.stop);
+  job_.replaced = replacement.partitions;
 }
 
 int64_t Insertion::From(const RowSource& rows, bool checks_constraints) {
@@ -115,7 +118,8 @@ int64_t Insertion::From(const RowSource& rows, bool checks_constraints) {
     });
     RemoveReplaced(replacement);
   };
-  if (auto edited = Edited(job_.store, replacement.removed, whole_rows, job_.reporter(), job_.stop))
+  if (auto edited = Edited(job_.store, replacement.removed, whole_rows, job_.reporter(), job_.stop,
+                           job_.IfAlone(*table_)))
     job_.Stage(std::move(*edited));
   return count;
 }

@@ -21,7 +21,8 @@ class Insertion {
   void Admit(Marks written, bool is_traced);
 
   // Each stages the changed table, and gives the number of rows.
-  int64_t From(const ast::Body& query);
+  // Nothing if the job only shares its lock, and the query turns out to read the table.
+  std::optional<int64_t> From(const ast::Body& query);
   // As in Hive, the rows of files are not held against the constraints.
   int64_t FromFiles(LoadRequest::Kind kind, const std::string& path,
                     const std::function<void(int64_t)>& once_staged);

@@ -91,7 +91,8 @@ std::optional<int64_t> Insertion::InCluster(SourceQuery& source) {
       fmt::format("(SELECT {} FROM ({}) selected)", *columns, run.Prepare(/*named=*/true)));
   if (into_.overwrites) replacement->partitions.merge(rows.PartitionsBy(keys_));
   RemoveReplaced(*replacement);
-  if (auto edited = Edited(store, replacement->removed, rows, report, job_.stop))
+  if (auto edited =
+          Edited(store, replacement->removed, rows, report, job_.stop, job_.IfAlone(*table_)))
     job_.Stage(std::move(*edited));
   return rows.size();
 }

@@ -47,6 +47,15 @@ void SourceQuery::LeaveToSite(const std::string& sql) {
   finish_ = job_.PlanAtSite(statement);
 }
 
+bool SourceQuery::MayRead(const TableName& table) const {
+  if (bound_) return std::ranges::count(planner_.names().split_tables, table, &Table::name) > 0;
+  const std::set<TableName> read = finish_->TablesRead();
+  return read.empty() || read.contains(table) ||
+         std::ranges::any_of(finish_->ColumnsRead(), [&](const StoredColumn& column) {
+           return column.first->name == table;
+         });
+}
+
 void SourceQuery::Fills(size_t output, Placement placement) {
   if (bound_ && placement != Placement::kPublic)
     bound_->secret_outputs.insert(bound_->plan->outputs.at(output).id);

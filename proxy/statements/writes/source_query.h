@@ -17,6 +17,8 @@ class SourceQuery {
   // Null if only the private site can run it.
   const BoundQuery* bound() const { return bound_ ? &*bound_ : nullptr; }
 
+  // Whether the query reads that stored table, or the private site does not say.
+  bool MayRead(const TableName& table) const;
   // Says that an output goes to that column of the target. The constants of a sensitive one are
   // then withheld.
   void Fills(size_t output, Placement placement);

@@ -5,50 +5,17 @@
 #include <algorithm>
 #include <utility>
 
-#include "proxy/discovery/clear_check.h"
-#include "proxy/load/residency_spec.h"
-#include "proxy/load/table_guard.h"
+#include "proxy/load/edits.h"
 #include "proxy/statements/hand_over.h"
 #include "proxy/statements/marks/site_writes.h"
 #include "rewriter/types/suggest.h"
 
 namespace cleave {
-namespace {
-
-bool HaveSameIndex(const ColumnSpec& a, const ColumnSpec& b) {
-  return a.index == b.index && a.domain == b.domain && a.buckets == b.buckets;
-}
-
-bool ShowsNoMore(const ColumnSpec& is, const ColumnSpec& should) {
-  return is.placement == Placement::kPrivate || should.placement == Placement::kPublic ||
-         (is.placement == should.placement && (!is.index || HaveSameIndex(is, should)));
-}
-
-// `apply` may have run by a config that this server has yet to reload.
-void RequireNoStricterEntry(const Writing& writing, const Table& table,
-                            const std::vector<ColumnSpec>& specs, const Residency& residency) {
-  if (!writing.tables_on_disk || !HasPublicFragment(specs)) return;
-  std::string cause = "hides more of it";
-  try {
-    const ListedTables listed = writing.tables_on_disk();
-    const TableSpec* entry = listed.Find(table.name);
-    if (entry && std::ranges::equal(specs, SpecsFor(*entry, table), ShowsNoMore) &&
-        !KeepsLessAtHome(residency, ResidencyFor(*entry, table)))
-      return;
-  } catch (const Error& error) {
-    cause = fmt::format("has a mistake ({})", error.what());
-  }
-  throw Error(fmt::format("Cleave does not split {} by the config that it last read, since the "
-                          "config file now {}. Reload the config with SIGHUP, and try again.",
-                          table.name.ToString(), cause),
-              "42000");
-}
-
-}  // namespace
 
 const Snapshot& WriteJob::Lock(std::set<TableName> others) {
   others.insert(target);
   lock.reset();
+  shares_lock = false;
   lock = store.locks().OnTables(others, Locks::Purpose::kWriting, stop);
   snapshot = store.Lease();
   return *snapshot;
@@ -57,6 +24,18 @@ const Snapshot& WriteJob::Lock(std::set<TableName> others) {
 TablePtr WriteJob::LockTable() {
   Lock();
   return Stored(target);
+}
+
+TablePtr WriteJob::LockToInsert(const ast::Destination& into) {
+  if (!may_share_lock || into.if_absent) return LockTable();
+  lock.reset();
+  std::tie(lock, shares_lock) = LockToAppend(store.catalog(), target, into.overwrites, stop);
+  snapshot = store.Lease();
+  return Stored(target);
+}
+
+std::function<bool()> WriteJob::IfAlone(const Table& table) const {
+  return shares_lock ? cleave::IfAlone(store, *lock, table) : nullptr;
 }
 
 TablePtr WriteJob::Stored(const TableName& name) const {
@@ -75,7 +54,9 @@ void WriteJob::Stage(Table table) {
 void WriteJob::CommitStaged() {
   std::vector<Entry> entries;
   for (auto& [name, table] : std::exchange(staged, {})) entries.push_back({name, std::move(table)});
-  if (!entries.empty()) Commit(store, entries);
+  if (entries.empty()) return;
+  if (!shares_lock) return Commit(store, entries);
+  store.appends().Commit({snapshot->Find(target), entries.at(0).table, replaced});
 }
 
 int64_t WriteJob::RunAtSite(const std::string& text) {
@@ -88,53 +69,6 @@ int64_t WriteJob::RunAtSite(const std::string& text) {
 
 const TableSpec* WriteJob::SpecFor(const TableName& name) const {
   return session.config->tables.Find(name);
-}
-
-void WriteJob::RequireHiddenAsConfigured(const Table& table) const {
-  const TableSpec* spec = SpecFor(table.name);
-  const auto& when_read = session.config->writing.tables_when_read;
-  if (!spec || !when_read.contains(table.name)) return;
-  if (table.HasFragment(Side::kPublic) && table.residency == when_read.at(table.name)->residency &&
-      KeepsLessAtHome(table.residency, ResidencyFor(*spec, table))) {
-    throw Error(fmt::format("{} is not stored as the config says: it keeps other rows at home. "
-                            "Nothing was changed. Run `cleave apply` first.",
-                            table.name.ToString()),
-                "42000");
-  }
-  const std::vector<ColumnSpec> before = SpecsAsStored(*when_read.at(table.name));
-  const std::vector<ColumnSpec> stored = SpecsAsStored(table);
-  const std::vector<ColumnSpec> wanted = SpecsFor(*spec, table);
-  for (size_t i = 0; i < std::min(stored.size(), before.size()); ++i) {
-    const ColumnSpec& is = stored[i];
-    const ColumnSpec& should = wanted[i];
-    const bool has_moved = is.placement != before[i].placement || !HaveSameIndex(is, before[i]);
-    if (has_moved || ShowsNoMore(is, should)) continue;
-    throw Error(
-        fmt::format(
-            "{} is not stored as the config says: {} {}. Nothing was changed. Run `cleave "
-            "apply` first.",
-            table.name.ToString(), is.name,
-            is.placement == should.placement
-                ? "has another index"
-                : fmt::format("is {}, not {}", NameOf(is.placement), NameOf(should.placement))),
-        "42000");
-  }
-}
-
-void WriteJob::CheckNewLayout(const Table& table, const std::vector<ColumnSpec>& specs,
-                              const Residency& residency) const {
-  RequireNoStricterEntry(session.config->writing, table, specs, residency);
-  for (const std::string& warning :
-       WarnOrRefuse(ClearCheck(table, specs).Findings(), session.config->strict))
-    progress.Say(warning);
-}
-
-void WriteJob::Guard(const TableName& name, const std::vector<ColumnSpec>& specs,
-                     const Marks& written, bool is_traced) const {
-  const TableSpec* spec = SpecFor(name);
-  const WriteGuard guard = GuardOf(spec ? *spec : TableSpec{name}, specs, session.config->strict);
-  if (const auto warning = guard.Check(written, is_traced))
-    progress.Say(std::string(kWarning) + *warning);
 }
 
 void WriteJob::Admit(const Table& table, Marks written, bool is_traced, bool replaces) {

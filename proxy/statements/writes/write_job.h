@@ -11,6 +11,10 @@ struct WriteJob {
   const Snapshot& Lock(std::set<TableName> others = {});
   // The same, for a target that must be a stored table.
   TablePtr LockTable();
+  // The same, for an INSERT or a LOAD DATA. It shares the lock with others of those if it can.
+  TablePtr LockToInsert(const ast::Destination& into);
+  // The MayStartAnew of an edit under the job's lock.
+  std::function<bool()> IfAlone(const Table& table) const;
   // The table as the statement has left it so far. Throws Hive's error if Cleave does not store it.
   TablePtr Stored(const TableName& name) const;
   // All that is staged is committed as one, at the latest when the statement ends.
@@ -52,10 +56,13 @@ struct WriteJob {
   const std::stop_token& stop;
   Progress& progress;
   Marking marking;
+  bool may_share_lock = false;
 
   Locks::Held lock;
+  bool shares_lock = false;
   std::shared_ptr<const Snapshot> snapshot;
   std::map<TableName, TablePtr> staged;
+  Partitions replaced;  // By an INSERT OVERWRITE of the target.
 };
 
 // Each gives the number of rows that the client is told of.

@@ -1,6 +1,7 @@
 """What stands around a company's Hive: Debian's MIT KDC and ZooKeeper, and certificates."""
 
 import os
+import socket
 import ssl
 import subprocess
 from contextlib import contextmanager
@@ -88,18 +89,26 @@ def running_kdc(folder):
 
 
 @contextmanager
-def running_zookeeper(folder):
+def running_zookeeper(folder, port=None):
     need_packages("libzookeeper-java")
-    port = free_port()
+    port = port or free_port()
     (folder / "zoo.cfg").write_text(
         f"dataDir={folder}\nclientPortAddress=127.0.0.1\nclientPort={port}\n"
         "tickTime=500\nmaxSessionTimeout=60000\nadmin.enableServer=false\n"
+        "4lw.commands.whitelist=dump\nmaxClientCnxns=0\n"
     )
     names = ["zookeeper", "zookeeper-jute", "metrics-core", "snappy-java", "slf4j-api"]
     jars = ":".join(f"/usr/share/java/{name}.jar" for name in names)
     main = "org.apache.zookeeper.server.ZooKeeperServerMain"
     with background(["java", "-Xmx128m", "-cp", jars, main, folder / "zoo.cfg"], port, folder):
         yield port
+
+
+def ephemeral_nodes(zookeeper):
+    with socket.create_connection(("127.0.0.1", zookeeper)) as link:
+        link.sendall(b"dump")
+        lines = link.makefile().read().splitlines()
+    return [line.strip() for line in lines if line.startswith("\t/")]
 
 
 class Certificate:

@@ -1,4 +1,4 @@
-"""A loopback TCP relay in front of one of the tests' own Hives, to record and to inject faults."""
+"""A loopback TCP relay in front of one of the tests' own servers, to record and to inject faults."""
 
 import math
 import socket
@@ -20,6 +20,7 @@ class Tap:
         self.crossed = 0  # Bytes, either way.
         self.sent = []  # What each connection has sent towards the server.
         self.on_data = lambda data: None  # Runs before the data goes on. False cuts the connection.
+        self.on_reply = lambda data: None  # The same, for what comes from the server.
         self.rewrite = lambda data: data  # Of what goes towards the server.
         self._target = ("127.0.0.1", port)
         self._server = socket.create_server(("127.0.0.1", 0))
@@ -37,7 +38,11 @@ class Tap:
         with suppress(OSError):
             while True:
                 near, _ = self._server.accept()
-                far = socket.create_connection(self._target)
+                try:
+                    far = socket.create_connection(self._target)
+                except ConnectionError:
+                    near.close()
+                    continue
                 self.sent.append(bytearray())
                 for ends in ((near, far, self.sent[-1]), (far, near, None)):
                     threading.Thread(target=self._pump, args=ends, daemon=True).start()
@@ -57,6 +62,8 @@ class Tap:
                     if self.on_data(data) is False:
                         break
                     data = self.rewrite(data)
+                elif self.on_reply(data) is False:
+                    break
                 self._cross(len(data))
                 sink.sendall(data)
         for end in (source, sink):

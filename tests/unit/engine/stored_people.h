@@ -12,7 +12,7 @@ namespace cleave {
 class StoredPeople : public testing::Test {
  protected:
   StoredPeople() {
-    Store::Initialize(config);
+    CatalogStorage::Of(config)->Initialize();
     store = std::make_unique<Store>(config);
     Commit(*store,
            LoadNewTable(*store, PlainPeople(), Placed("cprc"), {}, People(0, 32), Unreported));
@@ -36,10 +36,10 @@ class StoredPeople : public testing::Test {
   }
 
   TemporaryFolder folder;
-  const StoreConfig config{.state = folder.path() / "state",
-                           .private_site = Embedded("private"),
-                           .public_site = Embedded("public"),
-                           .memory = {size_t{512} << 20, size_t{512} << 20, size_t{64} << 20}};
+  const StoreConfig config{{folder.path() / "state"},
+                           Embedded("private"),
+                           Embedded("public"),
+                           {size_t{512} << 20, size_t{512} << 20, size_t{64} << 20}};
   std::unique_ptr<Store> store;
 };
 

@@ -1,11 +1,9 @@
-// What every back end of Catalog must do, and then what only the SQLite one does.
+// What every back end of Catalog must do, and then what those that store it do.
 
-#include "proxy/catalog/sqlite/sqlite_catalog.h"
 #include "proxy/system/files.h"
 #include "rewriter/schema/digest.h"
 #include "rewriter/schema/layout.h"
-#include "tests/unit/storage/fakes.h"
-#include "tests/unit/storage/tables.h"
+#include "tests/unit/storage/stored_catalog.h"
 
 namespace cleave {
 namespace {
@@ -13,66 +11,13 @@ namespace {
 using testing::ElementsAre;
 using testing::IsEmpty;
 
-class SqliteCatalogTest : public testing::Test {
- protected:
-  Keys NewKeys() const {
-    Keys::Create(folder.path() / "keyring", std::nullopt);
-    return {folder.path() / "keyring", std::nullopt};
-  }
+class AnyCatalog : public StoredCatalog {};
+class SqlCatalogs : public StoredCatalog {};
 
-  // Each one stands for another process.
-  std::unique_ptr<Catalog> Open() {
-    SqliteCatalog::Create(file);
-    return std::make_unique<SqliteCatalog>(file, keys);
-  }
-
-  static Entry EntryFor(Table table) {
-    return {table.name, std::make_shared<const Table>(std::move(table))};
-  }
-
-  CatalogChange Claimed(const Snapshot& from, const std::vector<Entry>& entries,
-                        Extent extent = Extent::kDifference) {
-    CatalogChange change = ChangeTo(from, entries, extent);
-    change.manifest = Segment{crypto::RandomWord()}.name();
-    catalog->Claim(change, from.version);
-    return change;
-  }
-
-  CatalogChange Put(Table table, Extent extent = Extent::kDifference) {
-    const auto from = catalog->Current();
-    CatalogChange change = Claimed(*from, {EntryFor(std::move(table))}, extent);
-    catalog->Commit(change, from->version);
-    return change;
-  }
-
-  Table MadeUp(const std::string& name, int segments) const {
-    return MadeUpTable(keys.ring(), name, segments);
-  }
-  Table Stored(const std::string& name = "t") { return *catalog->Current()->Find({"db", name}); }
-
-  std::set<std::string> GarbageSegments() {
-    std::set<std::string> segments;
-    for (const Garbage& each : catalog->ListGarbage()) {
-      if (!each.object.segment.empty()) segments.insert(each.object.segment);
-    }
-    return segments;
-  }
-
-  TemporaryFolder folder;
-  std::filesystem::path file = folder.path() / "catalog.db";
-  Keys keys = NewKeys();
-  std::unique_ptr<Catalog> catalog = Open();
-};
-
-class AnyCatalog : public SqliteCatalogTest, public testing::WithParamInterface<std::string> {
- protected:
-  AnyCatalog() {
-    if (GetParam() == "Fake") catalog = std::make_unique<FakeCatalog>(keys.ring());
-  }
-};
-
-INSTANTIATE_TEST_SUITE_P(BackEnds, AnyCatalog, testing::Values("Sqlite", "Fake"),
-                         [](const auto& each) { return each.param; });
+INSTANTIATE_TEST_SUITE_P(BackEnds, AnyCatalog, testing::Values("Sqlite", "Postgres", "Fake"),
+                         NameOfBackEnd);
+INSTANTIATE_TEST_SUITE_P(BackEnds, SqlCatalogs, testing::Values("Sqlite", "Postgres"),
+                         NameOfBackEnd);
 
 TEST_P(AnyCatalog, GivesBackWhatWasCommitted) {
   Table table = MadeUp("t", 2);
@@ -195,8 +140,8 @@ TEST_P(AnyCatalog, HidesAPendingTableUntilItIsCommitted) {
   EXPECT_THAT(catalog->ListGarbage(), IsEmpty());
 }
 
-TEST_F(SqliteCatalogTest, AnotherProcessCatchesUpFromAnyVersion) {
-  std::vector<std::unique_ptr<Catalog>> others;
+TEST_P(SqlCatalogs, AnotherProcessCatchesUpFromAnyVersion) {
+  std::vector<std::shared_ptr<Catalog>> others;
   Put(MadeUp("t", 3));
   for (int step = 0; step < 8; ++step) {
     others.emplace_back(Open())->Current();
@@ -212,25 +157,63 @@ TEST_F(SqliteCatalogTest, AnotherProcessCatchesUpFromAnyVersion) {
   }
 }
 
-TEST_F(SqliteCatalogTest, SealsItsRecordsEachInItsPlace) {
+TEST_P(SqlCatalogs, SealsItsRecordsEachInItsPlace) {
   Put(MadeUp("t", 1));
   Put(MadeUp("u", 1));
-  const std::string bytes = ReadFile(file) + ReadFile(file.string() + "-wal");
+  std::string bytes;
+  if (config.postgres) {
+    for (const auto& row : RunSql("SELECT sealed FROM records")) bytes += row[0];
+  } else {
+    bytes = ReadFile(config.catalog()) + ReadFile(config.catalog().string() + "-wal");
+  }
   for (const std::string& secret : {std::string("secret"), crypto::ToHex("secret")})
     EXPECT_EQ(bytes.find(secret), std::string::npos);
-  Sqlite(file).Run(
+  RunSql(
       "UPDATE records SET sealed = (SELECT sealed FROM records WHERE name = 'u' AND key = "
       "'samples') WHERE key = 'samples'");
   EXPECT_THAT([&] { Open()->Current(); }, FailsWith("`samples` of db.t is damaged"));
 }
 
-TEST_F(SqliteCatalogTest, ALeaseLastsAsLongAsItsSnapshotIsHeld) {
+TEST_P(SqlCatalogs, ALeaseLastsAsLongAsItsSnapshotIsHeld) {
   auto leased = catalog->Lease();
   Put(MadeUp("t", 1));
   const auto other = Open();
   EXPECT_TRUE(other->locks().IsLeasedBefore(other->Current()->version));
   leased.reset();
-  EXPECT_FALSE(other->locks().IsLeasedBefore(other->Current()->version));
+  EXPECT_TRUE(
+      Eventually([&] { return !other->locks().IsLeasedBefore(other->Current()->version); }));
+}
+
+TEST_P(SqlCatalogs, AnIdleProcessHoldsNoLease) {
+  const auto idle = Open();
+  idle->Lease();
+  Put(MadeUp("t", 1));
+  EXPECT_FALSE(catalog->locks().IsLeasedBefore(catalog->Current()->version));
+}
+
+TEST_P(SqlCatalogs, ResealsItsRecordsAndThenForgetsTheOldKey) {
+  Put(MadeUp("t", 2));
+  keys->AddKey();
+  EXPECT_THAT([&] { catalog->ForgetKeys({1}); }, FailsWith("still needs key 1"));
+  catalog->Reseal();
+  catalog->ForgetKeys({1});
+  catalog->Scrub();
+  EXPECT_THAT(RunSql("SELECT DISTINCT root_key FROM records"), ElementsAre(ElementsAre("2")));
+  EXPECT_EQ(SegmentIds(*Open()->Current()->Find({"db", "t"})), SegmentIds(Stored()));
+}
+
+TEST_P(SqlCatalogs, CommitsThousandsOfSegmentsAtOnce) {
+  const Table table = MadeUp("t", 3000);
+  Put(table);
+  EXPECT_EQ(SegmentIds(*Open()->Current()->Find({"db", "t"})), SegmentIds(table));
+}
+
+TEST_P(SqlCatalogs, KeepsAnyNameAsText) {
+  const TableName name = MarksName({"d'b?1", "tå\"ble; $1 \\"});
+  const Marks marks{.rows = {{{"db", "t"}, "pay"}}};
+  const auto from = catalog->Current();
+  catalog->Commit(Claimed(*from, {{.name = name, .marks = marks}}), from->version);
+  EXPECT_EQ(Open()->Current()->EntryOf(name).marks, marks);
 }
 
 }  // namespace

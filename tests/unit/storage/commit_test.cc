@@ -116,17 +116,69 @@ TEST_F(CommitTest, ARestartReadsManifestsOnlyIfTheCatalogLacksSome) {
   Append();
   int reads = 0;
   site.before_step = [&](std::string_view step) { reads += step == "ReadNumbered"; };
-  Committer(catalog, keyring, site, folder.path()).RequireNewestCatalog();
+  Committer(catalog, keyring, site, folder.path()).freshness().Require();
   EXPECT_EQ(reads, 0);
   EXPECT_THAT([&] { Committer(backup, keyring, site, folder.path()).Commit({{name}}); },
               FailsWith("commits that this catalog lacks"));
   EXPECT_EQ(reads, 1);
 }
 
+TEST_F(CommitTest, ARefusedCommitTakesItsManifestBack) {
+  Commit(MadeUpTable(keyring, "t", 1));
+  catalog.before_step = [&](std::string_view step) {
+    if (step == "Commit") throw Conflict(name);
+  };
+  EXPECT_THAT([&] { Append(); }, FailsWith("Another writer"));
+  EXPECT_EQ(RecoveredSegments(AtSite()), SegmentIds(Stored()));
+}
+
+TEST_F(CommitTest, RecoveryDisbelievesAClaimThatWasVoided) {
+  Commit(MadeUpTable(keyring, "t", 1));
+  catalog.before_step = FailAt("Commit");
+  EXPECT_THROW(Append(), Error);
+  EXPECT_THROW(Commit(MadeUpTable(keyring, "new", 1)), Error);
+  catalog.before_step = FailAt("no step");
+  EXPECT_NE(RecoveredSegments(AtSite()), SegmentIds(Stored()));
+
+  committer.VoidOpenClaims({name, {"db", "new"}});
+  EXPECT_THAT(catalog.ListOpenClaims(), testing::IsEmpty());
+  EXPECT_EQ(RecoveredSegments(AtSite()), SegmentIds(Stored()));
+  EXPECT_EQ(recovered->Current()->tables.size(), 1);
+}
+
+TEST_F(CommitTest, ACatalogFindsAnothersCommitOfTheSameNumber) {
+  Commit(MadeUpTable(keyring, "t", 1));
+  Catalog& standby = Recovered(AtSite());
+  Committer other(standby, keyring, site, folder.path());
+  other.freshness().Require();
+  CatalogChange failed = ChangeTo(*standby.Current(), {{{"db", "u"}}});
+  standby.Claim(failed, standby.Current()->version);
+  Append();
+  EXPECT_THAT([&] { other.freshness().Require(); }, FailsWith("commits that this catalog lacks"));
+}
+
+TEST_F(CommitTest, ACatalogFindsACommitUnderAKeyThatItLacks) {
+  Commit(MadeUpTable(keyring, "t", 1));
+  Catalog& standby = Recovered(AtSite());
+  crypto::Keyring grown = keyring.Without({});
+  grown.AddKey(0);
+  Committer(catalog, grown, site, folder.path()).Commit({{name}});
+  EXPECT_THAT([&] { Committer(standby, keyring, site, folder.path()).freshness().Require(); },
+              FailsWith("commits that this catalog lacks"));
+}
+
+TEST_F(CommitTest, TheManifestsOfAnotherInstallationAreNotRead) {
+  Commit(MadeUpTable(keyring, "t", 1));
+  const crypto::Keyring others = crypto::Keyring::Generate();
+  FakeCatalog empty(others);
+  site.before_step = FailAt("ReadNumbered");
+  EXPECT_NO_THROW(Committer(empty, others, site, folder.path()).freshness().Require());
+}
+
 TEST_F(CommitTest, OneMoreSegmentCostsTheSameBytesInATableTenTimesAsLarge) {
   const auto file = folder.path() / "catalog.db";
   Keys::Create(folder.path() / "keyring", std::nullopt);
-  Keys keys(folder.path() / "keyring", std::nullopt);
+  Keys keys(KeyringFile(folder.path() / "keyring"), {});
   SqliteCatalog::Create(file);
   SqliteCatalog sqlite(file, keys);
   Committer real(sqlite, keys.ring(), site, folder.path());

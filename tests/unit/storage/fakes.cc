@@ -63,6 +63,18 @@ std::set<std::string> FakeCatalog::ListManifests() {
   return all;
 }
 
+bool FakeCatalog::KnowsManifest(const std::string& segment) {
+  return ListManifests().contains(segment) || garbage_.contains(ManifestObject(segment));
+}
+
+std::map<TableName, int64_t> FakeCatalog::ListOpenClaims() {
+  std::map<TableName, int64_t> open = claims_;
+  std::erase_if(open, [&](const auto& claim) {
+    return claim.first.table.empty() || claim.second <= snapshot_->HeadOf(claim.first).manifest;
+  });
+  return open;
+}
+
 void FakeCatalog::Announce(const SiteObject& object, const TableName& owner) {
   before_step("Announce");
   garbage_.try_emplace(object, Garbage{object, owner, 0});

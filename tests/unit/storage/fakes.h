@@ -18,11 +18,16 @@ class FakeCatalog final : public Catalog {
 
   const Locks& locks() const override;
   std::shared_ptr<const Snapshot> Current() override { return snapshot_; }
+  std::shared_ptr<const Snapshot> LastSeen() const override { return snapshot_; }
   int64_t ReserveRowIds(const std::string& table_id, int64_t count) override;
   void Claim(CatalogChange& change, int64_t expected_version) override;
   void Commit(const CatalogChange& change, int64_t expected_version) override;
   int64_t NextCommitNumber() override { return next_number_; }
   std::set<std::string> ListManifests() override;
+  bool KnowsManifest(const std::string& segment) override;
+  std::map<TableName, int64_t> ListOpenClaims() override;
+  bool IsLastWriter() override { return true; }
+  void NoteWriting() override {}
   void Announce(const SiteObject& object, const TableName& owner) override;
   std::vector<Garbage> ListGarbage() override;
   void ForgetGarbage(const SiteObject& object) override;

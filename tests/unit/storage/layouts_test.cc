@@ -20,7 +20,7 @@ namespace {
 class TwoLayouts : public testing::Test {
  protected:
   TwoLayouts() {
-    Store::Initialize(config);
+    CatalogStorage::Of(config)->Initialize();
     store = std::make_unique<Store>(config);
     Commit(*store,
            LoadNewTable(*store, PlainPeople(), Placed("cprp"), {}, People(0, 10), Unreported));
@@ -73,7 +73,7 @@ class TwoLayouts : public testing::Test {
   }
 
   TemporaryFolder folder;
-  const StoreConfig config{folder.path() / "state",
+  const StoreConfig config{{folder.path() / "state"},
                            Embedded("private"),
                            Embedded("public"),
                            {size_t{512} << 20, size_t{512} << 20, size_t{64} << 20}};
