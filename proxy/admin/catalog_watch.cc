@@ -28,11 +28,13 @@ void CatalogWatch::SetPolicy(const Policy& policy) {
 
 void CatalogWatch::Ask() {
   SiteHealth now{.is_up = true, .detail = ""};
+  std::map<TableName, int64_t> claims;
   try {
     store_.Lease();
     if (const std::scoped_lock lock(publish_mutex_); !document_.empty())
       store_.catalog().Publish(document_);
     LogDisagreements();
+    if (store_.catalog().is_shared()) claims = store_.catalog().ListOpenClaims();
     if (asks_site_) store_.committer().freshness().RequireAhead();
   } catch (const std::exception& error) {
     now = {false, error.what()};
@@ -42,11 +44,7 @@ void CatalogWatch::Ask() {
   if (now.is_up && has_failed_) spdlog::info("the catalog is back");
   has_failed_ = !now.is_up;
   health_.Set(now);
-  try {
-    if (now.is_up && store_.catalog().is_shared()) VoidAbandonedClaims();
-  } catch (const std::exception& error) {
-    spdlog::debug("a claim stays open for now: {}", error.what());
-  }
+  if (now.is_up) VoidAbandonedClaims(claims);
 }
 
 void CatalogWatch::LogDisagreements() {
@@ -60,15 +58,19 @@ void CatalogWatch::LogDisagreements() {
 }
 
 // A claim that was open a second ago, and whose lock is free, will never be committed.
-void CatalogWatch::VoidAbandonedClaims() {
-  const auto earlier = std::exchange(open_claims_, store_.catalog().ListOpenClaims());
+void CatalogWatch::VoidAbandonedClaims(const std::map<TableName, int64_t>& claims) {
+  const auto earlier = std::exchange(open_claims_, claims);
   std::stop_source no_waiting;
   no_waiting.request_stop();
   for (const auto& [name, number] : open_claims_) {
     if (!earlier.contains(name) || earlier.at(name) != number) continue;
-    const auto lock =
-        store_.locks().OnTables({name}, Locks::Purpose::kWriting, no_waiting.get_token());
-    store_.committer().VoidOpenClaims({name});
+    try {
+      const auto lock =
+          store_.locks().OnTables({name}, Locks::Purpose::kWriting, no_waiting.get_token());
+      store_.committer().VoidOpenClaims({name});
+    } catch (const std::exception& error) {
+      spdlog::debug("the claim on {} stays open for now: {}", name.ToString(), error.what());
+    }
   }
 }
 

@@ -21,7 +21,7 @@ class CatalogWatch {
  private:
   void Ask();
   void LogDisagreements();
-  void VoidAbandonedClaims();
+  void VoidAbandonedClaims(const std::map<TableName, int64_t>& claims);
 
   Store& store_;
   const bool asks_site_;

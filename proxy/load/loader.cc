@@ -174,14 +174,21 @@ Table LoadNewTable(const LoadContext& context, const Table& source,
 
 void CheckRowCount(const LoadContext& context, const Table& table, Side side) {
   if (table.segments.empty()) return;
-  const FragmentScan scan = WholeFragment(std::make_shared<const Table>(table), side);
-  const AggregateCall count{{1, "rows", kBigInt}, FindAggregate("count"), {}, false};
-  const PlanPtr plan = MakePlan(Aggregate{{}, {count}}, {MakePlan(scan)});
-  int64_t found = 0;
-  context.sites.at(side).Query({CheckSubquery(side, plan)}, {},
-                               [&](const Batch& batch) { found = batch[0].ints[0]; });
+  constexpr int64_t kMostFetchedToCount = 10'000;  // A count starts a job, and a fetch does not.
   int64_t written = 0;
   for (const Segment& segment : table.segments) written += segment.rows;
+  FragmentScan scan = WholeFragment(std::make_shared<const Table>(table), side);
+  Site& site = context.sites.at(side);
+  int64_t found = 0;
+  if (written <= kMostFetchedToCount && !site.is_in_process()) {
+    scan.columns.emplace_back(FragmentColumns(table, side).front(), Column{1, "row", kBigInt});
+    site.Query({CheckSubquery(side, MakePlan(scan))}, {},
+               [&](const Batch& batch) { found += static_cast<int64_t>(RowCount(batch)); });
+  } else {
+    const AggregateCall count{{1, "rows", kBigInt}, FindAggregate("count"), {}, false};
+    site.Query({CheckSubquery(side, MakePlan(Aggregate{{}, {count}}, {MakePlan(scan)}))}, {},
+               [&](const Batch& batch) { found = batch[0].ints[0]; });
+  }
   if (found != written) {
     throw Error(fmt::format(
         "The {} site holds {} rows of {} where {} were written, so nothing was changed. "

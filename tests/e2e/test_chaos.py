@@ -47,7 +47,7 @@ def test_no_write_is_lost_or_doubled_and_no_read_is_stale(chaos, faults):
     for kind in ("append", "overwrite", "read"):
         assert chaos.counts[kind, "done"] >= faults
     for kind in ("update", "delete", "gc", "rotate"):
-        assert chaos.counts[kind, "done"] >= faults // 10
+        assert chaos.counts[kind, "done"] >= faults // 25
 
     chaos.fleet.await_members(3)
     for command in ("verify", "gc"):

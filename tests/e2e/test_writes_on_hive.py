@@ -178,12 +178,12 @@ def test_a_site_that_is_cut_at_any_statement_leaves_no_partial_write(
         cleave.load(table, "id,name,pay\n1,ash,10\n")
         with cleave.session() as client:
             last = ["cleave_manifests` PARTITION"] * (side == "private")
-            for step in ["CREATE EXTERNAL", "LOAD DATA", "count(*)", *last]:
+            for step in ["CREATE EXTERNAL", "LOAD DATA", "SELECT ", *last]:
                 tap.on_data = lambda data, step=step: step.encode() not in data
                 with pytest.raises(SqlError, match=f"the {side} site"):
                     client.run(f"INSERT INTO {table} VALUES (2, 'elm', 20)")
+                tap.on_data = lambda data: None
                 assert client.rows(f"SELECT * FROM {table}") == ROWS[:1]
-            tap.on_data = lambda data: None
             client.run(f"INSERT INTO {table} VALUES (2, 'elm', 20)")
             cleave.run("gc")
             assert client.rows(f"SELECT * FROM {table} ORDER BY id") == ROWS
