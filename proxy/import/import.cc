@@ -53,7 +53,7 @@ void AddToPlainTable(Store& store, PlainTable& target, const Table& table, bool 
 void Import(Store& store, PlainTables& plain_tables, const ImportRequest& request,
             const TableSpec* spec, const Report& report) {
   const TableName& name = request.name;
-  const auto [lock, is_shared] = LockToAppend(store.catalog(), name, /*overwrites=*/false, {});
+  const auto [lock, is_shared] = store.appends().Lock(name, /*overwrites=*/false, {});
   const auto snapshot = store.catalog().Current();
   const TablePtr stored = snapshot->Find(name);
   const std::optional<Table> plain = stored ? std::nullopt : plain_tables.Describe(name);

@@ -75,20 +75,6 @@ bool MayShareLock(const Table& table, bool overwrites) {
                           std::ranges::all_of(table.segments, is_of_one_partition)));
 }
 
-std::pair<Locks::Held, bool> LockToAppend(Catalog& catalog, const TableName& name, bool overwrites,
-                                          const std::stop_token& stop) {
-  const auto may_share = [&](const Snapshot& snapshot) {
-    const TablePtr table = snapshot.Find(name);
-    return table && MayShareLock(*table, overwrites);
-  };
-  // Whoever had the lock before may have filled the table, or emptied it.
-  for (bool shares = may_share(*catalog.Current());; shares = !shares) {
-    Locks::Held lock = catalog.locks().OnTables(
-        {name}, shares ? Locks::Purpose::kAppending : Locks::Purpose::kWriting, stop);
-    if (may_share(*catalog.Current()) == shares) return {std::move(lock), shares};
-  }
-}
-
 Table Rebased(const Append& append, const Table& current) {
   const Table& before = *append.before;
   const Table& after = *append.after;
@@ -118,6 +104,20 @@ Table Rebased(const Append& append, const Table& current) {
   return table;
 }
 
+std::pair<Locks::Held, bool> AppendQueue::Lock(const TableName& name, bool overwrites,
+                                               const std::stop_token& stop) {
+  const auto may_share = [&] {
+    const TablePtr table = catalog_.Current()->Find(name);
+    return table && MayShareLock(*table, overwrites);
+  };
+  // Whoever had the lock before may have filled the table, or emptied it.
+  for (bool shares = may_share();; shares = !shares) {
+    Locks::Held lock = catalog_.locks().OnTables(
+        {name}, shares ? Locks::Purpose::kAppending : Locks::Purpose::kWriting, stop);
+    if (may_share() == shares) return {std::move(lock), shares};
+  }
+}
+
 void AppendQueue::Commit(const Append& append) {
   const TableName& name = append.before->name;
   Waiter own{append};
@@ -126,15 +126,8 @@ void AppendQueue::Commit(const Append& append) {
   committed_.wait(lock, [&] { return own.is_done || !committing_.contains(name); });
   if (!own.is_done) {
     committing_.insert(name);
-    const Group group = std::move(waiting_.extract(name).mapped());
     lock.unlock();
-    try {
-      CommitGroup(name, group);
-    } catch (...) {
-      for (Waiter* waiter : group) {
-        if (!waiter->failure) waiter->failure = std::current_exception();
-      }
-    }
+    const Group group = CommitWaiting(name);
     lock.lock();
     for (Waiter* waiter : group) waiter->is_done = true;
     committing_.erase(name);
@@ -143,8 +136,27 @@ void AppendQueue::Commit(const Append& append) {
   if (own.failure) std::rethrow_exception(own.failure);
 }
 
+// The group is formed only once it is this process's turn, so that more can join it.
+AppendQueue::Group AppendQueue::CommitWaiting(const TableName& name) {
+  const auto take_waiting = [&] {
+    const std::scoped_lock lock(mutex_);
+    return std::move(waiting_.extract(name).mapped());
+  };
+  Group group;
+  try {
+    const auto turn = catalog_.locks().OnTables({CommitQueueName(name)}, Locks::Purpose::kWriting);
+    group = take_waiting();
+    CommitGroup(name, group);
+  } catch (...) {
+    if (group.empty()) group = take_waiting();
+    for (Waiter* waiter : group) {
+      if (!waiter->failure) waiter->failure = std::current_exception();
+    }
+  }
+  return group;
+}
+
 void AppendQueue::CommitGroup(const TableName& name, const Group& group) {
-  const auto turn = catalog_.locks().OnTables({CommitQueueName(name)}, Locks::Purpose::kWriting);
   const TablePtr current = catalog_.Current()->Find(name);
   if (!current) throw Conflict(name);
   TablePtr table = current;

@@ -19,10 +19,6 @@ struct Append {
 // Whether such a write may share the table's lock. A first load may not, as it cuts the buckets.
 bool MayShareLock(const Table& table, bool overwrites);
 
-// The table's lock, and whether it is only for appending. It is if MayShareLock says so.
-std::pair<Locks::Held, bool> LockToAppend(Catalog& catalog, const TableName& name, bool overwrites,
-                                          const std::stop_token& stop);
-
 // The table as the write would have left it, had it started from `current`.
 Table Rebased(const Append& append, const Table& current);
 
@@ -31,6 +27,9 @@ class AppendQueue {
  public:
   AppendQueue(Catalog& catalog, Committer& committer) : catalog_(catalog), committer_(committer) {}
 
+  // The table's lock, and whether it is only for appending. It is if MayShareLock says so.
+  std::pair<Locks::Held, bool> Lock(const TableName& name, bool overwrites,
+                                    const std::stop_token& stop);
   // The caller holds the table's lock, for appending at least.
   void Commit(const Append& append);
 
@@ -42,6 +41,7 @@ class AppendQueue {
   };
   using Group = std::vector<Waiter*>;
 
+  Group CommitWaiting(const TableName& name);
   void CommitGroup(const TableName& name, const Group& group);
 
   Catalog& catalog_;

@@ -25,7 +25,9 @@ void OpenFragment(const LoadContext& context, const Table& table, Side side) {
   const auto is_needed_by = [&, snapshot = context.catalog.Current()](const TableName& name) {
     return ObjectsOf(snapshot->EntryOf(name), {}).contains(fragment);
   };
-  if (!is_needed_by(table.name) && !is_needed_by(PartialCopyName(table.name)))
+  const bool is_stored = is_needed_by(table.name);
+  if (is_stored && !site.is_in_process()) return;  // Asking a server would take two statements.
+  if (!is_stored && !is_needed_by(PartialCopyName(table.name)))
     context.catalog.Announce(fragment, table.name);
   SegmentFile::CreateFragment(site, fragment.table, FragmentFields(table, side));
 }

@@ -4,12 +4,10 @@ import pytest
 
 from support import suites
 from support.cleave import Cleave
-from support.hive import running_hive
+from support.hive import SHORT_LIVED_JVM, running_hive
 from support.postgres import running_postgres
 
 SUITE_TIMEOUT = 2 * 3600
-# The tests' JVMs live too briefly to earn back the optimizing compiler's work.
-SHORT_LIVED_JVM = "-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=240m"
 
 
 def pytest_addoption(parser):

@@ -177,8 +177,8 @@ def test_a_site_that_is_cut_at_any_statement_leaves_no_partial_write(
         cleave = Cleave(tmp_path, {table: LAYOUT}, **hive_sites | {side: hive.site(tap.port)})
         cleave.load(table, "id,name,pay\n1,ash,10\n")
         with cleave.session() as client:
-            last = ["cleave_manifests` PARTITION"] * (side == "private")
-            for step in ["CREATE EXTERNAL", "LOAD DATA", "SELECT ", *last]:
+            last = ["CREATE EXTERNAL", "cleave_manifests` PARTITION"] * (side == "private")
+            for step in ["LOAD DATA", "SELECT ", *last]:
                 tap.on_data = lambda data, step=step: step.encode() not in data
                 with pytest.raises(SqlError, match=f"the {side} site"):
                     client.run(f"INSERT INTO {table} VALUES (2, 'elm', 20)")

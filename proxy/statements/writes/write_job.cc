@@ -29,7 +29,7 @@ TablePtr WriteJob::LockTable() {
 TablePtr WriteJob::LockToInsert(const ast::Destination& into) {
   if (!may_share_lock || into.if_absent) return LockTable();
   lock.reset();
-  std::tie(lock, shares_lock) = LockToAppend(store.catalog(), target, into.overwrites, stop);
+  std::tie(lock, shares_lock) = store.appends().Lock(target, into.overwrites, stop);
   snapshot = store.Lease();
   return Stored(target);
 }

@@ -15,6 +15,8 @@ from support.client import Client
 from support.paths import LOCAL_HIVE, LOCAL_SPARK, ROOT
 
 ROW_MODE = {"hive.vectorized.execution.enabled": "false"}
+# The tests' JVMs live too briefly to earn back the optimizing compiler's work.
+SHORT_LIVED_JVM = "-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=240m"
 
 
 def columns_of(file):
