@@ -39,6 +39,15 @@ void Freshness::RequireUntil(Clock::time_point time) {
   trusted_until_ = lasts ? asked + TrustedFor() : asked;
 }
 
+bool Freshness::IsStale() {
+  try {
+    Require();
+    return false;
+  } catch (const Error& error) {
+    return error.sql_state() == Stale().sql_state();
+  }
+}
+
 // Of two catalogs that commit at once, the one that asks later finds the other's manifest.
 bool Freshness::RequireForCommit() {
   const bool takes_over = TrustedFor().count() > 0 && !catalog_.IsLastWriter();

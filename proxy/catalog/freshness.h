@@ -24,6 +24,8 @@ class Freshness {
   void Require() { RequireUntil(Clock::now()); }
   // The same, but it asks early enough that a Require in the next seconds need not.
   void RequireAhead() { RequireUntil(Clock::now() + TrustedFor() / 2); }
+  // False also if the site cannot tell.
+  bool IsStale();
   // For a commit whose manifest is stored. True if it takes over from another catalog.
   bool RequireForCommit();
 

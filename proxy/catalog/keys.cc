@@ -47,13 +47,15 @@ Keyring Open(const KeyringStore& store, const std::string& text, const MasterKey
   throw Error(fmt::format("The keyring {} {}.", store.place(), problem));
 }
 
-// Whether the two are states of one keyring.
-bool AreRelated(const Keyring& a, const Keyring& b) {
-  std::set<int> common = a.ids();
-  std::erase_if(common, [&](int key) { return !b.Has(key); });
-  return !common.empty() && std::ranges::all_of(common, [&](int key) {
-    return a.Fingerprint(key) == b.Fingerprint(key);
-  });
+// Whether the two cannot be states of one keyring.
+bool Contradict(const Keyring& a, const Keyring& b) {
+  return std::ranges::any_of(
+      a.ids(), [&](int key) { return b.Has(key) && a.Fingerprint(key) != b.Fingerprint(key); });
+}
+
+// Keys are added at the top, and retired below it.
+bool IsLater(const Keyring& a, const Keyring& b) {
+  return std::pair(a.newest_key(), b.ids().size()) > std::pair(b.newest_key(), a.ids().size());
 }
 
 // The copy is all that is left if the store is lost. So it is overwritten only by a later state of
@@ -71,14 +73,24 @@ void KeepCopy(const KeyringStore& store, const std::string& text, const Keyring&
   } catch (const Error& error) {
     spdlog::debug("the copy of the keyring does not open: {}", error.what());
   }
-  const auto was_retired = [&](int key) { return store.WasRetired(old->Fingerprint(key)); };
-  if (!old || !(AreRelated(*old, keyring) || std::ranges::all_of(old->ids(), was_retired))) {
+  if (old && Contradict(*old, keyring)) old.reset();
+  if (old && IsLater(*old, keyring)) {
+    spdlog::warn("{} is newer than the keyring {}, which may be from a backup. See `cleave doctor`",
+                 file.string(), store.place());
+    return;
+  }
+  bool is_superseded = false;
+  if (old) {
+    for (const int key : old->ids())
+      is_superseded = is_superseded || keyring.Has(key) || store.WasRetired(old->Fingerprint(key));
+  }
+  if (!is_superseded) {
     const fs::path aside = fmt::format("{}.before-{}", file.string(), std::time(nullptr));
     fs::copy_file(file, aside, fs::copy_options::skip_existing);
-    spdlog::warn("{} is another keyring than the one {}. Delete it, unless you need its keys",
-                 aside.string(), store.place());
-  } else if (old->newest_key() > keyring.newest_key()) {
-    return;
+    spdlog::warn(
+        "{} is another keyring than the one {}, or has another master key. Keep it until "
+        "you are sure that nothing needs its keys",
+        aside.string(), store.place());
   }
   ReplacePrivateFile(fs::canonical(file), text);
 }
@@ -147,7 +159,12 @@ bool Keys::Rewrap(KeyringStore& store, const MasterKeys& masters) {
   return false;
 }
 
-void Keys::RefreshCopy(KeyringStore& store, const MasterKeys& masters) { Load(store, masters); }
+void Keys::RefreshCopy(KeyringStore& store, const MasterKeys& masters) {
+  const std::string text = store.Read();
+  auto keyring = TryOpening(store, text, masters.current);
+  if (!keyring && masters.previous) keyring = TryOpening(store, text, masters.previous);
+  if (keyring) KeepCopy(store, text, *keyring, masters);
+}
 
 Keys::Keys(std::shared_ptr<KeyringStore> store, MasterKeys masters)
     : store_(std::move(store)), masters_(std::move(masters)), ring_(Load(*store_, masters_)) {}

@@ -32,7 +32,8 @@ class Keys {
   static bool Create(const std::filesystem::path& file, const std::optional<MasterKey>& master);
   // Wraps the keyring under the current master key, or unwraps it. False if nothing changed.
   static bool Rewrap(KeyringStore& store, const MasterKeys& masters);
-  // Brings the store's copy up to date, as every reading does.
+  // Brings the store's copy up to date, as every reading does. Does nothing if the store's own
+  // keyring does not open.
   static void RefreshCopy(KeyringStore& store, const MasterKeys& masters);
 
   Keys(std::shared_ptr<KeyringStore> store, MasterKeys masters);

@@ -12,6 +12,7 @@
 #include "proxy/cli/console.h"
 #include "proxy/cli/json_output.h"
 #include "proxy/import/import.h"
+#include "proxy/load/allowed_layouts.h"
 #include "proxy/migrate/moves.h"
 #include "rewriter/functions/time_zone.h"
 
@@ -131,6 +132,13 @@ void RunApply(const std::string& config, const std::vector<std::string>& tables,
   const MovePlan plan = PlanMoves(store, *OpenPlainTables(store.sites()), loaded.tables(),
                                   TablesOrPatterns(tables), CounterOnConsole());
   const size_t changes = ShowMoves(plan);
+  for (const Move& move : plan.moves) {
+    const bool ages = move.kind == Move::Kind::kAge;
+    if (move.source &&
+        (ages || move.kind == Move::Kind::kSplit || move.kind == Move::Kind::kRewrite))
+      RequireAllowedByOthers(*store.OtherPolicies(), *move.source,
+                             ages ? SpecsAsStored(*move.source) : move.specs, move.residency);
+  }
   if (changes > 0 && !confirmed) Confirm(plan.moves);
   for (const Move& move : plan.moves)
     RunUnder(lock, [&] { ApplyMove(store, *OpenPlainTables(store.sites()), move, Say); });

@@ -66,12 +66,16 @@ std::vector<std::string> LogsOf(const Config& config) {
 void RunStatus(const std::string& config, const std::vector<std::string>& tables, bool json) {
   Store store(Config::Load(config));
   const auto snapshot = store.Lease();
+  if (store.committer().freshness().IsStale())
+    std::cerr << kWarning
+              << "the private site has commits that this catalog lacks. See `cleave doctor`.\n";
   std::cout << Status(store, Chosen(*snapshot, tables), json);
 }
 
 void RunVerify(const std::string& config, const std::vector<std::string>& tables, bool json) {
   Store store(Config::Load(config));
   const auto snapshot = store.Lease();
+  if (store.committer().freshness().IsStale()) throw Freshness::Stale();
   SweepRowFiles(store);
   int damaged = 0;
   Json verified = Json::array();
@@ -103,8 +107,10 @@ void RunRotate(const std::string& config, const std::vector<std::string>& tables
       !loaded.postgres && exists(loaded.state) ? FileLocks(loaded.state).ForUpkeep() : nullptr;
   const bool rewrapped = Keys::Rewrap(*CatalogStorage::Of(loaded)->keyring(), loaded.masters);
   if (rewrapped) {
-    Say(fmt::format("The keyring is now {}. Back it up again, and restart `serve`.",
-                    loaded.masters.current ? "wrapped under `master_key`" : "unwrapped"));
+    Say(fmt::format(
+        "The keyring is now {}. Back it up again, and restart {}.",
+        loaded.masters.current ? "wrapped under `master_key`" : "unwrapped",
+        loaded.postgres ? "each `serve` that was started without that key" : "`serve`"));
   }
   const bool rotates = all || !tables.empty();
   if (!rotates && !retires) {

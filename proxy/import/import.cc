@@ -5,6 +5,7 @@
 #include "grammar/error.h"
 #include "proxy/discovery/clear_check.h"
 #include "proxy/import/input_files.h"
+#include "proxy/load/allowed_layouts.h"
 #include "proxy/load/edits.h"
 #include "proxy/load/residency_spec.h"
 #include "proxy/migrate/plain_rows.h"
@@ -74,6 +75,7 @@ void Import(Store& store, PlainTables& plain_tables, const ImportRequest& reques
   const Table& target = stored ? *stored : fresh;
   const std::vector<ColumnSpec> specs = SpecsFor(spec ? *spec : TableSpec{name}, target);
   const Residency residency = spec ? ResidencyFor(*spec, target) : Residency();
+  RequireAllowedByOthers(*store.OtherPolicies(), target, specs, residency);
   int64_t added = 0;
   const RowSource rows = [&](const BatchSink& sink) {
     ClearCheck check(target, specs);

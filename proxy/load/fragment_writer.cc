@@ -1,9 +1,11 @@
 #include "proxy/load/fragment_writer.h"
 
+#include <algorithm>
 #include <utility>
 
 #include "grammar/error.h"
 #include "proxy/load/load_limits.h"
+#include "rewriter/schema/layout.h"
 
 namespace cleave {
 namespace {
@@ -11,6 +13,15 @@ namespace {
 constexpr size_t kMostBundledBytes = size_t{1} << 20;  // Of one segment.
 // A bundle costs a job, which takes about as long as loading this many files.
 constexpr size_t kLeastInBundle = 32;
+
+// The table may be null.
+bool HasSegmentIn(const TablePtr& table, const SiteObject& fragment) {
+  if (!table) return false;
+  const auto fragments = FragmentsOf(*table);
+  return std::ranges::any_of(table->segments, [&](const Segment& segment) {
+    return std::ranges::count(fragments.at(LayoutIdOf(*table, segment)), fragment) > 0;
+  });
+}
 
 }  // namespace
 
@@ -22,12 +33,13 @@ void OpenFragment(const LoadContext& context, const Table& table, Side side) {
         "statements, which it may log. `strict` refuses that. Set sites.private.staging.");
   }
   const SiteObject fragment{side, FragmentName(table, side)};
-  const auto is_needed_by = [&, snapshot = context.catalog.Current()](const TableName& name) {
+  const auto snapshot = context.catalog.Current();
+  // Asking a server would take two statements.
+  if (!site.is_in_process() && HasSegmentIn(snapshot->Find(table.name), fragment)) return;
+  const auto is_needed_by = [&](const TableName& name) {
     return ObjectsOf(snapshot->EntryOf(name), {}).contains(fragment);
   };
-  const bool is_stored = is_needed_by(table.name);
-  if (is_stored && !site.is_in_process()) return;  // Asking a server would take two statements.
-  if (!is_stored && !is_needed_by(PartialCopyName(table.name)))
+  if (!is_needed_by(table.name) && !is_needed_by(PartialCopyName(table.name)))
     context.catalog.Announce(fragment, table.name);
   SegmentFile::CreateFragment(site, fragment.table, FragmentFields(table, side));
 }

@@ -31,8 +31,10 @@ void MoveCatalog(const CatalogConfig& config, bool to_postgres, const Report& re
   shared->EnterAlone();
 
   const auto refuse = [&] {
-    throw Error(fmt::format(
-        "There is another catalog at {}, so nothing was moved. Remove it first.", to.place()));
+    throw Error(
+        fmt::format("There is another catalog at {}, so nothing was moved. If it is an old one of "
+                    "this installation, `cleave recover` replaces it.",
+                    to.place()));
   };
   const bool has_both = to.HasCatalog();
   if (has_both && local->keyring()->Read() != shared->keyring()->Read()) refuse();

@@ -3,6 +3,7 @@
 #include "grammar/error.h"
 #include "proxy/catalog/replay.h"
 #include "proxy/catalog/sqlite/sqlite_catalog.h"
+#include "proxy/catalog/sqlite/sqlite_storage.h"
 #include "proxy/upkeep/catalog_copies.h"
 #include "proxy/upkeep/upkeep.h"
 
@@ -17,6 +18,7 @@ void Recover(const StoreConfig& config, const Report& report) {
     Keys::RefreshCopy(*storage->keyring(), config.masters);
   Keys keys(KeyringFile(config.keyring()), config.masters);
   storage->EnterAlone();
+  const auto local = config.postgres ? FileLocks(config.state).ForCatalog(/*alone=*/true) : nullptr;
   const Sites sites(config.private_site, config.public_site, config.state);
   const Manifests manifests = ReadManifests(sites.at(Side::kPrivate), keys.ring(), 0);
   if (manifests.opened.empty()) {
@@ -44,6 +46,7 @@ void Recover(const StoreConfig& config, const Report& report) {
     snapshot = catalog.Current();
   }
   storage->Import(draft, report);
+  if (config.postgres) SetCatalogAside(config, report);  // One that stood in for PostgreSQL.
   for (const auto& [name, table] : snapshot->tables)
     report(fmt::format("{}: {} rows", name.ToString(), table->rows()));
   for (const TableName& name : snapshot->UnfinishedMoves())

@@ -20,7 +20,7 @@ from support.fleet import Fleet
 from support.hive import eventually
 from support.paths import CLEAVE
 from support.postgres import MASTER_KEY, PASSWORD
-from support.suites import chance
+from support.suites import chance, one_by_default
 
 LAYOUT = {"public": ["id", "city"], "private": ["name"], "encrypted": {"pay": "range"}}
 TABLES = {"default.t": LAYOUT}
@@ -272,6 +272,48 @@ def test_a_lost_database_is_rebuilt_from_the_sites_and_a_copy_of_the_keyring(fle
     assert fleet.node().start().ask(insert(3), IDS) == ids(1, 2, 3)
 
 
+@pytest.mark.parametrize(
+    "change", one_by_default("sharing", "new key", "retired key", "master key")
+)
+def test_recover_keeps_a_keyring_that_is_newer_than_a_restored_dump(fleet, change):
+    node = fleet.admin
+    node.load("default.t", "id,city,name,pay\n1,Oslo,ash,10\n")
+    if change == "retired key":
+        node.run("rotate", "--all")
+    backup = fleet.postgres.tool("pg_dump", fleet.database, "--clean")
+    new = {"command": "echo fedcba9876543210fedcba9876543210"}
+    if change == "master key":
+        node.change(master_key=new, previous_master_key=MASTER_KEY)
+    node.run("rotate", "--retire", *["--all"] * (change == "new key"))
+    node.settings.pop("previous_master_key", None)
+    node.change()
+    keyring = (node.folder / "state" / "keyring").read_text()
+    fleet.sql(backup)
+    if change == "new key":
+        assert "is newer than the keyring" in node.attempt("status").stderr
+    assert "default.t: 1 rows" in node.run("recover")
+    assert "\n".join(fleet.sql("SELECT wrapped FROM keyring")) == keyring
+    assert not list(node.folder.glob("state/keyring.*"))
+    node.run("verify")
+
+
+@long
+def test_a_catalog_that_stood_in_for_postgresql_is_set_aside_and_erased(fleet):
+    node = fleet.admin
+    node.load("default.t", "id,city,name,pay\n1,Oslo,ash,10\n")
+    catalog = node.settings.pop("catalog")
+    node.change()
+    node.run("recover")
+    node.load("default.t", "id,city,name,pay\n2,Bern,elm,20\n")
+    node.change(catalog=catalog)
+    assert "commits that this catalog lacks" in node.attempt("status").stderr
+    assert "commits that this catalog lacks" in node.fail("verify")
+    assert "`cleave recover` replaces it" in node.fail("move-catalog", "--to", "postgresql")
+    assert "default.t: 2 rows" in node.run("recover")
+    node.run("erase", "default.t", "--where", "id = 1", "--yes")
+    assert not list(node.folder.glob("state/catalog.db*"))
+
+
 def test_a_keyring_of_another_installation_is_not_overwritten(fleet, tmp_path):
     node = fleet.node()
     shutil.copytree(Cleave(tmp_path / "other").folder / "state", node.folder / "state")
@@ -325,7 +367,12 @@ def test_the_stricter_config_holds_and_the_disagreement_is_reported(fleet, pair)
     other.change({"default.t": LAYOUT | {"public": ["id"]}}, strict=False)
     other.proxy.reload(outcome="done")
     assert f"{address} says: city is public, not private" in outcome(lax.ask, insert(2))[0]
+    (lax.folder / "rows.csv").write_text("id,city,name,pay\n5,Rome,oak,1\n")
+    assert f"{address} hides more of default.t" in lax.fail("import", "default.t", "rows.csv")
+    other.run("apply", "--yes")
+    assert f"{address} hides more of default.t" in lax.fail("apply", "--yes")
     other.stop()
+    lax.run("apply", "--yes")
     lax.ask(by_secret, leak)
     eventually(lambda: "agree again" in lax.log())
 
@@ -340,6 +387,10 @@ def test_mistakes_in_the_config_are_explained_without_the_password(fleet, monkey
         ("host=127.0.0.1 password=hunter2", "should be like postgresql://"),
         (url + "_gone?user=cleave&password=hunter2", "does not exist"),
         ({"url": url, "lease_seconds": 0}, "lease_seconds"),
+        (
+            url.replace("@", f"@127.0.0.1:{fleet.postgres.port},"),
+            f"{fleet.postgres.port},127.0.0.1",
+        ),
         ({"lease_seconds": 5}, "needs a `url`"),
     ]:
         error = fleet.node(catalog=catalog).fail("status")

@@ -31,6 +31,13 @@ bool IsPassing(std::string_view state) {
     return std::string_view(text ? text : "");
   };
   if (IsPassing(field(PG_DIAG_SQLSTATE))) throw CatalogOutage(config, PQresultErrorMessage(result));
+  if (field(PG_DIAG_SQLSTATE) == "42P01") {
+    throw Error(
+        fmt::format("The catalog at {} has no tables that this user can see. All Cleaves must "
+                    "log in as one user. If the tables are lost, run `cleave recover`.",
+                    config.Describe()),
+        "55000");
+  }
   throw Error(fmt::format("The catalog at {} failed: {}. Run `cleave doctor`.", config.Describe(),
                           field(PG_DIAG_MESSAGE_PRIMARY)));
 }
@@ -67,8 +74,18 @@ std::string PostgresConfig::Describe() const {
   std::map<std::string, std::string> given;
   for (const PQconninfoOption* option = options.get(); option->keyword; ++option)
     given[option->keyword] = option->val ? option->val : "";
-  return fmt::format("postgresql://{}{}{}/{}", given["host"], given["port"].empty() ? "" : ":",
-                     given["port"], given["dbname"]);
+  // Each is a list, with commas.
+  std::string servers;
+  std::string_view ports = given["port"];
+  for (std::string_view hosts = given["host"]; !hosts.empty();) {
+    std::string_view host = hosts;
+    std::string_view port = ports;
+    hosts = CutAt(host, ',');
+    ports = CutAt(port, ',');
+    servers +=
+        fmt::format("{}{}{}{}", servers.empty() ? "" : ",", host, port.empty() ? "" : ":", port);
+  }
+  return fmt::format("postgresql://{}/{}", servers, given["dbname"]);
 }
 
 CatalogOutage::CatalogOutage(const PostgresConfig& config, std::string_view cause)

@@ -74,8 +74,8 @@ class InPostgres final : public CatalogStorage {
         if (!sql.Run("SELECT 1 FROM counters").empty()) return;  // Another process was quicker.
         sql.Queue("INSERT INTO counters VALUES ('commit', 1), ('version', 1)", {});
         CompletePostgresCatalog(sql, text);
+        made = {"the catalog and the keyring to " + place(), config_.keyring()};
       });
-      made = {"the catalog and the keyring to " + place(), config_.keyring()};
     }
     Enter();
     Keys keys(keyring(), config_.masters);
@@ -118,11 +118,12 @@ class InPostgres final : public CatalogStorage {
 
  private:
   Error NoCatalog() const {
-    const char* remedy = "Run `cleave init` first.";
+    const char* remedy = "Check `catalog`. For a new installation, run `cleave init`.";
     if (exists(config_.keyring()))
       remedy =
-          "`cleave recover` rebuilds it from the sites and the state folder's keyring. For a new "
-          "installation, run `cleave init` with an empty state folder.";
+          "If it was moved, correct `catalog`. If it is lost, `cleave recover` rebuilds it from "
+          "the "
+          "sites. For a new installation, run `cleave init` with an empty state folder.";
     if (exists(config_.catalog()))
       remedy = "`cleave move-catalog --to postgresql` moves that of the state folder there.";
     return Error(fmt::format("There is no catalog at {}. {}", place(), remedy));

@@ -67,11 +67,7 @@ class InStateFolder final : public CatalogStorage {
   }
 
   void Import(const fs::path& file, const Say& say) override {
-    if (HasCatalog()) {
-      const std::string aside = fmt::format("{}{}{}", place(), kSetAsideSuffix, std::time(nullptr));
-      MoveDatabase(place(), aside);
-      say("The catalog that was there is now " + aside);
-    }
+    SetCatalogAside(config_, say);
     MoveDatabase(file, place());
     Sync(config_.state);
   }
@@ -92,6 +88,14 @@ class InStateFolder final : public CatalogStorage {
 
 std::unique_ptr<CatalogStorage> SqliteStorage(const CatalogConfig& config) {
   return std::make_unique<InStateFolder>(config);
+}
+
+void SetCatalogAside(const CatalogConfig& config, const CatalogStorage::Say& say) {
+  const std::string file = config.catalog();
+  if (!fs::exists(file)) return;
+  const std::string aside = fmt::format("{}{}{}", file, kSetAsideSuffix, std::time(nullptr));
+  MoveDatabase(file, aside);
+  say("The catalog that was there is now " + aside);
 }
 
 void RemoveDatabase(const std::string& file) {

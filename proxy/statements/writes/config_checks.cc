@@ -5,28 +5,13 @@
 #include <algorithm>
 
 #include "proxy/discovery/clear_check.h"
+#include "proxy/load/allowed_layouts.h"
 #include "proxy/load/residency_spec.h"
 #include "proxy/load/table_guard.h"
 #include "proxy/statements/writes/write_job.h"
 
 namespace cleave {
 namespace {
-
-bool HaveSameIndex(const ColumnSpec& a, const ColumnSpec& b) {
-  return a.index == b.index && a.domain == b.domain && a.buckets == b.buckets;
-}
-
-bool ShowsNoMore(const ColumnSpec& is, const ColumnSpec& should) {
-  return is.placement == Placement::kPrivate || should.placement == Placement::kPublic ||
-         (is.placement == should.placement && (!is.index || HaveSameIndex(is, should)));
-}
-
-bool AllowsLayout(const ListedTables& listed, const Table& table,
-                  const std::vector<ColumnSpec>& specs, const Residency& residency) {
-  const TableSpec* entry = listed.Find(table.name);
-  return entry && std::ranges::equal(specs, SpecsFor(*entry, table), ShowsNoMore) &&
-         !KeepsLessAtHome(residency, ResidencyFor(*entry, table));
-}
 
 // `apply` may have run by a config that this server has yet to reload.
 void RequireNoStricterEntry(const Writing& writing, const Table& table,
@@ -95,9 +80,10 @@ void WriteJob::CheckNewLayout(const Table& table, const std::vector<ColumnSpec>&
     for (const Policy& other : *session.others) {
       if (AllowsLayout(other.tables, table, specs, residency)) continue;
       throw Error(
-          fmt::format("Cleave does not split {}, since the config of the Cleave at {} hides "
-                      "more of it. Give every Cleave the same config, and try again.",
-                      table.name.ToString(), other.address),
+          fmt::format(
+              "Cleave does not split {}, since the config of the Cleave at {} does not list it, or "
+              "hides more of it. Give every Cleave the same config, and try again.",
+              table.name.ToString(), other.address),
           "42000");
     }
   }
