@@ -102,10 +102,10 @@ int SqlCatalog::CheckKeys(const SqlConnection& sql) {
     known = std::stoi(row[0]);
     if (!keyring.Has(known)) keys_.Reload();
     if (keyring.Has(known) && keyring.Fingerprint(known) == row[1]) continue;
-    throw Error(fmt::format(
-        "The keyring {} is not the one that the catalog's tables were encrypted with: {} key {}. "
-        "Restore the right one from a backup.",
-        keys_.place(), keyring.Has(known) ? "it has another" : "it lacks", known));
+    throw Error(
+        fmt::format("The keyring {} is not the one that its tables were encrypted with: {} key {}. "
+                    "Restore the right one from a backup.",
+                    keys_.place(), keyring.Has(known) ? "it has another" : "it lacks", known));
   }
   return known;
 }

@@ -78,7 +78,7 @@ class Search:
         yield "rows", repr(rows).encode()
         if not file.parent.name.startswith("cleave_segment="):
             return
-        segment = int(file.parent.name.split("=")[1], 16)
+        segment = int(file.parent.name.split("=")[1][:16], 16)
         generation = file.parent.parent.name.rsplit("_", 1)[1]
         for name, cells in rows.items():
             if name == "sealed":
