@@ -10,7 +10,7 @@ std::unique_ptr<CatalogStorage> CatalogStorage::Of(const CatalogConfig& config) 
 }
 
 std::filesystem::path FreshCatalogDraft(const CatalogConfig& config) {
-  const std::string draft = config.catalog().string() + std::string(kRecoveringSuffix);
+  std::filesystem::path draft = config.catalog().string() + std::string(kRecoveringSuffix);
   RemoveDatabase(draft);
   return draft;
 }

@@ -49,6 +49,23 @@ void AddToPlainTable(Store& store, PlainTable& target, const Table& table, bool 
   InsertIntoPlainTable(store, table, target, rows, create, report);
 }
 
+void AppendTo(Store& store, const TablePtr& table, const MayStartAnew& may_start_anew,
+              const RowSource& rows, const Report& report) {
+  if (auto after = Edited(store, RowSet(table), rows, report, {}, may_start_anew))
+    store.appends().Commit({table, std::make_shared<const Table>(std::move(*after))});
+}
+
+void RequireImportable(const Snapshot& snapshot, const TableName& name, bool awaits_split) {
+  if (snapshot.pending.contains(name) || awaits_split) {
+    throw Error(
+        fmt::format("{} is in the private Hive, and not yet as the config says. Run `cleave "
+                    "apply` first.",
+                    name.ToString()));
+  }
+  if (snapshot.views.contains(name))
+    throw Error(name.ToString() + " is a view. Drop it, or choose another name.");
+}
+
 }  // namespace
 
 void Import(Store& store, PlainTables& plain_tables, const ImportRequest& request,
@@ -58,14 +75,7 @@ void Import(Store& store, PlainTables& plain_tables, const ImportRequest& reques
   const auto snapshot = store.catalog().Current();
   const TablePtr stored = snapshot->Find(name);
   const std::optional<Table> plain = stored ? std::nullopt : plain_tables.Describe(name);
-  if (snapshot->pending.contains(name) || (plain && spec)) {
-    throw Error(
-        fmt::format("{} is in the private Hive, and not yet as the config says. Run `cleave "
-                    "apply` first.",
-                    name.ToString()));
-  }
-  if (snapshot->views.contains(name))
-    throw Error(name.ToString() + " is a view. Drop it, or choose another name.");
+  RequireImportable(*snapshot, name, /*awaits_split=*/plain && spec);
   if (stored && spec) RequireStoredAsConfigured(*stored, *spec);
 
   const InputFiles input(request.files, request.options,
@@ -90,9 +100,7 @@ void Import(Store& store, PlainTables& plain_tables, const ImportRequest& reques
       report("  " + warning);
   };
   if (stored) {
-    auto after = Edited(store, RowSet(stored), rows, report, {},
-                        is_shared ? IfAlone(store, *lock, *stored) : nullptr);
-    if (after) store.appends().Commit({stored, std::make_shared<const Table>(std::move(*after))});
+    AppendTo(store, stored, is_shared ? IfAlone(store, *lock, *stored) : nullptr, rows, report);
   } else if (plain_tables.exist() && !spec) {
     AddToPlainTable(store, *plain_tables.Open(name), fresh, plain.has_value(), rows, report);
   } else {

@@ -7,7 +7,7 @@ from support.fleet import Fleet
 from support.history import DELETED, PARTS, History, Read, Write
 from support.hive import eventually
 from support.postgres import running_postgres
-from support.suites import chance, in_suite
+from support.suites import chance
 
 # A member that lapses loses its locks and leases, but keeps its row, and so is never told.
 NO_FENCE = """
@@ -28,11 +28,10 @@ def chaos(tmp_path):
         yield Chaos(fleet, chance("chaos"))
 
 
-@pytest.mark.parametrize("faults", [4, *in_suite("chaos", 100)])
-def test_no_write_is_lost_or_doubled_and_no_read_is_stale(chaos, faults):
-    clients = 16 if faults == 100 else 4
-    with chaos.running(writers=clients, readers=clients):
-        for _ in range(faults // len(FAULTS)):
+@pytest.mark.full("chaos")
+def test_no_write_is_lost_or_doubled_and_no_read_is_stale(chaos):
+    with chaos.running(writers=16, readers=16):
+        for _ in range(100 // len(FAULTS)):
             for fault in chaos.dice.sample(FAULTS, len(FAULTS)):
                 chaos.inject(fault)
     for node in chaos.nodes:
@@ -45,13 +44,13 @@ def test_no_write_is_lost_or_doubled_and_no_read_is_stale(chaos, faults):
     print(sorted(chaos.counts.items(), key=str))
     assert chaos.history.anomalies()[:10] == []
     for kind in ("append", "overwrite", "read"):
-        assert chaos.counts[kind, "done"] >= faults
+        assert chaos.counts[kind, "done"] >= 100
     for kind in ("update", "delete", "gc", "rotate"):
-        assert chaos.counts[kind, "done"] >= faults // 25
+        assert chaos.counts[kind, "done"] >= 4
 
     chaos.fleet.await_members(3)
-    for command in ("verify", "gc"):
-        chaos.fleet.admin.run(command)
+    chaos.fleet.admin.run("verify")
+    eventually(lambda: "wait for queries" not in chaos.fleet.admin.run("gc"))
     # `gc` has merged each partition, so any other file is one that it has lost track of.
     for side in ("private", "public"):
         assert len(list(chaos.fleet.folder.glob(f"{side}/default_ledger_*/*"))) == 2

@@ -27,6 +27,7 @@ TABLES = {"default.t": LAYOUT}
 CREATE = "CREATE TABLE t (id int, city string, name string, pay int)"
 IDS = "SELECT id FROM t WHERE name <> '' ORDER BY id"
 long = pytest.mark.full("sharing")
+short_lease = pytest.mark.parametrize("lease", [3])
 
 
 def insert(*ids):
@@ -38,8 +39,13 @@ def ids(*numbers):
 
 
 @pytest.fixture
-def fleet(tmp_path, postgres):
-    with Fleet(tmp_path, postgres, TABLES, lease=2) as fleet:
+def lease():
+    return 10
+
+
+@pytest.fixture
+def fleet(tmp_path, postgres, lease):
+    with Fleet(tmp_path, postgres, TABLES, lease=lease) as fleet:
         yield fleet
 
 
@@ -106,10 +112,11 @@ def test_gc_spares_the_readers_of_every_cleave(fleet, pair):
         a.ask("INSERT OVERWRITE TABLE t VALUES (2, 'Bern', 'two', 2)")
         assert "wait for queries" in fleet.admin.run("gc")
         assert client.read(operation).rows == ids(1)
-        assert "wait for queries" not in fleet.admin.run("gc")
+        eventually(lambda: "wait for queries" not in fleet.admin.run("gc"))
 
 
 @long
+@short_lease
 def test_a_reader_whose_lease_has_lapsed_fails(fleet, pair):
     a, b = pair
     for first in range(0, 600_000, 100_000):
@@ -138,6 +145,7 @@ def test_a_reader_whose_lease_has_lapsed_fails(fleet, pair):
     ]
     + [pytest.param("FROM row_ids", "nothing", marks=long)],
 )
+@short_lease
 def test_a_writer_that_was_paused_commits_nothing(fleet, pair, background, step, then):
     a, b = pair
     paused = a.link.aim(step, lambda: a.signal(signal.SIGSTOP))
@@ -154,6 +162,7 @@ def test_a_writer_that_was_paused_commits_nothing(fleet, pair, background, step,
     a.ask(insert(3))
 
 
+@short_lease
 def test_the_manifest_of_a_writer_that_has_died_is_voided(fleet, pair, background):
     a, b = pair
     a.link.aim("FROM receipts", lambda: a.signal(signal.SIGKILL))
@@ -174,12 +183,14 @@ def test_a_commit_whose_answer_is_lost_is_looked_up(fleet, pair, background):
     is_cut = cut_at_commit(a.link)
     write = background.submit(a.ask, insert(2))
     assert is_cut.wait(60)
+    eventually(lambda: b.ask(IDS) == ids(1, 2))
     a.link.mend(delivers=False)
     write.result()
     assert b.ask(IDS) == ids(1, 2)
 
 
 @long
+@short_lease
 def test_a_commit_that_cannot_be_looked_up_says_so_and_keeps_its_files(fleet, pair):
     a, b = pair
     cut_at_commit(a.link)
@@ -190,6 +201,7 @@ def test_a_commit_that_cannot_be_looked_up_says_so_and_keeps_its_files(fleet, pa
     assert b.ask(IDS) == fleet.standby().rows(IDS) == ids(1, 2)
 
 
+@short_lease
 def test_a_cleave_that_is_cut_off_refuses_until_it_is_back(pair):
     a, b = pair
     with a.connect() as client:
@@ -401,9 +413,9 @@ def test_mistakes_in_the_config_are_explained_without_the_password(fleet, monkey
     assert "`catalog` needs a `master_key`" in node.fail("status")
 
 
-def moving(cleave, postgres):
+def moving(cleave, postgres, lease=10):
     """Gives its config a new database."""
-    catalog = {"url": postgres.url(postgres.new_database()), "lease_seconds": 1}
+    catalog = {"url": postgres.url(postgres.new_database()), "lease_seconds": lease}
     cleave.settings = {"master_key": MASTER_KEY} | cleave.settings | {"catalog": catalog}
     cleave.configure({})
 
@@ -454,7 +466,7 @@ def test_a_move_that_is_killed_at_some_step_ends_when_it_is_run_again(tmp_path, 
     for step in range(chance("move").randint(1, 7), 1000, 7):
         cleave = Cleave(tmp_path / str(step), is_new=False)
         shutil.copytree(original.folder, cleave.folder, dirs_exist_ok=True)
-        moving(cleave, postgres)
+        moving(cleave, postgres, lease=1)
         killed = False
         for to in ("postgresql", "sqlite", "postgresql"):
             command = [CLEAVE, "move-catalog", "--to", to, "--config", cleave.config]

@@ -91,12 +91,12 @@ void PostgresCatalog::Commit(const CatalogChange& change, int64_t expected_versi
   try {
     pool_.Write([&](const SqlConnection& sql) {
       // If this process was paused, `recover` may have committed its manifest for it.
-      if (!sql.Run("SELECT 1 FROM receipts WHERE process = ?1 AND manifest = ?2 UNION ALL "
-                   "SELECT 1 FROM live_manifests WHERE segment = ?2",
-                   receipt)
-               .empty())
-        return;
-      is_in_doubt = false;
+      is_in_doubt = !sql.Run(
+                            "SELECT 1 FROM receipts WHERE process = ?1 AND manifest = ?2 UNION ALL "
+                            "SELECT 1 FROM live_manifests WHERE segment = ?2",
+                            receipt)
+                         .empty();
+      if (is_in_doubt) return;
       ApplyCommit(sql, change, expected_version);
       sql.Run(
           "INSERT INTO receipts VALUES (?1, ?2) ON CONFLICT (process) DO UPDATE SET manifest = ?2",
