@@ -10,6 +10,7 @@
 #include "proxy/advice/rows_at_home.h"
 #include "proxy/advice/survey_exposure.h"
 #include "proxy/discovery/clear_check.h"
+#include "rewriter/advisor/sums.h"
 #include "rewriter/types/size_text.h"
 
 namespace cleave {
@@ -125,6 +126,34 @@ void GuardPersonalColumns(Warehouse& warehouse, const AdviceRequest& request, co
     advice.warnings.push_back(fmt::format("{} {}", finding, kRemedy));
 }
 
+// Only Cleave's own search, and the config's layout, get sums that the config does not have.
+void AddSums(Pricer& pricer, const Design& layout, const ChosenWindows& windows,
+             const AdviceRequest& request, Advice& advice) {
+  std::vector<AdvisedSum> configured;
+  for (size_t i = 0; i < advice.tables.size(); ++i) {
+    const TableSpec* spec = request.listed.Find(advice.tables[i].name());
+    if (!spec) continue;
+    for (const ColumnSpec& column : SpecsFor(*spec, *advice.tables[i].exposure.table)) {
+      for (const std::string& sql : column.sums) configured.push_back({i, sql});
+    }
+  }
+  std::set<size_t> at_home;
+  for (const RecentWindow& window : windows.windows)
+    at_home.insert(window.queries.begin(), window.queries.end());
+  const bool proposes =
+      request.algorithm == kConfigsLayout || request.algorithm == AdviceRequest().algorithm;
+  const ChosenSums chosen = ChooseSums(pricer, layout, configured, at_home, proposes);
+  for (const AdvisedSum& sum : chosen.sums) {
+    advice.tables[sum.table].sums.push_back(sum.sql);
+    advice.tables[sum.table].sum_bytes += sum.bytes;
+  }
+  advice.bytes_saved_by_sums = chosen.bytes_saved;
+  for (size_t i = 0; i < advice.used.size(); ++i) {
+    advice.used[i].seconds -= chosen.seconds_saved[i];
+    advice.seconds -= advice.used[i].statement.frequency * chosen.seconds_saved[i];
+  }
+}
+
 }  // namespace
 
 Advice Advise(Warehouse& warehouse, const AdviceRequest& request) {
@@ -156,6 +185,7 @@ Advice Advise(Warehouse& warehouse, const AdviceRequest& request) {
     advice.used[i].seconds = chosen.seconds[i];
     advice.used[i].seconds_at_home = each_at_home[i];
   }
+  AddSums(pricer, layout, chosen, request, advice);
 
   if (advice.private_bytes > advice.budget) {
     advice.warnings.push_back(

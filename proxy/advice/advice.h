@@ -37,6 +37,8 @@ struct AdvisedTable {
   std::optional<bool> finish_on_hive;  // Copied from the config.
   Residency residency;                 // The config's, or else a `private_for` that pays.
   TableExposure exposure;
+  std::vector<std::string> sums;
+  double sum_bytes = 0;  // What those take at the public site.
 
   const TableName& name() const { return exposure.table->name; }
 };
@@ -54,6 +56,7 @@ struct Advice {
   double total_bytes = 0;
   double seconds = 0;  // Of the workload.
   double seconds_at_home = 0;
+  double bytes_saved_by_sums = 0;  // Of those that the public site sends for the workload.
   std::vector<AdvisedTable> tables;
   std::vector<PricedStatement> used;
   std::vector<WorkloadStatement> unused;

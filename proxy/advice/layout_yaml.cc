@@ -57,6 +57,9 @@ std::string LayoutAsYaml(const TableSpec& layout,
                         YamlName(residency.age_column), residency.days);
   yaml += ListAsYaml("order_by", layout.order_by);
   yaml += ListAsYaml("fill_from_sensitive", layout.fill_from_sensitive);
+  std::vector<std::string> sums;
+  for (const SumSpec& sum : layout.sums) sums.push_back(sum.text);
+  yaml += ListAsYaml("sums", sums);
   for (const Placement placement :
        {Placement::kPrivate, Placement::kEncrypted, Placement::kPublic}) {
     std::vector<const ColumnSpec*> placed;

@@ -108,6 +108,10 @@ std::string Columns(const AdvisedTable& table) {
                         SizeText(column.bytes), Escaped(column.reason), Learnt(table.exposure, i));
   }
   html += "</table>\n";
+  if (!table.sums.empty())
+    html += fmt::format("<p>The public site can add up {}. That takes {} there.</p>\n",
+                        Escaped(fmt::format("{}", fmt::join(table.sums, "; "))),
+                        SizeText(table.sum_bytes));
   for (const std::string& side : table.exposure.sides) html += "<p>" + Escaped(side) + "</p>\n";
   for (const std::string& warning : WarningsOf(table.exposure)) html += Warning(warning);
   return html;

@@ -59,6 +59,7 @@ Json OfLayout(const AdvisedTable& table) {
   if (!residency.private_rows.empty()) json["private_rows"] = residency.private_rows;
   if (!residency.age_column.empty())
     json["private_for"] = {{"column", residency.age_column}, {"days", residency.days}};
+  if (!table.sums.empty()) json["sums"] = table.sums;
   for (const AdvisedColumn& column : table.columns) {
     const Choice& choice = column.choice;
     if (choice.placement != Placement::kEncrypted) {
@@ -82,10 +83,12 @@ std::string AdviceAsJson(const Advice& advice) {
                {"total_bytes", advice.total_bytes},
                {"seconds", advice.seconds},
                {"seconds_all_private", advice.seconds_at_home},
+               {"bytes_saved_by_sums", advice.bytes_saved_by_sums},
                {"warnings", advice.warnings}};
   for (const char* list : {"queries", "unused", "curve", "exposure"}) json[list] = Json::array();
   for (const AdvisedTable& table : advice.tables) {
     json["tables"][table.name().ToString()] = OfLayout(table);
+    if (!table.sums.empty()) json["sum_bytes"][table.name().ToString()] = table.sum_bytes;
     json["exposure"].push_back(OfExposure(table.exposure));
     for (const AdvisedColumn& column : table.columns)
       json["reasons"][table.name().ToString()][column.name] = column.reason;

@@ -26,7 +26,11 @@ std::string TableAsYaml(const AdvisedTable& table) {
                               choice.domain});
     reasons[column.name] = column.reason;
   }
+  for (const std::string& sql : table.sums) layout.sums.push_back({sql});
   std::string yaml = LayoutAsYaml(layout, reasons);
+  if (!table.sums.empty())
+    yaml += "    " + YamlComment(fmt::format("The sums take {} at the public site.",
+                                             SizeText(table.sum_bytes)));
   for (const std::string& side : table.exposure.sides) yaml += "    " + YamlComment(side);
   for (const std::string& warning : WarningsOf(table.exposure))
     yaml += "    " + YamlComment("warning: " + warning);
@@ -45,6 +49,9 @@ std::string AdviceAsYaml(const Advice& advice) {
   yaml += "\n" + YamlComment(fmt::format(
                      "The workload is predicted to take {}, and {} with every column private.",
                      SecondsText(advice.seconds), SecondsText(advice.seconds_at_home)));
+  if (advice.bytes_saved_by_sums > 0)
+    yaml += YamlComment(fmt::format("With the sums, the public site sends {} less for it.",
+                                    SizeText(advice.bytes_saved_by_sums)));
   constexpr std::string_view kRow = "{:>10}  {:>10}  {}";
   yaml += YamlComment(fmt::format(kRow, "each run", "frequency", "query"));
   for (const auto& [statement, seconds, at_home] : advice.used)

@@ -136,6 +136,8 @@ json WriteLayout(const Layout& layout) {
                  {"stored_name", column.stored_name}};
     if (column.is_absent) each["absent"] = true;
     if (column.index) each["domain"] = forms::WriteIndex(*column.index);
+    for (const StoredSum& sum : column.sums)
+      each["sums"].push_back({{"sql", sum.sql}, {"type", sum.type.ToString()}});
     node["columns"].push_back(std::move(each));
   }
   return node;
@@ -157,6 +159,8 @@ Layout ReadLayout(int id, const json& node, const crypto::Keyring& keyring) {
          .order = each.at("order"),
          .stored_name = each.at("stored_name"),
          .is_absent = each.value("absent", false)});
+    for (const json& sum : each.value("sums", json::array()))
+      layout.columns.back().sums.push_back({sum.at("sql"), forms::ReadType(sum.at("type"))});
   }
   return layout;
 }

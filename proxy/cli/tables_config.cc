@@ -85,7 +85,7 @@ TableSpec ReadTable(const ConfigNode& key, const ConfigNode& node) {
   for (const auto& [field, value] : node.Entries()) {
     const std::string chosen = field.Choice(
         "key", {"default", "private", "public", "encrypted", "order_by", "finish_on_hive",
-                "fill_from_sensitive", "least_rows", "private_rows", "private_for"});
+                "fill_from_sensitive", "least_rows", "private_rows", "private_for", "sums"});
     const auto placement = PlacementNamed(chosen);
     if (chosen == "finish_on_hive") {
       table.finish_on_hive = value.Flag();
@@ -95,6 +95,9 @@ TableSpec ReadTable(const ConfigNode& key, const ConfigNode& node) {
       table.residency.private_rows = ReadCondition(value);
     } else if (chosen == "private_for") {
       ReadAge(value, table.residency);
+    } else if (chosen == "sums") {
+      for (const ConfigNode& sum : value.Items())
+        table.sums.push_back({std::string(Trim(sum.Text())), sum.location()});
     } else if (chosen == "order_by" || chosen == "fill_from_sensitive") {
       for (const ConfigNode& column : value.Items())
         (chosen == "order_by" ? table.order_by : table.fill_from_sensitive)

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "proxy/engine/decryptor.h"
+#include "proxy/engine/sum_opener.h"
 #include "proxy/sites/row_width.h"
 #include "rewriter/algebra/analysis.h"
 #include "rewriter/cost/cardinality.h"
@@ -51,6 +52,7 @@ Execution::Execution(CheckedPlan plan, std::unique_ptr<duck::Pool::Loan> loan, c
   const auto subqueries = plan_.Subqueries();
   for (const auto& [node, uses] : FetchesOf(*plan_))
     AddFetch(*node, subqueries.at(node), uses, node == early);
+  Walk(*plan_, std::bind_front(&Execution::AddOpener, this));
 }
 
 Execution::~Execution() {
@@ -83,6 +85,16 @@ void Execution::AddFetch(const Plan& node, CheckedSubquery subquery, int uses,
       callbacks_.AddFunction({kBoolean}, {kBoolean}, true, [&step](const Batch& falses) {
         step.Reject(RowCount(falses));
         return falses;
+      });
+}
+
+void Execution::AddOpener(const Plan& node) {
+  const auto* opening = node.As<OpenSums>();
+  if (!opening || sum_openers_.contains(&node)) return;
+  sum_openers_[&node] = callbacks_.AddFunction(
+      TypesOf(opening->inputs()), TypesOf(opening->results()), /*pinned=*/true,
+      [opener = std::make_shared<const SumOpener>(*opening, keyring_)](const Batch& inputs) {
+        return opener->Open(inputs);
       });
 }
 
@@ -212,6 +224,7 @@ std::optional<Relation> Execution::RelationOf(const Plan& node) {
     const std::string& shared = fetches_.at(&node).shared_name;
     return shared.empty() ? Decrypted(node) : Relation{shared};
   }
+  if (node.As<OpenSums>()) return WithSumsOpened(node);
   const auto* check = node.As<Filter>();
   if (!check || !fetches_.contains(node.input().get()) || !StandsAlone(node)) return std::nullopt;
   const std::string& rejecter = fetches_.at(node.input().get()).rejecter;
@@ -221,6 +234,19 @@ std::optional<Relation> Execution::RelationOf(const Plan& node) {
       fmt::format("(FROM {} WHERE CASE WHEN {} THEN TRUE ELSE {}FALSE).m0 END)", relation.from,
                   EmitExpr(*check->predicate, DuckDbDialect(), SqlName), rejecter);
   return relation;
+}
+
+Relation Execution::WithSumsOpened(const Plan& node) {
+  const OpenSums& opening = std::get<OpenSums>(node.op);
+  std::vector<std::string> arguments;
+  for (const Column& column : opening.inputs()) arguments.push_back(SqlName(column));
+  std::string results;
+  for (size_t member = 0; const Column& column : opening.results())
+    results += fmt::format(", opened.m{} AS {}", member++, SqlName(column));
+  return {fmt::format("(SELECT * EXCLUDE (opened){} FROM (SELECT *, {}{}) AS opened FROM ({})))",
+                      results, sum_openers_.at(&node), fmt::join(arguments, ", "),
+                      EmitSql(*node.input(), DuckDbDialect(),
+                              std::bind_front(&Execution::RelationOf, this), /*named=*/true))};
 }
 
 Relation Execution::Decrypted(const Plan& node) {

@@ -40,6 +40,7 @@ class Execution final : public Cursor {
   };
 
   void AddFetch(const Plan& node, CheckedSubquery subquery, int uses, bool is_wanted_early);
+  void AddOpener(const Plan& node);
   void StartLoaders();
   void Load(FetchState& fetch);
   void AwaitFetches(const Plan& plan);
@@ -48,6 +49,7 @@ class Execution final : public Cursor {
   std::string Sql(const Plan& plan);
   std::optional<Relation> RelationOf(const Plan& node);
   Relation Decrypted(const Plan& node);
+  Relation WithSumsOpened(const Plan& node);
   template <typename Work>
   auto Reporting(Work work);
 
@@ -64,7 +66,8 @@ class Execution final : public Cursor {
   duck::Callbacks callbacks_;
   const Fetcher::Context context_;
   std::map<const Plan*, FetchState> fetches_;
-  std::map<const Plan*, std::string> held_;  // The tables of inputs whose keys were sent.
+  std::map<const Plan*, std::string> sum_openers_;  // The starts of the SQL calls of each OpenSums.
+  std::map<const Plan*, std::string> held_;         // The tables of inputs whose keys were sent.
   std::vector<std::jthread> loaders_;
   std::unique_ptr<duck::Connection> connection_;
   bool has_reported_ = false;

@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "rewriter/algebra/row_lists.h"
+
 namespace cleave {
 namespace {
 
@@ -31,7 +33,7 @@ UInt128 SumOfRowIds(const Segment& segment, ValueHasher& hasher) {
 std::unique_ptr<RowCheck> RowCheck::For(const Plan& subquery, const crypto::Keyring& keyring,
                                         const DamageMarks& marks) {
   std::optional<Coverage> coverage = CoverageOf(subquery);
-  if (!coverage || (coverage->is_aggregated && !coverage->count)) return nullptr;
+  if (!coverage || !coverage->is_counted()) return nullptr;
   return std::make_unique<RowCheck>(subquery, std::move(*coverage), keyring, marks);
 }
 
@@ -104,6 +106,7 @@ std::vector<size_t> RowCheck::outputs() const {
 
 void RowCheck::Add(size_t rows, const ColumnReader& read) {
   results_ += static_cast<int64_t>(rows);
+  if (coverage_.lists_rows) return AddListed(read);
   if (!summed_.empty()) return AddHashes(read);
   if (!count_output_) {
     total_.rows = results_;
@@ -187,6 +190,29 @@ void RowCheck::AddHashes(const ColumnReader& read) {
     } else {
       add_up(slot, [&](size_t row) { return hashes[row]; });
     }
+  }
+}
+
+// Each listed row is checked as if it had come by itself, with its group's keys.
+void RowCheck::AddListed(const ColumnReader& read) {
+  constexpr size_t kRowsAtOnce = 2048;
+  const size_t list_output = summed_[0].output;
+  std::map<size_t, Batch> groups;
+  for (const size_t output : outputs()) groups[output].push_back(read(output));
+  const Vector& lists = groups.at(list_output)[0];
+  Vector ids(kBigInt);
+  std::vector<size_t> group_of;
+  for (size_t group = 0; group < lists.size(); ++group) {
+    if (lists.nulls[group] || !ReadRowList(lists.bytes[group], ids.ints))
+      Fail(nullptr, "a list of rows that is malformed, or has one twice");
+    group_of.resize(ids.ints.size(), group);
+    if (group_of.size() < kRowsAtOnce && group + 1 < lists.size()) continue;
+    ids.nulls.resize(group_of.size());
+    AddHashes([&](size_t output) {
+      return output == list_output ? ids : std::move(Pick(groups.at(output), group_of)[0]);
+    });
+    ids.ints.clear();
+    group_of.clear();
   }
 }
 

@@ -63,6 +63,7 @@ class RowCheck {
   void OweBuckets(Account& account) const;
   std::vector<Run> Locate(const Vector& row_ids);
   void AddHashes(const ColumnReader& read);
+  void AddListed(const ColumnReader& read);
   void RequireCount(const Account& account) const;
   bool HasItsSums(const Account& account);
 

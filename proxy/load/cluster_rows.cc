@@ -6,6 +6,8 @@
 
 #include "grammar/error.h"
 #include "proxy/load/load_limits.h"
+#include "rewriter/emit/cluster_dialect.h"
+#include "rewriter/emit/expressions.h"
 #include "rewriter/schema/index_key.h"
 
 namespace cleave {
@@ -41,6 +43,14 @@ ClusterRows::ClusterRows(const LoadContext& context, ClusterJob& job, std::vecto
   Measure();
   RequireRowsWithin(LoadLimits(context.query_memory).row);
   if (size_ > 0) Draw();
+}
+
+std::string ClusterSqlOf(const RowExpression& row_expression, const Dialect& site) {
+  return EmitExpr(*row_expression.expr, ClusterDialect(site), [&](const Column& column) {
+    const auto found = std::ranges::find(row_expression.columns, column.id,
+                                         [](const auto& each) { return each.second.id; });
+    return FromCarried(ColumnName(found->first), column.type, site);
+  });
 }
 
 std::string ClusterRows::AllColumns() const {

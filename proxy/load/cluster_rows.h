@@ -4,6 +4,7 @@
 #include "proxy/load/contexts.h"
 #include "proxy/load/partitions.h"
 #include "proxy/load/surveyed_rows.h"
+#include "rewriter/binder/row_expression.h"
 
 namespace cleave {
 
@@ -66,5 +67,8 @@ class ClusterRows final : public SurveyedRows {
   std::vector<Facts> facts_;
   std::vector<Row> drawn_;
 };
+
+// The expression over the columns of a ClusterRows. ClusterDialect must support it.
+std::string ClusterSqlOf(const RowExpression& row_expression, const Dialect& site);
 
 }  // namespace cleave

@@ -210,6 +210,10 @@ class ClusterWriter {
         std::string sql = ColumnName(stored.position);
         if (stored.role == Role::kBucket)
           sql = fmt::format("cleave_bucket({}, {}, {})", ticket_, stored.position, sql);
+        if (stored.role == Role::kSum)
+          sql = fmt::format(
+              "cleave_limb({}, {}, {}, cleave_row, {})", ticket_, stored.position, stored.limb,
+              ClusterSqlOf(BindStoredSum(table_.sums()[stored.position], table_), job_.dialect()));
         if (stored.role == Role::kCell) {
           sql = fmt::format("cleave_seal({}, {}, cleave_row", ticket_, stored.position);
           for (const size_t member : groups.at(static_cast<int>(stored.position)))

@@ -14,6 +14,12 @@ FragmentEncoder::FragmentEncoder(const crypto::Keyring& keyring, const Table& ta
   if (side == Side::kPrivate) return;
   for (const auto& entry : groups_)
     ciphers_.try_emplace(entry.first, keyring, table.key, table.generation, entry.first);
+  for (const StoredSum& sum : table.sums()) {
+    sum_ciphers_.push_back(std::make_unique<crypto::SumCipher>(
+        crypto::SumCipher::KeyOf(keyring, table.key, table.generation, sums_.size()),
+        LimbsOf(sum.type)));
+    sums_.push_back(BindStoredSum(sum, table));
+  }
 }
 
 Batch FragmentEncoder::Encode(const Place& place, const Batch& rows) {
@@ -38,6 +44,9 @@ Batch FragmentEncoder::Encode(const Place& place, const Batch& rows) {
       case Role::kBucket:
         batch.push_back(BucketsOf(*table_.columns[stored.position].index, rows[stored.position]));
         break;
+      case Role::kSum:
+        if (stored.limb == 0) AddLimbs(stored.position, place, rows, batch);
+        break;
     }
   }
   digest_.Add(batch);
@@ -54,6 +63,17 @@ Vector FragmentEncoder::Seal(int group, const Place& place, const Vector& row_id
   ciphers_.at(group).Seal(addresses, EncodeGroup(place.packing.get(), groups_.at(group), rows),
                           cells.bytes);
   return cells;
+}
+
+void FragmentEncoder::AddLimbs(size_t number, const Place& place, const Batch& rows,
+                               Batch& stored) {
+  Vector values = sums_[number].Of(rows);
+  if (values.type.is_integer()) values.wides.assign(values.ints.begin(), values.ints.end());
+  for (std::vector<int64_t>& limb : sum_ciphers_[number]->Seal(
+           {place.segment, static_cast<uint64_t>(place.first_row)}, values.wides, values.nulls)) {
+    stored.emplace_back(kBigInt).ints = std::move(limb);
+    stored.back().nulls.resize(values.size());
+  }
 }
 
 }  // namespace cleave

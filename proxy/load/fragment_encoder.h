@@ -1,6 +1,8 @@
 #pragma once
 
 #include "crypto/cell_cipher.h"
+#include "crypto/sum_cipher.h"
+#include "rewriter/binder/row_expression.h"
 #include "rewriter/schema/digest.h"
 
 namespace cleave {
@@ -24,11 +26,14 @@ class FragmentEncoder {
 
  private:
   Vector Seal(int group, const Place& place, const Vector& row_ids, const Batch& rows);
+  void AddLimbs(size_t number, const Place& place, const Batch& rows, Batch& stored);
 
   const Table& table_;
   std::vector<FragmentColumn> columns_;
   std::map<int, std::vector<size_t>> groups_;
   std::map<int, crypto::CellCipher> ciphers_;
+  std::vector<RowExpression> sums_;
+  std::vector<std::unique_ptr<crypto::SumCipher>> sum_ciphers_;
   DigestBuilder digest_;
 };
 

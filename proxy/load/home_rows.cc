@@ -6,7 +6,6 @@
 
 #include "proxy/load/loader.h"
 #include "rewriter/emit/cluster_dialect.h"
-#include "rewriter/emit/expressions.h"
 #include "rewriter/schema/layout.h"
 
 namespace cleave {
@@ -22,14 +21,6 @@ Table HomeView(const Table& table, Home home, const crypto::Keyring& keyring) {
   }
   return WithLayout(table, HomeLayout(table, home, layouts.rbegin()->first + 1, NewGenerationName(),
                                       keyring.newest_key()));
-}
-
-std::string InClusterSql(const RowExpression& test, const Dialect& site) {
-  return EmitExpr(*test.expr, ClusterDialect(site), [&](const Column& column) {
-    const auto found =
-        std::ranges::find(test.columns, column.id, [](const auto& each) { return each.second.id; });
-    return FromCarried(ColumnName(found->first), column.type, site);
-  });
 }
 
 }  // namespace
@@ -63,9 +54,9 @@ const ClusterRows& HomeRows::Divert(const ClusterRows& rows) {
   if (!has_residency_) return rows;
   const Dialect& site = rows.job().dialect();
   const std::string is_resident =
-      fmt::format("coalesce({}, TRUE)", InClusterSql(router_.is_resident(), site));
+      fmt::format("coalesce({}, TRUE)", ClusterSqlOf(router_.is_resident(), site));
   const std::string has_aged =
-      fmt::format("coalesce({}, FALSE)", InClusterSql(router_.has_aged(), site));
+      fmt::format("coalesce({}, FALSE)", ClusterSqlOf(router_.has_aged(), site));
   const auto take = [&](Home home, const std::string& condition) {
     offloaded_[home] = std::make_unique<const ClusterRows>(
         context_, rows.job(), rows.types(),

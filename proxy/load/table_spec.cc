@@ -8,6 +8,7 @@
 #include "grammar/names.h"
 #include "grammar/text.h"
 #include "proxy/load/residency_spec.h"
+#include "proxy/load/sum_spec.h"
 #include "rewriter/schema/column_indexes.h"
 #include "rewriter/schema/fragment.h"
 #include "rewriter/schema/index_key.h"
@@ -89,6 +90,7 @@ std::vector<ColumnSpec> SpecsAsStored(const Table& table) {
          column.configured_buckets > 0 ? std::optional(column.configured_buckets) : std::nullopt,
          SharedDomainOf(column), column.configured_group,
          table.has_configured_order ? column.order : 0});
+    for (const StoredSum& sum : column.sums) specs.back().sums.push_back(sum.sql);
   }
   return specs;
 }
@@ -133,6 +135,7 @@ std::vector<ColumnSpec> SpecsFor(const TableSpec& spec, const Table& table) {
     }
     key->order = ++place;
   }
+  PlaceSums(spec, table, specs);
   return specs;
 }
 
@@ -180,7 +183,8 @@ Table NewGeneration(const Table& source, const std::vector<ColumnSpec>& specs,
                              .order = specs[i].order,
                              .configured_group = specs[i].group,
                              .comment = column.comment,
-                             .was_added = column.was_added});
+                             .was_added = column.was_added,
+                             .sums = TypedSums(specs[i].sums, source)});
     table.has_configured_order |= specs[i].order > 0;
   }
   return table;
@@ -220,6 +224,7 @@ std::vector<std::string> Differences(const Table& table, const std::vector<Colum
       differences.push_back(column.name + " has another place in the order of the rows");
     }
   }
+  std::ranges::move(SumDifferences(table, specs), std::back_inserter(differences));
   return differences;
 }
 

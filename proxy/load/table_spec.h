@@ -19,6 +19,12 @@ struct ColumnSpec {
   int64_t merged_to = 0;  // The table's `least_rows`, if `strict` merges this column's buckets.
   // What placed a column that the config does not name, in words: the default, or a pattern.
   std::string placed_by;
+  std::vector<std::string> sums;  // As in TableColumn. A TableSpec has its own list instead.
+};
+
+struct SumSpec {
+  std::string text;  // A column's name, or an expression.
+  std::string location;
 };
 
 struct TableSpec {
@@ -33,6 +39,7 @@ struct TableSpec {
   std::vector<std::string> fill_from_sensitive;
   BucketFloor floor{};
   Residency residency;  // As it was written. ResidencyFor fits it to a table.
+  std::vector<SumSpec> sums;
 
   bool is_unsplit = false;  // The entry only keeps patterns from taking its tables.
   // The pattern that took the table. Such an entry may name columns that the table lacks.

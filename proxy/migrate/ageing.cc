@@ -9,6 +9,7 @@
 #include "proxy/load/residency_spec.h"
 #include "proxy/load/segment_cutter.h"
 #include "proxy/load/stored_rows.h"
+#include "proxy/load/sum_spec.h"
 
 namespace cleave {
 namespace {
@@ -40,7 +41,8 @@ std::optional<Table> Rerouted(Store& store, const TablePtr& table, Table aged, c
   constexpr int64_t kMostOffloadedRows = 64 * SegmentCutter::kMostRows;
   Cluster* cluster = store.sites().cluster();
   const bool is_offloaded = cluster && cluster->Takes(*table, aged.rows()) &&
-                            CanRouteInCluster(store.sites(), *table, table->residency);
+                            CanRouteInCluster(store.sites(), *table, table->residency) &&
+                            CanSumInCluster(store.sites(), *table, SpecsAsStored(*table));
   KeepFirstSegments(aged, is_offloaded ? kMostOffloadedRows : SegmentCutter::kMostRows);
   RowSet removed(table);
   for (const Segment& segment : aged.segments) removed.AddAll(segment);

@@ -7,6 +7,7 @@
 #include "proxy/load/home_rows.h"
 #include "proxy/load/source_table.h"
 #include "proxy/load/stored_rows.h"
+#include "proxy/load/sum_spec.h"
 #include "proxy/migrate/partial_copies.h"
 #include "proxy/migrate/table_copy.h"
 
@@ -47,6 +48,8 @@ bool TableCopy::IsForCluster(const Table& source, int64_t rows) const {
       : source.is_plain() && std::ranges::any_of(source.columns, has_union) ? "has a UNIONTYPE"
       : !CanRouteInCluster(store_.sites(), source, move_.residency)
           ? "has a `private_rows` or `private_for` that only the proxy can evaluate"
+      : !CanSumInCluster(store_.sites(), source, move_.specs)
+          ? "has a sum that only the proxy can compute"
           : nullptr;
   if (obstacle) report_(fmt::format("  not offloaded, as the table {}", obstacle));
   return !obstacle;

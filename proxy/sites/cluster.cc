@@ -15,6 +15,7 @@ constexpr std::pair<const char*, const char*> kJarFunctions[] = {
     {"cleave_open", "cleave.functions.Open"},
     {"cleave_seal", "cleave.functions.Seal"},
     {"cleave_bucket", "cleave.functions.Bucket"},
+    {"cleave_limb", "cleave.functions.SumLimb"},
     {"cleave_digest", "cleave.functions.DigestOfRows"},
     {"cleave_segment_of", "cleave.functions.SegmentName"},
     {"cleave_random", "cleave.functions.RandomWord"},

@@ -1,1 +1,1 @@
-cleave_library(advisor PUBLIC cleave_rules PRIVATE Threads::Threads)
+cleave_library(advisor PUBLIC cleave_rules PRIVATE cleave_emit Threads::Threads)

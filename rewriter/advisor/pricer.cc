@@ -73,25 +73,31 @@ std::string Pricer::KeyOf(const Design& layout, size_t query) const {
   return key;
 }
 
-Pricer::Priced Pricer::PriceOne(size_t query) {
+std::optional<Volumes> Pricer::VolumesOver(size_t query, const std::vector<TablePtr>& tables) {
   const Brief& brief = problem_.brief;
   Query over = brief.workload[query].query;
-  over.plan = OverTables(
-      *over.plan, [&](const TableName& name) { return tables_[problem_.TableAt(name)].table; });
-  Priced priced{kRefusedSeconds};
-  Walk(*over.plan, [&](const Plan&) { priced.effort += kEffortOfNode; });
+  over.plan =
+      OverTables(*over.plan, [&](const TableName& name) { return tables[problem_.TableAt(name)]; });
   RewriteOptions options = brief.rewriting;
   options.shares = &shares_[query];
   Estimator estimator(options.shares);
   try {
-    const Volumes volumes = VolumesOf(
-        estimator, *Rewrite(over, options).plan, [&](const Table& table, size_t position) {
-          return brief.tables[problem_.TableAt(table.name)]->stored_bytes[position];
-        });
-    priced.seconds = brief.weights.Seconds(volumes);
+    return VolumesOf(estimator, *Rewrite(over, options).plan,
+                     [&](const Table& table, size_t position) {
+                       return brief.tables[problem_.TableAt(table.name)]->stored_bytes[position];
+                     });
   } catch (const Error&) {
-    priced.seconds = kRefusedSeconds;  // The proxy would refuse it too.
+    return std::nullopt;
   }
+}
+
+Pricer::Priced Pricer::PriceOne(size_t query) {
+  std::vector<TablePtr> tables;
+  for (const Mocked& mocked : tables_) tables.push_back(mocked.table);
+  const std::optional<Volumes> volumes = VolumesOver(query, tables);
+  Priced priced{volumes ? problem_.brief.weights.Seconds(*volumes) : kRefusedSeconds};
+  Walk(*problem_.brief.workload[query].query.plan,
+       [&](const Plan&) { priced.effort += kEffortOfNode; });
   return priced;
 }
 

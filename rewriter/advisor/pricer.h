@@ -17,6 +17,9 @@ class Pricer {
   std::vector<double> PriceEach(const Design& layout);
   // The seconds of the whole workload, weighted by frequency.
   double Price(const Design& layout);
+  // Of one query, over other versions of the problem's tables. Nothing if the proxy would refuse
+  // it.
+  std::optional<Volumes> VolumesOver(size_t query, const std::vector<TablePtr>& tables);
 
   const Problem& problem() const { return problem_; }
   // The work done so far, in units of a few microseconds. Unlike a clock, it is the same in each

@@ -69,7 +69,8 @@ std::optional<size_t> InputThatGives(const Plan& plan, const Column& column) {
   const auto* join = plan.As<Join>();
   const auto* aggregate = plan.As<Aggregate>();
   const bool passes = join || plan.As<Filter>() || plan.As<Project>() || plan.As<Apply>() ||
-                      plan.As<Fetch>() || (aggregate && aggregate->sets.empty());
+                      plan.As<Fetch>() || plan.As<OpenSums>() ||
+                      (aggregate && aggregate->sets.empty());
   const auto gives = [&](const Plan& node) {
     return std::any_of(node.outputs.begin(), node.outputs.end(),
                        [&](const Column& each) { return each.id == column.id; });

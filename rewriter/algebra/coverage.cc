@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "grammar/error.h"
+#include "rewriter/algebra/row_lists.h"
 
 namespace cleave {
 namespace {
@@ -46,9 +47,21 @@ class CoverageTracer {
   }
 
   bool Pass(const Aggregate& aggregate) {
-    if (coverage_.is_aggregated || coverage_.limit || !aggregate.sets.empty()) return false;
+    const bool takes_words = std::exchange(has_words_, DescribesWords(aggregate));
+    const auto list = std::ranges::find_if(aggregate.calls, ListsRows);
+    coverage_.lists_rows = takes_words && list != aggregate.calls.end();
+    if ((coverage_.is_aggregated && !coverage_.lists_rows) || coverage_.limit ||
+        !aggregate.sets.empty())
+      return false;
     coverage_.is_aggregated = true;
-    coverage_.stored.clear();
+    // A listed row has its group's keys as they are stored, unless 0.0 stands for -0.0.
+    std::erase_if(coverage_.stored, [&](const auto& entry) {
+      const auto key = std::ranges::find(aggregate.keys, entry.first, &Column::id);
+      return !(has_words_ || coverage_.lists_rows) || key == aggregate.keys.end() ||
+             key->type.is_floating();
+    });
+    if (coverage_.lists_rows) coverage_.stored[list->output.id] = 0;
+    coverage_.count.reset();
     for (const AggregateCall& call : aggregate.calls) {
       if (CountsRows(call)) coverage_.count = call.output.id;
     }
@@ -120,6 +133,7 @@ class CoverageTracer {
 
   const std::vector<FragmentColumn> columns_;
   Coverage coverage_;
+  bool has_words_ = false;  // The last aggregate was the first level of a list of rows.
 };
 
 }  // namespace

@@ -9,6 +9,8 @@ namespace cleave {
 struct Coverage {
   // Whether the rows of that bucket are read.
   bool Takes(crypto::BucketId bucket) const;
+  // Whether the outputs tell how many rows were read.
+  bool is_counted() const { return !is_aggregated || count || lists_rows; }
   // The output that gives that column of the fragment as it is stored, if there is one.
   std::optional<ColumnId> OutputOf(size_t column) const;
 
@@ -21,6 +23,7 @@ struct Coverage {
 
   bool is_aggregated = false;
   std::optional<ColumnId> count;  // The output that has each group's number of rows.
+  bool lists_rows = false;        // The output that stands for the row id has a list of them.
   std::optional<int64_t> limit;   // A result of this many rows may be cut short.
 };
 

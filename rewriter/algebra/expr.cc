@@ -153,6 +153,16 @@ bool Equal(const Exprs& left, const Exprs& right) {
                     [](const ExprPtr& a, const ExprPtr& b) { return Equal(*a, *b); });
 }
 
+bool HaveSameValue(const Expr& left, const Expr& right) {
+  if (!left.function || left.function != right.function || left.function->is_volatile)
+    return Equal(left, right);
+  const auto same = [](const ExprPtr& a, const ExprPtr& b) { return HaveSameValue(*a, *b); };
+  return left.type == right.type && left.size == right.size &&
+         (std::ranges::equal(left.args, right.args, same) ||
+          ((left.Calls("+") || left.Calls("*")) && same(left.args[0], right.args[1]) &&
+           same(left.args[1], right.args[0])));
+}
+
 bool Contains(const Exprs& exprs, const Expr& wanted) {
   return std::any_of(exprs.begin(), exprs.end(),
                      [&](const ExprPtr& each) { return Equal(*each, wanted); });
@@ -238,6 +248,28 @@ Value Evaluate(const Expr& expr, const std::map<ColumnId, Value>& row) {
   for (const ExprPtr& arg : expr.args) values.push_back(Evaluate(*arg, row));
   if (expr.function) return Evaluate(*expr.function, expr.signature(), values);
   return Bool(std::binary_search(expr.buckets.begin(), expr.buckets.end(), AsInt(values[0])));
+}
+
+Vector Evaluate(const Expr& expr, const std::map<ColumnId, const Vector*>& columns, size_t rows) {
+  if (expr.is_column()) return *columns.at(expr.column.id);
+  Vector results(expr.type);
+  if (expr.is_literal()) {
+    while (results.size() < rows) results.Append(expr.value);
+    return results;
+  }
+  CheckInterrupt();
+  const Signature signature = expr.signature();
+  Batch arguments;
+  for (const ExprPtr& arg : expr.args) arguments.push_back(Evaluate(*arg, columns, rows));
+  if (const auto& all = expr.function->evaluate_all) {
+    if (std::optional<Vector> computed = all(signature, arguments)) return std::move(*computed);
+  }
+  Row values(arguments.size());
+  for (size_t row = 0; row < rows; ++row) {
+    for (size_t i = 0; i < values.size(); ++i) values[i] = arguments[i].Get(row);
+    results.Append(Evaluate(*expr.function, signature, values));
+  }
+  return results;
 }
 
 }  // namespace cleave

@@ -86,6 +86,8 @@ ExprPtr InSentKeys(const Column& tested, const Column& list);
 bool IsTrue(const Expr& expr);
 bool Equal(const Expr& left, const Expr& right);
 bool Equal(const Exprs& left, const Exprs& right);
+// Equal, but for the order of the operands of + and *.
+bool HaveSameValue(const Expr& left, const Expr& right);
 bool Contains(const Exprs& exprs, const Expr& wanted);
 Exprs Conjuncts(const ExprPtr& predicate);
 // Whether the test holds for the expression or any of its parts.
@@ -105,5 +107,7 @@ ExprPtr Replace(const ExprPtr& expr, const std::function<ExprPtr(const Expr&)>& 
 ExprPtr WithoutLosslessCasts(ExprPtr expr);
 // Requires a value for each of its columns.
 Value Evaluate(const Expr& expr, const std::map<ColumnId, Value>& row);
+// The same for many rows.
+Vector Evaluate(const Expr& expr, const std::map<ColumnId, const Vector*>& columns, size_t rows);
 
 }  // namespace cleave

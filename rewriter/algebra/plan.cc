@@ -86,6 +86,23 @@ bool AggregateCall::SameAs(const AggregateCall& other) const {
   return function == other.function && distinct == other.distinct && Equal(args, other.args);
 }
 
+std::vector<Column> OpenSums::inputs() const {
+  std::vector<Column> columns{list};
+  if (copies) columns.push_back(*copies);
+  for (const SealedSum& sum : sums)
+    columns.insert(columns.end(), sum.limbs.begin(), sum.limbs.end());
+  return columns;
+}
+
+std::vector<Column> OpenSums::results() const {
+  std::vector<Column> columns{rows};
+  for (const SealedSum& sum : sums) {
+    columns.push_back(sum.count);
+    columns.insert(columns.end(), sum.total.begin(), sum.total.end());
+  }
+  return columns;
+}
+
 uint64_t NewPlanSerial() {
   static std::atomic<uint64_t> last = 0;
   return ++last;
@@ -163,6 +180,10 @@ Definitions DefinitionsOf(const Plan::Operator& op) {
                  },
                  [&](const Apply& apply) { made.emplace_back(apply.output, InputsOf(apply)); },
                  [&](const Unnest& unnest) { made.push_back({unnest.element, {unnest.array}}); },
+                 [&](const OpenSums& opening) {
+                   for (const Column& result : opening.results())
+                     made.emplace_back(result, Refs(opening.inputs()));
+                 },
                  [](const auto&) {}},
       op);
   return made;

@@ -165,12 +165,34 @@ struct Fetch {
   std::vector<SealedCell> cells;
 };
 
+// One of a table's `sums`, as the public site has added it up.
+struct SealedSum {
+  size_t number;
+  std::vector<size_t> positions;  // Of the table's columns that it is computed from.
+  std::vector<Column> limbs;
+  Column count;  // Of the values that are not NULL.
+  // Of integers, one BIGINT. Of decimals, the arguments of "sum of parts". NULL if `count` is 0.
+  std::vector<Column> total;
+};
+
+// Checks and decrypts the sums in each row of its input, which stands for a list of a table's rows.
+struct OpenSums {
+  std::vector<Column> inputs() const;   // The list, any `copies`, and each sum's limbs.
+  std::vector<Column> results() const;  // `rows`, and each sum's count and total.
+
+  TablePtr table;
+  Column list;                   // See row_lists.h.
+  std::optional<Column> copies;  // How often each listed row counts, if a join may repeat it.
+  Column rows;                   // Their number.
+  std::vector<SealedSum> sums;
+};
+
 uint64_t NewPlanSerial();
 
 // Immutable, so subtrees are shared and any thread may read one.
 struct Plan {
   using Operator = std::variant<Scan, FragmentScan, Constant, Filter, Project, Join, Aggregate,
-                                Window, SetOperation, Apply, Unnest, Sort, Limit, Fetch>;
+                                Window, SetOperation, Apply, Unnest, Sort, Limit, Fetch, OpenSums>;
 
   Operator op;
   std::vector<PlanPtr> inputs;

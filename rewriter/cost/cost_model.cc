@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "rewriter/algebra/analysis.h"
+#include "rewriter/algebra/row_lists.h"
 #include "rewriter/cost/row_mode.h"
 
 namespace cleave {
@@ -14,6 +15,8 @@ constexpr double kMostHeldBytes = 64e6;
 constexpr double kMostStreamedBytes = 400e6;  // A Hive with no statistics may hold the wrong side.
 constexpr double kTaskRows = 1e6;
 constexpr double kDecryptedCell = 30e-9;
+constexpr double kPaddedLimb = 1e-9;      // Of one row, when the proxy opens its sum.
+constexpr double kLimbsPerHashedRow = 4;  // A site reads and adds as many in that time.
 
 // Of all its outputs, unless only some are `needed`.
 double EstimateBytes(Estimator& estimator, const Plan& plan, const ColumnSet* needed = nullptr) {
@@ -56,6 +59,18 @@ double OwnCost(Estimator& estimator, const Plan& plan, const ColumnSet& read,
          estimator.Rows(streamed) * weights.hashed_row +
          EstimateBytes(estimator, held, &read) * weights.held_byte *
              std::ceil(estimator.LargestScan(streamed) / kTaskRows);
+}
+
+// What the limbs add to the cost of the sub-query under an OpenSums, and of the proxy.
+double CostOfLimbs(Estimator& estimator, const Plan& plan, const Weights& weights) {
+  double limbs = 0;
+  for (const SealedSum& sum : std::get<OpenSums>(plan.op).sums)
+    limbs += static_cast<double>(sum.limbs.size());
+  const Plan* words = &plan;
+  while (!words->As<Aggregate>() || !DescribesWords(*words->As<Aggregate>()))
+    words = words->input().get();
+  return estimator.Rows(*words->input()) * limbs *
+         (kPaddedLimb + weights.hashed_row / kLimbsPerHashedRow);
 }
 
 double WorkAtSite(Estimator& estimator, const Plan& plan, const ColumnSet& needed,
@@ -123,6 +138,7 @@ double Cost(Estimator& estimator, const Plan& plan, ColumnSet needed, const Weig
   needed = NeededBelow(plan, std::move(needed));
   double cost =
       OwnCost(estimator, plan, needed, Weights::OfEmbeddedSite());  // The proxy is one, too.
+  if (plan.As<OpenSums>()) cost += CostOfLimbs(estimator, plan, weights);
   for (const PlanPtr& input : plan.inputs) cost += Cost(estimator, *input, needed, weights);
   return cost;
 }

@@ -33,6 +33,7 @@ double ScannedBytes(const FragmentScan& scan, const StoredBytes& stored_bytes) {
         bytes += stored_bytes(*scan.table, stored.position);
         break;
       case FragmentColumn::Role::kCell:
+      case FragmentColumn::Role::kSum:
         bytes += BytesOf(column.type, column.statistics);
         break;
       case FragmentColumn::Role::kBucket:

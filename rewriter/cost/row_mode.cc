@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "rewriter/algebra/analysis.h"
+#include "rewriter/algebra/row_lists.h"
 #include "rewriter/functions/coercion.h"
 
 namespace cleave {
@@ -13,8 +14,9 @@ bool IsSameWhenVectorised(const Expr& expr) {
                                     "or", "not", "isnull", "like", "+", "-",  "*"};
   if (expr.type.is_floating()) return false;
   if (expr.Calls("cast")) return IsLossless(expr.args[0]->type, expr.type);
-  return !expr.function || std::any_of(kAgreeing.begin(), kAgreeing.end(),
-                                       [&](const char* name) { return expr.Calls(name); });
+  return !expr.function || RoundsRowId(expr) ||
+         std::any_of(kAgreeing.begin(), kAgreeing.end(),
+                     [&](const char* name) { return expr.Calls(name); });
 }
 
 }  // namespace

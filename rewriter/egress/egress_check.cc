@@ -7,6 +7,7 @@
 
 #include "grammar/error.h"
 #include "rewriter/algebra/analysis.h"
+#include "rewriter/algebra/row_lists.h"
 #include "rewriter/egress/compared_constants.h"
 #include "rewriter/egress/row_sample.h"
 
@@ -56,6 +57,7 @@ bool ReadsSensitiveData(const Plan& plan) {
   bool reads = false;
   Walk(plan, [&](const Plan& node) {
     const auto* fetch = node.As<Fetch>();
+    reads |= node.As<OpenSums>() != nullptr;
     reads |= fetch && fetch->source != Source::kCluster &&
              (fetch->source != Source::kPublic || !fetch->cells.empty());
   });
@@ -108,6 +110,12 @@ class SubqueryCheck {
         Refuse("a constant that is compared with a sensitive column");
       Walk(*expr, [&](const Expr& part) { CheckArguments(part); });
     }
+    for (const auto& [column, exprs] : DefinitionsOf(plan.op)) {
+      for (const ExprPtr& expr : exprs) {
+        const Role role = RoundsRowId(*expr) ? Role::kRowId : RoleOf(*expr);
+        if (role == Role::kRowId || role == Role::kSum) roles_[column.id] = role;
+      }
+    }
   }
 
  private:
@@ -139,7 +147,7 @@ class SubqueryCheck {
             EachBucketCovers(*table, position, least_rows_(table->name)));
   }
 
-  // Row ids and cells may only be returned: a list of them would show which rows matched.
+  // Row ids, cells and limbs are never tested: a list of them would show which rows matched.
   void CheckArguments(const Expr& call) const {
     const auto all_are = [&](Role role) {
       return std::all_of(call.args.begin(), call.args.end(),
@@ -151,8 +159,9 @@ class SubqueryCheck {
         Refuse("a list of keys that it may not see");
       return;
     }
-    const bool allowed = call.kind == Expr::Kind::kInBuckets
-                             ? all_are(Role::kBucket)
+    const bool allowed = call.kind == Expr::Kind::kInBuckets ? all_are(Role::kBucket)
+                         : RoundsRowId(call)
+                             ? all_are(Role::kRowId)
                              : all_are(Role::kClear) || (call.Calls("=") && all_are(Role::kBucket));
     if (!allowed) Refuse("a test of a row id, cell or bucket id that Map did not make");
   }

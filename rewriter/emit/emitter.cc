@@ -181,6 +181,10 @@ class Emitter {
     throw std::logic_error("a fetch has no relation");
   }
 
+  static Select Emit(const OpenSums&, const Plan&) {
+    throw std::logic_error("sums have no relation");
+  }
+
   Select Emit(const Filter& filter, const Plan& plan) {
     Select select = EmitUpTo(Clause::kWhere, *plan.input());
     for (std::string& condition : Conditions(filter.predicate, select))

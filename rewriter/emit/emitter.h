@@ -10,7 +10,7 @@ namespace cleave {
 // The name of a column in emitted SQL, and in the table that holds a fetch's rows.
 std::string SqlName(const Column& column);
 
-// Where the rows of a node come from, if not from its own SQL. Every Fetch needs one.
+// Where the rows of a node come from, if not from its own SQL. Every Fetch and OpenSums needs one.
 struct Relation {
   // An output that is computed only where it is used.
   struct Computed {

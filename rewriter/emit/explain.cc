@@ -66,6 +66,11 @@ std::string Describe(const Plan& plan) {
     return fmt::format("project {}", fmt::join(parts, ", "));
   }
   if (const auto* aggregate = plan.As<Aggregate>()) return Describe(*aggregate);
+  if (const auto* opening = plan.As<OpenSums>()) {
+    for (const SealedSum& sum : opening->sums)
+      parts.push_back(ReplaceAll(opening->table->sums()[sum.number].sql, "\n", " "));
+    return fmt::format("decrypt the sums of {}", fmt::join(parts, ", "));
+  }
   if (const auto* window = plan.As<Window>()) {
     for (const WindowCall& call : window->calls)
       parts.push_back(EmitWindowCall(call, HiveDialect(), NameOf));

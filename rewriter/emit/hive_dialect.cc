@@ -82,6 +82,7 @@ class Hive : public Dialect {
 
   std::string Aggregated(const AggregateCall& call, SqlArguments arguments,
                          const Aggregator& complete) const override {
+    if (call.function->hive) return call.function->hive(call.signature(), arguments, complete);
     const bool star = arguments.empty() && call.function->name == "count";
     return complete(call.function->name,
                     star ? "*" : fmt::format("{}", fmt::join(arguments, ", ")));

@@ -55,6 +55,8 @@ struct Function {
 
 // Completes a call of one of DuckDB's aggregates with the DISTINCT or OVER that was asked for.
 using Aggregator = std::function<std::string(std::string_view name, std::string_view arguments)>;
+using AggregateSpeller =
+    std::function<std::string(const Signature&, SqlArguments, const Aggregator&)>;
 
 // An aggregate or a window function.
 struct AggregateFunction {
@@ -68,9 +70,9 @@ struct AggregateFunction {
   std::string name;
   Resolver resolve;
   Use use = Use::kInProxy;
-  // By default, DuckDB's of the same name.
-  std::function<std::string(const Signature&, SqlArguments, const Aggregator&)> duckdb;
-  bool gathers = false;  // It holds every value of its first argument.
+  AggregateSpeller duckdb;  // By default, DuckDB's of the same name.
+  bool gathers = false;     // It holds every value of its first argument.
+  AggregateSpeller hive;    // By default, Hive's of the same name.
 };
 
 // A function by its own name, which must exist.

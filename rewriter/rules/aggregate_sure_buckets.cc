@@ -13,20 +13,6 @@
 namespace cleave {
 namespace {
 
-// Of the rows that may pass, those that are not sure to.
-ExprPtr Edges(const Mapped& mapped) {
-  const Expr& maybe = *mapped.maybe;
-  const Expr& surely = *mapped.surely;
-  if (maybe.kind == Expr::Kind::kInBuckets && surely.kind == maybe.kind &&
-      Equal(maybe.args, surely.args)) {
-    std::vector<crypto::BucketId> ids;  // As a list, which lets the site skip row groups.
-    std::set_difference(maybe.buckets.begin(), maybe.buckets.end(), surely.buckets.begin(),
-                        surely.buckets.end(), std::back_inserter(ids));
-    return InBuckets(maybe.args[0]->column, std::move(ids));
-  }
-  return Not(Call(GetFunction("coalesce"), kBoolean, {mapped.surely, Truth(false)}));
-}
-
 PlanPtr SplitAtEdges(const Plan& plan, const Aggregate& whole, const RuleContext& context) {
   const auto* project = plan.input()->As<Project>();
   const Plan& check = project ? *plan.input()->input() : *plan.input();
@@ -40,7 +26,7 @@ PlanPtr SplitAtEdges(const Plan& plan, const Aggregate& whole, const RuleContext
     if (!map.runs_as_it_is(*expr)) return nullptr;
   }
   const Mapped mapped = Map(filter->predicate, map);
-  if (mapped.surely->is_literal() || mapped.surely->size > 50) return nullptr;
+  if (!HasSureBuckets(mapped)) return nullptr;
 
   Aggregate partial = whole;
   std::map<ColumnId, Column> partials;
@@ -54,7 +40,7 @@ PlanPtr SplitAtEdges(const Plan& plan, const Aggregate& whole, const RuleContext
     if (!context.MaySend(*expr, Source::kPublic)) return nullptr;
   }
   const PlanPtr edges = aggregated(
-      MakePlan(*filter, {MakePlan(check.input()->op, {MakeFilter({Edges(mapped)}, subquery)})}));
+      MakePlan(*filter, {MakePlan(check.input()->op, {MakeFilter({EdgesOf(mapped)}, subquery)})}));
   SetOperation both{ast::SetKind::kUnion, true};
   for (const Column& column : edges->outputs) both.columns.push_back({column, {column, column}});
   const PlanPtr split = CombinePartials(

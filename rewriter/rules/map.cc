@@ -107,6 +107,24 @@ MapContext MapContextOf(const Plan& fetch, const RuleContext& context) {
   return map;
 }
 
+bool HasSureBuckets(const Mapped& mapped) {
+  constexpr size_t kMostNodes = 50;
+  return !mapped.surely->is_literal() && mapped.surely->size <= kMostNodes;
+}
+
+ExprPtr EdgesOf(const Mapped& mapped) {
+  const Expr& maybe = *mapped.maybe;
+  const Expr& surely = *mapped.surely;
+  if (maybe.kind == Expr::Kind::kInBuckets && surely.kind == maybe.kind &&
+      Equal(maybe.args, surely.args)) {
+    std::vector<crypto::BucketId> ids;  // As a list, which lets the site skip row groups.
+    std::set_difference(maybe.buckets.begin(), maybe.buckets.end(), surely.buckets.begin(),
+                        surely.buckets.end(), std::back_inserter(ids));
+    return InBuckets(maybe.args[0]->column, std::move(ids));
+  }
+  return Not(Call(GetFunction("coalesce"), kBoolean, {mapped.surely, Truth(false)}));
+}
+
 Mapped Map(const ExprPtr& condition, const MapContext& context) {
   return MapAs(condition, true, context);
 }

@@ -14,6 +14,11 @@ struct Mapped {
   ExprPtr surely;
 };
 
+// Whether `surely` is a test, and a short one.
+bool HasSureBuckets(const Mapped& mapped);
+// Of the rows that may pass, those that are not sure to.
+ExprPtr EdgesOf(const Mapped& mapped);
+
 struct IndexedColumn {
   // Null if the column has several.
   const crypto::BucketIndex* only_index() const {

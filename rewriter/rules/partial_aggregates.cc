@@ -4,11 +4,13 @@
 
 namespace cleave {
 
+bool IsWideSum(const AggregateCall& call) {
+  return call.function->name == "sum" && call.output.type.precision == Type::kMostDigits;
+}
+
 bool HasPartialForm(const AggregateCall& call) {
   // A part that overflows is NULL, which the second step would pass over.
-  const bool may_overflow =
-      call.function->name == "sum" && call.output.type.precision == Type::kMostDigits;
-  return RunsAtSites(call) && !call.distinct && !may_overflow;
+  return RunsAtSites(call) && !call.distinct && !IsWideSum(call);
 }
 
 PlanPtr CombinePartials(Aggregate whole, const std::map<ColumnId, Column>& partials, PlanPtr input,

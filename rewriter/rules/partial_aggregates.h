@@ -6,6 +6,9 @@
 
 namespace cleave {
 
+// Whether the call is a sum of decimals that may overflow.
+bool IsWideSum(const AggregateCall& call);
+
 // Whether SUM, COUNT, MIN or MAX of the parts gives the same.
 bool HasPartialForm(const AggregateCall& call);
 

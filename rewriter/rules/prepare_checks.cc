@@ -47,7 +47,7 @@ std::pair<PlanPtr, Column> WithWitness(const Plan& plan, ColumnFactory& columns)
 }
 
 bool LacksWitness(const Coverage& coverage) {
-  if (coverage.is_aggregated) return !coverage.count;
+  if (coverage.is_aggregated) return !coverage.is_counted();
   int64_t rows = 0;
   for (const Segment* segment : coverage.segments) rows += segment->rows;
   return coverage.scan->side == Side::kPublic && !coverage.OutputOf(0) &&

@@ -42,6 +42,7 @@ constexpr std::array kSequence = {
     kPushFilters,
     Rule{"AggregateUnionBranches", AggregateUnionBranches},
     Rule{"LimitUnionBranches", LimitUnionBranches},
+    Rule{"SumCiphertext", SumCiphertext},
     Rule{"ShipOperators", ShipOperators},
     Rule{"AggregateSureBuckets", AggregateSureBuckets},
     Rule{"SplitAggregates", SplitAggregates},

@@ -42,6 +42,7 @@ PlanPtr MapFilters(const PlanPtr& plan, const RuleContext& context);
 PlanPtr GatherJoins(const PlanPtr& plan, const RuleContext& context);
 PlanPtr AggregateUnionBranches(const PlanPtr& plan, const RuleContext& context);
 PlanPtr LimitUnionBranches(const PlanPtr& plan, const RuleContext& context);
+PlanPtr SumCiphertext(const PlanPtr& plan, const RuleContext& context);
 PlanPtr ShipOperators(const PlanPtr& plan, const RuleContext& context);
 PlanPtr ShipLimits(const PlanPtr& plan, const RuleContext& context);
 PlanPtr UnnestSubqueries(const PlanPtr& plan, const RuleContext& context);

@@ -2,6 +2,11 @@
 
 #include <fmt/core.h>
 
+#include <cmath>
+
+#include "crypto/sum_cipher.h"
+#include "rewriter/schema/cell_codec.h"
+
 namespace cleave {
 namespace {
 
@@ -48,7 +53,19 @@ std::vector<FragmentColumn> FragmentColumns(const Table& table, Side side) {
         stored.push_back({Role::kBucket, i, BucketName(table.columns[i], i), kInt});
     }
   }
+  for (size_t number = 0; const StoredSum& sum : table.sums()) {
+    for (size_t limb = 0; limb < LimbsOf(sum.type); ++limb)
+      stored.push_back(
+          {Role::kSum, number, fmt::format("cleave_s{}_{}", number, limb), kBigInt, limb});
+    ++number;
+  }
   return stored;
+}
+
+size_t LimbsOf(Type summed) {
+  return crypto::SumCipher::LimbsFor(summed.is_decimal()
+                                         ? static_cast<int>(summed.precision * std::log2(10)) + 2
+                                         : 8 * static_cast<int>(CellWidthOf(summed)));
 }
 
 std::vector<Field> FragmentFields(const Table& table, Side side) {

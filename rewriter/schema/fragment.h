@@ -15,18 +15,23 @@ constexpr std::string_view kPublicDatabase = "cleave_public";
 constexpr std::string_view kSegmentColumn = "cleave_segment";
 
 struct FragmentColumn {
-  enum class Role : uint8_t { kRowId, kClear, kCell, kBucket };
+  enum class Role : uint8_t { kRowId, kClear, kCell, kBucket, kSum };
 
   Role role = Role::kRowId;
-  size_t position = 0;  // kClear, kBucket: of the table's column. kCell: the group.
+  // kClear, kBucket: of the table's column. kCell: the group. kSum: the sum's number.
+  size_t position = 0;
   std::string name;
   Type type;
+  size_t limb = 0;  // For kSum.
 };
 
 TableName FragmentName(const Table& table, Side side);
 // The row id comes first.
 std::vector<FragmentColumn> FragmentColumns(const Table& table, Side side);
 std::vector<Field> FragmentFields(const Table& table, Side side);
+
+// How many columns of the public fragment hold a sum of that type.
+size_t LimbsOf(Type summed);
 
 // The type of a clear column in a fragment's files. Timestamps are text, as no Parquet type holds
 // their range and precision in both engines. CHAR and VARCHAR are STRING, which needs no padding.

@@ -14,7 +14,7 @@ Layout CurrentLayout(const Table& table) {
                 .home = table.home};
   for (const TableColumn& column : table.columns)
     layout.columns.push_back({column.placement, column.group, column.index, column.order,
-                              column.stored_name, column.is_absent});
+                              column.stored_name, column.is_absent, column.sums});
   return layout;
 }
 
@@ -57,6 +57,7 @@ Table WithLayout(const Table& table, const Layout& layout) {
     column.order = stored.order;
     column.stored_name = stored.stored_name;
     column.is_absent = stored.is_absent;
+    column.sums = stored.sums;
     column.is_at_home = layout.home != Home::kNone;
   }
   return view;

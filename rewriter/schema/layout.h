@@ -13,6 +13,7 @@ struct ColumnLayout {
   int order = 0;
   std::string stored_name;
   bool is_absent = false;
+  std::vector<StoredSum> sums;
 
   bool operator==(const ColumnLayout&) const = default;
 };

@@ -85,6 +85,13 @@ std::map<int, std::vector<size_t>> Table::groups() const {
   return groups;
 }
 
+std::vector<StoredSum> Table::sums() const {
+  std::vector<StoredSum> all;
+  for (const TableColumn& column : columns)
+    all.insert(all.end(), column.sums.begin(), column.sums.end());
+  return all;
+}
+
 const Segment* Table::SegmentOfRow(int64_t row_id) const {
   const auto found =
       std::partition_point(segments.begin(), segments.end(),

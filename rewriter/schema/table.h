@@ -34,6 +34,14 @@ std::optional<Placement> PlacementNamed(std::string_view name);
 
 using IndexPtr = std::shared_ptr<const crypto::BucketIndex>;
 
+// A number of each row that is also stored as an additive ciphertext (docs/sums.md).
+struct StoredSum {
+  std::string sql;  // In HiveQL, over the table's columns.
+  Type type;
+
+  bool operator==(const StoredSum&) const = default;
+};
+
 struct TableColumn {
   std::string name;
   Type type;
@@ -49,10 +57,11 @@ struct TableColumn {
   std::string configured_group;  // Empty if Cleave chose the group.
   std::string stored_name;       // Its name in the fragment, if that does not follow from `name`.
   std::string comment;
-  bool was_added = false;      // By ALTER TABLE, so the config's `default` does not move it.
-  bool is_absent = false;      // The layout is older than the column, so its rows have NULL there.
-  bool is_not_secret = false;  // By the config's `not_secret`. It is not stored.
-  bool is_at_home = false;     // The layout is one of whole rows at the private site.
+  bool was_added = false;       // By ALTER TABLE, so the config's `default` does not move it.
+  bool is_absent = false;       // The layout is older than the column, so its rows have NULL there.
+  bool is_not_secret = false;   // By the config's `not_secret`. It is not stored.
+  bool is_at_home = false;      // The layout is one of whole rows at the private site.
+  std::vector<StoredSum> sums;  // Those in which it is the first encrypted column.
 
   // A sensitive partition key is stored like any other column, or segments would give it away.
   bool cuts_segments() const {
@@ -141,6 +150,8 @@ struct Table {
   std::optional<size_t> PositionOf(std::string_view column) const;
   // The positions of the columns in each cell, by group.
   std::map<int, std::vector<size_t>> groups() const;
+  // Those of all columns. A sum's number is its place here.
+  std::vector<StoredSum> sums() const;
   const Segment* SegmentOfRow(int64_t row_id) const;
 };
 

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "crypto/cell_cipher.h"
+#include "crypto/sum_cipher.h"
 #include "grammar/error.h"
 
 namespace cleave {
@@ -44,7 +45,7 @@ void Ticket::AllowCells(const crypto::Keyring& keyring, int group) {
 }
 
 void Ticket::AllowDigests(const crypto::Keyring& keyring, Side side) {
-  constexpr std::array kRoles = {"row", "clear", "cell", "bucket"};
+  constexpr std::array kRoles = {"row", "clear", "cell", "bucket", "sum"};
   std::vector<std::string> roles;
   std::vector<int64_t> positions;
   for (const FragmentColumn& stored : FragmentColumns(table_, side)) {
@@ -74,6 +75,13 @@ void Ticket::AllowAll(const crypto::Keyring& keyring) {
   for (const Side side : table_.sides()) AllowDigests(keyring, side);
   for (size_t i = 0; i < table_.columns.size(); ++i) {
     if (const auto& index = table_.columns[i].index) AllowIndex(i, *index);
+  }
+  for (size_t number = 0; const StoredSum& sum : table_.sums()) {
+    const std::string name = fmt::format("sum.{}", number);
+    SetWords(name + ".type", {sum.type.ToString()});
+    SetNumbers(name + ".limbs", {static_cast<int64_t>(LimbsOf(sum.type))});
+    SetKey(name + ".key",
+           crypto::SumCipher::KeyOf(keyring, table_.key, table_.generation, number++));
   }
 }
 

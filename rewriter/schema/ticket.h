@@ -15,7 +15,7 @@ class Ticket {
   void AllowCells(const crypto::Keyring& keyring, int group);
   void AllowDigests(const crypto::Keyring& keyring, Side side);
   void AllowIndex(size_t position, const crypto::BucketIndex& index);
-  // Those of all groups, fragments and indexes.
+  // Those of all groups, fragments, indexes and sums.
   void AllowAll(const crypto::Keyring& keyring);
 
   // Each sets a list. A word has only letters, digits and punctuation.

@@ -48,6 +48,9 @@ def arguments():
         default="4.0.1",
         help="of the judge and the sites; 3.1.3 and 2.3.10 need --hives",
     )
+    parser.add_argument(
+        "--force-rules", action="store_true", help="apply each rule wherever it is valid"
+    )
     parser.add_argument("--only", default="", help="a regex of query names")
     parser.add_argument(
         "--speed-only", action="store_true", help="check only the times, which needs no Hive"
@@ -91,7 +94,8 @@ def deployment(suite, judge, layout, options, folder):
                 for table, given in imports.items():
                     cleave.run("import", f"default.{table}", *given)
             (folder / "loaded").touch()
-        yield stack.enter_context(cleave.serve())
+        proxy = stack.enter_context(cleave.serve())
+        yield forcing_rules(proxy) if options.force_rules else proxy
 
 
 def refusal(error):
@@ -101,6 +105,14 @@ def refusal(error):
 def timed(proxy, query):
     started = time.monotonic()
     return ask(proxy, query), time.monotonic() - started
+
+
+def forcing_rules(proxy):
+    connect = proxy.connect
+    proxy.connect = lambda configuration, **options: connect(
+        configuration=(configuration or {}) | {"cleave.force_rules": "true"}, **options
+    )
+    return proxy
 
 
 def speed_outcome(query, suite, proxy):
@@ -138,6 +150,7 @@ def main():
     if not (suite.files or suite.imports or options.hives):
         sys.exit("This suite makes its tables in Hive. Give --hives 1 or 2.")
     failures = 0
+    checks_speed = not (options.hives or options.force_rules)
     with Judge(suite, folder, options.version) as judge:
         for layout in options.layout:
             tally = Counter()
@@ -149,7 +162,7 @@ def main():
                         verdict, reason = (
                             speed_outcome(query, suite, proxy)
                             if options.speed_only
-                            else outcome(query, judge, proxy, checks_speed=not options.hives)
+                            else outcome(query, judge, proxy, checks_speed)
                         )
                         tally[verdict] += 1
                         if verdict not in ("native", "in time", "Hive rejects"):

@@ -17,7 +17,7 @@ from support.paths import TESTS
 from support.services import Certificate, running_zookeeper
 
 pytestmark = pytest.mark.jvm
-LAYOUT = {"public": ["city"], "encrypted": {"pay": "range"}}
+LAYOUT = {"public": ["city"], "encrypted": {"pay": "range"}, "sums": ["pay"]}
 SERVICE = f"user={getpass.getuser()};password={getpass.getuser()}-secret"
 QUERIES = [
     "SELECT * FROM hr.staff ORDER BY pay",
@@ -144,6 +144,11 @@ def test_column_privileges_hold_without_finishing_on_hive(installation):
         assert seen_by_each(partial(log_in, proxy), ["boss", "clerk"]).items() <= before.items()
         with log_in(proxy, "boss") as client:
             assert "finish on" not in client.explain(QUERIES[0])
+        total, forced = "SELECT sum(pay) FROM hr.staff", {"cleave.force_rules": "true"}
+        with log_in(proxy, "boss", configuration=forced) as client:
+            assert "decrypt the sums" in client.explain(total)
+        with log_in(proxy, "clerk", configuration=forced) as client:
+            assert "clerk may not read pay" in outcome(client.rows, total)[0]
 
 
 @pytest.mark.full("offload")

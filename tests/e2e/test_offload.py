@@ -5,6 +5,7 @@ import re
 import pytest
 
 import test_damage as damage
+import test_sums as sums
 from support import formats, sql_files, stores, suites, tpch
 from support.cleave import Cleave
 from support.client import SqlError, outcome
@@ -116,6 +117,29 @@ def test_sql_cases(cluster, tmp_path):
                     is_offloaded[case.text] = case, "private cluster: " in plan
         cases = [case for case, is_so in is_offloaded.values() if is_so]
         sql_files.check_cases(proxy, "in_mixed1", cases[:80], {})
+
+
+@pytest.mark.full("offload")
+def test_the_cluster_seals_sums(cluster, tmp_path):
+    columns = "shop int, day int, amount decimal(12,2), rebate decimal(3,2), units bigint"
+    cluster.run(
+        f"CREATE TABLE summed ({columns}) STORED AS ORC",
+        "INSERT INTO summed VALUES (1, 1, 9999999999.99, 0.25, 9223372036854775807),"
+        " (1, 2, -0.01, 0, 5), (2, 2, NULL, 0.5, -9223372036854775807), (3, 3, 20, NULL, NULL)",
+    )
+    rounded = "amount * amount * amount * amount"
+    layout = sums.SALES | {"private": [], "sums": [*sums.SALES["sums"], rounded]}
+    cleave = offloading(tmp_path, {"default.summed": layout}, cluster)
+    assert "offloaded to" in cleave.run("apply", "--yes")
+    queries = [*sums.TOTALS, f"SELECT sum({rounded}), count({rounded}) FROM db.t"]
+    with cleave.serve() as proxy, proxy.connect() as client:
+        before = sent_to_cluster(cleave).count("cleave_limb(")
+        client.run("INSERT INTO summed SELECT * FROM summed", confOverlay=sums.FORCED)
+        assert sent_to_cluster(cleave).count("cleave_limb(") > before
+        sums.check_totals(client, "summed", queries[2:3])
+        with proxy.connect(configuration=IN_PROXY) as native:
+            sums.check_totals(native, "summed", queries)
+    cleave.run("verify")
 
 
 KINDS = (

@@ -6,6 +6,7 @@ from collections import Counter
 
 import pytest
 
+import test_sums as sums
 from support import awkward, layouts
 from support.awkward import Answer, Pool
 from support.cleave import Cleave
@@ -59,6 +60,10 @@ def files_under(hive, *databases):
     folders = [folder for name in databases for folder in hive.folder.glob(f"*/{name}.db")]
     found = (file for folder in folders for file in folder.rglob("[!._]*") if file.is_file())
     return [file for file in found if "cleave_manifests" not in file.parts]
+
+
+def test_it_adds_up_ciphertext(hive, tmp_path):
+    sums.check_blocks_of_rows(tmp_path, hive.site() | {"staging": f"file://{tmp_path}/out"})
 
 
 def test_a_table_of_every_type_is_split_written_collected_and_joined_back(hive, tmp_path):

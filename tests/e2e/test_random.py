@@ -8,7 +8,7 @@ import pytest
 from support import random_sql, sql_files, suites
 from support.client import SqlError
 
-LAYOUTS = ["public", "range", "hash", "mixed4", "placed3", "grown3"]
+LAYOUTS = ["public", "range", "hash", "mixed4", "placed3", "grown3", "summed1"]
 # FetchWideCellsLate and half of SendKeys need it.
 REVEALING = {"range": {"public": {"embedded": "public", "reveal_matches": True}}}
 

@@ -4,6 +4,7 @@ import os
 
 import pytest
 
+import test_sums as sums
 from support import sql_files, suites, tpch
 from support.cleave import Cleave
 from support.client import SqlError
@@ -55,6 +56,13 @@ def test_a_sample_on_a_public_spark(on_spark):
 @pytest.mark.parametrize("file", sql_files.FILES, ids=lambda file: file.stem)
 def test_a_public_spark_gives_hives_answers(on_spark, file):
     sql_files.check(*on_spark, file, {})
+
+
+@pytest.mark.full("spark")
+def test_a_public_spark_adds_up_ciphertext(spark, tmp_path):
+    with sql_files.install("summed", tmp_path, public=spark.site()).serve() as proxy:
+        sums.check_cases_by_sums(proxy, "in_summed")
+    sums.check_blocks_of_rows(tmp_path / "blocks", spark.site())
 
 
 def test_results_through_a_public_sparks_staging(on_spark):

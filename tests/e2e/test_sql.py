@@ -32,7 +32,7 @@ def test_recorded_answers_are_hives(judge, file, pytestconfig):
 
 LAYOUTS = ["private", "public", "range", "hash", "grouped", "mixed1", "mixed2", "placed1"]
 LAYOUTS += suites.in_suite(
-    "layouts", "mixed3", "resident1", "recent1", "placed2", "grown1", "grown2"
+    "layouts", "mixed3", "resident1", "recent1", "placed2", "grown1", "grown2", "summed", "summed2"
 )
 
 

@@ -23,6 +23,10 @@ std::set<std::string> ColumnsRead(const Table& table, const Plan& split) {
       for (const SealedCell& cell : fetch->cells) {
         for (const DecryptedColumn& each : cell.columns) add(*cell.table, each.position);
       }
+    } else if (const auto* opening = node.As<OpenSums>()) {
+      for (const SealedSum& sum : opening->sums) {
+        for (const size_t position : sum.positions) add(*opening->table, position);
+      }
     }
   });
   if (columns.empty()) columns.insert("1");

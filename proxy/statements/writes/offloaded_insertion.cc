@@ -7,6 +7,7 @@
 #include "proxy/engine/cluster_run.h"
 #include "proxy/load/edits.h"
 #include "proxy/load/home_rows.h"
+#include "proxy/load/sum_spec.h"
 #include "proxy/statements/writes/insertion.h"
 #include "proxy/statements/writes/source_query.h"
 #include "rewriter/emit/cluster_dialect.h"
@@ -70,6 +71,8 @@ std::optional<int64_t> Insertion::InCluster(SourceQuery& source) {
       : into_.overwrites && !HasClearPartitions(*table_) ? "replaces partitions by a sensitive key"
       : !CanRouteInCluster(job_.store.sites(), *table_, table_->residency)
           ? "needs a `private_rows` or `private_for` that only the proxy can evaluate"
+      : !CanSumInCluster(job_.store.sites(), *table_, SpecsAsStored(*table_))
+          ? "needs a sum that only the proxy can compute"
           : nullptr;
   const Report report = job_.reporter();
   if (!columns || obstacle) {

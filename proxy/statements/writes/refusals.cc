@@ -6,6 +6,7 @@
 
 #include "grammar/text.h"
 #include "proxy/load/row_router.h"
+#include "proxy/load/sum_spec.h"
 #include "proxy/migrate/originals.h"
 #include "proxy/statements/query_planner.h"
 #include "proxy/statements/writes/write_job.h"
@@ -76,6 +77,12 @@ void RequireSupported(const Table& table, const ast::ChangeColumn& change, const
     throw Error(fmt::format("`{}` decides which rows of {} stay at home, so its name and type must "
                             "stay. Make a new table with CREATE TABLE AS.",
                             change.from, table.name.ToString()),
+                "0A000");
+  if (const auto sum = SumThatReads(table, PositionIn(table, change.from));
+      sum && change.from != changed.name)
+    throw Error(fmt::format("{} has a sum of {}, so `{}` must keep its name. Take that out of "
+                            "`sums`, and run `cleave apply` first.",
+                            table.name.ToString(), *sum, change.from),
                 "0A000");
   if (column.partition_key ||
       (changed.type != column.type && !IsWidening(column.type, changed.type)))

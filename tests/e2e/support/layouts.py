@@ -1,14 +1,15 @@
 """Layouts for any tables: every column placed alike, or a mix that its name seeds.
 
 Some mixes also keep rows at home: resident by `private_rows`, recent by `private_for`, and placed by
-both. In a grown one, the smallest loads get indexes of their own.
+both. In a grown one, the smallest loads get indexes of their own. A summed one has `sums` on every
+encrypted integer and decimal.
 """
 
 import random
 from datetime import UTC, date, datetime
 
 UNIFORM = ["private", "public", "range", "hash", "none", "grouped"]
-MIXES = ("mixed", "resident", "recent", "placed", "grown")
+MIXES = ("mixed", "resident", "recent", "placed", "grown", "summed")
 
 
 def today():
@@ -27,9 +28,16 @@ def rows_at_home(layout, types, first_recent):
     return keys
 
 
+def is_exact_number(type_):
+    return type_.startswith("decimal") or type_.endswith(("int", "integer"))
+
+
 def place(layout, type_, chance):
     """The column's placement, and its entry if it is encrypted."""
-    if layout.startswith(MIXES):
+    if layout.startswith("summed"):
+        is_hidden = is_exact_number(type_) and (layout == "summed" or chance.random() < 0.6)
+        layout = "range" if is_hidden else "public"
+    elif layout.startswith(MIXES):
         layout = chance.choice(["private", "public", "public", "range", "hash", "grouped"])
     if layout in ("private", "public"):
         return layout, None
@@ -55,4 +63,6 @@ def wishes(layout, tables, tune=lambda entry, column, type_: entry, first_recent
                 wish[placement][column] = tune(entry, column, type_)
             else:
                 wish[placement][column] = entry
+        if layout.startswith("summed"):
+            wish["sums"] = list(wish["encrypted"])
     return wished

@@ -19,9 +19,22 @@ FOLDER = TESTS / "sql"
 FILES = sorted(FOLDER.glob("*.test"))
 RULES = """UnnestSubqueries PruneSides PushFilters DeriveFilters PruneSegments MapFilters
     JoinUnionBranches ReduceEarly GatherJoins
-    AggregateUnionBranches LimitUnionBranches ShipOperators AggregateSureBuckets SplitAggregates
-    ShipLimits FetchWideCellsLate TopBuckets SendKeys ShareFetches DecryptLate""".split()
+    AggregateUnionBranches LimitUnionBranches SumCiphertext ShipOperators AggregateSureBuckets
+    SplitAggregates ShipLimits FetchWideCellsLate TopBuckets SendKeys ShareFetches DecryptLate""".split()
 NULL = "\\N"
+# The expressions that sums.test adds up.
+SUMMED = {
+    "kinds": [
+        "abs(w)",
+        "i * si",
+        "b + b",
+        "m * m * m",
+        "w * 3",
+        "if(bo, m, NULL)",
+        "round(m / 7, 3)",
+    ],
+    "orders": ["price * quantity"],
+}
 
 
 @dataclass
@@ -160,7 +173,10 @@ def tables_for(layout):
     types = {f"in_{layout}.{table.name}": table.types for table in read_tables()}
     if layout.startswith("grown"):
         return layouts.wishes(layout, types)
-    return layouts.wishes(layout, types, few_buckets, first_recent=date(2021, 7, 16))
+    wished = layouts.wishes(layout, types, few_buckets, first_recent=date(2021, 7, 16))
+    for table, expressions in SUMMED.items() if layout == "summed" else ():
+        wished[f"in_{layout}.{table}"]["sums"] += expressions
+    return wished
 
 
 def create_in_hive(hive, database, folder):

@@ -84,6 +84,11 @@ Table VectorTable(Batch& rows) {
     column.index = std::make_shared<const crypto::BucketIndex>(TestKeyring(), domain);
   }
 
+  for (const size_t position : {4, 6, 10, 15}) {
+    TableColumn& column = table.columns[position];
+    column.sums = {{column.name, column.type}};
+  }
+
   const ColumnPacking words = ColumnPacking::OfWords({"", "oak", "é"});
   const Int128 least = AsWide(ValueOf("9998-01-01 00:00:00", kTimestamp));
   const Packing whole{{0, {5, INT32_MIN}}, {1, words}, {2, {8, least}}};

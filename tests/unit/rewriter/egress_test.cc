@@ -3,6 +3,7 @@
 #include <gmock/gmock.h>
 
 #include "grammar/error.h"
+#include "rewriter/algebra/row_lists.h"
 #include "rewriter/egress/egress_check.h"
 #include "rewriter/egress/row_sample.h"
 #include "rewriter/schema/layout.h"
@@ -52,6 +53,19 @@ TEST_F(EgressTest, PassesClearFiltersAndBuckets) {
   EXPECT_EQ(Verdict("city = 'x' AND name = 'y'", FilterOn("city", "x")), "passes");
   EXPECT_EQ(Verdict("pay = 1", MakeFilter({InBuckets(named["cleave_b1"], {1})}, fragment)),
             "passes");
+}
+
+TEST_F(EgressTest, WhatIsMadeFromARowIdIsNotTested) {
+  const Column word = columns.Make("word", kBigInt);
+  const Column least = columns.Make("least", kBigInt);
+  const PlanPtr words = MakePlan(Project{{{word, WordOf(named["cleave_row"])}}}, {fragment});
+  const PlanPtr first =
+      MakePlan(Aggregate{{}, {{least, FindAggregate("min"), {Ref(word)}, false}}}, {words});
+  EXPECT_EQ(Verdict("age = 1", first), "passes");
+  for (const PlanPtr& rows : {words, first}) {
+    const ExprPtr test = Predicate("=", {Ref(rows->outputs[0]), Literal(int64_t{64}, kBigInt)});
+    EXPECT_THAT(Verdict("age = 1", MakeFilter({test}, rows)), HasSubstr("a test of a row id"));
+  }
 }
 
 TEST_F(EgressTest, AColumnIsSensitiveIfAnyLayoutHidesIt) {

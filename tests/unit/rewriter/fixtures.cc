@@ -4,6 +4,7 @@
 #include <sstream>
 
 #include "grammar/parser.h"
+#include "rewriter/binder/row_expression.h"
 #include "rewriter/schema/index_key.h"
 #include "rewriter/schema/layout.h"
 #include "rewriter/types/value_text.h"
@@ -96,6 +97,13 @@ BindContext TablesFrom(const std::string& description) {
     }
     if (first == "private_rows" || first == "private_for") {
       ReadResidency(first, words, *table);
+      continue;
+    }
+    if (first == "sum") {
+      std::string sql;
+      std::getline(words >> std::ws, sql);
+      const RowExpression sum = BindSum(sql, *table);
+      table->columns[sum.columns.begin()->first].sums.push_back({sql, sum.expr->type});
       continue;
     }
     if (first != "table" && first != "plain") {

@@ -19,6 +19,7 @@ import org.junit.Test;
 
 /** Holds the Java against the rows that the C++ stores, in both directions. */
 public class VectorsTest {
+  private static final int[] SUMMED = {4, 6, 10, 15}; // The column of each sum.
   private static final int ROWS = 6; // Of each segment.
 
   private final Ticket ticket =
@@ -86,18 +87,24 @@ public class VectorsTest {
   }
 
   @Test
-  public void cellsAndBucketsAreTheSame() {
+  public void cellsBucketsAndSumsAreTheSame() {
     Type[] types = digesterOf("public", "sums").types;
     for (long first : ticket.numbers("segments.first")) {
       for (int row = 0; row < ROWS; row++) {
         Value[] given = valuesOf("given." + row, ticket.types);
         Value[] stored = valuesOf("public.row." + (first + row), types);
+        int limb = 0;
         for (int i = 0; i < roles.length; i++) {
           if (roles[i].equals("cell")) {
             checkCell(ticket.cellsOf(positions[i]), stored[0], stored[i], given);
           } else if (roles[i].equals("bucket")) {
             assertEquals(
                 stored[i].low, new Index(ticket, positions[i]).bucketOf(given[positions[i]]));
+          } else if (roles[i].equals("sum")) {
+            limb = roles[i - 1].equals("sum") && positions[i - 1] == positions[i] ? limb + 1 : 0;
+            Value number = given[SUMMED[positions[i]]];
+            assertEquals(
+                stored[i].low, new SumCipher(ticket, positions[i]).seal(first + row, number, limb));
           }
         }
       }
