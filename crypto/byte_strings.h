@@ -37,6 +37,31 @@ class ByteStrings {
     if (bytes_.size() < end + kSlack) bytes_.resize(end + kSlack);
   }
 
+  // Appends strings of those lengths, which lie one after another at `from`. Gives their end.
+  template <typename Lengths>
+  const char* AppendJoined(const char* from, const Lengths& lengths) {
+    const size_t start = offsets_.back();
+    size_t end = start;
+    for (const auto length : lengths) offsets_.push_back(end += length);
+    if (bytes_.size() < end + kSlack) bytes_.resize(end + kSlack);
+    std::memcpy(&bytes_[start], from, end - start);
+    return from + (end - start);
+  }
+
+  // Becomes those of another's strings.
+  void Pick(const ByteStrings& from, const std::vector<size_t>& chosen) {
+    Shape(chosen.size(), [&](size_t i) { return from.length(chosen[i]); });
+    for (size_t i = 0; i < chosen.size(); ++i) {
+      const std::string_view bytes = from[chosen[i]];
+      // A short string takes one move. The next overwrites the excess.
+      if (bytes.size() <= kSlack) {
+        std::memcpy(data(i), bytes.data(), kSlack);
+      } else {
+        std::memcpy(data(i), bytes.data(), bytes.size());
+      }
+    }
+  }
+
   void Clear() { offsets_.resize(1); }
 
  private:

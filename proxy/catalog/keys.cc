@@ -92,6 +92,9 @@ void KeepCopy(const KeyringStore& store, const std::string& text, const Keyring&
         "you are sure that nothing needs its keys",
         aside.string(), store.place());
   }
+  // Only a retirement needs the drafts gone. One of them may be another process's.
+  if (old && std::ranges::any_of(old->ids(), [&](int key) { return !keyring.Has(key); }))
+    return KeyringFile(file)->Replace({}, text);
   ReplacePrivateFile(fs::canonical(file), text);
 }
 

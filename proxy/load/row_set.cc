@@ -124,6 +124,20 @@ int64_t AddPartitions(const ReadContext& context, RowSet& rows,
   return added;
 }
 
+void CheckSparedSegments(const ReadContext& context, const RowSet& rows,
+                         const std::stop_token& stop) {
+  Table spared = *rows.table();
+  std::erase_if(spared.segments, [&](const Segment& segment) { return !rows.Spares(segment); });
+  for (const TablePtr& view : SplitByGeneration(std::make_shared<const Table>(std::move(spared)))) {
+    std::vector<size_t> clear = AllPositions(*view);
+    std::erase_if(clear, [&](size_t position) {
+      return view->columns[position].placement != Placement::kPublic;
+    });
+    if (!view->segments.empty())
+      ReadColumns(context, view, clear, stop, [](const Vector&, const Batch&) {});
+  }
+}
+
 void ReadRows(const ReadContext& context, const RowSet& rows, const std::stop_token& stop,
               const NumberedSink& sink) {
   Table touched = *rows.table();

@@ -56,6 +56,11 @@ class RowSet {
 int64_t AddPartitions(const ReadContext& context, RowSet& rows,
                       const std::function<bool(const Row&)>& test, const std::stop_token& stop);
 
+// Throws unless the public site has the rows and clear values of the segments that are spared.
+// A write that went by altered values would otherwise make them last.
+void CheckSparedSegments(const ReadContext& context, const RowSet& rows,
+                         const std::stop_token& stop);
+
 // Gives the set's rows, with their ids and all of their columns.
 void ReadRows(const ReadContext& context, const RowSet& rows, const std::stop_token& stop,
               const NumberedSink& sink);

@@ -107,10 +107,7 @@ void TakeVector(const char*& in, Vector& vector) {
   }
   std::vector<int64_t> lengths;
   TakeNumbers(in, rows, lengths);
-  for (const int64_t length : lengths) {
-    vector.bytes.Append({in, static_cast<size_t>(length)});
-    in += length;
-  }
+  in = vector.bytes.AppendJoined(in, lengths);
 }
 
 }  // namespace

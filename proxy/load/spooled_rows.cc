@@ -1,6 +1,7 @@
 #include "proxy/load/spooled_rows.h"
 
 #include <algorithm>
+#include <bit>
 #include <future>
 #include <utility>
 
@@ -58,6 +59,7 @@ SpooledRows::SpooledRows(const std::filesystem::path& scratch, std::vector<Type>
       limits_(limits),
       spool_(scratch, limits.spooled),
       least_hashes_(this->types().size()),
+      recent_hashes_(this->types().size(), std::vector<uint64_t>(1)),
       text_bytes_(this->types().size()) {
   constexpr size_t kBatchesAtOnce = 16;
   std::vector<Batch> waiting;
@@ -101,10 +103,12 @@ void SpooledRows::Observe(const Batch& batch) {
   }
   for (size_t i = 0; i < batch.size(); ++i) {
     std::set<uint64_t>& least = least_hashes_[i];
-    std::array<uint64_t, 256> recent{};  // A cache, so repeated values skip the set.
+    std::vector<uint64_t>& recent = recent_hashes_[i];
+    recent.resize(std::max(recent.size(), std::bit_ceil(4 * least.size())));
     uint64_t limit = least.size() < kKeptHashes ? UINT64_MAX : *least.rbegin();
     for (size_t row = 0; const uint64_t hash : HashesOf({&batch[i], 1})) {
-      if (batch[i].nulls[row++] || hash >= limit || std::exchange(recent[hash % 256], hash) == hash)
+      if (batch[i].nulls[row++] || hash >= limit ||
+          std::exchange(recent[hash & (recent.size() - 1)], hash) == hash)
         continue;
       least.insert(hash);
       if (least.size() <= kKeptHashes) continue;

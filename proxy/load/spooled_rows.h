@@ -48,9 +48,10 @@ class SpooledRows final : public SurveyedRows {
   int64_t size_ = 0;
   size_t bytes_ = 0;
   std::vector<std::set<uint64_t>> least_hashes_;
-  std::vector<size_t> text_bytes_;  // By column.
-  std::vector<Row> drawn_;          // With only the start of each text.
-  std::mt19937_64 random_{1};       // The same rows give the same plans and advice.
+  std::vector<std::vector<uint64_t>> recent_hashes_;  // Caches, so repeated values skip the sets.
+  std::vector<size_t> text_bytes_;                    // By column.
+  std::vector<Row> drawn_;                            // With only the start of each text.
+  std::mt19937_64 random_{1};  // The same rows give the same plans and advice.
 };
 
 }  // namespace cleave

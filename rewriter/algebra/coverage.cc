@@ -58,7 +58,7 @@ class CoverageTracer {
     std::erase_if(coverage_.stored, [&](const auto& entry) {
       const auto key = std::ranges::find(aggregate.keys, entry.first, &Column::id);
       return !(has_words_ || coverage_.lists_rows) || key == aggregate.keys.end() ||
-             key->type.is_floating();
+             entry.second == 0 || key->type.is_floating();
     });
     if (coverage_.lists_rows) coverage_.stored[list->output.id] = 0;
     coverage_.count.reset();

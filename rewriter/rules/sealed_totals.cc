@@ -104,6 +104,7 @@ class TotalsPlanner {
 
   // If the site cannot compute a key, it groups by the columns that the proxy computes it from.
   bool AddKey(const ExprPtr& key) {
+    if (ColumnsOf(*key).contains(row_id_.id)) return false;
     if (!ColumnsOf(*key).empty() && map_.runs_as_it_is(*key)) {
       results_.push_back(Ref(GroupBy(key)));
       return true;

@@ -70,8 +70,7 @@ Batch Pick(const Batch& batch, const std::vector<size_t>& rows) {
     pick(vector.ints, picked.ints);
     pick(vector.reals, picked.reals);
     pick(vector.wides, picked.wides);
-    if (vector.type.physical() != Physical::kBytes) continue;
-    for (const size_t row : rows) picked.bytes.Append(vector.bytes[row]);
+    if (vector.type.physical() == Physical::kBytes) picked.bytes.Pick(vector.bytes, rows);
   }
   return part;
 }

@@ -98,6 +98,12 @@ std::string ToText(const Value& value, Type type) {
   }
 }
 
+std::optional<std::string_view> AsBoundedText(std::string_view text, Type type) {
+  if (type.kind == TypeKind::kChar) text = text.substr(0, text.find_last_not_of(' ') + 1);
+  const auto most = static_cast<size_t>(type.precision);
+  return text.size() <= most || CountCharacters(text) <= most ? std::optional(text) : std::nullopt;
+}
+
 std::optional<Value> FromText(std::string_view text, Type type) {
   if (type.members) return ParseNested(text, type);
   if (type.is_floating()) return ParseReal(text, type);
@@ -118,10 +124,10 @@ std::optional<Value> FromText(std::string_view text, Type type) {
       return IsNull(value) ? std::nullopt : std::optional(value);
     }
     case TypeKind::kChar:
-    case TypeKind::kVarchar:
-      if (type.kind == TypeKind::kChar) text = text.substr(0, text.find_last_not_of(' ') + 1);
-      if (CountCharacters(text) > static_cast<size_t>(type.precision)) return std::nullopt;
-      return std::string(text);
+    case TypeKind::kVarchar: {
+      const auto bounded = AsBoundedText(text, type);
+      return bounded ? std::optional<Value>(std::string(*bounded)) : std::nullopt;
+    }
     case TypeKind::kDate: {
       const auto days = TakeDate(text);
       return days && text.empty() ? std::optional<Value>(*days) : std::nullopt;

@@ -18,5 +18,7 @@ std::optional<Value> FromText(std::string_view text, Type type);
 
 // The text as a CHAR or VARCHAR holds it: cut to length, and a CHAR without its padding.
 std::string FitText(std::string_view text, Type type);
+// FromText for a CHAR or VARCHAR, without a copy.
+std::optional<std::string_view> AsBoundedText(std::string_view text, Type type);
 
 }  // namespace cleave

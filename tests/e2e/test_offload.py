@@ -128,13 +128,14 @@ def test_the_cluster_seals_sums(cluster, tmp_path):
         " (1, 2, -0.01, 0, 5), (2, 2, NULL, 0.5, -9223372036854775807), (3, 3, 20, NULL, NULL)",
     )
     rounded = "amount * amount * amount * amount"
-    layout = sums.SALES | {"private": [], "sums": [*sums.SALES["sums"], rounded]}
+    encrypted = {"amount": {"index": "range", "buckets": 3}, "units": "none"}
+    layout = {"default": "public", "encrypted": encrypted, "sums": [*sums.SALES["sums"], rounded]}
     cleave = offloading(tmp_path, {"default.summed": layout}, cluster)
     assert "offloaded to" in cleave.run("apply", "--yes")
     queries = [*sums.TOTALS, f"SELECT sum({rounded}), count({rounded}) FROM db.t"]
     with cleave.serve() as proxy, proxy.connect() as client:
         before = sent_to_cluster(cleave).count("cleave_limb(")
-        client.run("INSERT INTO summed SELECT * FROM summed", confOverlay=sums.FORCED)
+        client.run("INSERT INTO summed SELECT * FROM summed")
         assert sent_to_cluster(cleave).count("cleave_limb(") > before
         sums.check_totals(client, "summed", queries[2:3])
         with proxy.connect(configuration=IN_PROXY) as native:

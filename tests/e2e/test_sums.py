@@ -130,7 +130,7 @@ def test_totals_follow_every_change(cleave):
         for statement in (
             "INSERT INTO db.t VALUES (-1, 9, 1, 'elm', 9999999999.99, 0.5, NULL)",
             "DELETE FROM db.t WHERE id = 77",
-            "UPDATE db.t SET amount = amount + 1, rebate = 0 WHERE shop = 3",
+            "UPDATE db.t SET amount = amount + 1, rebate = 0 WHERE shop < 20",
             "ALTER TABLE db.t ADD COLUMNS (note string)",
             "ALTER TABLE db.t CHANGE amount amount decimal(30,2)",
         ):

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 
+#include "proxy/engine/cluster_reader.h"
 #include "proxy/load/edits.h"
 #include "proxy/load/stored_rows.h"
 #include "proxy/statements/marks/tracer.h"
@@ -38,9 +39,9 @@ class Change {
     for (const auto& [output, position] : assigned_)
       source.Fills(output, table_->columns[position].placement);
     if (!assigned_.empty()) job_.RequireHiddenAsConfigured(*table_);
-    job_.Admit(*table_,
-               Tracer(job_.session, *job_.snapshot).OfChange(change_, *table_, job_.overlay),
-               /*is_traced=*/true, /*replaces=*/false);
+    const Marks written =
+        Tracer(job_.session, *job_.snapshot).OfChange(change_, *table_, job_.overlay);
+    job_.Admit(*table_, written, /*is_traced=*/true, /*replaces=*/false);
     const auto check = [&](const std::vector<Type>& types) {
       RequireColumnCount(*table_, items_.size(), types.size());
       for (const auto& [output, position] : assigned_)
@@ -48,12 +49,24 @@ class Change {
     };
     const RowSource rows = [&](const BatchSink& sink) {
       source.Run({}, check, [&](const Batch& batch) { Apply(batch, sink); });
+      if (!MayStandAlone(written) || HasOrderedDigests(*table_)) return;
+      removed_.SpareLargeSegments();
+      CheckSparedSegments(job_.store, removed_, job_.stop);
     };
     EditRows(job_.store, removed_, rows, job_.reporter(), job_.stop);
     return changed_;
   }
 
  private:
+  // In a segment of their own, the updated rows show which they were. So they get one only if the
+  // public site itself picked just those. Otherwise they are shuffled in among their neighbours.
+  bool MayStandAlone(const Marks& written) const {
+    return split_rows_updated_ == 0 ||
+           (written.rows.empty() &&
+            job_.progress.BySite()[Side::kPublic].rows == split_rows_updated_) ||
+           !table_->HasFragment(Side::kPublic);
+  }
+
   ast::ChangeRows WithDefaults(ast::ChangeRows change) const {
     for (ast::ChangeClause& clause : change.clauses) {
       for (size_t i = 0; i < clause.values.size(); ++i) {
@@ -146,6 +159,8 @@ class Change {
             !IsTrue(batch[starts_[i]].Get(row)))
           continue;
         if (is_match) removed_.Add(batch[0].ints[row]);
+        split_rows_updated_ +=
+            clauses[i].action == Action::kUpdate && batch[0].ints[row] < kFirstHomeRow;
         taken[i].push_back(row);
         ++changed_;
         break;
@@ -177,6 +192,7 @@ class Change {
   RowSet removed_;
   RowSet matched_;
   int64_t changed_ = 0;
+  size_t split_rows_updated_ = 0;
 };
 
 }  // namespace
