@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 from bench import report
-from bench.setups import SETUPS, stored_share, tpch_folder
+from bench.setups import SETUPS, SUMMED, stored_share, tpch_folder
 from support import sql_files, tpch
 
 # The rules that are on. The paper's plan maps filters, and joins at the public site what it can.
@@ -28,8 +28,8 @@ def arguments():
     )
     add("--scale", default="1")
     add("--setup", nargs="+", choices=SETUPS, default=list(SETUPS))
-    add("--layout", nargs="+", choices=tpch.LAYOUTS, default=tpch.LAYOUTS)
-    add("--throttled-layout", nargs="+", choices=tpch.LAYOUTS, default=["pii"])
+    add("--layout", nargs="+", choices=[*tpch.LAYOUTS, SUMMED], default=tpch.LAYOUTS)
+    add("--throttled-layout", nargs="+", choices=[*tpch.LAYOUTS, SUMMED], default=["pii"])
     add("--plan", nargs="+", choices=PLANS, default=list(PLANS))
     add("--only", nargs="+", type=int, default=range(1, 23), metavar="QUERY")
     add("--runs", type=int, help="of each query, for a median; 5 on embedded sites, else 1")

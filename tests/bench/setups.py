@@ -1,10 +1,12 @@
 """The machines that are compared, and how one query on them is measured."""
 
+import json
 import os
 import re
 import time
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 
 import duckdb
@@ -18,6 +20,7 @@ from support.hive import running_hive
 from support.tap import Tap
 
 THROTTLED_BYTES_PER_SECOND = 12_500_000
+SUMMED = "pii_sums"  # The layout pii, with the sums that `advise` proposes for the 22 queries.
 SENT = re.compile(r"The (\w+) site sent (\d+) rows and (\d+) bytes, with (\d+) false")
 
 
@@ -108,12 +111,30 @@ class Embedded(ExitStack):
         self.folder, self.options, self.pids = folder, options, []
         self.plain = PlainDuckDb(folder / "data", options.memory)
 
+    def tables(self, layout):
+        if layout != SUMMED:
+            return tpch.layout(layout, layout)
+        tables = tpch.layout("pii", layout)
+        for name, advised in self.advice["tables"].items():
+            entry = f"  {name.replace('pii', layout, 1)}:\n"
+            tables = tables.replace(entry, f"{entry}    sums: {advised.get('sums', [])}\n")
+        return tables
+
+    @cached_property
+    def advice(self):
+        workload = self.folder / "workload.sql"
+        workload.write_text("".join(f"{sql};\n" for sql in tpch.queries().values()))
+        options = "--database pii --algorithm config --private-budget 100% --no-report --json"
+        cleave = Embedded.install(self, "pii")
+        advice = json.loads(cleave.run("advise", "--workload", workload, *options.split()))
+        for name, size in advice.get("sum_bytes", {}).items():
+            print(f"{name}: {advice['tables'][name]['sums']} take {size / 1e6:.0f} MB")
+        return advice
+
     def install(self, layout, **sites):
         folder = self.folder / f"{layout}-{'hives' if sites else 'embedded'}"
         sites = sites or {"public": {"embedded": "public"}}
-        cleave = Cleave(
-            folder, tpch.layout(layout, layout), **sites, limits={"memory": self.options.memory}
-        )
+        cleave = Cleave(folder, self.tables(layout), **sites, limits={"memory": self.options.memory})
         for table in tpch.TABLES:
             if not (folder / f"{table}.loaded").exists():
                 cleave.run("import", f"{layout}.{table}", self.folder / "data" / f"{table}.parquet")
@@ -171,7 +192,7 @@ class Throttled(Hives):
         link = self.enter_context(Tap(self.hives[1].port, THROTTLED_BYTES_PER_SECOND))
         url = self.hives[1].site(link.port)["url"]
         cleave.sites["public"] = {"url": url, "bandwidth": f"{THROTTLED_BYTES_PER_SECOND / 1e6} MB"}
-        cleave.configure(tpch.layout(layout, layout))
+        cleave.configure(self.tables(layout))
         return cleave
 
 
