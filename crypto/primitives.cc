@@ -122,6 +122,12 @@ std::optional<std::string> FromBase64(std::string_view text) {
   return size < padding ? std::nullopt : std::optional(bytes.substr(0, size - padding));
 }
 
+uint64_t DigestWord(std::string_view bytes) {
+  uint64_t word = 0;
+  std::memcpy(&word, Digest("SHA256", bytes).data(), sizeof word);
+  return word;
+}
+
 std::string Digest(const char* algorithm, std::string_view bytes) {
   std::string digest(EVP_MAX_MD_SIZE, '\0');
   size_t size = 0;

@@ -64,5 +64,7 @@ std::optional<std::string> FromBase64(std::string_view text);
 
 // `algorithm` is as OpenSSL names it, such as SHA256.
 std::string Digest(const char* algorithm, std::string_view bytes);
+// The first eight bytes of the SHA-256, little-endian.
+uint64_t DigestWord(std::string_view bytes);
 
 }  // namespace cleave::crypto

@@ -33,11 +33,15 @@ std::optional<Keyring> TryOpening(const KeyringStore& store, const std::string& 
   }
 }
 
+std::optional<Keyring> TryEither(const KeyringStore& store, const std::string& text,
+                                 const MasterKeys& masters) {
+  if (auto keyring = TryOpening(store, text, masters.current)) return keyring;
+  return masters.current && masters.previous ? TryOpening(store, text, masters.previous)
+                                             : std::nullopt;
+}
+
 Keyring Open(const KeyringStore& store, const std::string& text, const MasterKeys& masters) {
-  if (auto keyring = TryOpening(store, text, masters.current)) return std::move(*keyring);
-  if (masters.current && masters.previous) {
-    if (auto keyring = TryOpening(store, text, masters.previous)) return std::move(*keyring);
-  }
+  if (auto keyring = TryEither(store, text, masters)) return std::move(*keyring);
   const char* problem =
       !masters.current ? "is wrapped. Set `master_key` in the config"
       : Keyring::IsWrapped(text)
@@ -164,9 +168,8 @@ bool Keys::Rewrap(KeyringStore& store, const MasterKeys& masters) {
 
 void Keys::RefreshCopy(KeyringStore& store, const MasterKeys& masters) {
   const std::string text = store.Read();
-  auto keyring = TryOpening(store, text, masters.current);
-  if (!keyring && masters.previous) keyring = TryOpening(store, text, masters.previous);
-  if (keyring) KeepCopy(store, text, *keyring, masters);
+  if (const auto keyring = TryEither(store, text, masters))
+    KeepCopy(store, text, *keyring, masters);
 }
 
 Keys::Keys(std::shared_ptr<KeyringStore> store, MasterKeys masters)

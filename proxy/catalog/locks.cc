@@ -8,6 +8,10 @@ Error Locks::UpkeepIsRunning() {
       "again when it has ended.");
 }
 
+Error Locks::CatalogIsTaken() {
+  return Error("`cleave recover` or `move-catalog` is running. Try again when it has ended.");
+}
+
 Error Locks::BeingMoved(const TableName& name) {
   return Error(name.ToString() +
                    " is being moved by `cleave apply`, `rotate` or `erase`, so nothing was "

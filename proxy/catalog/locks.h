@@ -46,6 +46,8 @@ class Locks {
   [[nodiscard]] virtual Held Lease(int64_t version) const = 0;
   virtual bool IsLeasedBefore(int64_t version) const = 0;
 
+  static Error CatalogIsTaken();
+
  protected:
   static Error UpkeepIsRunning();
   static Error BeingMoved(const TableName& name);

@@ -245,9 +245,7 @@ std::map<TableName, int64_t> SqlCatalog::ListOpenClaims() {
 }
 
 int64_t SqlCatalog::IdentityNumber() {
-  uint64_t hash = 0;
-  std::memcpy(&hash, crypto::Digest("SHA256", Identity()).data(), sizeof hash);
-  return static_cast<int64_t>(hash >> 1);
+  return static_cast<int64_t>(crypto::DigestWord(Identity()) >> 1);
 }
 
 bool SqlCatalog::IsLastWriter() { return Counter("writer") == IdentityNumber(); }

@@ -63,18 +63,7 @@ std::vector<Row> EmptyPartitionsAfter(const Append& append, const Table& table) 
   return {empty.begin(), empty.end()};
 }
 
-}  // namespace
-
-bool MayShareLock(const Table& table, bool overwrites) {
-  const size_t keys = PartitionKeys(table).size();
-  const auto is_of_one_partition = [&](const Segment& each) {
-    return each.partition.size() == keys;
-  };
-  return !table.segments.empty() &&
-         (!overwrites || (keys > 0 && HasClearPartitions(table) &&
-                          std::ranges::all_of(table.segments, is_of_one_partition)));
-}
-
+// The table as the write would have left it, had it started from `current`.
 Table Rebased(const Append& append, const Table& current) {
   const Table& before = *append.before;
   const Table& after = *append.after;
@@ -85,10 +74,7 @@ Table Rebased(const Append& append, const Table& current) {
 
   Table added = WithLayout(after, CurrentLayout(after));
   std::ranges::copy_if(after.segments, std::back_inserter(added.segments),
-                       [&](const Segment& each) {
-                         const Segment* old = before.SegmentOfRow(each.first_row);
-                         return !old || old->id != each.id;
-                       });
+                       [&](const Segment& each) { return !before.Has(each); });
   Table table = current;
   std::erase_if(table.segments,
                 [&](const Segment& each) { return append.replaced.contains(each.partition); });
@@ -102,6 +88,18 @@ Table Rebased(const Append& append, const Table& current) {
   AddNewSegments(std::make_shared<const Table>(std::move(added)), table);
   table.empty_partitions = EmptyPartitionsAfter(append, table);
   return table;
+}
+
+}  // namespace
+
+bool MayShareLock(const Table& table, bool overwrites) {
+  const size_t keys = PartitionKeys(table).size();
+  const auto is_of_one_partition = [&](const Segment& each) {
+    return each.partition.size() == keys;
+  };
+  return !table.segments.empty() &&
+         (!overwrites || (keys > 0 && HasClearPartitions(table) &&
+                          std::ranges::all_of(table.segments, is_of_one_partition)));
 }
 
 std::pair<Locks::Held, bool> AppendQueue::Lock(const TableName& name, bool overwrites,

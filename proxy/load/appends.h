@@ -19,9 +19,6 @@ struct Append {
 // Whether such a write may share the table's lock. A first load may not, as it cuts the buckets.
 bool MayShareLock(const Table& table, bool overwrites);
 
-// The table as the write would have left it, had it started from `current`.
-Table Rebased(const Append& append, const Table& current);
-
 // Appends that wait for the same table are committed as one, with one manifest. Thread-safe.
 class AppendQueue {
  public:

@@ -20,7 +20,7 @@ struct BucketFloors {
   ListedTables tables;
   PoliciesPtr others = std::make_shared<const std::vector<Policy>>();
 
-  bool is_strict() const { return strict || std::ranges::any_of(*others, &Policy::strict); }
+  bool is_strict() const { return strict || IsAnyStrict(*others); }
 
   BucketFloor Of(const TableName& name) const {
     const TableSpec* spec = tables.Find(name);

@@ -118,10 +118,7 @@ class Editor {
   // The cluster wrote the files in one statement, and added up their digests in another.
   void ReadBack(const Table& after) const {
     Table added = after;
-    std::erase_if(added.segments, [&](const Segment& segment) {
-      const Segment* old = before_.SegmentOfRow(segment.first_row);
-      return old && old->id == segment.id;
-    });
+    std::erase_if(added.segments, [&](const Segment& segment) { return before_.Has(segment); });
     for (const TablePtr& view : SplitByLayout(std::make_shared<const Table>(std::move(added)))) {
       for (const Side side : view->sides()) {
         if (view->segments.empty() ||

@@ -140,4 +140,8 @@ std::vector<std::string> DescribeDisagreements(const Policy& own,
   return sentences;
 }
 
+bool IsAnyStrict(const std::vector<Policy>& policies) {
+  return std::ranges::any_of(policies, &Policy::strict);
+}
+
 }  // namespace cleave

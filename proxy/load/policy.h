@@ -25,4 +25,6 @@ bool SayTheSame(const TableSpec* a, const TableSpec* b);
 std::vector<std::string> DescribeDisagreements(const Policy& own,
                                                const std::vector<Policy>& others);
 
+bool IsAnyStrict(const std::vector<Policy>& policies);
+
 }  // namespace cleave

@@ -19,23 +19,20 @@ Admission::Counts Admission::counts() const {
   return {working_, queue_.size()};
 }
 
-bool Admission::IsFree(const Lane& lane, Queue::const_iterator place) const {
+bool Admission::IsFree(const Lane& lane, std::set<std::string_view>& awaited) const {
   constexpr size_t kMostAppends = 16;
   const size_t most = lane.appends ? std::clamp<size_t>(most_.working / 4, 1, kMostAppends) : 1;
   return lane.table.empty() ||
-         (busy_lanes_.count(lane.table) < most &&
-          std::ranges::find(queue_.cbegin(), place, lane.table, &Lane::table) == place);
+         (awaited.insert(lane.table).second && busy_lanes_.count(lane.table) < most);
 }
 
 Admission::Place Admission::Await(const Lane& lane, const std::stop_token& stop,
                                   const std::function<void(size_t)>& on_queued) {
   std::unique_lock lock(mutex_);
   const auto is_next = [&](Queue::const_iterator own) {
-    if (working_ >= most_.working || !IsFree(lane, own)) return false;
-    for (auto ahead = queue_.cbegin(); ahead != own; ++ahead) {
-      if (IsFree(*ahead, ahead)) return false;
-    }
-    return true;
+    std::set<std::string_view> awaited;
+    const auto is_free = [&](const Lane& each) { return IsFree(each, awaited); };
+    return working_ < most_.working && std::none_of(queue_.cbegin(), own, is_free) && is_free(lane);
   };
   if (is_next(queue_.end())) return Take(lane.table);
   if (queue_.size() >= most_.queued) {

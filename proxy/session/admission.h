@@ -38,8 +38,9 @@ class Admission {
  private:
   using Queue = std::list<Lane>;
 
-  // Whether a statement of that lane could run, with all before `place` ahead of it.
-  bool IsFree(const Lane& lane, Queue::const_iterator place) const;
+  // Whether a statement of that lane could run. `awaited` has the tables of those ahead of it, and
+  // gets its own.
+  bool IsFree(const Lane& lane, std::set<std::string_view>& awaited) const;
   Place Take(const std::string& lane);
 
   mutable std::mutex mutex_;

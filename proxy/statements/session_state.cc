@@ -4,9 +4,7 @@
 
 namespace cleave {
 
-bool SessionState::is_strict() const {
-  return config->strict || std::ranges::any_of(*others, &Policy::strict);
-}
+bool SessionState::is_strict() const { return config->strict || IsAnyStrict(*others); }
 
 std::vector<const TableSpec*> SessionState::EntriesFor(const TableName& table) const {
   std::vector<const TableSpec*> entries{config->tables.Find(table)};

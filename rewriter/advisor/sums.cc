@@ -49,6 +49,21 @@ std::optional<std::string> TextOfSum(const ExprPtr& expr, const Scan& scan) {
   return std::nullopt;
 }
 
+// A conditional total needs only the sums of its branches.
+void AddSummands(const ExprPtr& summed, Exprs& summands) {
+  const ExprPtr bare = WithoutLosslessCasts(summed);
+  const bool has_conditions = bare->Calls("when") || bare->Calls("if");
+  if (!has_conditions && !bare->Calls("coalesce")) {
+    if (!bare->is_literal())
+      summands.push_back(bare->type.scale == summed->type.scale ? bare : summed);
+    return;
+  }
+  for (size_t i = 0; i < bare->args.size(); ++i) {
+    if (!has_conditions || i % 2 == 1 || i + 1 == bare->args.size())
+      AddSummands(bare->args[i], summands);
+  }
+}
+
 // What the query's SUM and COUNT take, where that is a number of one table's row.
 std::vector<AdvisedSum> SumsIn(const Plan& query, const Problem& problem) {
   std::vector<const Plan*> scans;
@@ -63,10 +78,12 @@ std::vector<AdvisedSum> SumsIn(const Plan& query, const Problem& problem) {
       }
     }
     if (!node.As<Aggregate>()) return;
+    Exprs summands;
     for (const AggregateCall& call : node.As<Aggregate>()->calls) {
-      if (call.args.size() != 1 || (call.function->name != "sum" && call.function->name != "count"))
-        continue;
-      const ExprPtr summed = Substitute(call.args[0], definitions);
+      if (call.args.size() == 1 && (call.function->name == "sum" || call.function->name == "count"))
+        AddSummands(Substitute(call.args[0], definitions), summands);
+    }
+    for (const ExprPtr& summed : summands) {
       const auto scan = std::ranges::find_if(
           scans, [&](const Plan* each) { return UsesOnly(*summed, each->output_ids()); });
       if (scan == scans.end()) continue;

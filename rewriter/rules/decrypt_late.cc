@@ -1,35 +1,51 @@
-// Leaves a cell sealed through the filters and joins that do not read it, where they drop most
-// rows.
+// Leaves a cell sealed through the filters and joins that drop most rows. It is then opened
+// wherever it is read, as the key of a later join too.
 //   before: Join(Fetch(id, decrypt pay), few)
 //   after:  decrypt pay over Join(Fetch(id, cell of pay), few)
 
-#include <algorithm>
+#include <cmath>
 
 #include "rewriter/rules/rules.h"
 
 namespace cleave {
 namespace {
 
-// `rows` reach the first operator above that computes. `tested` are the columns read on the way.
-PlanPtr Delay(const PlanPtr& plan, std::optional<double> rows, const ColumnSet& tested,
+// For each column that is read on the way up, in how many rows.
+using Reads = std::map<ColumnId, double>;
+
+// A join's key is computed once for each row of its input. Any other test may see far more rows.
+Reads ReadsBelow(const Plan& plan, size_t input, Reads reads, const RuleContext& context) {
+  for (const ExprPtr& conjunct : Conjuncts(ExpressionsOf(plan.op).front())) {
+    const bool is_key = plan.As<Join>() && IsJoinKey(*conjunct, plan.inputs[0]->output_ids(),
+                                                     plan.inputs[1]->output_ids());
+    for (const ColumnId id : ColumnsOf(*conjunct))
+      reads[id] += is_key ? context.Rows(*plan.inputs[input]) : HUGE_VAL;
+  }
+  return reads;
+}
+
+// `rows` reach the first operator above that computes.
+PlanPtr Delay(const PlanPtr& plan, std::optional<double> rows, const Reads& reads,
               const std::set<const Plan*>& shared, const RuleContext& context) {
   if (const auto* fetch = plan->As<Fetch>()) {
-    if (!rows || !context.Accepts(2 * *rows <= context.Rows(*plan)) || shared.contains(plan.get()))
-      return plan;
+    if (!rows || shared.contains(plan.get())) return plan;
     Fetch delayed = *fetch;
     bool changed = false;
     for (SealedCell& cell : delayed.cells) {
-      changed |= cell.is_late = std::none_of(
-          cell.columns.begin(), cell.columns.end(),
-          [&](const DecryptedColumn& each) { return tested.contains(each.column.id); });
+      double opened = *rows;
+      for (const DecryptedColumn& each : cell.columns)
+        opened += reads.contains(each.column.id) ? reads.at(each.column.id) : 0;
+      changed |= cell.is_late =
+          opened < HUGE_VAL && context.Accepts(2 * opened <= context.Rows(*plan));
     }
     return changed ? MakePlan(std::move(delayed), plan->inputs) : plan;
   }
   const bool passes = OnlyMatchesRows(*plan);
   if (passes && !rows) rows = context.Rows(*plan);
-  const ColumnSet below = passes ? NeededBelow(*plan, tested) : ColumnSet();
+  size_t next = 0;
   return MapInputs(plan, [&](const PlanPtr& input) {
-    return Delay(input, passes ? rows : std::nullopt, below, shared, context);
+    return passes ? Delay(input, rows, ReadsBelow(*plan, next++, reads, context), shared, context)
+                  : Delay(input, std::nullopt, {}, shared, context);
   });
 }
 

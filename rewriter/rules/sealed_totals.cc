@@ -5,6 +5,7 @@
 #include "rewriter/algebra/coverage.h"
 #include "rewriter/algebra/row_lists.h"
 #include "rewriter/binder/row_expression.h"
+#include "rewriter/functions/coercion.h"
 #include "rewriter/rules/map.h"
 #include "rewriter/rules/partial_aggregates.h"
 
@@ -12,6 +13,25 @@ namespace cleave {
 namespace {
 
 using ScanColumns = std::vector<std::pair<FragmentColumn, Column>>;
+
+constexpr Type kTotalPart = Type::Decimal(Type::kMostDigits, 0);
+
+// Whether it is a cast that keeps the digits of every value as they are.
+bool OnlyWidens(const Expr& expr) {
+  if (!expr.Calls("cast")) return false;
+  const Type from = expr.args[0]->type;
+  return IsLossless(from, expr.type) && from.is_decimal() == expr.type.is_decimal() &&
+         from.scale == expr.type.scale;
+}
+
+// At most: a function may make fewer.
+int64_t ValuesOf(const Expr& expr) {
+  double values = 1;
+  Walk(expr, [&](const Expr& part) {
+    if (part.is_column()) values *= DistinctCount(Ref(part.column), INT32_MAX);
+  });
+  return static_cast<int64_t>(std::min<double>(values, expr.type == kBoolean ? 2 : INT32_MAX));
+}
 
 const FragmentScan* ScanWith(const Column& row_id, const Plan& subquery) {
   const FragmentScan* found = nullptr;
@@ -78,7 +98,9 @@ class TotalsPlanner {
                                const ExprPtr& condition) {
     const size_t keys = exprs.size() - calls.size();
     for (size_t i = 0; i < exprs.size(); ++i) {
-      if (!(i < keys ? AddKey(exprs[i]) : AddCall(calls[i - keys], exprs[i]))) return std::nullopt;
+      if (!(i < keys ? !!results_.emplace_back(AsKey(exprs[i]))
+                     : AddCall(calls[i - keys], exprs[i])))
+        return std::nullopt;
     }
     bool may_repeat = false;
     rows_ = opening_.sums.empty() ? nullptr : WithScanned(rows_, row_id_, limbs_, may_repeat);
@@ -102,21 +124,19 @@ class TotalsPlanner {
     return key;
   }
 
-  // If the site cannot compute a key, it groups by the columns that the proxy computes it from.
-  bool AddKey(const ExprPtr& key) {
-    if (ColumnsOf(*key).contains(row_id_.id)) return false;
-    if (!ColumnsOf(*key).empty() && map_.runs_as_it_is(*key)) {
-      results_.push_back(Ref(GroupBy(key)));
-      return true;
-    }
-    results_.push_back(key);
-    return !IsVolatile(*key) && !AnyPart(*key, [&](const Expr& part) {
+  // The key's value in a group. If the site cannot compute it, it groups by the columns that the
+  // proxy computes it from. Null if it cannot do that either.
+  ExprPtr AsKey(const ExprPtr& key) {
+    if (ColumnsOf(*key).contains(row_id_.id) || IsVolatile(*key)) return nullptr;
+    if (!ColumnsOf(*key).empty() && map_.runs_as_it_is(*key)) return Ref(GroupBy(key));
+    const bool is_unknown = AnyPart(*key, [&](const Expr& part) {
       if (!part.is_column()) return false;
       // A group would make one value of 0.0 and -0.0.
       if (part.type.is_floating() || !map_.runs_as_it_is(part)) return true;
       GroupBy(Ref(part.column));
       return false;
     });
+    return is_unknown ? nullptr : key;
   }
 
   bool AddCall(const AggregateCall& call, const ExprPtr& argument) {
@@ -131,15 +151,64 @@ class TotalsPlanner {
       return true;
     }
     const bool counts = call.function->name == "count";
-    const SealedSum* sum = counts || call.function->name == "sum" ? Opened(*argument) : nullptr;
-    if (!sum) return false;
-    Exprs parts;
-    for (const Column& part : counts ? std::vector{sum->count} : sum->total)
-      parts.push_back(Ref(part));
+    const Exprs total = counts || call.function->name == "sum" ? TotalOf(*argument) : Exprs();
+    if (total.empty()) return false;
+    Exprs parts = counts ? Exprs{total[0]} : Exprs(total.begin() + 1, total.end());
     if (parts.size() > 1 && !IsWideSum(call))
       parts = {Call(GetFunction("sum of parts"), call.output.type, parts)};
     results_.insert(results_.end(), parts.begin(), parts.end());
     return true;
+  }
+
+  // A group's count of the values, and then the parts of their total. Empty if they are not known.
+  Exprs TotalOf(const Expr& summed) {
+    if (!summed.type.is_integer() && !summed.type.is_decimal()) return {};
+    if (const SealedSum* sum = Opened(summed)) {
+      Exprs total{Ref(sum->count)};
+      for (const Column& part : sum->total) total.push_back(Ref(part));
+      return total;
+    }
+    if (summed.is_literal()) return TotalOfConstant(summed);
+    if (OnlyWidens(summed)) return TotalOf(*summed.args[0]);
+    if (summed.Calls("when") || summed.Calls("if")) return TotalOfCases(summed.args);
+    if (!summed.Calls("coalesce") || summed.args.size() != 2 || !summed.args[1]->is_literal() ||
+        IsNull(summed.args[1]->value))
+      return {};
+    Exprs total = TotalOfConstant(*summed.args[1]);
+    const Exprs present = TotalOf(*summed.args[0]);
+    if (present.empty()) return {};
+    for (size_t i = 1; i < total.size(); ++i)
+      total[i] = Call(*summed.function, total[i]->type, {present[i], total[i]});
+    return total;
+  }
+
+  Exprs TotalOfConstant(const Expr& constant) const {
+    const bool is_null = IsNull(constant.value);
+    const bool is_integer = constant.type.is_integer();
+    if (!is_null && (is_integer ? AsInt(constant.value) : AsWide(constant.value)) != 0) return {};
+    Exprs total{is_null ? Literal(int64_t{0}, kBigInt) : Ref(opening_.rows)};
+    total.resize(is_integer ? 2 : 3, Literal(constant.value, is_integer ? kBigInt : kTotalPart));
+    return total;
+  }
+
+  // The conditions become keys, so that all rows of a group take the same branch.
+  Exprs TotalOfCases(const Exprs& cases) {
+    std::vector<Exprs> arguments;  // For each item of the total.
+    for (size_t i = 0; i < cases.size(); i += 2) {
+      const bool is_last = i + 1 == cases.size();
+      const ExprPtr condition = is_last ? nullptr : AsKey(cases[i]);
+      const Exprs branch = TotalOf(*cases[is_last ? i : i + 1]);
+      if (branch.empty() || (!is_last && !condition)) return {};
+      arguments.resize(branch.size());
+      for (size_t item = 0; item < branch.size(); ++item) {
+        if (condition) arguments[item].push_back(condition);
+        arguments[item].push_back(branch[item]);
+      }
+    }
+    Exprs total;
+    for (const Exprs& each : arguments)
+      total.push_back(Call(GetFunction("when"), each.back()->type, each));
+    return total;
   }
 
   // Null if the table has no such sum.
@@ -162,8 +231,7 @@ class TotalsPlanner {
     if (argument.type.is_integer()) {
       sum.total = {columns_.Make("total", kBigInt)};
     } else {
-      for (const char* name : {"high", "low"})
-        sum.total.push_back(columns_.Make(name, Type::Decimal(Type::kMostDigits, 0)));
+      for (const char* name : {"high", "low"}) sum.total.push_back(columns_.Make(name, kTotalPart));
     }
     return &opening_.sums.emplace_back(std::move(sum));
   }
@@ -259,7 +327,9 @@ Column Computations::Of(const ExprPtr& expr) {
     if (Equal(*known, *expr)) return column;
   }
   return project_.items
-      .emplace_back(expr->is_column() ? expr->column : columns_.Make("value", expr->type), expr)
+      .emplace_back(
+          expr->is_column() ? expr->column : columns_.Make("value", expr->type, {ValuesOf(*expr)}),
+          expr)
       .first;
 }
 

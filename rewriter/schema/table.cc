@@ -92,6 +92,11 @@ std::vector<StoredSum> Table::sums() const {
   return all;
 }
 
+bool Table::Has(const Segment& segment) const {
+  const Segment* own = SegmentOfRow(segment.first_row);
+  return own && own->id == segment.id;
+}
+
 const Segment* Table::SegmentOfRow(int64_t row_id) const {
   const auto found =
       std::partition_point(segments.begin(), segments.end(),

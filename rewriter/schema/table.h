@@ -153,6 +153,7 @@ struct Table {
   // Those of all columns. A sum's number is its place here.
   std::vector<StoredSum> sums() const;
   const Segment* SegmentOfRow(int64_t row_id) const;
+  bool Has(const Segment& segment) const;
 };
 
 using TablePtr = std::shared_ptr<const Table>;

@@ -134,7 +134,9 @@ class Embedded(ExitStack):
     def install(self, layout, **sites):
         folder = self.folder / f"{layout}-{'hives' if sites else 'embedded'}"
         sites = sites or {"public": {"embedded": "public"}}
-        cleave = Cleave(folder, self.tables(layout), **sites, limits={"memory": self.options.memory})
+        cleave = Cleave(
+            folder, self.tables(layout), **sites, limits={"memory": self.options.memory}
+        )
         for table in tpch.TABLES:
             if not (folder / f"{table}.loaded").exists():
                 cleave.run("import", f"{layout}.{table}", self.folder / "data" / f"{table}.parquet")

@@ -74,7 +74,10 @@ def test_each_sees_what_another_has_acknowledged(fleet, pair):
             writer.run(insert(n))
             writer.run(f"DELETE FROM t WHERE id = {n - 1}")
             assert reader.rows(IDS) == ids(n)
+        draft = fleet.admin.folder / "state" / "cleave-0123456789abcdef.tmp"  # As a crash leaves.
+        draft.write_text(draft.with_name("keyring").read_text())
         fleet.admin.run("rotate", "--all", "--retire")
+        assert not draft.exists()
         a.run(insert(8))
         assert b.rows(IDS) == ids(7, 8)
     assert fleet.node().start().ask(IDS) == ids(7, 8)

@@ -7,6 +7,7 @@
 #include <ctime>
 
 #include "crypto/primitives.h"
+#include "proxy/catalog/locks.h"
 #include "proxy/system/periodic.h"
 
 namespace cleave {
@@ -81,11 +82,14 @@ void Membership::Beat(const std::stop_token& stop) {
 }
 
 Error Membership::Refusal() const {
-  return Error(alone_
-                   ? fmt::format("Other Cleaves are using the catalog at {}. Stop every `cleave "
-                                 "serve` first.",
-                                 pool_->config().Describe())
-                   : "`cleave recover` or `move-catalog` is running. Try again when it has ended.");
+  if (!alone_) return Locks::CatalogIsTaken();
+  return Error(
+      fmt::format("Other Cleaves are using the catalog at {}. Stop every `cleave serve` first.",
+                  pool_->config().Describe()));
+}
+
+bool Membership::Pin(const SqlConnection& sql, int64_t term) {
+  return !sql.Run("SELECT 1 FROM members WHERE id = ?1 FOR KEY SHARE", {term}).empty();
 }
 
 void Membership::Renew() {

@@ -18,6 +18,9 @@ class Membership {
   Membership& operator=(const Membership&) = delete;
   ~Membership();
 
+  // Keeps the term from ending before the transaction does. False if it has ended.
+  static bool Pin(const SqlConnection& sql, int64_t term);
+
   PostgresPool& pool() const { return *pool_; }
   // The current term. If it may have ended, this asks first, and throws during an outage.
   int64_t Term();

@@ -165,8 +165,7 @@ Locks::Held PostgresLocks::LockTables(const std::set<TableName>& names, Purpose 
 
 void PostgresLocks::Fence(const SqlConnection& sql, const std::set<TableName>& names) const {
   const int64_t term = membership_.last_term();
-  if (HasLapsed(term, names) || HasLapsed(term, UpkeepName()) ||
-      sql.Run("SELECT 1 FROM members WHERE id = ?1 FOR KEY SHARE", {term}).empty())
+  if (HasLapsed(term, names) || HasLapsed(term, UpkeepName()) || !Membership::Pin(sql, term))
     throw LockLapsed();
 }
 

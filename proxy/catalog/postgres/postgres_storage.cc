@@ -131,7 +131,7 @@ class InPostgres final : public CatalogStorage {
 
   void WriteAlone(const PostgresPool::Work& work) {
     pool_->Write([&](const SqlConnection& sql) {
-      if (sql.Run("SELECT 1 FROM members WHERE id = ?1 FOR KEY SHARE", {term_}).empty())
+      if (!Membership::Pin(sql, term_))
         throw Error("This command was paused or cut off for too long. Run it again.");
       work(sql);
     });

@@ -19,9 +19,7 @@ constexpr int64_t kMovingByte = 1;
 constexpr int64_t kWaitingByte = 2;  // Whoever is next holds it, so appenders cannot starve them.
 
 int64_t FirstByteOf(const TableName& name) {
-  uint64_t hash = 0;
-  std::memcpy(&hash, crypto::Digest("SHA256", name.ToString()).data(), sizeof hash);
-  return static_cast<int64_t>(hash >> 4) * 4;
+  return static_cast<int64_t>(crypto::DigestWord(name.ToString()) >> 4) * 4;
 }
 
 struct LockedFile final : Locks::Guard {
@@ -50,9 +48,8 @@ Locks::Held FileLocks::ForUpkeep() const {
 Locks::Held FileLocks::ForCatalog(bool alone) const {
   auto lock = std::make_unique<LockedFile>(state_ / "catalog.lock");
   if (lock->file.TryLockByte(0, /*shared=*/!alone)) return lock;
-  throw Error(alone
-                  ? "Cleave is running on this state folder. Stop `cleave serve` first."
-                  : "`cleave recover` or `move-catalog` is running. Try again when it has ended.");
+  throw alone ? Error("Cleave is running on this state folder. Stop `cleave serve` first.")
+              : CatalogIsTaken();
 }
 
 Locks::Held FileLocks::LockTables(const std::set<TableName>& names, Purpose purpose,
