@@ -10,6 +10,7 @@
 #include "proxy/advice/rows_at_home.h"
 #include "proxy/advice/survey_exposure.h"
 #include "proxy/discovery/clear_check.h"
+#include "proxy/load/sum_spec.h"
 #include "rewriter/advisor/sums.h"
 #include "rewriter/types/size_text.h"
 
@@ -144,7 +145,8 @@ void AddSums(Pricer& pricer, const Design& layout, const ChosenWindows& windows,
       request.algorithm == kConfigsLayout || request.algorithm == AdviceRequest().algorithm;
   const ChosenSums chosen = ChooseSums(pricer, layout, configured, at_home, proposes);
   for (const AdvisedSum& sum : chosen.sums) {
-    advice.tables[sum.table].sums.push_back(sum.sql);
+    advice.tables[sum.table].sums.push_back(
+        ConfigTextOf(sum.sql, *advice.tables[sum.table].exposure.table));
     advice.tables[sum.table].sum_bytes += sum.bytes;
   }
   advice.bytes_saved_by_sums = chosen.bytes_saved;

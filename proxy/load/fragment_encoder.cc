@@ -1,5 +1,7 @@
 #include "proxy/load/fragment_encoder.h"
 
+#include <fmt/core.h>
+
 #include <numeric>
 
 #include "rewriter/schema/index_key.h"
@@ -67,7 +69,16 @@ Vector FragmentEncoder::Seal(int group, const Place& place, const Vector& row_id
 
 void FragmentEncoder::AddLimbs(size_t number, const Place& place, const Batch& rows,
                                Batch& stored) {
-  Vector values = sums_[number].Of(rows);
+  Vector values(kVoid);
+  try {
+    values = sums_[number].Of(rows);
+  } catch (const Error& error) {
+    if (error.sql_state() == Cancelled().sql_state()) throw;
+    throw Error(
+        fmt::format("Cannot compute \"{}\" for the `sums` of {}, so nothing was changed. {}",
+                    table_.sums()[number].sql, table_.name.ToString(), error.what()),
+        error.sql_state());
+  }
   if (values.type.is_integer()) values.wides.assign(values.ints.begin(), values.ints.end());
   for (std::vector<int64_t>& limb : sum_ciphers_[number]->Seal(
            {place.segment, static_cast<uint64_t>(place.first_row)}, values.wides, values.nulls)) {

@@ -51,6 +51,24 @@ void PlaceSums(const TableSpec& spec, const Table& table, std::vector<ColumnSpec
   }
 }
 
+std::optional<std::string> WhyNotSummed(const SumSpec& sum, const TableSpec& spec,
+                                        const Table& table) {
+  try {
+    std::vector<ColumnSpec> specs = SpecsFor(spec, table);
+    PlaceSum(AsSql(sum.text, table), table, specs);
+    return std::nullopt;
+  } catch (const Error& error) {
+    return error.what();
+  }
+}
+
+std::string ConfigTextOf(const std::string& sql, const Table& table) {
+  for (const TableColumn& column : table.columns) {
+    if (sql == HiveDialect().Name(column.name)) return column.name;
+  }
+  return sql;
+}
+
 std::vector<StoredSum> TypedSums(const std::vector<std::string>& sums, const Table& table) {
   std::vector<StoredSum> typed;
   for (const std::string& sql : sums) {

@@ -10,6 +10,12 @@ namespace cleave {
 // one cannot be stored, unless the entry is a pattern's.
 void PlaceSums(const TableSpec& spec, const Table& table, std::vector<ColumnSpec>& specs);
 
+// Why the table cannot have that item of the entry's `sums`. Nothing if it can.
+std::optional<std::string> WhyNotSummed(const SumSpec& sum, const TableSpec& spec,
+                                        const Table& table);
+// A stored sum as the config would have it: a column by its bare name.
+std::string ConfigTextOf(const std::string& sql, const Table& table);
+
 // Types the sums for a new generation. Throws if a change of a column has spoiled one.
 std::vector<StoredSum> TypedSums(const std::vector<std::string>& sums, const Table& table);
 

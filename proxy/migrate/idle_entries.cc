@@ -6,6 +6,7 @@
 
 #include "grammar/error.h"
 #include "grammar/names.h"
+#include "proxy/load/sum_spec.h"
 #include "rewriter/types/suggest.h"
 
 namespace cleave {
@@ -39,6 +40,22 @@ void CheckColumnsOf(const TableSpec& entry, const std::set<std::string>& columns
   if (!entry.residency.age_column.empty()) check(entry.residency.age_column, entry.location, true);
 }
 
+// `tables` are all that the pattern matches, and at least one.
+void CheckSumsOf(const TableSpec& entry, const std::vector<TablePtr>& tables,
+                 std::vector<std::string>& warnings) {
+  TableSpec lenient = entry;
+  lenient.pattern = entry.name;
+  for (const SumSpec& sum : entry.sums) {
+    std::string why;
+    if (std::ranges::all_of(tables, [&](const TablePtr& table) {
+          why = WhyNotSummed(sum, lenient, *table).value_or("");
+          return !why.empty();
+        }))
+      warnings.push_back(fmt::format("{}: no table of `{}` can have the sum \"{}\". {}",
+                                     sum.location, entry.name.ToString(), sum.text, why));
+  }
+}
+
 }  // namespace
 
 std::vector<std::string> FindIdleEntries(const ListedTables& listed,
@@ -48,14 +65,17 @@ std::vector<std::string> FindIdleEntries(const ListedTables& listed,
     if (entry.is_unsplit) continue;
     const bool is_pattern = IsPattern(entry.name);
     std::set<std::string> columns;
+    std::vector<TablePtr> tables;
     for (const Move& move : moves) {
       if (!move.source ||
           !(is_pattern ? TakesTable(entry.name, move.name) : move.name == entry.name))
         continue;
+      tables.push_back(move.source);
       for (const TableColumn& column : move.source->columns) columns.insert(FoldName(column.name));
     }
     if (!columns.empty()) {
       CheckColumnsOf(entry, columns, warnings);
+      if (is_pattern) CheckSumsOf(entry, tables, warnings);
     } else if (is_pattern) {
       warnings.push_back(
           fmt::format("{}: `{}` takes no table yet.", entry.location, entry.name.ToString()));

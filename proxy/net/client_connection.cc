@@ -49,6 +49,7 @@ void ClientConnection::Accept(uv_stream_t* server) {
   if (uv_accept(server, stream()) != 0) return Close();
   if (services_.connections.size() > services_.config.most_connections)
     return Drop("there are as many as limits.connections allows");
+  if (!services_.tls) uv_fileno(reinterpret_cast<uv_handle_t*>(&socket_), &descriptor_);
   uv_tcp_nodelay(&socket_, 1);
   uv_tcp_keepalive(&socket_, 1, 60);
   SetReading(true);
@@ -118,11 +119,22 @@ void ClientConnection::Take(Conversation::Turn turn) {
   busy_ = true;
   services_.workers.Submit([self = self_, post = services_.post, turn = std::move(turn)] {
     try {
-      post([self, response = turn()]() mutable { self->Respond(std::move(response)); });
+      Conversation::Response answer = turn();
+      self->SendAtOnce(answer.bytes);
+      post([self, response = std::move(answer)]() mutable { self->Respond(std::move(response)); });
     } catch (const std::exception& error) {
       post([self, reason = std::string(error.what())] { self->Drop(reason); });
     }
   });
+}
+
+// The loop writes nothing while a call is under way, so the client need not wait for it to wake.
+void ClientConnection::SendAtOnce(std::string& bytes) {
+  const std::scoped_lock lock(descriptor_mutex_);
+  const ssize_t sent =
+      descriptor_ < 0 ? 0
+                      : send(descriptor_, bytes.data(), bytes.size(), MSG_NOSIGNAL | MSG_DONTWAIT);
+  if (sent > 0) bytes.erase(0, sent);
 }
 
 void ClientConnection::Respond(Conversation::Response response) {
@@ -182,6 +194,9 @@ void ClientConnection::Drop(std::string_view reason) {
 void ClientConnection::Close() {
   if (std::exchange(closed_, true)) return;
   Account(0);
+  std::unique_lock lock(descriptor_mutex_);
+  descriptor_ = -1;
+  lock.unlock();
   uv_close(reinterpret_cast<uv_handle_t*>(&socket_), [](uv_handle_t* handle) {
     const auto last = std::move(OwnerOf(handle).self_);
     last->services_.connections.erase(last.get());

@@ -4,6 +4,8 @@
 
 #include <uv.h>
 
+#include <mutex>
+
 #include "proxy/net/listener.h"
 
 namespace cleave {
@@ -41,6 +43,8 @@ class ClientConnection : public std::enable_shared_from_this<ClientConnection> {
   void Converse(std::string_view plain);
   void Advance();
   void Take(Conversation::Turn turn);
+  // On a worker. Removes what the socket takes without waiting.
+  void SendAtOnce(std::string& bytes);
   void Respond(Conversation::Response response);
   void Write(std::string bytes, std::function<void()> then = nullptr);
   void SetReading(bool reading);
@@ -52,6 +56,8 @@ class ClientConnection : public std::enable_shared_from_this<ClientConnection> {
   std::optional<TlsStream> tls_;
   std::shared_ptr<Conversation> conversation_;  // Null until the first byte shows the transport.
   uv_tcp_t socket_{};
+  std::mutex descriptor_mutex_;
+  int descriptor_ = -1;  // For SendAtOnce. Negative with TLS, and once the socket is closed.
   size_t buffered_ = 0;
   size_t unsent_ = 0;
   uint64_t accepted_at_ = 0;  // By the loop's clock.

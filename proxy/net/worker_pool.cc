@@ -21,13 +21,14 @@ WorkerPool::~WorkerPool() {
 }
 
 void WorkerPool::Submit(std::function<void()> task) {
-  const std::scoped_lock lock(mutex_);
+  std::unique_lock lock(mutex_);
   if (idle_ <= tasks_.size()) {
     std::thread(&WorkerPool::Work, this).detach();
     ++threads_;
     ++idle_;
   }
   tasks_.push_back(std::move(task));
+  lock.unlock();  // Or the worker would wake only to wait for it.
   work_.notify_one();
 }
 

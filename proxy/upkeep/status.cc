@@ -3,6 +3,7 @@
 #include <ctime>
 #include <nlohmann/json.hpp>
 
+#include "proxy/load/sum_spec.h"
 #include "proxy/upkeep/catalog_copies.h"
 #include "proxy/upkeep/drift.h"
 #include "proxy/upkeep/upkeep.h"
@@ -58,6 +59,8 @@ Json LayoutStatus(Store& store, const TablePtr& table) {
     if (stored.role == FragmentColumn::Role::kBucket)
       status["columns"][stored.position]["index"] = IndexStatus(store, table, stored);
   }
+  for (const StoredSum& sum : table->sums())
+    status["sums"].push_back(ConfigTextOf(sum.sql, *table));
   return status;
 }
 
@@ -67,6 +70,9 @@ Json TableStatus(Store& store, const TablePtr& table) {
   Json status = LayoutStatus(store, views.front());
   status["rows"] = table->rows();
   status["segments"] = table->segments.size();
+  int64_t deleted = 0;
+  for (const Segment& segment : table->segments) deleted += segment.rows - segment.live_rows();
+  if (deleted > 0) status["deleted_rows"] = deleted;
   for (const TablePtr& view : std::span(views).subspan(1)) {
     Json other = LayoutStatus(store, view);
     for (const auto& site : other.at("bytes").items()) {
@@ -125,6 +131,11 @@ std::string InWords(const Json& table, std::string_view part = "") {
           drift < kNoticeableDrift ? "" : "; `cleave rotate` on the table cuts it anew");
     text += "\n";
   }
+  for (const Json& sum : table.value("sums", Json::array()))
+    text += "  sum of " + sum.get<std::string>() + "\n";
+  if (table.contains("deleted_rows"))
+    text += fmt::format("  {} deleted rows slow the queries on their segments until `cleave gc`\n",
+                        TextAt(table, "deleted_rows"));
   for (const Json& other : table.value("other_layouts", Json::array()))
     text += InWords(other, ", of which in another layout");
   return text;

@@ -54,7 +54,11 @@ void AddSummands(const ExprPtr& summed, Exprs& summands) {
   const ExprPtr bare = WithoutLosslessCasts(summed);
   const bool has_conditions = bare->Calls("when") || bare->Calls("if");
   if (!has_conditions && !bare->Calls("coalesce")) {
-    if (!bare->is_literal())
+    // A date may have been current_date, which tomorrow's query will not match.
+    const auto is_time = [](const Expr& part) {
+      return part.is_literal() && part.type.is_datetime();
+    };
+    if (!bare->is_literal() && !AnyPart(*bare, is_time))
       summands.push_back(bare->type.scale == summed->type.scale ? bare : summed);
     return;
   }
@@ -128,7 +132,9 @@ class SumChooser {
   SumChooser(Pricer& pricer, const std::set<size_t>& at_home)
       : pricer_(pricer), brief_(pricer.problem().brief) {
     for (size_t query = 0; query < brief_.workload.size(); ++query) {
-      auto sums = SumsIn(*brief_.workload[query].query.plan, pricer.problem());
+      const Query& bound = brief_.workload[query].query;
+      if (!bound.secret_constants.empty()) continue;  // They may differ for the next user.
+      auto sums = SumsIn(*bound.plan, pricer.problem());
       if (!sums.empty() && !at_home.contains(query)) wanted_[query] = std::move(sums);
     }
   }

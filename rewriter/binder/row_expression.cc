@@ -14,8 +14,9 @@ namespace {
 std::optional<RowExpression> BindOfRowAlone(const std::string& sql, const Table& table) {
   RowExpression bound = BindRowExpression(sql, table, {.database = "a", .user = "a"});
   Parse(fmt::format("SELECT CASE WHEN {}\n THEN 1 END", sql));  // Its brackets must pair up.
-  const BindContext later{
-      .database = "b", .now = Int128{12'345} * kNanosPerDay + 1'234'567'000'000, .user = "b"};
+  const BindContext later{.database = "later",
+                          .now = Int128{12'345} * kNanosPerDay + 1'234'567'000'000,
+                          .user = "other"};
   if (!Equal(*bound.expr, *BindRowExpression(sql, table, later).expr)) return std::nullopt;
   return bound;
 }

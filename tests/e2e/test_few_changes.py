@@ -44,6 +44,7 @@ def test_only_the_changed_rows_are_written(cleave):
         expected = [(ROWS - 1, 2 * ROWS - 2, PAY - 7 + 2000 - 9, ROWS - 2)]
         assert client.rows(TOTALS) == expected
         assert client.rows("SELECT id, name FROM db.t WHERE pay = 2000") == [(7, "n1")]
+    assert "2 deleted rows slow" in cleave.run("status")
     assert "left out 2 deleted rows" in cleave.run("gc")
     cleave.run("verify")
     assert cleave.rows(TOTALS) == expected

@@ -168,6 +168,7 @@ def test_apply_adds_and_removes_sums(cleave):
         ("shop", "reads no encrypted column"),
         ("amount * length(clerk)", "`clerk`, which is private"),
         ("units + year(current_date)", "depend only on the row"),
+        ("units * length(current_user())", "depend only on the row"),
         ("units DIV shop", "would make it fail"),
         ("sum(amount)", "not an expression over one row"),
         ("amount) + (1", "cannot have"),
@@ -179,11 +180,23 @@ def test_a_sum_that_cannot_be_stored_is_refused(original, tmp_path, text, words)
     assert words in error and "cleave.yaml:3: `sums` of db.t" in error
 
 
+def test_a_sum_that_fails_on_a_row_names_itself(tmp_path):
+    entry = {"public": ["s"], "encrypted": ["pay"], "sums": ["if(s rlike '(', pay, 0)"]}
+    (tmp_path / "rows.csv").write_text("pay,s\n1,(\n")
+    assert "for the `sums` of db.t" in Cleave(tmp_path, {"db.t": entry}).fail(
+        "import", "db.t", "rows.csv"
+    )
+
+
 def test_a_pattern_gives_each_table_the_sums_that_it_can_have(tmp_path):
-    entry = {"default": "public", "encrypted": ["pay"], "sums": ["pay", "pay * hours"]}
+    entry = {"default": "public", "encrypted": ["pay"], "sums": ["pay", "pay * hours", "pya"]}
     cleave = Cleave(tmp_path, {"db.*": entry})
     cleave.load("db.a", "pay,city\n5,Oslo\n7,Lima\n")
     cleave.load("db.b", "pay,hours\n5,2\n7,3\n")
+    plan = cleave.attempt("plan")
+    assert re.findall('can have the sum "(.*?)"', plan.stdout + plan.stderr) == ["pya"]
+    tables = json.loads(cleave.run("status", "--json"))["tables"]
+    assert [table["sums"] for table in tables] == [["pay"], ["pay", "pay * hours"]]
     with cleave.session(configuration=FORCED) as client:
         for sql, total in (("sum(pay) FROM db.a", 12), ("sum(pay * hours) FROM db.b", 31)):
             assert OPENED in client.explain(f"SELECT {sql}")
@@ -236,6 +249,8 @@ def test_advise_proposes_the_sums_that_pay(cleave):
     workload.write_text(
         "-- frequency: 30\nSELECT day, avg(amount * (1 - rebate)) FROM db.t GROUP BY day;\n"
         "SELECT id, sum(units) FROM db.t GROUP BY id;\nSELECT sum(shop) FROM db.t;\n"
+        "-- frequency: 99\nSELECT sum(units * length(current_user())) FROM db.t;\n"
+        "-- frequency: 99\nSELECT sum(units * datediff(current_date, string(day))) FROM db.t;\n"
     )
     options = ["--workload", workload, "--private-budget", "100%", "--algorithm", "config"]
     advice = json.loads(cleave.run("advise", *options, "--json"))
