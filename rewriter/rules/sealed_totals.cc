@@ -97,10 +97,11 @@ class TotalsPlanner {
   std::optional<Projected> Run(const Exprs& exprs, const std::vector<AggregateCall>& calls,
                                const ExprPtr& condition) {
     const size_t keys = exprs.size() - calls.size();
-    for (size_t i = 0; i < exprs.size(); ++i) {
-      if (!(i < keys ? !!results_.emplace_back(AsKey(exprs[i]))
-                     : AddCall(calls[i - keys], exprs[i])))
-        return std::nullopt;
+    for (size_t i = 0; i < keys; ++i) {
+      if (!results_.emplace_back(AsKey(exprs[i]))) return std::nullopt;
+    }
+    for (size_t i = 0; i < calls.size(); ++i) {
+      if (!AddCall(calls[i], exprs[keys + i])) return std::nullopt;
     }
     bool may_repeat = false;
     rows_ = opening_.sums.empty() ? nullptr : WithScanned(rows_, row_id_, limbs_, may_repeat);

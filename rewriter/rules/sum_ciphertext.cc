@@ -8,6 +8,7 @@
 #include <algorithm>
 
 #include "rewriter/algebra/coverage.h"
+#include "rewriter/algebra/guards.h"
 #include "rewriter/functions/coercion.h"
 #include "rewriter/rules/map.h"
 #include "rewriter/rules/one_site.h"
@@ -141,8 +142,9 @@ class FirstStep {
       Projected below{.input = rows.input->inputs[side]};
       std::vector<Column> keys = below.input->outputs;
       std::erase_if(keys, [&](const Column& column) { return !used.contains(column.id); });
+      // An argument that may fail must see only the rows that are left above.
       const auto is_given = [&](const ExprPtr& argument) {
-        return UsesOnly(*argument, below.input->output_ids());
+        return UsesOnly(*argument, below.input->output_ids()) && !MayFail(*argument);
       };
       // With no keys, there would be a row for no input. And 0.0 would stand for -0.0.
       if (keys.empty() || !std::all_of(arguments, rows.exprs.end(), is_given) ||

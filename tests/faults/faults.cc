@@ -59,7 +59,11 @@ long Unless(bool fails, long call, Arguments... arguments) {
 extern "C" {
 
 ssize_t write(int descriptor, const void* bytes, size_t size) {
-  return Unless(Fails(PathOf(descriptor), Act::kWrite), SYS_write, descriptor, bytes, size);
+  // A signal handler writes to a pipe, and must not allocate.
+  struct stat status{};
+  const bool is_pipe = fstat(descriptor, &status) == 0 && S_ISFIFO(status.st_mode);
+  return Unless(!is_pipe && Fails(PathOf(descriptor), Act::kWrite), SYS_write, descriptor, bytes,
+                size);
 }
 ssize_t pwrite64(int descriptor, const void* bytes, size_t size, off64_t at) {
   return Unless(Fails(PathOf(descriptor), Act::kWrite), SYS_pwrite64, descriptor, bytes, size, at);
