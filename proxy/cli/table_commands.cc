@@ -1,5 +1,4 @@
 #include <fmt/core.h>
-#include <malloc.h>
 
 #include <algorithm>
 #include <array>
@@ -98,10 +97,6 @@ void RunImport(const std::string& config, const ImportOptions& options) {
                             options.text.time_zone));
   const Config loaded = Config::Load(config);
   Store store(loaded);
-  // Each batch would otherwise give its memory back to the system, and the next fault it in again.
-  constexpr int kKeptBytes = 32 << 20;
-  for (const int limit : {M_TOP_PAD, M_TRIM_THRESHOLD, M_MMAP_THRESHOLD})
-    mallopt(limit, kKeptBytes);
   Import(store, *OpenPlainTables(store.sites()), request, loaded.tables().Find(name), Say);
 }
 

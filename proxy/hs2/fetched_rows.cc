@@ -183,19 +183,24 @@ Value ParseCell(std::string_view text, Type type) {
   return type == kDate ? Value(DaysOf(*time)) : Value(*time);
 }
 
+// A CHAR or VARCHAR, without a string for each cell.
+Vector BoundedTexts(const SentColumn& sent, Type type) {
+  Vector vector(type);
+  for (size_t row = 0; row < sent.size(); ++row) {
+    const bool is_null = vector.nulls.emplace_back(IsNullAt(sent.nulls, row));
+    const auto text = AsBoundedText(is_null ? "" : sent.texts[row], type);
+    if (!text) RefuseColumn(type);
+    vector.bytes.Append(*text);
+  }
+  return vector;
+}
+
 Vector Typed(SentColumn sent, Type type) {
+  if (sent.carrier >= kStrings && type.is_text() && type != kString)
+    return BoundedTexts(sent, type);
   Vector vector(type);
   const size_t rows = sent.size();
   const bool is_packed = sent.carrier == kBinaries && type.is_complex();  // From a fragment.
-  if (sent.carrier >= kStrings && type.is_text() && type != kString) {
-    for (size_t row = 0; row < rows; ++row) {
-      const bool is_null = vector.nulls.emplace_back(IsNullAt(sent.nulls, row));
-      const auto text = AsBoundedText(is_null ? "" : sent.texts[row], type);
-      if (!text) RefuseColumn(type);
-      vector.bytes.Append(*text);
-    }
-    return vector;
-  }
   if (sent.carrier >= kStrings && type != kString && type != kBinary && !is_packed) {
     for (size_t row = 0; row < rows; ++row)
       vector.Append(IsNullAt(sent.nulls, row) ? Value() : ParseCell(sent.texts[row], type));

@@ -68,7 +68,17 @@ void AddSummands(const ExprPtr& summed, Exprs& summands) {
   }
 }
 
-// What the query's SUM and COUNT take, where that is a number of one table's row.
+// What its SUM and COUNT take.
+Exprs SummandsOf(const Aggregate& aggregate, const std::map<ColumnId, ExprPtr>& definitions) {
+  Exprs summands;
+  for (const AggregateCall& call : aggregate.calls) {
+    if (call.args.size() == 1 && (call.function->name == "sum" || call.function->name == "count"))
+      AddSummands(Substitute(call.args[0], definitions), summands);
+  }
+  return summands;
+}
+
+// The query's summands that are numbers of one table's row.
 std::vector<AdvisedSum> SumsIn(const Plan& query, const Problem& problem) {
   std::vector<const Plan*> scans;
   std::map<ColumnId, ExprPtr> definitions;
@@ -82,12 +92,7 @@ std::vector<AdvisedSum> SumsIn(const Plan& query, const Problem& problem) {
       }
     }
     if (!node.As<Aggregate>()) return;
-    Exprs summands;
-    for (const AggregateCall& call : node.As<Aggregate>()->calls) {
-      if (call.args.size() == 1 && (call.function->name == "sum" || call.function->name == "count"))
-        AddSummands(Substitute(call.args[0], definitions), summands);
-    }
-    for (const ExprPtr& summed : summands) {
+    for (const ExprPtr& summed : SummandsOf(*node.As<Aggregate>(), definitions)) {
       const auto scan = std::ranges::find_if(
           scans, [&](const Plan* each) { return UsesOnly(*summed, each->output_ids()); });
       if (scan == scans.end()) continue;

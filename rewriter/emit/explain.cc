@@ -50,6 +50,13 @@ std::string Describe(const Join& join) {
   return text;
 }
 
+std::string Describe(const OpenSums& opening) {
+  std::vector<std::string> sums;
+  for (const SealedSum& sum : opening.sums)
+    sums.push_back(ReplaceAll(opening.table->sums()[sum.number].sql, "\n", " "));
+  return fmt::format("decrypt the sums of {}", fmt::join(sums, ", "));
+}
+
 std::string Describe(const Plan& plan) {
   std::vector<std::string> parts;
   if (const auto* filter = plan.As<Filter>()) return "filter " + Show(filter->predicate);
@@ -66,11 +73,7 @@ std::string Describe(const Plan& plan) {
     return fmt::format("project {}", fmt::join(parts, ", "));
   }
   if (const auto* aggregate = plan.As<Aggregate>()) return Describe(*aggregate);
-  if (const auto* opening = plan.As<OpenSums>()) {
-    for (const SealedSum& sum : opening->sums)
-      parts.push_back(ReplaceAll(opening->table->sums()[sum.number].sql, "\n", " "));
-    return fmt::format("decrypt the sums of {}", fmt::join(parts, ", "));
-  }
+  if (const auto* opening = plan.As<OpenSums>()) return Describe(*opening);
   if (const auto* window = plan.As<Window>()) {
     for (const WindowCall& call : window->calls)
       parts.push_back(EmitWindowCall(call, HiveDialect(), NameOf));

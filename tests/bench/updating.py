@@ -10,9 +10,10 @@ from bench.setups import tpch_folder
 from support import tpch
 from support.cleave import Cleave
 
+# Each has keys of its own, as an updated row lies in a small segment.
 CONDITIONS = {
-    "a public column": "o_orderkey = {key}",
-    "a private column too": "o_orderkey = {key} AND o_clerk <> ''",
+    "a public column": ("o_orderkey = {key}", (1, 2, 3)),
+    "a private column too": ("o_orderkey = {key} AND o_clerk <> ''", (4, 5, 6)),
 }
 
 
@@ -32,9 +33,9 @@ def main():
         cleave = Cleave(Path(home), tpch.layout("pii", "pii"))
         importing = seconds_of(cleave.run, "import", "pii.orders", file)
         with cleave.session() as client:
-            for chooser, condition in CONDITIONS.items():
+            for chooser, (condition, keys) in CONDITIONS.items():
                 sql = f"UPDATE pii.orders SET o_totalprice = o_totalprice + 1 WHERE {condition}"
-                times = [seconds_of(client.run, sql.format(key=key)) for key in (1, 2, 3)]
+                times = [seconds_of(client.run, sql.format(key=key)) for key in keys]
                 seconds = statistics.median(times)
                 print(f"by {chooser}: {seconds:.2f} s, {seconds / importing:.2f} times the import")
 

@@ -8,26 +8,30 @@
 namespace cleave {
 namespace {
 
+// The columns of the table that this one node reads, decrypts or adds up.
+std::vector<size_t> PositionsRead(const TableName& table, const Plan& node) {
+  std::vector<size_t> positions;
+  if (const auto* scan = node.As<FragmentScan>(); scan && scan->table->name == table) {
+    for (const auto& [stored, column] : scan->columns) {
+      if (stored.role == FragmentColumn::Role::kClear) positions.push_back(stored.position);
+    }
+  } else if (const auto* fetch = node.As<Fetch>()) {
+    for (const SealedCell& cell : fetch->cells) {
+      if (cell.table->name != table) continue;
+      for (const DecryptedColumn& each : cell.columns) positions.push_back(each.position);
+    }
+  } else if (const auto* opening = node.As<OpenSums>(); opening && opening->table->name == table) {
+    for (const SealedSum& sum : opening->sums)
+      positions.insert(positions.end(), sum.positions.begin(), sum.positions.end());
+  }
+  return positions;
+}
+
 std::set<std::string> ColumnsRead(const Table& table, const Plan& split) {
   std::set<std::string> columns;
-  const auto add = [&](const Table& owner, size_t position) {
-    if (owner.name == table.name) columns.insert(HiveDialect().Name(owner.columns[position].name));
-  };
   Walk(split, [&](const Plan& node) {
-    if (const auto* scan = node.As<FragmentScan>()) {
-      for (const auto& entry : scan->columns) {
-        if (entry.first.role == FragmentColumn::Role::kClear)
-          add(*scan->table, entry.first.position);
-      }
-    } else if (const auto* fetch = node.As<Fetch>()) {
-      for (const SealedCell& cell : fetch->cells) {
-        for (const DecryptedColumn& each : cell.columns) add(*cell.table, each.position);
-      }
-    } else if (const auto* opening = node.As<OpenSums>()) {
-      for (const SealedSum& sum : opening->sums) {
-        for (const size_t position : sum.positions) add(*opening->table, position);
-      }
-    }
+    for (const size_t position : PositionsRead(table.name, node))
+      columns.insert(HiveDialect().Name(table.columns.at(position).name));
   });
   if (columns.empty()) columns.insert("1");
   return columns;

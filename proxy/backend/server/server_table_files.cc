@@ -7,6 +7,7 @@
 #include "proxy/backend/server/server_table.h"
 #include "proxy/backend/table_ddl.h"
 #include "proxy/load/source_table.h"
+#include "proxy/migrate/recorded_constraints.h"
 #include "rewriter/emit/dialect.h"
 
 namespace cleave {
