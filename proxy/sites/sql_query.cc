@@ -1,17 +1,30 @@
 #include "proxy/sites/sql_query.h"
 
 #include "proxy/sites/row_width.h"
+#include "rewriter/algebra/analysis.h"
+#include "rewriter/algebra/row_lists.h"
 #include "rewriter/cost/cost_model.h"
 #include "rewriter/cost/row_mode.h"
 #include "rewriter/emit/emitter.h"
 
 namespace cleave {
+namespace {
+
+// Hive 3.1 fails on a long collect_list that passes between vectorised stages.
+bool ListsRowsOnAnotherRelease(const Plan& plan, const Dialect& dialect) {
+  bool found = false;
+  WalkExpressions(plan,
+                  [&](const Expr& part) { found |= RoundsRowId(part) && !dialect.Supports(part); });
+  return found;
+}
+
+}  // namespace
 
 SqlQuery SqlQuery::For(const CheckedSubquery& subquery, const Dialect& dialect, bool named) {
   const Plan& plan = subquery.plan();
   return {.sql = EmitSql(plan, dialect, {}, named),
           .types = TypesOf(plan.outputs),
-          .needs_row_mode = NeedsRowMode(plan),
+          .needs_row_mode = NeedsRowMode(plan) || ListsRowsOnAnotherRelease(plan, dialect),
           .hashes_joins = subquery.source() != Source::kClientSession && CanHashJoins(plan),
           .has_long_list = HasLongList(plan),
           .width = EstimateRowWidth(plan)};

@@ -45,7 +45,9 @@ const AggregateFunction& BitmapFunction() {
           },
       .hive =
           [](const Signature&, SqlArguments sql, const Aggregator& call) {
-            return call("sum", fmt::format("shiftleft(1L, CAST({} % 64 AS INT))", sql[0]));
+            // Hive 3.1 and 2.3 would take 1L for an INT, and shift only 32 bits.
+            return call("sum",
+                        fmt::format("shiftleft({0} % 1 + 1, CAST({0} % 64 AS INT))", sql[0]));
           }};
   return kFunction;
 }
