@@ -15,11 +15,14 @@ bool IsSaslStatus(char byte) {
 
 }  // namespace
 
+std::string EncodeFrameHeader(size_t message_bytes) {
+  std::string header;
+  for (const int shift : {24, 16, 8, 0}) header += static_cast<char>(message_bytes >> shift);
+  return header;
+}
+
 std::string EncodeFrame(std::string_view message) {
-  std::string frame;
-  frame.reserve(4 + message.size());
-  for (const int shift : {24, 16, 8, 0}) frame += static_cast<char>(message.size() >> shift);
-  return frame.append(message);
+  return EncodeFrameHeader(message.size()).append(message);
 }
 
 std::string EncodeNegotiation(SaslStatus status, std::string_view payload) {
@@ -39,6 +42,11 @@ std::optional<Login> DecodePlainLogin(std::string_view payload) {
   Login login{std::string(payload.substr(0, gap)), std::string(payload.substr(gap + 1))};
   if (login.user.empty() || login.password.empty()) return std::nullopt;
   return login;
+}
+
+void Decoder::Feed(std::string_view bytes) {
+  if (input_.empty()) ContinueFrame(bytes);
+  input_ += bytes;
 }
 
 void Decoder::FinishNegotiation(Unwrap unwrap) {
@@ -95,13 +103,17 @@ void Decoder::Unframe() {
       // Growing by steps would copy a large reply several times. Untouched pages cost nothing.
       payload_.reserve(payload_.size() + std::min(frame_left_, kMostReservedBytes));
     }
-    const std::string_view part = rest.substr(0, frame_left_);
-    payload_ += part;
-    frame_left_ -= part.size();
-    rest.remove_prefix(part.size());
+    ContinueFrame(rest);
   }
   input_.erase(0, input_.size() - rest.size());
   if (frame_left_ == 0) input_.shrink_to_fit();
+}
+
+void Decoder::ContinueFrame(std::string_view& bytes) {
+  const std::string_view part = bytes.substr(0, frame_left_);
+  payload_ += part;
+  frame_left_ -= part.size();
+  bytes.remove_prefix(part.size());
 }
 
 // False if the next frame is too large. The limit is that of a message, because Java wraps a whole

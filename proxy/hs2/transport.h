@@ -20,6 +20,7 @@ struct Login {
 };
 
 std::string EncodeNegotiation(SaslStatus status, std::string_view payload);
+std::string EncodeFrameHeader(size_t message_bytes);
 std::string EncodeFrame(std::string_view message);
 std::string EncodePlainLogin(const Login& login);
 std::optional<Login> DecodePlainLogin(std::string_view payload);
@@ -45,7 +46,7 @@ class Decoder {
   explicit Decoder(size_t most_message_bytes)
       : most_bytes_(most_message_bytes), scanner_(most_message_bytes) {}
 
-  void Feed(std::string_view bytes) { input_ += bytes; }
+  void Feed(std::string_view bytes);
   [[nodiscard]] Event Next();
   // Switches to frames. If they are protected, `unwrap` opens each, and Next throws what it throws.
   using Unwrap = std::function<std::string(std::string_view)>;
@@ -59,6 +60,8 @@ class Decoder {
 
   Event NextNegotiation();
   void Unframe();
+  // Moves the start of `bytes` to the payload, as far as the current frame goes.
+  void ContinueFrame(std::string_view& bytes);
   bool UnwrapFrames();
 
   size_t most_bytes_;

@@ -33,7 +33,9 @@ class BinaryConversation final : public Conversation {
     has_called_ = true;
     return [this, call = std::move(message->bytes)] {
       std::string reply = peer_->Answer(call, origin_);
-      return Response{origin_.caller ? EncodeFrames(reply, kerberos_) : std::move(reply)};
+      if (kerberos_ && kerberos_->wraps()) return Response{EncodeFrames(reply, kerberos_)};
+      std::string header = origin_.caller ? hs2::EncodeFrameHeader(reply.size()) : "";
+      return Response{.bytes = std::move(reply), .header = std::move(header)};
     };
   }
 

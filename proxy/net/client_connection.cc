@@ -2,6 +2,7 @@
 
 #include <spdlog/spdlog.h>
 
+#include <algorithm>
 #include <array>
 #include <utility>
 
@@ -120,7 +121,7 @@ void ClientConnection::Take(Conversation::Turn turn) {
   services_.workers.Submit([self = self_, post = services_.post, turn = std::move(turn)] {
     try {
       Conversation::Response answer = turn();
-      self->SendAtOnce(answer.bytes);
+      self->SendAtOnce(answer);
       post([self, response = std::move(answer)]() mutable { self->Respond(std::move(response)); });
     } catch (const std::exception& error) {
       post([self, reason = std::string(error.what())] { self->Drop(reason); });
@@ -129,12 +130,15 @@ void ClientConnection::Take(Conversation::Turn turn) {
 }
 
 // The loop writes nothing while a call is under way, so the client need not wait for it to wake.
-void ClientConnection::SendAtOnce(std::string& bytes) {
+void ClientConnection::SendAtOnce(Conversation::Response& response) {
+  auto& [bytes, then_close, header] = response;
+  std::array pieces{iovec{header.data(), header.size()}, iovec{bytes.data(), bytes.size()}};
+  const msghdr message{.msg_iov = pieces.data(), .msg_iovlen = pieces.size()};
   const std::scoped_lock lock(descriptor_mutex_);
-  const ssize_t sent =
-      descriptor_ < 0 ? 0
-                      : send(descriptor_, bytes.data(), bytes.size(), MSG_NOSIGNAL | MSG_DONTWAIT);
-  if (sent > 0) bytes.erase(0, sent);
+  const size_t sent = std::max<ssize_t>(
+      0, descriptor_ < 0 ? 0 : sendmsg(descriptor_, &message, MSG_NOSIGNAL | MSG_DONTWAIT));
+  const size_t of_header = std::min(sent, header.size());
+  bytes.replace(0, sent - of_header, header, of_header);
 }
 
 void ClientConnection::Respond(Conversation::Response response) {

@@ -43,8 +43,8 @@ class ClientConnection : public std::enable_shared_from_this<ClientConnection> {
   void Converse(std::string_view plain);
   void Advance();
   void Take(Conversation::Turn turn);
-  // On a worker. Removes what the socket takes without waiting.
-  void SendAtOnce(std::string& bytes);
+  // On a worker. Sends what the socket takes without waiting, and leaves the rest in `bytes`.
+  void SendAtOnce(Conversation::Response& response);
   void Respond(Conversation::Response response);
   void Write(std::string bytes, std::function<void()> then = nullptr);
   void SetReading(bool reading);

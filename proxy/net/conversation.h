@@ -47,6 +47,7 @@ class Conversation {
   struct Response {
     std::string bytes;
     bool then_close = false;
+    std::string header;  // Goes before `bytes`, which then need no copy.
   };
   using Turn = std::function<Response()>;
 
