@@ -1,6 +1,8 @@
-"""The advisor's layouts, stored and timed on embedded sites."""
+"""The advisor's layouts, stored and timed."""
 
 import argparse
+import json
+import random
 import statistics
 import time
 from pathlib import Path
@@ -23,10 +25,18 @@ EXPERIMENTS = {
     "sensitive share S, %": {s: (46, s / 100) for s in (30, 50, 70, 100)},
 }
 
+CELLS = [
+    (title, point, algorithm)
+    for title, points in EXPERIMENTS.items()
+    for point in points
+    for algorithm in ALGORITHMS
+]
+LAYOUTS_ON_HIVES = 20
 
-def tpch_lab(work, scale, name, private_rate):
+
+def tpch_lab(work, scale, name, private_rate=None, on_hives=False):
     folder = tpch_folder(work, scale)
-    lab = Lab(folder / name, parquet_files(folder / "data"), private_rate)
+    lab = Lab(folder / name, parquet_files(folder / "data"), private_rate, on_hives)
     print(f"\n{name}, scale {scale}: {lab.weights}", flush=True)
     return lab
 
@@ -59,21 +69,15 @@ def paper(options):
         title: pandas.DataFrame(index=list(points), columns=ALGORITHMS, dtype=float)
         for title, points in EXPERIMENTS.items()
     }
-    cells = [
-        (title, point, each)
-        for title in tables
-        for point in EXPERIMENTS[title]
-        for each in ALGORITHMS
-    ]
     with tpch_lab(options.work, options.scale or "0.02", "paper", SLOW_DISK_RATE) as lab:
         advices = [
             lab.advise(workload, *EXPERIMENTS[title][point], "--algorithm", each, "--no-report")
-            for title, point, each in cells
+            for title, point, each in CELLS
         ]
         assert not any(advice["unused"] for advice in advices)
         measured = lab.measure(workload, advices)
     layouts = {}
-    for (title, point, each), advice, seconds in zip(cells, advices, measured, strict=True):
+    for (title, point, each), advice, seconds in zip(CELLS, advices, measured, strict=True):
         mean = tables[title].loc[point, each] = 1000 * statistics.fmean(seconds, times)
         layouts[mean] = advice["seconds"]
     for title, table in tables.items():
@@ -88,6 +92,27 @@ def paper(options):
         f" and {statistics.fmean(each >= 0.8 for each in sampled):.0%} of them reach 0.8"
     )
     plot(tables, options.work / "paper.svg")
+
+
+def hives(options):
+    """How well the times of some of those layouts are predicted on two real Hives."""
+    workload = papers_workload.variants()[: 2 * len(papers_workload.SHAPES)]
+    with tpch_lab(options.work, options.scale or "0.1", "hives", on_hives=True) as lab:
+        advices = {}
+        for title, point, each in random.Random(1).sample(CELLS, len(CELLS)):
+            given = *EXPERIMENTS[title][point], "--algorithm", each, "--no-report"
+            advice = lab.advise(workload, *given)
+            advices[json.dumps(advice["tables"])] = advice
+            if len(advices) == LAYOUTS_ON_HIVES:
+                break
+        measured = lab.measure(workload, list(advices.values()))
+    times = [times for _, times in workload]
+    pairs = pandas.DataFrame(
+        (statistics.fmean(seconds, times), advice["seconds"] / sum(times))
+        for advice, seconds in zip(advices.values(), measured, strict=True)
+    )
+    print(pairs.sort_values(0).to_string(header=["measured s", "predicted s"], index=False))
+    print(f"Their rank correlation is {pairs.corr('spearman')[0][1]:.2f}")
 
 
 def budgets(options):
@@ -132,7 +157,7 @@ def tpcds(options):
 
 
 def main():
-    parts = {part.__name__: part for part in (paper, budgets, tpcds)}
+    parts = {part.__name__: part for part in (paper, hives, budgets, tpcds)}
     parser = argparse.ArgumentParser("tests/bench/run design", description=__doc__)
     parser.add_argument(
         "--work", type=Path, required=True, help="keeps the data, and gets the plots"

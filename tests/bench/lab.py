@@ -1,4 +1,4 @@
-"""Embedded sites on which layouts are advised, stored and timed."""
+"""Sites on which layouts are advised, stored and timed."""
 
 import hashlib
 import json
@@ -15,6 +15,7 @@ from TCLIService import ttypes
 
 from bench.setups import Server
 from support.cleave import Cleave
+from support.hive import running_hive
 from support.paths import ROOT
 
 
@@ -23,13 +24,17 @@ def renamed(sql, names):
 
 
 class Lab(ExitStack):
-    """`files` become the unsplit tables of `plain`. `private_rate` slows the private site's disk."""
+    """`files` become the unsplit tables of `plain`. The sites are two Hives, or else embedded.
+    `private_rate` slows the disk of an embedded private site."""
 
-    def __init__(self, folder, files, private_rate=None):
+    def __init__(self, folder, files, private_rate=None, on_hives=False):
         super().__init__()
         self.files, self.stored, self.dice = files, set(), random.Random(1)
         shutil.rmtree(folder, ignore_errors=True)
-        self.cleave = Cleave(folder, public={"embedded": "public"}, log={"level": "warning"})
+        sites = {"public": {"embedded": "public"}}
+        for side in ("private", "public") if on_hives else ():
+            sites[side] = self.enter_context(running_hive(folder / side, "--heap", "4g")).site()
+        self.cleave = Cleave(folder, **sites, log={"level": "warning"})
         for table, file in files.items():
             self.cleave.run("import", f"plain.{table}", file)
         os.environ["LD_PRELOAD"] = str(ROOT / "build" / "tests" / "libslow_disk.so")
