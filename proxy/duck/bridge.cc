@@ -82,12 +82,16 @@ void EvaluateChunk(duckdb_data_chunk input, duckdb_vector output, ValueBudget& b
   if (rows == 0) return;
   const auto [function, signature] =
       ParseBridgeKey(ReadVector(duckdb_data_chunk_get_vector(input, 0), 1, kString).bytes[0]);
-  std::vector<size_t> widths(rows);
-  for (size_t i = 0; i < signature.parameters.size(); ++i)
+  std::vector<size_t> widths;  // Empty if all arguments are numbers.
+  for (size_t i = 0; i < signature.parameters.size(); ++i) {
+    if (signature.parameters[i].physical() != Physical::kBytes) continue;
+    widths.resize(rows);
     AddRowBytes(duckdb_data_chunk_get_vector(input, 1 + i), widths);
+  }
   ResultWriter results(output, signature.result, budget);
   for (size_t first = 0, end = 0; first < rows; first = end) {
     size_t bytes = 0;
+    if (widths.empty()) end = rows;
     while (end < rows && bytes < kRunBytes) bytes += widths[end++];
     // A call may pass the same large value as many arguments.
     if (bytes > 2 * kRunBytes) CheckValueSize(bytes / 4);

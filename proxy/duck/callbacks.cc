@@ -4,10 +4,10 @@
 
 #include <algorithm>
 #include <deque>
-#include <numeric>
 #include <thread>
 
 #include "proxy/duck/handles.h"
+#include "proxy/duck/table_scan.h"
 #include "rewriter/functions/duckdb_sql.h"
 
 namespace cleave::duck {
@@ -15,39 +15,14 @@ namespace {
 
 constexpr const char* kTableFunction = "cleave_rows";
 
-// A scan gives fewer rows at a time, so that no vector grows much past this.
-constexpr size_t kSliceBytes = size_t{2} << 20;
-
 using OwnConnection = Owned<duckdb_connection, duckdb_disconnect>;
-
-// Some rows of a chunk.
-struct ChunkSlice {
-  void ShareWith(const std::vector<Field>& fields, duckdb_data_chunk output) const {
-    for (size_t i = 0; i < fields.size(); ++i) {
-      ShareVector(duckdb_data_chunk_get_vector(chunk.handle().raw, i), chunk.rows(), fields[i].type,
-                  duckdb_data_chunk_get_vector(output, i));
-    }
-    duckdb_data_chunk_set_size(output, rows);
-    if (rows == chunk.rows()) return;
-    duckdb_selection_vector selection = duckdb_create_selection_vector(rows);
-    sel_t* positions = duckdb_selection_vector_get_data_ptr(selection);
-    std::iota(positions, positions + rows, first);
-    for (size_t i = 0; i < fields.size(); ++i)
-      duckdb_slice_vector(duckdb_data_chunk_get_vector(output, i), selection, rows);
-    duckdb_destroy_selection_vector(selection);
-  }
-
-  Chunk chunk;
-  size_t first = 0;
-  size_t rows = 0;
-};
 
 }  // namespace
 
 struct Callbacks::Table {
   std::vector<Field> fields;
   double expected_rows;
-  std::function<Stream()> open;
+  TableOpener open;
 };
 
 struct Callbacks::Scalar {
@@ -62,17 +37,7 @@ struct Callbacks::Glue {
     std::shared_ptr<ValueBudget> budget;
   };
 
-  struct Scan {
-    // DuckDB passes a scan between threads by atomics, which TSan cannot see. It sees these locks.
-    Scan() { const std::scoped_lock lock(mutex); }
-    ~Scan() { const std::scoped_lock lock(mutex); }
-
-    std::mutex mutex;
-    Stream stream;
-    bool has_ended = false;
-    std::optional<ChunkSlice> latest;
-    size_t most_rows = 0;  // The row limit of the latest slice.
-  };
+  using OwnPart = std::atomic<TableScan::Part*>;
 
   static Callbacks& Of(void* database) {
     return *static_cast<Database::Handle*>(database)->callbacks;
@@ -107,45 +72,22 @@ struct Callbacks::Glue {
 
   static void Start(duckdb_init_info info) {
     duckdb_init_set_max_threads(info, std::max(1U, std::thread::hardware_concurrency()));
-    duckdb_init_set_init_data(info, new Scan, [](void* scan) { delete static_cast<Scan*>(scan); });
+    duckdb_init_set_init_data(info, new TableScan,
+                              [](void* scan) { delete static_cast<TableScan*>(scan); });
   }
 
-  static std::optional<Chunk> NextChunk(Scan& scan, const Table& table) {
-    if (std::exchange(scan.has_ended, true)) return std::nullopt;
-    if (!scan.stream) scan.stream = table.open();
-    std::optional<Chunk> chunk = scan.stream();
-    scan.has_ended = !chunk;
-    if (!chunk) scan.stream = nullptr;
-    return chunk;
-  }
-
-  // If wide rows are expected, a scan starts with one row. Slices then double while the rows that
-  // the query makes stay narrow enough.
-  static std::optional<ChunkSlice> NextSlice(Scan& scan, const BoundTable& bound) {
-    const std::scoped_lock lock(scan.mutex);
-    std::optional<ChunkSlice>& slice = scan.latest;
-    if (slice) slice->first += slice->rows;
-    if (!slice || slice->first == slice->chunk.rows()) {
-      slice.reset();
-      const std::optional<Chunk> chunk = NextChunk(scan, bound.table);
-      if (!chunk || chunk->rows() == 0) return std::nullopt;
-      slice = {*chunk};
-    }
-    const Chunk& chunk = slice->chunk;
-    const size_t widest =
-        std::max({bound.budget->TakeWidestRow(), chunk.string_bytes() / chunk.rows(), size_t{1}});
-    const size_t most = bound.budget->expects_wide_rows() ? 2 * scan.most_rows : chunk.rows();
-    scan.most_rows = std::max<size_t>(1, std::min(most, kSliceBytes / widest));
-    slice->rows = std::min(scan.most_rows, chunk.rows() - slice->first);
-    return slice;
+  static void StartThread(duckdb_init_info info) {
+    duckdb_init_set_init_data(info, new OwnPart(nullptr),
+                              [](void* part) { delete static_cast<OwnPart*>(part); });
   }
 
   static void Produce(duckdb_function_info info, duckdb_data_chunk output) {
     const auto failure = Guard(Of(duckdb_function_get_extra_info(info)), [&] {
-      const auto& bound = *static_cast<BoundTable*>(duckdb_function_get_bind_data(info));
-      if (const auto slice =
-              NextSlice(*static_cast<Scan*>(duckdb_function_get_init_data(info)), bound))
-        slice->ShareWith(bound.table.fields, output);
+      const auto& [table, budget] = *static_cast<BoundTable*>(duckdb_function_get_bind_data(info));
+      auto& scan = *static_cast<TableScan*>(duckdb_function_get_init_data(info));
+      auto& own = *static_cast<OwnPart*>(duckdb_function_get_local_init_data(info));
+      if (const auto slice = scan.Next(table.open, *budget, own))
+        slice->view.Share(slice->first, slice->rows, table.fields, output);
     });
     if (failure) duckdb_function_set_error(info, failure->c_str());
   }
@@ -185,6 +127,7 @@ struct Callbacks::Glue {
     duckdb_table_function_set_extra_info(function.raw, &database, nullptr);
     duckdb_table_function_set_bind(function.raw, Bind);
     duckdb_table_function_set_init(function.raw, Start);
+    duckdb_table_function_set_local_init(function.raw, StartThread);
     duckdb_table_function_set_function(function.raw, Produce);
     Register(database, kTableFunction, [&](duckdb_connection connection) {
       return duckdb_register_table_function(connection, function.raw);
@@ -226,8 +169,7 @@ Callbacks::Callbacks(const Database& database) : database_(database) {
 
 Callbacks::~Callbacks() { database_.handle_->callbacks = nullptr; }
 
-std::string Callbacks::AddTable(std::vector<Field> fields, double expected_rows,
-                                std::function<Stream()> open) {
+std::string Callbacks::AddTable(std::vector<Field> fields, double expected_rows, TableOpener open) {
   if (!database_.handle_->registered.contains(kTableFunction))
     Glue::RegisterTable(*database_.handle_);
   tables_.push_back(

@@ -2,12 +2,16 @@
 
 #include <mutex>
 
+#include "proxy/duck/chunk_view.h"
 #include "proxy/duck/database.h"
 
 namespace cleave::duck {
 
 // Gives the next rows, or nothing at the end. For one thread at a time.
 using Stream = std::function<std::optional<Chunk>()>;
+using ViewStream = std::function<std::optional<ChunkView>()>;
+// Gives a table's parts, which may be read side by side.
+using TableOpener = std::function<std::vector<ViewStream>()>;
 
 // C++ tables and functions that a database's SQL can call, from any of its threads. A database has
 // one Callbacks at a time, which must outlive its queries.
@@ -21,8 +25,7 @@ class Callbacks {
   ~Callbacks();
 
   // Returns the SQL that names the table. Each scan calls `open` when it needs its first rows.
-  std::string AddTable(std::vector<Field> fields, double expected_rows,
-                       std::function<Stream()> open);
+  std::string AddTable(std::vector<Field> fields, double expected_rows, TableOpener open);
 
   // Returns the start of an SQL call. The caller appends the arguments and ")". The call's result
   // is a struct of members m0, m1... DuckDB neither moves nor repeats a `pinned` call.

@@ -142,7 +142,8 @@ Database::Database(const std::filesystem::path& scratch,
   setup.Execute(
       fmt::format("SET allowed_directories = [{}]; SET enable_external_access = false;"
                   "SET allowed_configs = ['memory_limit', 'max_memory', 'streaming_buffer_size', "
-                  "'disabled_optimizers', 'preserve_insertion_order', 'enable_caching_operators'];"
+                  "'disabled_optimizers', 'preserve_insertion_order', 'enable_caching_operators', "
+                  "'threads'];"
                   "SET lock_configuration = true",
                   fmt::join(allowed, ", ")));
 }

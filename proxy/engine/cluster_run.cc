@@ -74,7 +74,7 @@ void ClusterRun::SendKeys(const Plan& plan) {
     keys.push_back(std::move(row[0]));
   std::ranges::sort(keys, [](const Value& a, const Value& b) { return std::is_lt(Compare(a, b)); });
 
-  for (const auto& [node, uses] : FetchesOf(receiver)) {
+  for (const Plan* node : FetchesOf(receiver)) {
     if (!SentListsOf(*node).contains(sent.list.id)) continue;
     Input& input = inputs_.at(node);
     input.subquery = input.subquery.WithKeys(sent, keys);
@@ -132,7 +132,7 @@ void ClusterRun::Check(RowCheck& check, const Plan& subquery, const std::string&
 }
 
 std::string ClusterRun::Sql(const Plan& plan, bool named) {
-  for (const auto& [node, uses] : FetchesOf(plan)) Await(*node, inputs_.at(node));
+  for (const Plan* node : FetchesOf(plan)) Await(*node, inputs_.at(node));
   return EmitClusterSql(plan, job_.dialect(),
                         {[&](const Plan& node) { return inputs_.at(&node).from; },
                          [&](const TablePtr& table) { return tickets_.at(table); }},

@@ -84,8 +84,7 @@ std::vector<std::string> Engine::Analyze(const CheckedPlan& plan, const RunOptio
 
   // Record the sites' figures first, because counting a node's rows may read a stream again.
   std::map<const Plan*, std::string> fetched;
-  for (const auto& [fetch, uses] : FetchesOf(*plan))
-    fetched[fetch] = execution->StepOf(*fetch).Summary();
+  for (const Plan* fetch : FetchesOf(*plan)) fetched[fetch] = execution->StepOf(*fetch).Summary();
   Estimator estimator;
   const auto annotate = [&](const Plan& node) -> std::string {
     if (node.As<Project>() || node.As<Sort>() || !StandsAlone(node)) return "";

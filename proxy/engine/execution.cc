@@ -50,9 +50,11 @@ Execution::Execution(CheckedPlan plan, std::unique_ptr<duck::Pool::Loan> loan, c
                           ? PassingFetch(*plan_)
                           : nullptr;
   const auto subqueries = plan_.Subqueries();
-  for (const auto& [node, uses] : FetchesOf(*plan_))
-    AddFetch(*node, subqueries.at(node), uses, node == early);
-  Walk(*plan_, std::bind_front(&Execution::AddOpener, this));
+  for (const Plan* node : FetchesOf(*plan_)) AddFetch(*node, subqueries.at(node), node == early);
+  Walk(*plan_, [&](const Plan& node) {
+    AddOpener(node);
+    AddMerge(node);
+  });
 }
 
 Execution::~Execution() {
@@ -61,15 +63,13 @@ Execution::~Execution() {
   connection_.reset();
 }
 
-void Execution::AddFetch(const Plan& node, CheckedSubquery subquery, int uses,
-                         bool is_wanted_early) {
+void Execution::AddFetch(const Plan& node, CheckedSubquery subquery, bool is_wanted_early) {
   const Fetch& fetch = std::get<Fetch>(node.op);
   const size_t number = fetches_.size() + 1;
   Progress::Step& step = progress_.Add(SideOf(fetch.source), fmt::format("sub-query {}", number));
   FetchState& state = fetches_[&node];
   state.fetcher = std::make_unique<Fetcher>(std::move(subquery), fmt::format("fetched_{}", number),
                                             is_wanted_early, step, context_);
-  if (uses > 1) state.shared_name = fmt::format("shared_{}", number);
   state.awaited_lists = SentListsOf(node).size();
   for (const SealedCell& cell : fetch.cells) {
     std::vector<Type> types;
@@ -86,6 +86,15 @@ void Execution::AddFetch(const Plan& node, CheckedSubquery subquery, int uses,
         step.Reject(RowCount(falses));
         return falses;
       });
+}
+
+void Execution::AddMerge(const Plan& node) {
+  if (!IsMerge(node) || merges_.contains(&node)) return;
+  const auto fetcher = [&](size_t input) -> Fetcher& {
+    return *fetches_.at(node.inputs[input].get()).fetcher;
+  };
+  merges_[&node] =
+      fetcher(0).MergedWith(fetcher(1), ColumnKeys(node).at(0), Estimator().Rows(node));
 }
 
 void Execution::AddOpener(const Plan& node) {
@@ -144,7 +153,7 @@ int64_t Execution::CountRows(const Plan& node) {
 
 void Execution::StartLoaders() {
   const auto queue = std::make_shared<std::vector<FetchState*>>();
-  for (const auto& [node, uses] : FetchesOf(*plan_)) {
+  for (const Plan* node : FetchesOf(*plan_)) {
     FetchState& fetch = fetches_.at(node);
     if (fetch.awaited_lists > 0) continue;
     fetch.fetcher->needs_loading() ? queue->push_back(&fetch) : fetch.loaded.set_value();
@@ -171,7 +180,7 @@ void Execution::Load(FetchState& fetch) {
 }
 
 void Execution::AwaitFetches(const Plan& plan) {
-  for (const auto& [node, uses] : FetchesOf(plan)) fetches_.at(node).ready.get();
+  for (const Plan* node : FetchesOf(plan)) fetches_.at(node).ready.get();
 }
 
 // The sending input is stored in a table, so that the join sees exactly the rows whose keys were
@@ -197,7 +206,7 @@ void Execution::SendKeys(const Plan& plan) {
                        SqlName(sent.key), table, CheckedSubquery::kMostSentKeys + 1),
            {sent.key.type}))
     keys.push_back(std::move(row[0]));
-  for (const auto& [node, uses] : FetchesOf(receiver)) {
+  for (const Plan* node : FetchesOf(receiver)) {
     if (!SentListsOf(*node).contains(sent.list.id)) continue;
     FetchState& fetch = fetches_.at(node);
     fetch.fetcher->Supply(sent, keys);
@@ -207,32 +216,45 @@ void Execution::SendKeys(const Plan& plan) {
 }
 
 std::string Execution::Sql(const Plan& plan) {
-  std::vector<std::string> shared;
-  for (const auto& [node, uses] : FetchesOf(plan)) {
-    if (!fetches_.at(node).shared_name.empty())
-      shared.push_back(fmt::format("{} AS MATERIALIZED (FROM {})", fetches_.at(node).shared_name,
-                                   Decrypted(*node).from));
+  shared_.clear();
+  std::vector<std::string> definitions;
+  for (const Plan* node : SharedNodesOf(plan)) {
+    const std::string name = fmt::format("shared_{}", shared_.size() + 1);
+    definitions.push_back(fmt::format("{} AS MATERIALIZED ({})", name, Select(*node)));
+    shared_[node] = name;
   }
-  const std::string select =
-      EmitSql(plan, DuckDbDialect(), std::bind_front(&Execution::RelationOf, this), /*named=*/true);
-  return shared.empty() ? select : fmt::format("WITH {} {}", fmt::join(shared, ", "), select);
+  return definitions.empty()
+             ? Select(plan)
+             : fmt::format("WITH {} {}", fmt::join(definitions, ", "), Select(plan));
+}
+
+std::string Execution::Select(const Plan& plan) {
+  return EmitSql(plan, DuckDbDialect(), std::bind_front(&Execution::RelationOf, this),
+                 /*named=*/true);
 }
 
 std::optional<Relation> Execution::RelationOf(const Plan& node) {
   if (held_.contains(&node)) return Relation{held_.at(&node)};
-  if (node.As<Fetch>()) {
-    const std::string& shared = fetches_.at(&node).shared_name;
-    return shared.empty() ? Decrypted(node) : Relation{shared};
-  }
+  if (shared_.contains(&node)) return Relation{shared_.at(&node)};
+  if (node.As<Fetch>()) return Decrypted(fetches_.at(&node).fetcher->from(), {&node});
+  if (IsMerge(node)) return Decrypted(merges_.at(&node), FetchesOf(node));
   if (node.As<OpenSums>()) return WithSumsOpened(node);
-  const auto* check = node.As<Filter>();
-  if (!check || !fetches_.contains(node.input().get()) || !StandsAlone(node)) return std::nullopt;
-  const std::string& rejecter = fetches_.at(node.input().get()).rejecter;
-  if (rejecter.empty()) return std::nullopt;
-  Relation relation = RelationOf(*node.input()).value_or(Relation());
-  relation.from =
-      fmt::format("(FROM {} WHERE CASE WHEN {} THEN TRUE ELSE {}FALSE).m0 END)", relation.from,
-                  EmitExpr(*check->predicate, DuckDbDialect(), SqlName), rejecter);
+  const Plan* tested = FetchTestedBy(node);
+  if (!tested || !StandsAlone(node)) return std::nullopt;
+  return WithoutFalsePositives(node, *tested);
+}
+
+Relation Execution::WithoutFalsePositives(const Plan& filter, const Plan& fetch) {
+  const std::string test =
+      fmt::format("CASE WHEN {} THEN TRUE ELSE {}FALSE).m0 END",
+                  EmitExpr(*std::get<Filter>(filter.op).predicate, DuckDbDialect(), SqlName),
+                  fetches_.at(&fetch).rejecter);
+  // DuckDB would move a WHERE below the joins, and so open every cell. It leaves a pinned column.
+  if (filter.input()->As<Join>())
+    return {fmt::format("(FROM (SELECT *, {} AS passes FROM ({})) WHERE passes)", test,
+                        Select(*filter.input()))};
+  Relation relation = RelationOf(fetch).value_or(Relation());
+  relation.from = fmt::format("(FROM {} WHERE {})", relation.from, test);
   return relation;
 }
 
@@ -245,17 +267,19 @@ Relation Execution::WithSumsOpened(const Plan& node) {
     results += fmt::format(", opened.m{} AS {}", member++, SqlName(column));
   return {fmt::format("(SELECT * EXCLUDE (opened){} FROM (SELECT *, {}{}) AS opened FROM ({})))",
                       results, sum_openers_.at(&node), fmt::join(arguments, ", "),
-                      EmitSql(*node.input(), DuckDbDialect(),
-                              std::bind_front(&Execution::RelationOf, this), /*named=*/true))};
+                      Select(*node.input()))};
 }
 
-Relation Execution::Decrypted(const Plan& node) {
-  const Fetch& fetch = std::get<Fetch>(node.op);
-  const FetchState& state = fetches_.at(&node);
-  Relation relation{state.fetcher->from()};
+Relation Execution::Decrypted(std::string from, const std::vector<const Plan*>& fetches) {
+  Relation relation{std::move(from)};
   std::set<std::string> items;
   std::string opened;
-  for (const Column& column : fetch.passed) items.insert(SqlName(column));
+  for (const Plan* node : fetches) {
+    for (const Column& column : std::get<Fetch>(node->op).passed) items.insert(SqlName(column));
+  }
+  // Only a public fetch has cells, and it is the last of a merge.
+  const Fetch& fetch = std::get<Fetch>(fetches.back()->op);
+  const FetchState& state = fetches_.at(fetches.back());
   for (size_t i = 0; i < fetch.cells.size(); ++i) {
     const SealedCell& cell = fetch.cells[i];
     const auto open = [&opener = state.openers[i], &cell](const std::string& alias) {

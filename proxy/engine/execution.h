@@ -31,7 +31,6 @@ class Execution final : public Cursor {
  private:
   struct FetchState {
     std::unique_ptr<Fetcher> fetcher;
-    std::string shared_name;  // Set if several parts of the plan read the fetch.
     size_t awaited_lists;
     std::vector<std::string> openers;  // For each cell, the start of the SQL call that decrypts it.
     std::string rejecter;              // The start of the SQL call that counts false positives.
@@ -39,7 +38,8 @@ class Execution final : public Cursor {
     std::shared_future<void> ready = loaded.get_future();
   };
 
-  void AddFetch(const Plan& node, CheckedSubquery subquery, int uses, bool is_wanted_early);
+  void AddFetch(const Plan& node, CheckedSubquery subquery, bool is_wanted_early);
+  void AddMerge(const Plan& node);
   void AddOpener(const Plan& node);
   void StartLoaders();
   void Load(FetchState& fetch);
@@ -47,8 +47,11 @@ class Execution final : public Cursor {
   void SendKeys(const Plan& plan);
 
   std::string Sql(const Plan& plan);
+  std::string Select(const Plan& plan);
   std::optional<Relation> RelationOf(const Plan& node);
-  Relation Decrypted(const Plan& node);
+  // The rows of those fetches, which are side by side in `from`.
+  Relation Decrypted(std::string from, const std::vector<const Plan*>& fetches);
+  Relation WithoutFalsePositives(const Plan& filter, const Plan& fetch);
   Relation WithSumsOpened(const Plan& node);
   template <typename Work>
   auto Reporting(Work work);
@@ -67,6 +70,8 @@ class Execution final : public Cursor {
   const Fetcher::Context context_;
   std::map<const Plan*, FetchState> fetches_;
   std::map<const Plan*, std::string> sum_openers_;  // The starts of the SQL calls of each OpenSums.
+  std::map<const Plan*, std::string> merges_;       // The FROM item of each.
+  std::map<const Plan*, std::string> shared_;       // The names of the CTEs that are in scope.
   std::map<const Plan*, std::string> held_;         // The tables of inputs whose keys were sent.
   std::vector<std::jthread> loaders_;
   std::unique_ptr<duck::Connection> connection_;

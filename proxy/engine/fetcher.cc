@@ -7,6 +7,8 @@
 
 #include "proxy/engine/cluster_run.h"
 #include "proxy/engine/row_check.h"
+#include "proxy/engine/row_merge.h"
+#include "rewriter/algebra/analysis.h"
 #include "rewriter/cost/cardinality.h"
 #include "rewriter/emit/emitter.h"
 #include "rewriter/functions/duckdb_sql.h"
@@ -16,6 +18,8 @@ namespace {
 
 // For a smaller result, the job that an export needs costs more than it saves.
 constexpr double kLeastExportedValues = 100'000;
+// A scan that keeps fewer of its rows is mostly the site's work, which then uses all cores.
+constexpr double kLeastShareInParts = 0.2;
 
 // The engines disagree on how Parquet stores the other types.
 bool SurvivesExport(const Column& column) {
@@ -24,15 +28,12 @@ bool SurvivesExport(const Column& column) {
          type == kDate;
 }
 
-// Finishes the step when the stream is destroyed, since a reader may stop before the end.
-struct StepInProgress {
-  explicit StepInProgress(Progress::Step& running) : step(running) { step.Start(); }
-  StepInProgress(const StepInProgress&) = delete;
-  StepInProgress& operator=(const StepInProgress&) = delete;
-  ~StepInProgress() { step.Finish(); }
-
-  Progress::Step& step;
-};
+duck::ViewStream Viewed(duck::Stream stream) {
+  return [stream = std::move(stream)] {
+    std::optional<duck::Chunk> chunk = stream();
+    return chunk ? std::optional(duck::ChunkView(std::move(*chunk))) : std::nullopt;
+  };
+}
 
 // A result that was stopped may have ended early.
 void Finish(RowCheck& check, const std::stop_token& stop) {
@@ -41,6 +42,16 @@ void Finish(RowCheck& check, const std::stop_token& stop) {
 }
 
 }  // namespace
+
+// Finishes the step when the stream is destroyed, since a reader may stop before the end.
+struct Fetcher::StepInProgress {
+  explicit StepInProgress(Progress::Step& running) : step(running) { step.Start(); }
+  StepInProgress(const StepInProgress&) = delete;
+  StepInProgress& operator=(const StepInProgress&) = delete;
+  ~StepInProgress() { step.Finish(); }
+
+  Progress::Step& step;
+};
 
 Fetcher::Fetcher(CheckedSubquery subquery, std::string table, bool is_wanted_early,
                  Progress::Step& step, const Context& context)
@@ -56,16 +67,68 @@ Fetcher::Fetcher(CheckedSubquery subquery, std::string table, bool is_wanted_ear
   for (const Column& column : subquery_.plan().outputs)
     fields_.push_back({SqlName(column), column.type});
   if (streams_)
-    from_ = context.callbacks.AddTable(fields_, expected_rows_, [this] {
-      return started_ ? std::exchange(started_, {}) : Open();
-    });
+    from_ = context.callbacks.AddTable(fields_, expected_rows_, [this] { return OpenParts(); });
+}
+
+std::vector<duck::ViewStream> Fetcher::OpenParts() {
+  if (started_) return {Viewed(std::exchange(started_, {}))};
+  const Plan& plan = subquery_.plan();
+  const bool may_part = site_.reads_in_order() && PlainScanOf(plan) &&
+                        expected_rows_ >= kLeastShareInParts * Estimator().LargestScan(plan);
+  std::vector<CheckedSubquery> parts;
+  if (may_part) parts = subquery_.Parts();
+  if (parts.size() < 2) return {Viewed(Open())};
+  const auto reading = std::make_shared<StepInProgress>(step_);
+  std::vector<duck::ViewStream> streams;
+  streams.reserve(parts.size());
+  for (CheckedSubquery& part : parts)
+    streams.push_back(Viewed(OpenInOrder(std::move(part), reading)));
+  return streams;
+}
+
+std::string Fetcher::MergedWith(Fetcher& away, const std::pair<Column, Column>& row_ids,
+                                double expected_rows) {
+  std::vector<Field> fields = fields_;
+  fields.insert(fields.end(), away.fields_.begin(), away.fields_.end());
+  return context_.callbacks.AddTable(std::move(fields), expected_rows, [this, &away, row_ids] {
+    const auto reading = std::make_shared<StepInProgress>(step_);
+    const auto reading_away = std::make_shared<StepInProgress>(away.step_);
+    std::vector<duck::ViewStream> streams;
+    for (const CheckedSubquery& part : away.subquery_.Parts()) {
+      const std::optional<CheckedSubquery> own = subquery_.Beside(part);
+      streams.push_back(
+          MergeOnRowId(PlainScanOf(part.plan())->table->name,
+                       {own ? OpenInOrder(*own, reading) : nullptr, PositionOf(row_ids.first)},
+                       {away.OpenInOrder(part, reading_away), away.PositionOf(row_ids.second)}));
+    }
+    return streams;
+  });
+}
+
+size_t Fetcher::PositionOf(const Column& output) const {
+  return std::ranges::find(fields_, SqlName(output), &Field::name) - fields_.begin();
 }
 
 duck::Stream Fetcher::Open() {
-  const auto running = std::make_shared<StepInProgress>(step_);
+  const auto reading = std::make_shared<StepInProgress>(step_);
   duck::Stream stream;
   step_.Watch([&] { stream = site_.Open(ForSite(), context_.stop); });
-  return [this, running, stream = std::move(stream), check = std::shared_ptr(NewCheck())] {
+  return Watched(std::move(stream), subquery_, reading);
+}
+
+duck::Stream Fetcher::OpenInOrder(CheckedSubquery part, Reading reading) {
+  duck::Stream lazy = [this, part, stream = duck::Stream()]() mutable {
+    if (!stream) stream = site_.OpenInOrder({part, step_.statement()}, context_.stop);
+    return stream();
+  };
+  return Watched(std::move(lazy), std::move(part), std::move(reading));
+}
+
+duck::Stream Fetcher::Watched(duck::Stream stream, CheckedSubquery read, Reading reading) {
+  std::shared_ptr check = NewCheck(read);
+  // The check refers to the plan of `read`.
+  return [this, reading = std::move(reading), read = std::move(read), check = std::move(check),
+          stream = std::move(stream)] {
     std::optional<duck::Chunk> chunk;
     step_.Watch([&] {
       chunk = stream();
@@ -77,9 +140,9 @@ duck::Stream Fetcher::Open() {
   };
 }
 
-std::unique_ptr<RowCheck> Fetcher::NewCheck() const {
+std::unique_ptr<RowCheck> Fetcher::NewCheck(const CheckedSubquery& read) const {
   if (!context_.marks || source_ == Source::kCluster) return nullptr;  // That checks its inputs.
-  return RowCheck::For(subquery_.plan(), context_.keyring, *context_.marks);
+  return RowCheck::For(read.plan(), context_.keyring, *context_.marks);
 }
 
 void Fetcher::Receive(const duck::Chunk& chunk, RowCheck* check) {
@@ -99,7 +162,7 @@ void Fetcher::Load() {
     duck::Connection connection(context_.database);
     connection.CreateTable(from_, fields_);
     duck::Appender appender(connection, from_);
-    const std::unique_ptr<RowCheck> check = NewCheck();
+    const std::unique_ptr<RowCheck> check = NewCheck(subquery_);
     const BatchSink append = [&](const Batch& batch) {
       for (const duck::Chunk& chunk : duck::Chunk::Of(batch)) {
         Receive(chunk, check.get());
@@ -162,7 +225,7 @@ bool Fetcher::LoadExport() {
 }
 
 void Fetcher::CheckExport(size_t rows) const {
-  const std::unique_ptr<RowCheck> check = NewCheck();
+  const std::unique_ptr<RowCheck> check = NewCheck(subquery_);
   if (!check) return;
   const std::vector<size_t> outputs = check->outputs();
   if (outputs.empty()) {

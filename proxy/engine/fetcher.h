@@ -48,15 +48,28 @@ class Fetcher {
 
   // The FROM item that reads the rows. Its columns have their SqlNames.
   const std::string& from() const { return from_; }
+  // The FROM item that reads them merged with those of the public fragment's fetcher. `row_ids` are
+  // the two columns that must agree.
+  std::string MergedWith(Fetcher& away, const std::pair<Column, Column>& row_ids,
+                         double expected_rows);
   Progress::Step& step() const { return step_; }
 
  private:
+  struct StepInProgress;
+  using Reading = std::shared_ptr<StepInProgress>;  // Shared by the streams of one result.
+
   Subquery ForSite() const { return {subquery_, step_.statement()}; }
   duck::Stream Open();
+  std::vector<duck::ViewStream> OpenParts();
+  // The site gets the part when its first rows are read.
+  duck::Stream OpenInOrder(CheckedSubquery part, Reading reading);
+  // Counts and checks the rows of `read` as they pass.
+  duck::Stream Watched(duck::Stream stream, CheckedSubquery read, Reading reading);
+  size_t PositionOf(const Column& output) const;
   void QueryCluster(const BatchSink& sink);
   bool LoadExport();
-  // For one result of the sub-query. May be null.
-  std::unique_ptr<RowCheck> NewCheck() const;
+  // For one result of the sub-query, or of a part of it. May be null.
+  std::unique_ptr<RowCheck> NewCheck(const CheckedSubquery& read) const;
   void Receive(const duck::Chunk& chunk, RowCheck* check);
   void CheckExport(size_t rows) const;
 

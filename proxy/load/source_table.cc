@@ -40,7 +40,9 @@ RewriteOptions RewriteOptionsFor(const Sites& sites) {
                 return source == Source::kCluster ? ClusterDialect(site.dialect()).Supports(expr)
                                                   : site.Supports(expr);
               },
-          .weights = [&sites](Source source) { return sites.at(SideOf(source)).weights(); }};
+          .weights = [&sites](Source source) { return sites.at(SideOf(source)).weights(); },
+          .reads_in_order =
+              [&sites](Source source) { return sites.at(SideOf(source)).reads_in_order(); }};
 }
 
 Scan ScanOf(const TablePtr& table, const std::vector<size_t>& positions, ColumnFactory& columns) {

@@ -89,7 +89,7 @@ ClusterJob::Files ClusterJob::Deposit(const StagedFolder& folder, const std::vec
   size_t bytes = 0;
   const auto store = [&] {
     copied_bytes_ += folder.Put(name + "/" + NewName("part"), [&](const fs::path& path) {
-      file->Write(path, /*compressed=*/true, cluster_.home_.release());
+      file->Write(path, cluster_.home_.release());
     });
     file.emplace(database, stored);
     bytes = 0;

@@ -37,28 +37,32 @@ EmbeddedSite::EmbeddedSite(Side side, const SiteConfig& config, const fs::path& 
       memory_(std::max(config.memory, kLeastSiteBytes)),
       value_bytes_(config.value_bytes),
       log_(config) {
-  SoundDatabase();
+  SoundDatabase(parallel_);
 }
 
 // A spoiled database goes when the last of its sub-queries has ended.
-std::shared_ptr<const duck::Database> EmbeddedSite::SoundDatabase() {
+std::shared_ptr<const duck::Database> EmbeddedSite::SoundDatabase(Instance& instance) {
   const std::scoped_lock lock(mutex_);
-  if (!database_ || database_->is_spoiled()) {
-    database_ = NewDatabase();
-    limit_ = 0;
+  auto& [is_serial, database, limit] = instance;
+  if (!database || database->is_spoiled()) {
+    database = NewDatabase(is_serial);
+    limit = 0;
   }
-  const size_t wanted = database_.use_count() > kCrowdOfSubqueries ? 2 * memory_ : memory_;
-  if (limit_ != wanted && database_->LimitMemory(wanted)) limit_ = wanted;
-  return database_;
+  const size_t wanted = database.use_count() > kCrowdOfSubqueries ? 2 * memory_ : memory_;
+  if (limit != wanted && database->LimitMemory(wanted)) limit = wanted;
+  return database;
 }
 
-std::shared_ptr<const duck::Database> EmbeddedSite::NewDatabase() const {
+std::shared_ptr<const duck::Database> EmbeddedSite::NewDatabase(bool is_serial) const {
   auto database = std::make_shared<const duck::Database>(scratch_, std::vector{folder_});
   database->LimitValues(value_bytes_);
-  // A fetch keeps no order. And no sub-query has a top-N under a join, so joins may filter scans.
+  duck::Connection(*database).Execute(is_serial ? "SET threads = 1"
+                                                : "SET preserve_insertion_order = false");
+  // No sub-query has a top-N under a join, so joins may filter scans. An IN list becomes a join,
+  // which keeps the order of the rows only if they are the side that probes.
   duck::Connection(*database).Execute(
-      "SET preserve_insertion_order = false; SET disabled_optimizers = "
-      "'compressed_materialization,filter_pullup'");
+      fmt::format("SET disabled_optimizers = 'compressed_materialization,filter_pullup{}'",
+                  is_serial ? ",join_order,build_side_probe_side" : ""));
   duck::Connection(*database).Execute(
       fmt::format("CREATE MACRO fragment(name, segments) AS TABLE FROM read_parquet("
                   "list_transform(segments, lambda s: {} || name || '/{}=' || s || '/{}'), "
@@ -85,6 +89,15 @@ auto EmbeddedSite::AtSite(Step step) const {
 }
 
 duck::Stream EmbeddedSite::OpenSql(const SqlQuery& query, const std::stop_token& stop) {
+  return OpenIn(parallel_, query, stop);
+}
+
+duck::Stream EmbeddedSite::OpenSqlInOrder(const SqlQuery& query, const std::stop_token& stop) {
+  return OpenIn(serial_, query, stop);
+}
+
+duck::Stream EmbeddedSite::OpenIn(Instance& instance, const SqlQuery& query,
+                                  const std::stop_token& stop) {
   log_.Note(query.sql);
   log_.AuditSql(query.sql, {}, query.cause);
   struct Running {
@@ -94,10 +107,14 @@ duck::Stream EmbeddedSite::OpenSql(const SqlQuery& query, const std::stop_token&
     std::shared_ptr<const duck::Database> database;
     duck::Connection connection;
   };
-  constexpr size_t kBufferBytes = 8'000'000;  // A smaller buffer keeps DuckDB's threads waiting.
-  const auto running = std::make_shared<Running>(SoundDatabase(), stop);
-  AtSite(
-      [&] { running->connection.StartMetered(query.sql, query.types, query.width, kBufferBytes); });
+  // A small buffer would keep DuckDB's threads waiting. Without them, one chunk stays in the cache.
+  const size_t buffer_bytes = instance.is_serial ? 1 : 8'000'000;
+  const auto running = std::make_shared<Running>(SoundDatabase(instance), stop);
+  AtSite([&] {
+    // Above a join, a full chunk would overtake the few rows that an operator holds back.
+    if (instance.is_serial) running->connection.Execute("SET enable_caching_operators = false");
+    running->connection.StartMetered(query.sql, query.types, query.width, buffer_bytes);
+  });
   return [this, running] { return AtSite([&] { return running->connection.NextChunk(); }); };
 }
 
@@ -113,8 +130,8 @@ std::string EmbeddedSite::Probe() {
   return AtSite([&] {
     if (!fs::is_directory(folder_)) throw Error("its folder is gone. Mount or restore it.");
     return "embedded DuckDB " +
-           std::string(AsBytes(
-               duck::Connection(*SoundDatabase()).Rows("SELECT version()", {kString})[0][0]));
+           std::string(AsBytes(duck::Connection(*SoundDatabase(parallel_))
+                                   .Rows("SELECT version()", {kString})[0][0]));
   });
 }
 

@@ -18,10 +18,9 @@ class EmbeddedSite : public Site {
   std::string Probe() override;
   std::string_view tested_product() override { return "embedded DuckDB v1.5."; }
   bool is_in_process() const override { return true; }
+  bool reads_in_order() const override { return true; }
   void CreateFragment(const TableName& fragment, const std::vector<Field>& fields) override;
   std::optional<std::filesystem::path> DraftOf(const std::string& segment) override;
-  // Ciphertext does not shrink, and a local disk gives it faster than Snappy does.
-  bool compresses_ciphertext() const override { return false; }
   void AddSegment(const TableName& fragment, const std::string& segment,
                   const std::filesystem::path& file) override;
   std::vector<std::string> Fragments() override;
@@ -36,13 +35,22 @@ class EmbeddedSite : public Site {
   void DropFragment(const TableName& fragment) override;
 
  private:
+  // DuckDB's number of threads is a setting of the whole database.
+  struct Instance {
+    bool is_serial;  // It has no threads of its own, and so keeps the order of the rows.
+    std::shared_ptr<const duck::Database> database;
+    size_t limit = 0;  // Of the database's memory, just now.
+  };
+
   void QuerySql(const SqlQuery& query, const std::stop_token& stop, const BatchSink& sink) override;
   duck::Stream OpenSql(const SqlQuery& query, const std::stop_token& stop) override;
+  duck::Stream OpenSqlInOrder(const SqlQuery& query, const std::stop_token& stop) override;
 
+  duck::Stream OpenIn(Instance& instance, const SqlQuery& query, const std::stop_token& stop);
   template <typename Step>
   auto AtSite(Step step) const;
-  std::shared_ptr<const duck::Database> NewDatabase() const;
-  std::shared_ptr<const duck::Database> SoundDatabase();
+  std::shared_ptr<const duck::Database> NewDatabase(bool is_serial) const;
+  std::shared_ptr<const duck::Database> SoundDatabase(Instance& instance);
   std::filesystem::path FolderOf(const TableName& fragment, const std::string& segment) const;
   // The SQL that reads those of the segments that are there, with a column `filename`.
   std::optional<std::string> FilesOf(const TableName& fragment,
@@ -54,8 +62,8 @@ class EmbeddedSite : public Site {
   size_t value_bytes_;
   SiteLog log_;
   std::mutex mutex_;
-  std::shared_ptr<const duck::Database> database_;
-  size_t limit_ = 0;  // Of `database_`, just now.
+  Instance parallel_{.is_serial = false};
+  Instance serial_{.is_serial = true};
 };
 
 }  // namespace cleave

@@ -89,9 +89,16 @@ int64_t SegmentFile::DeliverBundle(Site& site, const TableName& fragment,
 }
 
 int64_t SegmentFile::WriteFor(Site& site, const std::filesystem::path& file) {
-  const bool has_bytes = std::any_of(fields_.begin(), fields_.end(),
-                                     [](const Field& field) { return field.type == kBinary; });
-  Write(file, /*compressed=*/!has_bytes || site.compresses_ciphertext(), site.release());
+  if (site.is_in_process()) {
+    // Ciphertext does not shrink, and a local disk gives it faster than Snappy does. Version 2
+    // stores row ids as differences, which Hive cannot read in its vectorised mode.
+    const bool has_bytes = std::ranges::count(fields_, kBinary, &Field::type) > 0;
+    WriteWith(
+        fmt::format("COMPRESSION {}, PARQUET_VERSION v2", has_bytes ? "uncompressed" : "snappy"),
+        file, site.release());
+  } else {
+    Write(file, site.release());
+  }
   return static_cast<int64_t>(file_size(file));
 }
 
@@ -111,19 +118,23 @@ std::string SegmentFile::StoredRows(const HiveRelease& reader) {
   return fmt::format("SELECT {} FROM segment", fmt::join(items, ", "));
 }
 
-void SegmentFile::Write(const std::filesystem::path& file, bool compressed,
-                        const HiveRelease& reader) {
+void SegmentFile::Write(const std::filesystem::path& file, const HiveRelease& reader) {
+  WriteWith("COMPRESSION snappy", file, reader);
+}
+
+void SegmentFile::WriteWith(std::string options, const std::filesystem::path& file,
+                            const HiveRelease& reader) {
   constexpr size_t kUsualVectors = 60;
   const size_t vectors =
       std::clamp<size_t>(row_group_bytes_ / row_bytes_ / kVectorRows, 1, kUsualVectors);
   // DuckDB's dictionaries take the two zeros for one value.
-  const char* plainly = has_negative_zero_ ? "DICTIONARY_SIZE_LIMIT 0, " : "";
+  if (has_negative_zero_) options += ", DICTIONARY_SIZE_LIMIT 0";
   // Without that key, Hive reads dates before 1582 in the Julian calendar.
-  connection_.Execute(fmt::format(
-      "COPY ({}) TO {} (FORMAT parquet, COMPRESSION {}, ROW_GROUP_SIZE {}, {}KV_METADATA "
-      "{{'writer.date.proleptic': '{}'}})",
-      StoredRows(reader), DuckDbString(file.string()), compressed ? "snappy" : "uncompressed",
-      vectors * kVectorRows, plainly, !reader.stores_julian_dates));
+  connection_.Execute(
+      fmt::format("COPY ({}) TO {} (FORMAT parquet, {}, ROW_GROUP_SIZE {}, KV_METADATA "
+                  "{{'writer.date.proleptic': '{}'}})",
+                  StoredRows(reader), DuckDbString(file.string()), options, vectors * kVectorRows,
+                  !reader.stores_julian_dates));
 }
 
 }  // namespace cleave

@@ -17,8 +17,7 @@ class SegmentFile {
   static void CreateFragment(Site& site, const TableName& fragment, std::vector<Field> fields);
 
   void Append(const Batch& batch);
-  void Write(const std::filesystem::path& file, bool compressed = true,
-             const HiveRelease& reader = HiveRelease::Current());
+  void Write(const std::filesystem::path& file, const HiveRelease& reader = HiveRelease::Current());
   // Gives the file's size, or nothing if the site took rows instead of a file.
   std::optional<int64_t> Deliver(Site& site, const TableName& fragment, const std::string& segment);
   // The same for rows whose last field is kSegmentColumn, and a site that takes_bundles().
@@ -27,6 +26,8 @@ class SegmentFile {
 
  private:
   std::string StoredRows(const HiveRelease& reader = HiveRelease::Current());
+  // `options` are those of DuckDB's COPY.
+  void WriteWith(std::string options, const std::filesystem::path& file, const HiveRelease& reader);
   // Gives the file's size.
   int64_t WriteFor(Site& site, const std::filesystem::path& file);
 

@@ -22,6 +22,10 @@ SqlQuery Site::SqlFor(const Subquery& subquery, bool named) {
   return query;
 }
 
+duck::Stream Site::OpenSqlInOrder(const SqlQuery&, const std::stop_token&) {
+  throw std::logic_error("this site keeps no order");
+}
+
 void Site::AddBundle(const TableName&, const std::vector<Field>&, const std::vector<std::string>&,
                      const std::filesystem::path&) {
   throw std::logic_error("this site takes no bundles");

@@ -67,6 +67,13 @@ class Site {
   duck::Stream Open(const Subquery& subquery, const std::stop_token& stop) {
     return OpenSql(SqlFor(subquery), stop);
   }
+  // Whether it has OpenInOrder.
+  virtual bool reads_in_order() const { return false; }
+  // Like Open, for a part of a plain scan. The rows come as they are stored, and whichever thread
+  // reads them does the site's work, so they are still in its cache.
+  duck::Stream OpenInOrder(const Subquery& part, const std::stop_token& stop) {
+    return OpenSqlInOrder(SqlFor(part), stop);
+  }
   // Null if the site cannot write the result where Cleave reads it.
   std::unique_ptr<ExportedRows> Export(const Subquery& subquery, const std::stop_token& stop) {
     return ExportSql(SqlFor(subquery, /*named=*/true), stop);
@@ -84,8 +91,6 @@ class Site {
   virtual bool takes_files() const { return true; }  // Or else it takes rows, by InsertRows.
   // Where to write the Parquet file of a segment. Nothing if the site takes rows instead.
   virtual std::optional<std::filesystem::path> DraftOf(const std::string& segment) = 0;
-  // Whether a file that has ciphertext is still worth compressing, for its other columns.
-  virtual bool compresses_ciphertext() const { return true; }
   // Stores the file that was written to DraftOf(segment).
   virtual void AddSegment(const TableName& fragment, const std::string& segment,
                           const std::filesystem::path& file) = 0;
@@ -129,6 +134,7 @@ class Site {
   virtual void QuerySql(const SqlQuery& query, const std::stop_token& stop,
                         const BatchSink& sink) = 0;
   virtual duck::Stream OpenSql(const SqlQuery& query, const std::stop_token& stop) = 0;
+  virtual duck::Stream OpenSqlInOrder(const SqlQuery& query, const std::stop_token& stop);
   virtual std::unique_ptr<ExportedRows> ExportSql(const SqlQuery&, const std::stop_token&) {
     return nullptr;
   }

@@ -46,7 +46,7 @@ std::optional<Answer> ExplainDependencies(const Plan& plan, const Snapshot& snap
 std::string ExplainOffloading(const Plan& plan) {
   Estimator estimator;
   double offloaded = -1;
-  for (const auto& [fetch, uses] : FetchesOf(plan)) {
+  for (const Plan* fetch : FetchesOf(plan)) {
     if (IsOffloaded(*fetch))
       offloaded = std::max(offloaded, 0.0) + EstimateFetchedBytes(estimator, *fetch->input());
   }

@@ -5,6 +5,33 @@
 #include "rewriter/algebra/guards.h"
 
 namespace cleave {
+namespace {
+
+// Those of the proxy's nodes that are `wanted`, given how many places read them. Inputs come first.
+std::vector<const Plan*> NodesOf(const Plan& plan, bool (*wanted)(const Plan&, int)) {
+  std::vector<const Plan*> nodes;
+  std::map<const Plan*, int> readers;
+  const std::function<void(const Plan&)> visit = [&](const Plan& node) {
+    if (readers[&node]++ > 0) return;
+    for (const PlanPtr& input : node.inputs) {
+      if (!node.As<Fetch>()) visit(*input);
+    }
+    nodes.push_back(&node);
+  };
+  visit(plan);
+  std::erase_if(nodes, [&](const Plan* node) { return !wanted(*node, readers.at(node)); });
+  return nodes;
+}
+
+// The fetch that decrypts the column, if only filters and joins lie between.
+const Plan* Decrypting(const Plan& plan, const Column& column) {
+  const std::optional<size_t> input = InputThatGives(plan, column);
+  if (plan.As<Fetch>()) return input ? nullptr : &plan;
+  return input && (plan.As<Filter>() || plan.As<Join>()) ? Decrypting(*plan.inputs[*input], column)
+                                                         : nullptr;
+}
+
+}  // namespace
 
 void WalkExpressions(const Plan& plan, const std::function<void(const Expr&)>& visit) {
   Walk(plan, [&](const Plan& node) {
@@ -106,20 +133,32 @@ bool StandsAlone(const Plan& plan) {
   return alone;
 }
 
-std::vector<std::pair<const Plan*, int>> FetchesOf(const Plan& plan) {
-  std::vector<std::pair<const Plan*, int>> fetches;
-  std::map<const Plan*, size_t> places;
-  const std::function<void(const Plan&)> visit = [&](const Plan& node) {
-    if (!node.As<Fetch>()) {
-      for (const PlanPtr& input : node.inputs) visit(*input);
-      return;
-    }
-    const auto [place, fresh] = places.emplace(&node, fetches.size());
-    if (fresh) fetches.emplace_back(&node, 0);
-    ++fetches[place->second].second;
-  };
-  visit(plan);
-  return fetches;
+std::vector<const Plan*> FetchesOf(const Plan& plan) {
+  return NodesOf(plan, [](const Plan& node, int) { return node.As<Fetch>() != nullptr; });
+}
+
+std::vector<const Plan*> SharedNodesOf(const Plan& plan) {
+  return NodesOf(plan, [](const Plan&, int readers) { return readers > 1; });
+}
+
+bool IsMerge(const Plan& plan) { return plan.As<Join>() && plan.As<Join>()->merges; }
+
+const FragmentScan* PlainScanOf(const Plan& subquery) {
+  return subquery.As<Filter>() || subquery.As<Project>() ? PlainScanOf(*subquery.input())
+                                                         : subquery.As<FragmentScan>();
+}
+
+const Plan* FetchTestedBy(const Plan& filter) {
+  if (!filter.As<Filter>()) return nullptr;
+  if (const auto* fetch = filter.input()->As<Fetch>())
+    return fetch->cells.empty() ? nullptr : filter.input().get();
+  if (!filter.input()->As<Join>()) return nullptr;
+  const ColumnSet tested = ColumnsOf(*filter.As<Filter>()->predicate);
+  for (const Column& column : filter.outputs) {
+    if (const Plan* fetch = tested.contains(column.id) ? Decrypting(filter, column) : nullptr)
+      return fetch;
+  }
+  return nullptr;
 }
 
 bool IsOffloaded(const Plan& plan) {

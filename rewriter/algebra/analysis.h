@@ -38,8 +38,16 @@ std::map<ColumnId, ExprPtr> SourcesIn(const SetOperation& set, size_t input);
 // Whether it reads nothing of an outer query, and gives the same rows each time.
 bool StandsAlone(const Plan& plan);
 
-// Each once, in order, with the number of places that read it. Those inside another are left out.
-std::vector<std::pair<const Plan*, int>> FetchesOf(const Plan& plan);
+// Each once, in order. Those inside another are left out.
+std::vector<const Plan*> FetchesOf(const Plan& plan);
+// The proxy's nodes that are read in several places, each after those that it reads.
+std::vector<const Plan*> SharedNodesOf(const Plan& plan);
+
+bool IsMerge(const Plan& plan);
+// The scan of a sub-query that takes each row by itself, or else null.
+const FragmentScan* PlainScanOf(const Plan& subquery);
+// The fetch whose false positives the node drops, if it is such a filter. Joins may lie between.
+const Plan* FetchTestedBy(const Plan& filter);
 
 // Whether the node is a fetch from the private cluster.
 bool IsOffloaded(const Plan& plan);

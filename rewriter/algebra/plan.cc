@@ -158,6 +158,15 @@ PlanPtr WithInput(const PlanPtr& plan, size_t position, PlanPtr input) {
   return MakePlan(plan->op, std::move(inputs));
 }
 
+PlanPtr WithNodesReplaced(const PlanPtr& plan, std::map<const Plan*, PlanPtr> replacements) {
+  const std::function<PlanPtr(const PlanPtr&)> replaced = [&](const PlanPtr& node) {
+    PlanPtr& result = replacements[node.get()];
+    if (!result) result = MapInputs(node, replaced);
+    return result;
+  };
+  return replaced(plan);
+}
+
 Definitions DefinitionsOf(const Plan::Operator& op) {
   Definitions made;
   std::visit(

@@ -58,6 +58,9 @@ struct Join {
   JoinKind kind;
   ExprPtr condition;
   std::optional<SentKeys> sent;
+  // Whether it is a merge on row id. Its inputs are then the fetches of one table's private and
+  // public fragment, in that order, and both are PlainScans.
+  bool merges = false;
 };
 
 struct AggregateCall {
@@ -220,6 +223,8 @@ Project KeepColumns(const std::vector<Column>& columns);
 // The same operator over rewritten inputs.
 PlanPtr MapInputs(const PlanPtr& plan, const std::function<PlanPtr(const PlanPtr&)>& rewrite);
 PlanPtr WithInput(const PlanPtr& plan, size_t position, PlanPtr input);
+// Nodes that were shared stay shared.
+PlanPtr WithNodesReplaced(const PlanPtr& plan, std::map<const Plan*, PlanPtr> replacements);
 
 // Every expression of this one node, with keys as column references.
 Exprs ExpressionsOf(const Plan::Operator& op);

@@ -145,8 +145,7 @@ double Cost(Estimator& estimator, const Plan& plan, ColumnSet needed, const Weig
 
 double EstimateFetchedBytes(Estimator& estimator, const Plan& plan) {
   double bytes = 0;
-  for (const auto& [fetch, uses] : FetchesOf(plan))
-    bytes += EstimateBytes(estimator, *fetch->input());
+  for (const Plan* fetch : FetchesOf(plan)) bytes += EstimateBytes(estimator, *fetch->input());
   return bytes;
 }
 

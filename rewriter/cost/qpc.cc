@@ -65,7 +65,7 @@ double Worked(Estimator& estimator, const Plan& plan) {
 
 Volumes VolumesOf(Estimator& estimator, const Plan& split, const StoredBytes& stored_bytes) {
   Volumes volumes;
-  for (const auto& [fetch, uses] : FetchesOf(split)) {
+  for (const Plan* fetch : FetchesOf(split)) {
     SiteVolumes& site = fetch->As<Fetch>()->source == Source::kPublic ? volumes.away : volumes.home;
     site.queries += 1;
     site.worked += Worked(estimator, *fetch->input());

@@ -1,6 +1,8 @@
 #include "rewriter/egress/checked_plan.h"
 
+#include <algorithm>
 #include <stdexcept>
+#include <utility>
 
 #include "rewriter/algebra/analysis.h"
 #include "rewriter/algebra/coverage.h"
@@ -8,6 +10,22 @@
 
 namespace cleave {
 namespace {
+
+constexpr int64_t kLeastRowsInPart = 250'000;  // Starting a part takes a few milliseconds.
+
+using Segments = std::vector<const Segment*>;
+
+Segments InRowOrder(const Plan& subquery) {
+  Segments segments = PlainScanOf(subquery)->segments;
+  std::ranges::sort(segments, {}, &Segment::first_row);
+  return segments;
+}
+
+PlanPtr WithSegments(const PlanPtr& plan, Segments segments) {
+  const auto* scan = plan->As<FragmentScan>();
+  if (!scan) return WithInput(plan, 0, WithSegments(plan->input(), std::move(segments)));
+  return MakePlan(FragmentScan{scan->table, scan->side, scan->columns, std::move(segments)});
+}
 
 ExprPtr IsAmong(const Column& tested, const std::vector<Value>& keys, const Indexes& indexes) {
   if (keys.size() > CheckedSubquery::kMostSentKeys) return Truth(true);
@@ -23,19 +41,17 @@ ExprPtr IsAmong(const Column& tested, const std::vector<Value>& keys, const Inde
 // Without the segments whose value of that partition key is not among the keys.
 PlanPtr WithKeyedSegments(const PlanPtr& plan, const Column& tested,
                           const std::vector<Value>& keys) {
-  if (plan->As<Filter>() || plan->As<Project>())
-    return WithInput(plan, 0, WithKeyedSegments(plan->input(), tested, keys));
-  const auto* scan = plan->As<FragmentScan>();
+  const FragmentScan* scan = PlainScanOf(*plan);
   if (!scan || keys.size() > CheckedSubquery::kMostSentKeys ||
       !PartitionValues(*scan, *scan->segments.front()).contains(tested.id))
     return plan;
   const ExprPtr test = IsAmong(tested, keys, {});
-  FragmentScan pruned = *scan;
-  std::erase_if(pruned.segments, [&](const Segment* segment) {
+  Segments segments = scan->segments;
+  std::erase_if(segments, [&](const Segment* segment) {
     return !IsTrue(Evaluate(*test, PartitionValues(*scan, *segment)));
   });
-  if (pruned.segments.empty()) pruned.segments = {scan->segments.front()};  // A scan needs one.
-  return MakePlan(std::move(pruned));
+  if (segments.empty()) segments = {scan->segments.front()};  // A scan needs one.
+  return WithSegments(plan, std::move(segments));
 }
 
 PlanPtr WithList(const PlanPtr& plan, const SentKeys& sent, const std::vector<Value>& keys) {
@@ -75,9 +91,35 @@ CheckedSubquery CheckedSubquery::WithKeys(const SentKeys& sent,
   return {source_, WithList(plan_, sent, keys)};
 }
 
+std::vector<CheckedSubquery> CheckedSubquery::Parts() const {
+  const Segments all = InRowOrder(*plan_);
+  std::vector<CheckedSubquery> parts;
+  Segments segments;
+  int64_t rows = 0;
+  for (const Segment* segment : all) {
+    segments.push_back(segment);
+    rows += segment->rows;
+    if (rows < kLeastRowsInPart && segment != all.back()) continue;
+    parts.push_back({source_, WithSegments(plan_, std::exchange(segments, {}))});
+    rows = 0;
+  }
+  return parts;
+}
+
+std::optional<CheckedSubquery> CheckedSubquery::Beside(const CheckedSubquery& part) const {
+  if (source_ != Source::kPrivate)
+    throw std::logic_error("only a private sub-query may follow another's segments");
+  std::set<uint64_t> wanted;
+  for (const Segment* segment : PlainScanOf(part.plan())->segments) wanted.insert(segment->id);
+  Segments segments = InRowOrder(*plan_);
+  std::erase_if(segments, [&](const Segment* segment) { return !wanted.contains(segment->id); });
+  if (segments.empty()) return std::nullopt;
+  return CheckedSubquery(source_, WithSegments(plan_, std::move(segments)));
+}
+
 std::map<const Plan*, CheckedSubquery> CheckedSubquery::Subqueries() const {
   std::map<const Plan*, CheckedSubquery> subqueries;
-  for (const auto& [node, uses] : FetchesOf(*plan_))
+  for (const Plan* node : FetchesOf(*plan_))
     subqueries.emplace(node, CheckedSubquery(std::get<Fetch>(node->op).source, node->input()));
   return subqueries;
 }

@@ -22,6 +22,12 @@ class CheckedSubquery {
   // list, based on where its keys come from. With over kMostSentKeys keys, the filter is dropped
   // instead.
   CheckedSubquery WithKeys(const SentKeys& sent, const std::vector<Value>& keys) const;
+  // Sub-queries that together give its rows, each from consecutive segments, in the order of their
+  // row ids. Requires a PlainScanOf it.
+  std::vector<CheckedSubquery> Parts() const;
+  // This private sub-query, on only the segments that a public one reads. Nothing if it has none of
+  // them. Requires a PlainScanOf both.
+  std::optional<CheckedSubquery> Beside(const CheckedSubquery& part) const;
   // The sub-query of each Fetch node inside it. Only the cluster's has any.
   std::map<const Plan*, CheckedSubquery> Subqueries() const;
 

@@ -42,8 +42,9 @@ std::string Describe(const Aggregate& aggregate) {
 
 std::string Describe(const Join& join) {
   constexpr std::array kKinds = {"", "left ", "right ", "full ", "semi ", "anti "};
-  std::string text =
-      fmt::format("{}join on {}", kKinds.at(static_cast<size_t>(join.kind)), Show(join.condition));
+  std::string text = fmt::format("{}join on {}",
+                                 join.merges ? "merge " : kKinds.at(static_cast<size_t>(join.kind)),
+                                 Show(join.condition));
   if (join.sent)
     text += fmt::format(", sending the {} of {}",
                         join.sent->indexes.empty() ? "values" : "bucket ids", join.sent->key.name);
@@ -92,15 +93,14 @@ std::string Describe(const Plan& plan) {
 struct Explainer {
   void Add(const Plan& plan, std::string indent) {
     const auto* fetch = plan.As<Fetch>();
-    if (fetch && shown.contains(&plan))
-      return lines.push_back(fmt::format("{}the rows of line {} again", indent, shown.at(&plan)));
+    if (const auto [first, is_new] = shown.emplace(&plan, lines.size() + 1); !is_new)
+      return lines.push_back(fmt::format("{}the rows of line {} again", indent, first->second));
     const std::string note = annotate ? annotate(plan) : "";
     if (!fetch) {
       lines.push_back(indent + Describe(plan) + note);
       for (const PlanPtr& input : plan.inputs) Add(*input, indent + "  ");
       return;
     }
-    shown[&plan] = lines.size() + 1;
     if (fetch->source == Source::kCluster) return AddOffloaded(*plan.input(), indent, note);
     std::vector<std::string> decrypted;
     for (const SealedCell& cell : fetch->cells) {
@@ -124,7 +124,7 @@ struct Explainer {
 
   void AddOffloaded(const Plan& plan, const std::string& indent, const std::string& note) {
     std::vector<const Plan*> staged;
-    for (const auto& [fetch, uses] : FetchesOf(plan)) {
+    for (const Plan* fetch : FetchesOf(plan)) {
       if (IsStagedForCluster(*fetch)) staged.push_back(fetch);
     }
     const auto label = [&](const Plan& fetch) {

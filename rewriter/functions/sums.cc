@@ -15,7 +15,7 @@
 namespace cleave {
 namespace {
 
-// Wider decimals are added in two parts: these low digits, and the rest.
+// Wider decimals are added in two parts. For a Hive, those are these low digits and the rest.
 constexpr int kSafeDigits = kMostDigitsOfSafeSum;
 constexpr Type kDigitsType = Type::Decimal(Type::kMostDigits, 0);
 
@@ -61,6 +61,35 @@ Value JoinParts(Int128 high, Int128 low, Type result) {
   return Rescale({sum, result.scale}, result);
 }
 
+// DuckDB adds BIGINTs much faster, so its parts are words: a number is high * 2^64 + low.
+int64_t WordPart(bool high, Int128 number) {
+  const auto low = static_cast<int64_t>(number);
+  return high ? static_cast<int64_t>(number >> 64) + (low < 0 ? 1 : 0) : low;
+}
+
+Function PartOfWords(const char* name, bool high) {
+  return {.name = name,
+          .evaluate = [high](const Signature&, Values v) -> Value {
+            return WordPart(high, AsWide(v[0]));
+          },
+          .evaluate_all =
+              [high](const Signature&, const Batch& numbers) {
+                Vector parts(kBigInt);
+                parts.nulls = numbers[0].nulls;
+                parts.ints.resize(parts.size());
+                std::ranges::transform(numbers[0].wides, parts.ints.begin(),
+                                       [high](Int128 number) { return WordPart(high, number); });
+                return std::optional(std::move(parts));
+              }};
+}
+
+Value JoinWords(const Signature& signature, Values v) {
+  const Int128 low = AsWide(v[1]);
+  Int128 sum = 0;
+  if (__builtin_mul_overflow(AsWide(v[0]) + (low >> 64), Int128{1} << 64, &sum)) return {};
+  return Rescale({sum + static_cast<uint64_t>(low), signature.result.scale}, signature.result);
+}
+
 Value SumOfList(const Signature& signature, Values v) {
   std::vector<Value> numbers = Unpack(v[0]);
   std::erase_if(numbers, IsNull);
@@ -98,9 +127,12 @@ std::string SpellSum(bool distinct, const Signature& signature, SqlArguments sql
   if (signature.result.is_integer()) return DuckDbWrapped(call("sum", sql[0]), signature.result);
   if (input.precision <= kSafeDigits)
     return fmt::format("TRY_CAST({} AS {})", call("sum", sql[0]), DuckDbTypeName(signature.result));
-  return DuckDbCall(GetFunction("sum of parts"), {{kDigitsType, kDigitsType}, signature.result},
-                    std::array{SumOfPart("high digits", input, sql, call),
-                               SumOfPart("low digits", input, sql, call)});
+  const auto sum_of = [&](const char* word) {
+    return DuckDbCast(call("sum", DuckDbCall(GetFunction(word), {{input}, kBigInt}, sql)),
+                      kDigitsType);
+  };
+  return DuckDbCall(GetFunction("sum of words"), {{kDigitsType, kDigitsType}, signature.result},
+                    std::array{sum_of("high word"), sum_of("low word")});
 }
 
 // Hive's sum under a window's AVG gives up places rather than overflow.
@@ -147,6 +179,9 @@ std::vector<Function> SumHelpers() {
       {.name = "sum of parts",
        .evaluate = [](const Signature& s,
                       Values v) { return JoinParts(AsWide(v[0]), AsWide(v[1]), s.result); }},
+      PartOfWords("high word", true),
+      PartOfWords("low word", false),
+      {.name = "sum of words", .evaluate = JoinWords},
       {.name = "mean of parts", .evaluate = MeanOfParts},
       {.name = "sum of a list", .evaluate = SumOfList},
   };

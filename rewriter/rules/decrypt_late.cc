@@ -24,39 +24,56 @@ Reads ReadsBelow(const Plan& plan, size_t input, Reads reads, const RuleContext&
   return reads;
 }
 
-// `rows` reach the first operator above that computes.
-PlanPtr Delay(const PlanPtr& plan, std::optional<double> rows, const Reads& reads,
-              const std::set<const Plan*>& shared, const RuleContext& context) {
-  if (const auto* fetch = plan->As<Fetch>()) {
-    if (!rows || shared.contains(plan.get())) return plan;
-    Fetch delayed = *fetch;
+class Delayer {
+ public:
+  Delayer(const Plan& plan, const RuleContext& context) : context_(context) {
+    for (const Plan* node : SharedNodesOf(plan)) shared_[node] = nullptr;
+  }
+
+  // `rows` reach the first operator above that computes.
+  PlanPtr Delay(const PlanPtr& plan, std::optional<double> rows, const Reads& reads) {
+    const auto shared = shared_.find(plan.get());
+    if (shared == shared_.end()) return DelayBelow(plan, rows, reads);
+    // A shared node is stored with its cells opened.
+    if (!shared->second)
+      shared->second = IsMerge(*plan) ? plan : DelayBelow(plan, std::nullopt, {});
+    return shared->second;
+  }
+
+ private:
+  PlanPtr DelayBelow(const PlanPtr& plan, std::optional<double> rows, const Reads& reads) {
+    if (plan->As<Fetch>()) return rows ? WithLateCells(plan, *rows, reads) : plan;
+    const bool opens_cells = FetchTestedBy(*plan) && plan->input()->As<Join>();
+    const bool passes = OnlyMatchesRows(*plan) && !opens_cells;
+    if (passes && !rows) rows = context_.Rows(*plan);
+    size_t next = 0;
+    return MapInputs(plan, [&](const PlanPtr& input) {
+      return passes ? Delay(input, rows, ReadsBelow(*plan, next++, reads, context_))
+                    : Delay(input, std::nullopt, {});
+    });
+  }
+
+  PlanPtr WithLateCells(const PlanPtr& plan, double rows, const Reads& reads) const {
+    Fetch delayed = std::get<Fetch>(plan->op);
     bool changed = false;
     for (SealedCell& cell : delayed.cells) {
-      double opened = *rows;
+      double opened = rows;
       for (const DecryptedColumn& each : cell.columns)
         opened += reads.contains(each.column.id) ? reads.at(each.column.id) : 0;
       changed |= cell.is_late =
-          opened < HUGE_VAL && context.Accepts(2 * opened <= context.Rows(*plan));
+          opened < HUGE_VAL && context_.Accepts(2 * opened <= context_.Rows(*plan));
     }
     return changed ? MakePlan(std::move(delayed), plan->inputs) : plan;
   }
-  const bool passes = OnlyMatchesRows(*plan);
-  if (passes && !rows) rows = context.Rows(*plan);
-  size_t next = 0;
-  return MapInputs(plan, [&](const PlanPtr& input) {
-    return passes ? Delay(input, rows, ReadsBelow(*plan, next++, reads, context), shared, context)
-                  : Delay(input, std::nullopt, {}, shared, context);
-  });
-}
+
+  const RuleContext& context_;
+  std::map<const Plan*, PlanPtr> shared_;  // Each with what it has become, once that is known.
+};
 
 }  // namespace
 
 PlanPtr DecryptLate(const PlanPtr& plan, const RuleContext& context) {
-  std::set<const Plan*> shared;
-  for (const auto& [fetch, uses] : FetchesOf(*plan)) {
-    if (uses > 1) shared.insert(fetch);
-  }
-  return Delay(plan, std::nullopt, {}, shared, context);
+  return Delayer(*plan, context).Delay(plan, std::nullopt, {});
 }
 
 }  // namespace cleave

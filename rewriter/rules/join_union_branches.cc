@@ -76,8 +76,8 @@ double CostOnceGathered(const PlanPtr& plan, const ColumnSet& needed, const Rule
   const PlanPtr gathered =
       PruneColumns(SendKeys(PushFilters(GatherJoins(plan, own), own), own), own);
   double cost = 0;
-  for (const auto& [fetch, uses] : FetchesOf(*gathered))
-    cost += uses * context.Cost(*fetch, fetch->output_ids(), context.WeightsOf(*fetch));
+  for (const Plan* fetch : FetchesOf(*gathered))
+    cost += context.Cost(*fetch, fetch->output_ids(), context.WeightsOf(*fetch));
   return cost;
 }
 

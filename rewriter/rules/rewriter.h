@@ -23,6 +23,7 @@ struct RewriteOptions {
   // `supports` is Dialect::Supports of the source's site.
   std::function<bool(Source, const Expr&)> supports = [](Source, const Expr&) { return true; };
   std::function<Weights(Source)> weights = [](Source) { return Weights(); };
+  std::function<bool(Source)> reads_in_order = [](Source) { return false; };  // As Site's.
   // Whether a rule applies wherever it is valid, whatever it costs. Small tables then exercise it.
   bool force_rules = false;
   SampledShares* shares = nullptr;  // For one who plans a query many times.

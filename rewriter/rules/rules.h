@@ -53,6 +53,8 @@ PlanPtr AggregateSureBuckets(const PlanPtr& plan, const RuleContext& context);
 PlanPtr TopBuckets(const PlanPtr& plan, const RuleContext& context);
 PlanPtr FetchWideCellsLate(const PlanPtr& plan, const RuleContext& context);
 PlanPtr SendKeys(const PlanPtr& plan, const RuleContext& context);
+PlanPtr MergeFragments(const PlanPtr& plan, const RuleContext& context);
+PlanPtr ShareSubplans(const PlanPtr& plan, const RuleContext& context);
 PlanPtr ShareFetches(const PlanPtr& plan, const RuleContext& context);
 PlanPtr DecryptLate(const PlanPtr& plan, const RuleContext& context);
 PlanPtr PrepareChecks(const PlanPtr& plan, const RuleContext& context);

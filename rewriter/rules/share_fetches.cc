@@ -7,117 +7,13 @@
 
 #include "rewriter/egress/egress_check.h"
 #include "rewriter/rules/rules.h"
+#include "rewriter/rules/unifier.h"
 
 namespace cleave {
 namespace {
 
 constexpr size_t kMostComparedFetches = 64;
 constexpr double kHeldValue = 3e-9;
-
-// Merges a second sub-query into a first of the same shape.
-class Unifier {
- public:
-  explicit Unifier(ColumnFactory& columns) : columns_(columns) {}
-
-  // Gives the outputs of both; null if they differ in their rows.
-  PlanPtr Unify(const Plan& a, const Plan& b) {
-    if (a.op.index() != b.op.index() || a.inputs.size() != b.inputs.size()) return nullptr;
-    std::vector<PlanPtr> inputs;
-    for (size_t i = 0; i < a.inputs.size(); ++i) {
-      if (!inputs.emplace_back(Unify(*a.inputs[i], *b.inputs[i]))) return nullptr;
-    }
-    Plan::Operator op = a.op;
-    const bool alike =
-        std::visit([&]<typename Op>(Op& first) { return Absorb(first, std::get<Op>(b.op)); }, op);
-    return alike && consistent_ ? MakePlan(std::move(op), std::move(inputs)) : nullptr;
-  }
-
-  // From the second's terms into the merged ones.
-  ExprPtr Renamed(const ExprPtr& expr) const { return Substitute(expr, names_); }
-  Column Renamed(const Column& column) const { return names_.at(column.id)->column; }
-
-  void AbsorbCells(std::vector<SealedCell>& cells, const std::vector<SealedCell>& more) {
-    for (const SealedCell& other : more) {
-      const Column sealed = Renamed(other.cell);
-      auto cell = std::find_if(cells.begin(), cells.end(),
-                               [&](const SealedCell& each) { return each.cell.id == sealed.id; });
-      if (cell == cells.end())
-        cell = cells.insert(cell, {other.table, other.group, Renamed(other.row_id), sealed});
-      Unite(cell->columns, other.columns, &DecryptedColumn::column,
-            [](const auto& x, const auto& y) { return x.position == y.position; });
-    }
-  }
-
- private:
-  template <typename Item, typename Same>
-  bool Unite(std::vector<Item>& items, const std::vector<Item>& more, Column Item::* column,
-             Same same) {
-    for (const Item& other : more) {
-      auto found = std::find_if(items.begin(), items.end(),
-                                [&](const Item& item) { return same(item, other); });
-      if (found == items.end()) {
-        found = items.insert(found, other);
-        (*found).*column = columns_.Copy(other.*column);
-      }
-      const ExprPtr name = Ref((*found).*column);
-      consistent_ &= Equal(*names_.emplace((other.*column).id, name).first->second, *name);
-    }
-    return true;
-  }
-
-  bool Absorb(FragmentScan& a, const FragmentScan& b) {
-    // Each scan of a table of several layouts has views of its own.
-    return a.table->name == b.table->name && a.table->layout_id == b.table->layout_id &&
-           a.side == b.side && a.table->segments.size() == b.table->segments.size() &&
-           std::ranges::equal(a.segments, b.segments, {}, &Segment::id, &Segment::id) &&
-           Unite(a.columns, b.columns, &std::pair<FragmentColumn, Column>::second,
-                 [](const auto& x, const auto& y) { return x.first.name == y.first.name; });
-  }
-  bool Absorb(Scan& a, const Scan& b) {
-    return a.table == b.table &&
-           Unite(a.columns, b.columns, &std::pair<size_t, Column>::second,
-                 [](const auto& x, const auto& y) { return x.first == y.first; });
-  }
-  bool Absorb(const Filter& a, const Filter& b) const {
-    return Equal(*a.predicate, *Renamed(b.predicate));
-  }
-  bool Absorb(const Join& a, const Join& b) const {
-    return a.kind == b.kind && Equal(*a.condition, *Renamed(b.condition));
-  }
-  bool Absorb(Project& a, Project b) {
-    // A column that is only passed on keeps its name.
-    for (auto& [column, expr] : b.items) {
-      const bool passes = expr->column.id == column.id;
-      expr = Renamed(expr);
-      const auto gives = [&, id = expr->column.id](const auto& item) {
-        return item.first.id == id;
-      };
-      if (passes && std::none_of(a.items.begin(), a.items.end(), gives))
-        a.items.emplace_back(expr->column, expr);
-    }
-    std::erase_if(b.items, [&](const auto& item) { return names_.contains(item.first.id); });
-    return Unite(a.items, b.items, &std::pair<Column, ExprPtr>::first,
-                 [](const auto& x, const auto& y) { return Equal(*x.second, *y.second); });
-  }
-  bool Absorb(Aggregate& a, Aggregate b) {
-    for (AggregateCall& call : b.calls) {
-      for (ExprPtr& arg : call.args) arg = Renamed(arg);
-    }
-    const auto same = [&](const Column& x, const Column& y) { return x.id == Renamed(y).id; };
-    return std::equal(a.keys.begin(), a.keys.end(), b.keys.begin(), b.keys.end(), same) &&
-           Unite(a.calls, b.calls, &AggregateCall::output, std::mem_fn(&AggregateCall::SameAs));
-  }
-  template <typename Op>
-  bool Absorb(const Op&, const Op&) const
-    requires(!std::is_same_v<Op, Project> && !std::is_same_v<Op, Aggregate>)
-  {
-    return false;
-  }
-
-  ColumnFactory& columns_;
-  std::map<ColumnId, ExprPtr> names_;
-  bool consistent_ = true;
-};
 
 // How one of the original fetches reads the shared one.
 struct Reader {
@@ -199,17 +95,18 @@ std::optional<Shared> Merge(Shared shared, const Shared& other, const RuleContex
                                                          : std::nullopt;
 }
 
-PlanPtr Replaced(const PlanPtr& plan, const std::map<const Plan*, PlanPtr>& replacements) {
-  if (replacements.contains(plan.get())) return replacements.at(plan.get());
-  return MapInputs(plan, [&](const PlanPtr& input) { return Replaced(input, replacements); });
-}
-
 }  // namespace
 
 PlanPtr ShareFetches(const PlanPtr& plan, const RuleContext& context) {
+  std::set<const Plan*> streamed;  // A merge needs its inputs as they arrive.
+  Walk(*plan, [&](const Plan& node) {
+    if (IsMerge(node)) streamed.insert({node.inputs[0].get(), node.inputs[1].get()});
+  });
   std::vector<Shared> groups;
-  for (const auto& [fetch, uses] : FetchesOf(*plan)) {
-    if (!SentListsOf(*fetch).empty() || groups.size() > kMostComparedFetches) continue;
+  for (const Plan* fetch : FetchesOf(*plan)) {
+    if (streamed.contains(fetch) || !SentListsOf(*fetch).empty() ||
+        groups.size() > kMostComparedFetches)
+      continue;
     const Shared alone = Shared::Of(*fetch);
     const bool merged = std::any_of(groups.begin(), groups.end(), [&](Shared& group) {
       auto both = Merge(group, alone, context);
@@ -226,7 +123,7 @@ PlanPtr ShareFetches(const PlanPtr& plan, const RuleContext& context) {
       replacements[original] =
           MakePlan(outputs, {group.has_one_filter() ? fetch : MakeFilter({filter}, fetch)});
   }
-  return Replaced(plan, replacements);
+  return WithNodesReplaced(plan, std::move(replacements));
 }
 
 }  // namespace cleave

@@ -135,7 +135,11 @@ class Embedded(ExitStack):
         folder = self.folder / f"{layout}-{'hives' if sites else 'embedded'}"
         sites = sites or {"public": {"embedded": "public"}}
         cleave = Cleave(
-            folder, self.tables(layout), **sites, limits={"memory": self.options.memory}
+            folder,
+            self.tables(layout),
+            **sites,
+            limits={"memory": self.options.memory},
+            log={"level": "warning"},
         )
         for table in tpch.TABLES:
             if not (folder / f"{table}.loaded").exists():

@@ -20,7 +20,8 @@ FILES = sorted(FOLDER.glob("*.test"))
 RULES = """UnnestSubqueries PruneSides PushFilters DeriveFilters PruneSegments MapFilters
     JoinUnionBranches ReduceEarly GatherJoins
     AggregateUnionBranches LimitUnionBranches SumCiphertext ShipOperators AggregateSureBuckets
-    SplitAggregates ShipLimits FetchWideCellsLate TopBuckets SendKeys ShareFetches DecryptLate""".split()
+    SplitAggregates ShipLimits FetchWideCellsLate TopBuckets SendKeys
+    MergeFragments ShareSubplans ShareFetches DecryptLate""".split()
 NULL = "\\N"
 # The expressions that sums.test adds up.
 SUMMED = {

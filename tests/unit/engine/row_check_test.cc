@@ -16,7 +16,7 @@ class RowCheckTest : public StoredPeople {
   // Runs the query's first sub-query at its site.
   void Ask(const std::string& sql) {
     const CheckedPlan plan = Planned(sql);
-    Ask(plan.Subqueries().at(FetchesOf(*plan).at(0).first));
+    Ask(plan.Subqueries().at(FetchesOf(*plan).at(0)));
   }
 
   void Ask(const CheckedSubquery& checked) {

@@ -18,7 +18,7 @@ namespace cleave {
 namespace {
 
 // A case's first line: "plan", then any of fires=RULE, never=RULE, bucket_join=always, force_rules,
-// check_rows, reveal_matches, least_rows=1, offload=always and offload=auto.
+// check_rows, in_order, reveal_matches, least_rows=1, offload=always and offload=auto.
 struct Directive {
   RewriteOptions options;
   std::map<std::string, bool> fires;  // By rule.
@@ -36,6 +36,8 @@ Directive ReadDirective(const std::string& line) {
       directive.options.force_rules = true;
     } else if (word == "check_rows") {
       directive.options.checks_rows = true;
+    } else if (word == "in_order") {
+      directive.options.reads_in_order = [](Source) { return true; };
     } else if (word == "least_rows=1") {
       directive.options.least_rows = [](const TableName&) { return 1; };
     } else if (word == "offload=always" || word == "offload=auto") {
