@@ -109,6 +109,18 @@ class Cmac {
     return macs_.data();
   }
 
+  // The same for messages of `blocks` whole blocks, of which `block(i, k)` is the k-th.
+  template <typename BlockOf>
+  const Block* OfBlocks(size_t count, size_t blocks, BlockOf block) {
+    for (size_t k = 0; k < blocks; ++k) {
+      const Block key = k + 1 == blocks ? whole_key_ : Block{};
+      for (size_t i = 0; i < count; ++i)
+        macs_[i] = (k == 0 ? Block{} : macs_[i]) ^ block(i, k) ^ key;
+      aes_.Encrypt(macs_.data(), count);
+    }
+    return macs_.data();
+  }
+
   // The same for messages of one whole block and then the eight bytes of `word(i)`.
   template <typename BlockOf, typename WordOf>
   const Block* OfBlocksAndWords(size_t count, BlockOf block, WordOf word) {

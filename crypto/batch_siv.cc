@@ -50,17 +50,14 @@ class BatchSiv::Steps {
   // stored in order, so a message's overrun is overwritten by whatever follows it.
   template <typename Tag, typename Input, typename Output>
   void Crypt(size_t count, Tag tag, Input input, Output output) {
-    constexpr Block kCounterMask = {~uint64_t{0}, 0xffffff7fffffff7f};
     const char* end = input(count - 1).end();
     stream_.resize(std::max(stream_.size(), count + (end - input(0).begin()) / kBlockSize));
     Block* next = stream_.data();
     for (size_t i = 0; i < count; ++i) {
-      Block counter = tag(i) & kCounterMask;
-      *next++ = counter;
-      for (size_t at = kBlockSize, size = input(i).size(); at < size; at += kBlockSize) {
-        counter[1] = __builtin_bswap64(__builtin_bswap64(counter[1]) + 1);
-        *next++ = counter;
-      }
+      const Block own = tag(i);
+      *next++ = Counter(own, 0);
+      for (size_t k = 1, size = input(i).size(); k * kBlockSize < size; ++k)
+        *next++ = Counter(own, k);
     }
     counter_.Encrypt(stream_.data(), next - stream_.data());
     next = stream_.data();
@@ -75,7 +72,49 @@ class BatchSiv::Steps {
     }
   }
 
+  // Crypt and Tags at once, for messages that are all `size` bytes long and have one block of
+  // associated data. `size` is under a block, or whole blocks. Gives the tags' differences, ORed.
+  Block OpenEven(size_t count, size_t size, const char* associated, const char* sealed,
+                 char* plain) {
+    const size_t blocks = std::max<size_t>(1, size / kBlockSize);
+    const auto tag = [=](size_t i) { return sealed + i * (kTagSize + size); };
+    stream_.resize(std::max(stream_.size(), count * blocks));
+    Block* const stream = stream_.data();
+    for (size_t k = 0; k < blocks; ++k) {
+      for (size_t i = 0; i < count; ++i) stream[k * count + i] = Counter(Load(tag(i)), k);
+    }
+    counter_.Encrypt(stream, count * blocks);
+    for (size_t k = 0; k < blocks; ++k) {
+      for (size_t i = 0; i < count; ++i) {
+        stream[k * count + i] ^= Load(tag(i) + kTagSize + k * kBlockSize);
+        Store(plain + i * size + k * kBlockSize, stream[k * count + i]);
+      }
+    }
+
+    const Block start = Doubled(mac_of_zero_);
+    const Block* macs =
+        mac_.OfBlocks(count, [=](size_t i) { return Load(associated + i * kBlockSize); });
+    Block* const last = stream + (blocks - 1) * count;
+    if (size < kBlockSize) {
+      for (size_t i = 0; i < count; ++i)
+        last[i] = Doubled(start ^ macs[i]) ^ Padded(reinterpret_cast<const char*>(&last[i]), size);
+    } else {
+      for (size_t i = 0; i < count; ++i) last[i] ^= start ^ macs[i];
+    }
+    macs = mac_.OfBlocks(count, blocks, [=](size_t i, size_t k) { return stream[k * count + i]; });
+    Block difference{};
+    for (size_t i = 0; i < count; ++i) difference |= macs[i] ^ Load(tag(i));
+    return difference;
+  }
+
  private:
+  // What CTR encrypts for the k-th block of a message.
+  static Block Counter(Block tag, size_t k) {
+    Block counter = tag & Block{~uint64_t{0}, 0xffffff7fffffff7f};
+    if (k > 0) counter[1] = __builtin_bswap64(__builtin_bswap64(counter[1]) + k);
+    return counter;
+  }
+
   Block ShortTail(std::string_view message, size_t lane) const {
     return Doubled(chain_[lane]) ^ Padded(message.data(), message.size());
   }
@@ -128,7 +167,16 @@ bool BatchSiv::Open(Associated associated, const ByteStrings& sealed, ByteString
     return std::max(sealed.length(i), kTagSize) - kTagSize;
   });
   Block difference{kTagSize - shortest, 0};
+  // Cells of numbers are of one length, which spares each step a look at it.
+  const size_t size = plain.size() > 0 ? plain.length(0) : 0;
+  const bool is_even = associated.size() == 1 && (size < kBlockSize || size % kBlockSize == 0) &&
+                       sealed.AreAll(kTagSize + size) && associated[0]->AreAll(kBlockSize);
   ForEachPass(shortest == kTagSize ? sealed.size() : 0, [&](Lanes lanes) {
+    if (is_even) {
+      difference |= steps_->OpenEven(lanes.count, size, (*associated[0])[lanes.first].data(),
+                                     sealed[lanes.first].data(), plain.data(lanes.first));
+      return;
+    }
     const auto tag = [&](size_t i) { return Load(sealed[lanes.first + i].data()); };
     steps_->Crypt(
         lanes.count, tag,

@@ -17,6 +17,12 @@ class ByteStrings {
   std::string_view operator[](size_t i) const { return {&bytes_[offsets_[i]], length(i)}; }
   size_t length(size_t i) const { return offsets_[i + 1] - offsets_[i]; }
   std::string_view joined() const { return {bytes_.data(), offsets_.back()}; }
+  // Whether each string has that length.
+  bool AreAll(size_t bytes) const {
+    size_t difference = 0;
+    for (size_t i = 0; i < size(); ++i) difference |= length(i) ^ bytes;
+    return difference == 0;
+  }
   char* data(size_t i) { return &bytes_[offsets_[i]]; }
 
   void Append(std::string_view value) {

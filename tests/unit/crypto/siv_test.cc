@@ -97,6 +97,32 @@ TEST(BatchSiv, IsByteEqualToOpenSslOnMixedLengths) {
   }
 }
 
+TEST(BatchSiv, OpensMessagesOfOneLengthAndNoticesAnyChangeToOne) {
+  BatchSiv siv(Key(RandomBytes(64)));
+  for (const size_t size : {0, 1, 8, 15, 16, 17, 32, 48, 256}) {
+    ByteStrings associated;
+    ByteStrings plain;
+    for (int i = 0; i < 300; ++i) {
+      associated.Append(RandomBytes(16));
+      plain.Append(RandomBytes(size));
+    }
+    const std::array<const ByteStrings*, 1> parts = {&associated};
+    ByteStrings sealed;
+    ByteStrings opened;
+    siv.Seal(parts, plain, sealed);
+    ASSERT_TRUE(siv.Open(parts, sealed, opened)) << size;
+    ASSERT_EQ(opened.joined(), plain.joined()) << size;
+    for (ByteStrings* altered : {&sealed, &associated}) {
+      for (size_t at = 0; at < altered->length(0); ++at) {
+        char& byte = altered->data(at * 37 % 300)[at];
+        byte = static_cast<char>(~byte);
+        EXPECT_FALSE(siv.Open(parts, sealed, opened)) << size << " " << at;
+        byte = static_cast<char>(~byte);
+      }
+    }
+  }
+}
+
 class CellCipherTest : public testing::Test {
  protected:
   void SetUp() override { cipher.Seal(addresses, Strings(values), sealed); }
