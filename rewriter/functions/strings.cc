@@ -18,12 +18,29 @@ namespace {
 
 // Positions count from 1, or back from the end; 0 is taken for 1.
 template <typename Text>
-Text Cut(const Text& text, Values values) {
+Text Cut(const Text& text, int64_t position, int64_t count) {
   const int64_t size = std::ssize(text);
-  const int64_t position = AsInt(values[1]);
-  const int64_t count = values.size() == 3 ? AsInt(values[2]) : size;
   if (std::abs(position) > size || count <= 0) return {};
   return text.substr(position < 0 ? size + position : std::max<int64_t>(0, position - 1), count);
+}
+
+template <typename Text>
+Text Cut(const Text& text, Values values) {
+  return Cut(text, AsInt(values[1]), values.size() == 3 ? AsInt(values[2]) : std::ssize(text));
+}
+
+std::optional<Vector> CutAscii(const Signature& signature, const Batch& arguments) {
+  const crypto::ByteStrings& texts = arguments[0].bytes;
+  if (signature.parameters[1] != kInt || !IsAscii(texts.joined())) return std::nullopt;
+  Vector parts(signature.result);
+  for (size_t row = 0; row < texts.size(); ++row) {
+    const bool is_null =
+        std::ranges::any_of(arguments, [&](const Vector& each) { return each.nulls[row] != 0; });
+    const int64_t count = arguments.size() == 3 ? arguments[2].ints[row] : INT64_MAX;
+    parts.nulls.push_back(is_null);
+    parts.bytes.Append(is_null ? "" : Cut(texts[row], arguments[1].ints[row], count));
+  }
+  return parts;
 }
 
 // Positions may be BIGINTs, and give NULL beyond an INT.
@@ -40,7 +57,8 @@ Function Cutting(const char* name, Type text, Value (*cut)(Values)) {
                   return static_cast<int32_t>(AsInt(each)) == AsInt(each);
                 };
                 return std::all_of(v.begin() + 1, v.end(), is_int) ? cut(v) : Value();
-              }};
+              },
+          .evaluate_all = CutAscii};
 }
 
 Value Substring(Values v) {
