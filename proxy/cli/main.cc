@@ -355,6 +355,9 @@ int main(int argc, char** argv) {
   // A large parse tree leaves millions of small blocks. In glibc's fast bins, they would be merged
   // all at once by a later allocation, which may be another session's.
   mallopt(M_MXFAST, 0);
+  // Otherwise glibc gives the vectors of each batch back to the kernel, and faults them in again.
+  mallopt(M_MMAP_THRESHOLD, 4 << 20);
+  mallopt(M_TRIM_THRESHOLD, 8 << 20);
   try {
     cleave::duck::RequireSupportedVersion(cleave::duck::LoadedVersion());
     return cleave::Main(argc, argv);

@@ -1,7 +1,6 @@
 #include "proxy/duck/chunk_view.h"
 
 #include <algorithm>
-#include <numeric>
 
 #include "proxy/duck/handles.h"
 
@@ -23,24 +22,15 @@ void ChunkView::Share(size_t first, size_t count, const std::vector<Field>& fiel
   auto* target = static_cast<duckdb_data_chunk>(output);
   size_t column = 0;
   for (const auto& [chunk, rows] : selections_) {
-    duckdb_selection_vector chosen = nullptr;
-    if (count < chunk.rows()) {
-      chosen = duckdb_create_selection_vector(count);
-      sel_t* positions = duckdb_selection_vector_get_data_ptr(chosen);
-      if (rows.empty()) {
-        std::iota(positions, positions + count, first);
-      } else {
-        std::copy_n(&rows[first], count, positions);
-      }
-    }
-    const std::unique_ptr<_duckdb_selection_vector, void (*)(duckdb_selection_vector)> owner(
-        chosen, duckdb_destroy_selection_vector);
+    std::optional<RowNumbers> chosen;
+    if (count < chunk.rows()) chosen.emplace(first, count);
+    if (chosen && !rows.empty()) std::copy_n(&rows[first], count, chosen->data());
     duckdb_data_chunk source = chunk.handle().raw;
     for (size_t i = 0; i < duckdb_data_chunk_get_column_count(source); ++i, ++column) {
       duckdb_vector vector = duckdb_data_chunk_get_vector(target, column);
       ShareVector(duckdb_data_chunk_get_vector(source, i), chunk.rows(), fields[column].type,
                   vector);
-      if (chosen) duckdb_slice_vector(vector, chosen, count);
+      if (chosen) duckdb_slice_vector(vector, chosen->raw(), count);
     }
   }
   duckdb_data_chunk_set_size(target, count);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <numeric>
 #include <set>
 
 #include "proxy/duck/callbacks.h"
@@ -16,6 +17,21 @@ struct Chunk::Handle : OwnedChunk {
   using OwnedChunk::OwnedChunk;
 
   std::optional<size_t> string_bytes;  // Cached on first use.
+};
+
+// DuckDB's selection vector. At first it has `count` consecutive rows.
+class RowNumbers {
+ public:
+  RowNumbers(size_t first, size_t count)
+      : raw_(duckdb_create_selection_vector(count), duckdb_destroy_selection_vector) {
+    std::iota(data(), data() + count, first);
+  }
+
+  duckdb_selection_vector raw() const { return raw_.get(); }
+  sel_t* data() const { return duckdb_selection_vector_get_data_ptr(raw()); }
+
+ private:
+  std::unique_ptr<_duckdb_selection_vector, void (*)(duckdb_selection_vector)> raw_;
 };
 
 struct Database::Handle : Owned<duckdb_database, duckdb_close> {

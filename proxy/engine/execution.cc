@@ -25,6 +25,21 @@ const Plan* PassingFetch(const Plan& plan) {
   return passes ? PassingFetch(*plan.input()) : nullptr;
 }
 
+// DuckDB hashes the input that it takes for the smaller, and guesses that any filter keeps a fifth.
+// So a filtered table is announced with five times the rows that our estimate keeps.
+double AnnouncedRows(const Plan& plan, const Plan& table) {
+  constexpr double kGuessedShare = 0.2;
+  Estimator estimator;
+  std::vector<const Plan*> readers;
+  Walk(plan, [&](const Plan& node) {
+    for (const PlanPtr& input : node.inputs) {
+      if (input.get() == &table) readers.push_back(&node);
+    }
+  });
+  const bool is_filtered = readers.size() == 1 && readers[0]->As<Filter>();
+  return is_filtered ? estimator.Rows(*readers[0]) / kGuessedShare : estimator.Rows(table);
+}
+
 }  // namespace
 
 Execution::Execution(CheckedPlan plan, std::unique_ptr<duck::Pool::Loan> loan, const Sites& sites,
@@ -68,8 +83,9 @@ void Execution::AddFetch(const Plan& node, CheckedSubquery subquery, bool is_wan
   const size_t number = fetches_.size() + 1;
   Progress::Step& step = progress_.Add(SideOf(fetch.source), fmt::format("sub-query {}", number));
   FetchState& state = fetches_[&node];
-  state.fetcher = std::make_unique<Fetcher>(std::move(subquery), fmt::format("fetched_{}", number),
-                                            is_wanted_early, step, context_);
+  state.fetcher =
+      std::make_unique<Fetcher>(std::move(subquery), fmt::format("fetched_{}", number),
+                                is_wanted_early, AnnouncedRows(*plan_, node), step, context_);
   state.awaited_lists = SentListsOf(node).size();
   for (const SealedCell& cell : fetch.cells) {
     std::vector<Type> types;
@@ -94,7 +110,7 @@ void Execution::AddMerge(const Plan& node) {
     return *fetches_.at(node.inputs[input].get()).fetcher;
   };
   merges_[&node] =
-      fetcher(0).MergedWith(fetcher(1), ColumnKeys(node).at(0), Estimator().Rows(node));
+      fetcher(0).MergedWith(fetcher(1), ColumnKeys(node).at(0), AnnouncedRows(*plan_, node));
 }
 
 void Execution::AddOpener(const Plan& node) {

@@ -54,7 +54,7 @@ struct Fetcher::StepInProgress {
 };
 
 Fetcher::Fetcher(CheckedSubquery subquery, std::string table, bool is_wanted_early,
-                 Progress::Step& step, const Context& context)
+                 double announced_rows, Progress::Step& step, const Context& context)
     : context_(context),
       source_(subquery.source()),
       site_(context.sites.at(SideOf(source_))),
@@ -67,7 +67,7 @@ Fetcher::Fetcher(CheckedSubquery subquery, std::string table, bool is_wanted_ear
   for (const Column& column : subquery_.plan().outputs)
     fields_.push_back({SqlName(column), column.type});
   if (streams_)
-    from_ = context.callbacks.AddTable(fields_, expected_rows_, [this] { return OpenParts(); });
+    from_ = context.callbacks.AddTable(fields_, announced_rows, [this] { return OpenParts(); });
 }
 
 std::vector<duck::ViewStream> Fetcher::OpenParts() {
@@ -87,10 +87,10 @@ std::vector<duck::ViewStream> Fetcher::OpenParts() {
 }
 
 std::string Fetcher::MergedWith(Fetcher& away, const std::pair<Column, Column>& row_ids,
-                                double expected_rows) {
+                                double announced_rows) {
   std::vector<Field> fields = fields_;
   fields.insert(fields.end(), away.fields_.begin(), away.fields_.end());
-  return context_.callbacks.AddTable(std::move(fields), expected_rows, [this, &away, row_ids] {
+  return context_.callbacks.AddTable(std::move(fields), announced_rows, [this, &away, row_ids] {
     const auto reading = std::make_shared<StepInProgress>(step_);
     const auto reading_away = std::make_shared<StepInProgress>(away.step_);
     std::vector<duck::ViewStream> streams;

@@ -31,9 +31,9 @@ class Fetcher {
   };
 
   // `table` is an unused name in the database. `is_wanted_early` streams the rows, so that the
-  // first does not wait for the last.
-  Fetcher(CheckedSubquery subquery, std::string table, bool is_wanted_early, Progress::Step& step,
-          const Context& context);
+  // first does not wait for the last. DuckDB plans as if a stream had `announced_rows`.
+  Fetcher(CheckedSubquery subquery, std::string table, bool is_wanted_early, double announced_rows,
+          Progress::Step& step, const Context& context);
 
   // Fills in a list of keys that the sub-query waits for.
   void Supply(const SentKeys& sent, const std::vector<Value>& keys) {
@@ -51,7 +51,7 @@ class Fetcher {
   // The FROM item that reads them merged with those of the public fragment's fetcher. `row_ids` are
   // the two columns that must agree.
   std::string MergedWith(Fetcher& away, const std::pair<Column, Column>& row_ids,
-                         double expected_rows);
+                         double announced_rows);
   Progress::Step& step() const { return step_; }
 
  private:

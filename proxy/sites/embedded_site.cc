@@ -6,6 +6,7 @@
 #include <algorithm>
 
 #include "grammar/error.h"
+#include "proxy/duck/gathered.h"
 #include "proxy/system/files.h"
 #include "rewriter/emit/dialect.h"
 #include "rewriter/functions/duckdb_sql.h"
@@ -108,14 +109,15 @@ duck::Stream EmbeddedSite::OpenIn(Instance& instance, const SqlQuery& query,
     duck::Connection connection;
   };
   // A small buffer would keep DuckDB's threads waiting. Without them, one chunk stays in the cache.
-  const size_t buffer_bytes = instance.is_serial ? 1 : 8'000'000;
+  const size_t buffer_bytes = instance.is_serial ? 1 : 32'000'000;
   const auto running = std::make_shared<Running>(SoundDatabase(instance), stop);
   AtSite([&] {
     // Above a join, a full chunk would overtake the few rows that an operator holds back.
     if (instance.is_serial) running->connection.Execute("SET enable_caching_operators = false");
     running->connection.StartMetered(query.sql, query.types, query.width, buffer_bytes);
   });
-  return [this, running] { return AtSite([&] { return running->connection.NextChunk(); }); };
+  return duck::Gathered(
+      [this, running] { return AtSite([&] { return running->connection.NextChunk(); }); });
 }
 
 void EmbeddedSite::QuerySql(const SqlQuery& query, const std::stop_token& stop,
