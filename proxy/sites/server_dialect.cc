@@ -43,6 +43,12 @@ class HiveServerDialect final : public ServerDialect {
     LiftStrictChecks(session);
     // Avoid splitting a segment's file: it is small, and each task loads a join's tables anew.
     Prefer(session, "mapreduce.input.fileinputformat.split.minsize=134217728");
+    // Where tasks take turns, more than one for a table gains nothing at all.
+    if (RunsJobsInProcess(session) &&
+        Lookup(session, "tez.am.inline.task.execution.max-tasks").value_or("1") == "1") {
+      Prefer(session, "tez.grouping.min-size=4000000000");
+      Prefer(session, "tez.grouping.max-size=4000000000");
+    }
     // Without this, Hive 4 asks for a bucket's attributes before it copies a file out of S3, and
     // fails.
     if (has_remote_staging) Prefer(session, "dfs.xattr.supported.only.on.reserved.namespace=true");
