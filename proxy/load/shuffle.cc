@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <deque>
 #include <future>
+#include <mutex>
 
 #include "grammar/text.h"
 #include "proxy/load/source_table.h"
@@ -162,6 +163,7 @@ void ReadShuffled(const SpooledRows& rows, const Table& table, const std::filesy
   const std::vector<std::string> bounds = Bounds(rows, sort_keys, keys);
   Spool spool(scratch, rows.limits().spooled);
   std::vector<std::vector<Spool::Place>> ranges(bounds.size() + 1);
+  std::mutex spooling;
   const auto deal = [&](Batch batch) {
     batch.push_back(
         sort_keys.Of(RowCount(batch), [&](size_t i) -> const Vector& { return batch[keys[i]]; }));
@@ -171,16 +173,19 @@ void ReadShuffled(const SpooledRows& rows, const Table& table, const std::filesy
             bounds.begin()]
           .push_back(row);
     for (size_t i = 0; i < ranges.size(); ++i) {
-      if (!dealt[i].empty()) ranges[i].push_back(spool.Put(Pick(batch, dealt[i])));
+      if (dealt[i].empty()) continue;
+      const Batch picked = Pick(batch, dealt[i]);
+      const std::scoped_lock lock(spooling);
+      ranges[i].push_back(spool.Put(picked));
     }
   };
   // Dealing runs in parallel with reading, and sorting with writing.
-  std::future<void> dealing;
+  std::deque<std::future<void>> dealing;
   rows.Read(AllPositions(table), rows.bytes() / (4 * ranges.size()), [&](Batch batch) {
-    if (dealing.valid()) dealing.get();
-    dealing = std::async(std::launch::async, deal, std::move(batch));
+    for (; dealing.size() >= rows.limits().sorters; dealing.pop_front()) dealing.front().get();
+    dealing.push_back(std::async(std::launch::async, deal, std::move(batch)));
   });
-  if (dealing.valid()) dealing.get();
+  for (; !dealing.empty(); dealing.pop_front()) dealing.front().get();
 
   const auto sort = [&](size_t range) {
     Batch batch = EmptyBatch(table.fields());

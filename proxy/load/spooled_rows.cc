@@ -184,11 +184,11 @@ KeySample SpooledRows::SampleKeys(size_t column, int64_t /*buckets*/) const {
   const size_t mean_bytes = text_bytes_[column] / std::max<int64_t>(size_, 1) + 1;
   const int64_t most =
       std::min(kCuttingRows, static_cast<int64_t>(2 * limits_.sorted / mean_bytes));
-  ReadFilled(column, [&](const Vector& values, size_t row) {
-    const size_t place = ++filled <= most ? keys.size() : random() % filled;
-    if (place >= static_cast<size_t>(most)) return;
-    keys.resize(std::max(keys.size(), place + 1));
-    keys[place] = IndexKeyOf(values.Get(row));
+  ReadFilled(column, [&](const Vector&, size_t) { ++filled; });
+  // Selection sampling, since a reservoir would make several times as many keys as it keeps.
+  ReadFilled(column, [&, left = filled](const Vector& values, size_t row) mutable {
+    if (static_cast<int64_t>(random() % left--) < most - std::ssize(keys))
+      keys.push_back(IndexKeyOf(values.Get(row)));
   });
   return {std::move(keys), filled};
 }
