@@ -1,6 +1,7 @@
 """Limits on memory and time hold for every part of a statement, and a failure harms no other."""
 
 import os
+import time
 from contextlib import ExitStack
 
 import duckdb
@@ -154,6 +155,7 @@ def test_half_read_results_leave_memory_for_others(folder):
         operations = [reader.start("SELECT id, note FROM notes") for reader in readers]
         for reader, operation in zip(readers, operations, strict=True):
             assert len(reader.fetch(operation, 10)) == 10
+        time.sleep(0.1)  # For 20 ms after a fetch, a query still counts as working.
         client = stack.enter_context(proxy.connect())
         sql = "SELECT size(collect_list(repeat(note, 15))) FROM notes"
         assert client.rows(sql) == [(100000,)]
