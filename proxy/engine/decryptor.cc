@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "grammar/error.h"
+#include "proxy/engine/row_addresses.h"
 
 namespace cleave {
 
@@ -25,8 +26,10 @@ Batch Decryptor::Open(const Vector& row_ids, const Vector& cells) {
                                                         cell_.table->generation, cell_.group)});
   Workspace& workspace = own.front();
 
-  const std::vector<Run> runs = Locate(row_ids, workspace.addresses);
-  if (!workspace.cipher->Open(workspace.addresses, cells.bytes, workspace.plain)) Refuse();
+  const auto found = FindAddresses(*cell_.table, row_ids.ints, workspace.addresses);
+  if (!found || !workspace.cipher->Open(workspace.addresses, cells.bytes, workspace.plain))
+    Refuse();
+  const std::vector<PackingRun>& runs = *found;
   Batch wanted;
   for (const DecryptedColumn& each : cell_.columns) wanted.emplace_back(each.column.type);
   if (runs.size() == 1) Decode(workspace.plain, runs[0].packing, wanted);
@@ -38,27 +41,6 @@ Batch Decryptor::Open(const Vector& row_ids, const Vector& cells) {
   lock.lock();
   idle_.splice(idle_.begin(), own);
   return wanted;
-}
-
-// Finds each row's segment in the catalog, so that the provider cannot choose it.
-std::vector<Decryptor::Run> Decryptor::Locate(const Vector& row_ids,
-                                              std::vector<crypto::CellAddress>& addresses) const {
-  std::vector<Run> runs;
-  addresses.resize(row_ids.size());
-  const int64_t* ids = row_ids.ints.data();
-  for (size_t row = 0, rows = addresses.size(); row < rows;) {
-    const Segment* segment = cell_.table->SegmentOfRow(ids[row]);
-    if (!segment) Refuse();
-    const uint64_t id = segment->id;
-    const int64_t first = segment->first_row;
-    const int64_t end = first + segment->rows;
-    for (; row < rows && ids[row] >= first && ids[row] < end; ++row)
-      addresses[row] = {id, static_cast<uint64_t>(ids[row])};
-    if (runs.empty() || runs.back().packing != segment->packing.get())
-      runs.push_back({segment->packing.get()});
-    runs.back().end = row;
-  }
-  return runs;
 }
 
 void Decryptor::Decode(const crypto::ByteStrings& plain, const Packing* packing,

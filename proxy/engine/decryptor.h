@@ -23,14 +23,8 @@ class Decryptor {
     std::vector<crypto::CellAddress> addresses;
     crypto::ByteStrings plain;
   };
-  // Consecutive rows with the same packing, up to `end`.
-  struct Run {
-    const Packing* packing;
-    size_t end;
-  };
 
   [[noreturn]] void Refuse() const;
-  std::vector<Run> Locate(const Vector& row_ids, std::vector<crypto::CellAddress>& addresses) const;
   void Decode(const crypto::ByteStrings& plain, const Packing* packing, Batch& wanted) const;
 
   const SealedCell cell_;

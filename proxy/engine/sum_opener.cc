@@ -3,6 +3,7 @@
 #include <deque>
 
 #include "crypto/sum_cipher.h"
+#include "proxy/engine/row_addresses.h"
 #include "rewriter/algebra/row_lists.h"
 #include "rewriter/functions/coercion.h"
 #include "rewriter/types/allowance.h"
@@ -14,19 +15,6 @@ namespace {
 static_assert(kRowsInBlock == crypto::SumCipher::kMostRows);
 
 constexpr int64_t kMostCopies = 10'000'000'000;  // So that a total's parts keep to 38 digits.
-
-// Finds each row's segment in the catalog, so that the provider cannot choose it.
-bool FindAddresses(const Table& table, const std::vector<int64_t>& row_ids,
-                   std::vector<crypto::CellAddress>& addresses) {
-  addresses.resize(row_ids.size());
-  for (size_t row = 0; row < row_ids.size();) {
-    const Segment* segment = table.SegmentOfRow(row_ids[row]);
-    if (!segment) return false;
-    for (const int64_t end = segment->end_row(); row < row_ids.size() && row_ids[row] < end; ++row)
-      addresses[row] = {segment->id, static_cast<uint64_t>(row_ids[row])};
-  }
-  return true;
-}
 
 // As in Hive, a sum of integers wraps around.
 void AppendTotal(const crypto::SumCipher::Total& total, Int128 unit, int64_t copies,

@@ -108,7 +108,8 @@ duck::Stream EmbeddedSite::OpenIn(Instance& instance, const SqlQuery& query,
     std::shared_ptr<const duck::Database> database;
     duck::Connection connection;
   };
-  // A small buffer would keep DuckDB's threads waiting. Without them, one chunk stays in the cache.
+  // Once the buffer is full, each chunk costs two switches of thread. A serial database has no
+  // other threads, and its one chunk stays in the cache.
   const size_t buffer_bytes = instance.is_serial ? 1 : 32'000'000;
   const auto running = std::make_shared<Running>(SoundDatabase(instance), stop);
   AtSite([&] {

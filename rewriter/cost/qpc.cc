@@ -51,8 +51,9 @@ double Worked(Estimator& estimator, const Plan& plan) {
   if (const auto* scan = plan.As<FragmentScan>())
     return estimator.Rows(plan) * kDecodingBytes * static_cast<double>(scan->columns.size());
   const auto* aggregate = plan.As<Aggregate>();
-  const bool holds_rows = plan.As<Join>() || (aggregate && !aggregate->keys.empty()) ||
-                          plan.As<Sort>() || plan.As<Window>() || plan.As<Apply>();
+  const bool holds_rows = (plan.As<Join>() && !IsMerge(plan)) ||
+                          (aggregate && !aggregate->keys.empty()) || plan.As<Sort>() ||
+                          plan.As<Window>() || plan.As<Apply>();
   const auto* filter = plan.As<Filter>();
   double bytes = filter ? ListedItems(*filter->predicate) * kListedBytes : 0;
   for (const PlanPtr& input : plan.inputs)

@@ -12,6 +12,7 @@ namespace cleave {
 namespace {
 
 constexpr int64_t kLeastRowsInPart = 250'000;  // Starting a part takes a few milliseconds.
+constexpr size_t kMostSegmentsInPart = 200;    // One thread opens their files in turn.
 
 using Segments = std::vector<const Segment*>;
 
@@ -99,7 +100,8 @@ std::vector<CheckedSubquery> CheckedSubquery::Parts() const {
   for (const Segment* segment : all) {
     segments.push_back(segment);
     rows += segment->rows;
-    if (rows < kLeastRowsInPart && segment != all.back()) continue;
+    if (rows < kLeastRowsInPart && segments.size() < kMostSegmentsInPart && segment != all.back())
+      continue;
     parts.push_back({source_, WithSegments(plan_, std::exchange(segments, {}))});
     rows = 0;
   }
