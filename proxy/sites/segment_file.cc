@@ -37,6 +37,21 @@ std::string ForReader(std::string column, Type type, const HiveRelease& reader) 
   return column;
 }
 
+// In Parquet's version 2, DuckDB would give such a column differences of 33 bits, which the format
+// does not allow.
+bool HasWideRangeOfInts(duck::Connection& connection, const std::vector<Field>& fields) {
+  std::vector<std::string> ranges;
+  for (const auto& [name, type] : fields) {
+    if (type == kInt)
+      ranges.push_back(
+          fmt::format("CAST(max({0}) AS BIGINT) - min({0})", DuckDbDialect().Name(name)));
+  }
+  if (ranges.empty()) return false;
+  const Value widest = connection.Rows(
+      fmt::format("SELECT greatest({}) FROM segment", fmt::join(ranges, ", ")), {kBigInt})[0][0];
+  return !IsNull(widest) && AsInt(widest) > INT32_MAX;
+}
+
 }  // namespace
 
 SegmentFile::SegmentFile(const duck::Database& database, std::vector<Field> fields,
@@ -93,8 +108,10 @@ int64_t SegmentFile::WriteFor(Site& site, const std::filesystem::path& file) {
     // Ciphertext does not shrink, and a local disk gives it faster than Snappy does. Version 2
     // stores row ids as differences, which Hive cannot read in its vectorised mode.
     const bool has_bytes = std::ranges::count(fields_, kBinary, &Field::type) > 0;
+    appender_->Finish();
     WriteWith(
-        fmt::format("COMPRESSION {}, PARQUET_VERSION v2", has_bytes ? "uncompressed" : "snappy"),
+        fmt::format("COMPRESSION {}, PARQUET_VERSION {}", has_bytes ? "uncompressed" : "snappy",
+                    HasWideRangeOfInts(connection_, fields_) ? "v1" : "v2"),
         file, site.release());
   } else {
     Write(file, site.release());

@@ -264,3 +264,12 @@ def test_nested_parquet_columns(cleave):
         ("[]", None, "{}", 2),
         (None, '{"city name":null,"owed":null}', None, 3),
     ]
+
+
+@pytest.mark.parametrize("least", [0, -1, -(2**31)])
+def test_another_reader_takes_files_with_any_range_of_ints(tmp_path, least):
+    cleave = Cleave(tmp_path, {"db.t": {"public": ["n"]}})
+    numbers = [least + i if i % 2 == 0 else 2**31 - i for i in range(100)]
+    cleave.load("db.t", "n\n" + "".join(f"{n}\n" for n in numbers), "--type", "n=INT")
+    [file] = tmp_path.glob("public/db_t_*/*/*")
+    assert sorted(pq.ParquetFile(file).read()["n"].to_pylist()) == sorted(numbers)
