@@ -90,7 +90,8 @@ std::optional<duck::ChunkView> Match(MergeInput& a, MergeInput& b) {
 
 }  // namespace
 
-duck::ViewStream MergeOnRowId(TableName table, OrderedRows private_rows, OrderedRows public_rows) {
+duck::ViewStream MergeOnRowId(const TableName& table, OrderedRows private_rows,
+                              OrderedRows public_rows) {
   return [home = MergeInput(table, Side::kPrivate, std::move(private_rows)),
           away = MergeInput(table, Side::kPublic, std::move(public_rows))]() mutable {
     std::optional<duck::ChunkView> view;

@@ -12,6 +12,7 @@ struct OrderedRows {
 
 // The rows that both fragments give, with the private columns first. Reads both to their ends, so
 // that each is checked, and fails if one's row ids do not ascend.
-duck::ViewStream MergeOnRowId(TableName table, OrderedRows private_rows, OrderedRows public_rows);
+duck::ViewStream MergeOnRowId(const TableName& table, OrderedRows private_rows,
+                              OrderedRows public_rows);
 
 }  // namespace cleave
